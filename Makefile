@@ -2,9 +2,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 # The tests start many processes, and each would compile the project again.
 unexport PYTHONDONTWRITEBYTECODE
-PAGE_AUDIT := tests/browser/test_every_page.py
+PYTEST := $(BIN)/python -m pytest
+PARALLEL := --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo run test test-pages lint
+.PHONY: demo run test test-system test-pages lint
 
 demo: .venv/.run
 	$(BIN)/exchange demo $(ARGS)
@@ -13,10 +14,13 @@ run: .venv/.run
 	$(BIN)/exchange serve $(ARGS)
 
 test: .venv/.test
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal --ignore $(PAGE_AUDIT) $(ARGS)
+	$(PYTEST) $(PARALLEL) -m quick $(ARGS)
+
+test-system: .venv/.test
+	$(PYTEST) $(PARALLEL) -m system $(ARGS)
 
 test-pages: .venv/.test
-	$(BIN)/python -m pytest $(PAGE_AUDIT) $(ARGS)
+	$(PYTEST) -m pages $(ARGS)
 
 lint: .venv/.lint
 	$(BIN)/ruff check .

@@ -9,10 +9,10 @@ import pytest
 from exchange.app import create_app, prepare_database
 from exchange.core.database import db
 from exchange.core.settings import Settings
-from exchange.demo.exercise import create_demo
+from exchange.demo.exercise import create_demo, create_demo_app
 from tests.builders import World
 from tests.clients import Client
-from tests.databases import Resettable
+from tests.databases import Resettable, Templates
 from tests.processes import Processes
 from tests.servers import NotInstalled, PostgreSQL, Redis
 
@@ -20,6 +20,13 @@ hypothesis.settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, database=None
 )
 hypothesis.settings.load_profile("seeded")
+
+SUITES = {
+    "quick": "run by `make test`; the mark of every test that is in no other suite",
+    "system": "run by `make test-system`: drills, route sweeps, and tests that start another program",
+    "pages": "run by `make test-pages`: the audit of every page in a browser",
+}
+SYSTEM_FIXTURES = {"browser", "postgresql", "processes", "redis_server"}
 
 
 def pytest_addoption(parser):
@@ -29,6 +36,21 @@ def pytest_addoption(parser):
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "both_databases: run on SQLite and on PostgreSQL")
+    for suite, meaning in SUITES.items():
+        config.addinivalue_line("markers", f"{suite}: {meaning}")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Put each test that names no suite in one, before `-m` selects."""
+    for item in items:
+        if not any(map(item.get_closest_marker, SUITES)):
+            item.add_marker("system" if _starts_another_program(item) else "quick")
+
+
+def _starts_another_program(item):
+    parameters = item.callspec.params if hasattr(item, "callspec") else {}
+    return parameters.get("backend") == "postgresql" or not SYSTEM_FIXTURES.isdisjoint(item.fixturenames)
 
 
 def pytest_generate_tests(metafunc):
@@ -64,14 +86,34 @@ def _exchanges():
     return {}
 
 
+@pytest.fixture(scope="session")
+def templates(request, tmp_path_factory):
+    """Data folders that are built once in a run, whichever of its workers needs them first."""
+    own = tmp_path_factory.getbasetemp()
+    return Templates(own.parent if hasattr(request.config, "workerinput") else own)
+
+
 @pytest.fixture
-def app(backend, _exchanges, request, tmp_path_factory):
+def new_exchange(request, templates, tmp_path_factory):
+    """Makes an application on an empty database that can be reset."""
+
+    def make(backend, **options):
+        folder = tmp_path_factory.mktemp(backend)
+        server = request.getfixturevalue("postgresql") if backend == "postgresql" else None
+        if not server:
+            templates.copy("empty", folder, build=_empty_exchange)
+        app = create_app(Settings(folder, server and server.create_database(), options=options))
+        prepare_database(app)
+        return Resettable(_for_tests(app), server)
+
+    return make
+
+
+@pytest.fixture
+def app(backend, _exchanges, new_exchange):
     """The application with an empty database, and an open session in which the test may call verbs."""
     if backend not in _exchanges:
-        server = request.getfixturevalue("postgresql") if backend == "postgresql" else None
-        app = create_app(Settings(tmp_path_factory.mktemp(backend), server and server.create_database()))
-        prepare_database(app)
-        _exchanges[backend] = Resettable(_for_tests(app), server)
+        _exchanges[backend] = new_exchange(backend)
     with _exchanges[backend].reset() as app:
         yield app
         db.session.rollback()
@@ -83,8 +125,9 @@ def world(app):
 
 
 @pytest.fixture(scope="session")
-def _demo(tmp_path_factory):
-    return Resettable(_for_tests(create_demo(tmp_path_factory.mktemp("demo"))))
+def _demo(templates, tmp_path_factory):
+    folder = templates.copy("demo", tmp_path_factory.mktemp("demo"), build=create_demo)
+    return Resettable(_for_tests(create_demo_app(folder)))
 
 
 @pytest.fixture
@@ -115,6 +158,13 @@ def _if_installed(kind, *arguments):
         pytest.skip(str(missing))
     with server:
         yield server
+
+
+def _empty_exchange(folder):
+    """It leaves no secret in the folder, so that each copy makes its own."""
+    app = create_app(Settings(folder, secret="unused"))
+    prepare_database(app)
+    return app
 
 
 def _for_tests(app):

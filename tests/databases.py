@@ -1,10 +1,30 @@
 """Real databases for tests, put back to a known state before each."""
 
 import shutil
-from contextlib import contextmanager
+import sqlite3
+import tempfile
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from exchange.core.database import db
+
+
+class Templates:
+    """Data folders that take long to build. Each is built once, and copied for whoever needs it."""
+
+    def __init__(self, root):
+        self._root = root
+
+    def copy(self, name, target, build):
+        """`build` fills the folder that it is given, and returns the application that it used."""
+        template = self._root / f"template-{name}"
+        with _file_lock(template.with_suffix(".lock")):
+            if not template.exists():
+                draft = Path(tempfile.mkdtemp(dir=self._root))
+                with build(draft).app_context():
+                    db.engine.dispose()
+                draft.rename(template)
+        return shutil.copytree(template, target, dirs_exist_ok=True)
 
 
 class Resettable:
@@ -24,6 +44,14 @@ class Resettable:
         self._copy(f"{self._name}_start", self._name)
         with self.app.app_context():
             yield self.app
+
+
+@contextmanager
+def _file_lock(path):
+    """SQLite's lock works on every system, and ends with the process that holds it."""
+    with closing(sqlite3.connect(path, timeout=600, isolation_level=None)) as connection:
+        connection.execute("BEGIN EXCLUSIVE")
+        yield
 
 
 def _copy_sqlite(source, target):

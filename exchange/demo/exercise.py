@@ -13,10 +13,16 @@ from exchange.demo import entrance, scenes, tour
 from exchange.demo.stage import Stage
 
 
-def create_demo(folder: Path, **options: str) -> Flask:
+def create_demo_app(folder: Path, **options: str) -> Flask:
     """The environment's settings are never read, so the demo cannot reach a real exchange's data."""
     app = create_app(Settings(data_dir=folder, options=options), also=[entrance.FEATURE, tour.FEATURE])
     app.config["SESSION_COOKIE_NAME"] = "demo_session"
+    return app
+
+
+def create_demo(folder: Path, **options: str) -> Flask:
+    """The demo's application, on a new database that holds the exercise."""
+    app = create_demo_app(folder, **options)
     prepare_database(app)
     with app.app_context(), transaction():
         stage = Stage()

@@ -4,11 +4,14 @@ import os
 import re
 from collections import Counter
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from exchange.demo.entrance import PARTS
 from tests.browser.steps import PHONE, enter_demo, sees
 from tests.crawling import crawl
+
+pytestmark = pytest.mark.pages
 
 DESKTOP = {"width": 1280, "height": 800}
 WCAG = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"], "resultTypes": ["violations"]}

@@ -103,6 +103,7 @@ def test_each_command_has_help_with_an_example(command):
     assert re.search(rf"Examples?:.*exchange .*{command.name}", command.help, re.S)
 
 
+@pytest.mark.system
 def test_help_loads_no_heavy_library():
     probe = (
         "import sys, exchange.cli.main; print(*{'flask', 'sqlalchemy', 'numpy', 'lxml'} & sys.modules.keys())"

@@ -5,6 +5,7 @@ from tests.crawling import crawl
 
 
 @pytest.mark.parametrize("part", PARTS)
+@pytest.mark.system
 def test_no_link_that_a_role_is_shown_leads_to_an_error(demo, part):
     def fetch(path):
         reply = client.get(path, follow_redirects=True)

@@ -27,6 +27,8 @@ from tests.faults.traffic import Traffic, post
 from tests.notifications.servers import Receiver, mail_server, serving
 from tests.processes import Processes, eventually
 
+pytestmark = pytest.mark.system
+
 RACES, CRASHES = sized(2, 200), sized(1, 10)
 WATER = "X-WATER"
 

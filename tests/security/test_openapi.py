@@ -3,6 +3,7 @@
 import contextvars
 
 import hypothesis
+import pytest
 import schemathesis
 from hypothesis import HealthCheck, Phase
 from schemathesis.checks import not_a_server_error
@@ -48,6 +49,7 @@ def aim_at_real_records(case, ids, turn):
                 values[name] = ids.get(name, 1) if turn % 4 < 2 else 1 + (value + turn) % 18
 
 
+@pytest.mark.system
 def test_no_generated_request_gets_a_500_or_a_reply_that_breaks_its_schema(demo):
     ids, tokens = record_ids(), [Api(organization(code)).token for code in ("NC-129", "NC-183")]
     schema = schemathesis.openapi.from_dict(demo.test_client().get("/api/v1/openapi.json").json)

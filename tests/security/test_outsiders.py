@@ -77,6 +77,7 @@ def calls(routes, caller):
     [(a_stranger, PUBLISHED), (a_partner, SHARED_WITH_PARTNERS)],
     ids=["stranger", "partner"],
 )
+@pytest.mark.system
 def test_an_outsider_sees_only_what_was_shared_and_changes_nothing(demo, outsider, may_see):
     signed_in(organization("NC-183"))
     routes = dict.fromkeys([*every_route(), *every_route(**private_records())])
@@ -107,6 +108,7 @@ def test_the_markers_are_there_for_their_owner_to_see(demo):
         assert marker in markers_in(owner.call(Route("GET", path, path, None))), path
 
 
+@pytest.mark.system
 def test_private_records_change_no_count_that_a_partner_is_given(demo):
     partner = Caller(a_partner())
     lists = [

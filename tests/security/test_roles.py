@@ -6,6 +6,8 @@ from exchange.core.roles import HOLDERS, Permission, Role
 from tests.faults.sizes import IS_LONG, SEED
 from tests.security.routes import Bodies, Caller, calls_out, every_route, organization
 
+pytestmark = pytest.mark.system
+
 SIDES = ("NC-129", "NC-183")
 
 # All that a viewer may change: its own account and inbox, and a file for it to download.

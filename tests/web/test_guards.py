@@ -1,5 +1,7 @@
 import re
 
+import pytest
+
 from exchange.core.guards import guard_of
 from tests.clients import signed_in
 from tests.processes import ROOT
@@ -29,6 +31,7 @@ def test_a_route_with_no_guard_admits_nobody(app, world, monkeypatch):
     assert signed_in(world.requester).get("/").status_code == 403
 
 
+@pytest.mark.system
 def test_every_guarded_route_turns_away_a_caller_who_is_not_signed_in(app):
     client, let_in = app.test_client(), []
     for rule in app.url_map.iter_rules():

@@ -3,16 +3,12 @@
 import pytest
 from sqlalchemy import update
 
-from exchange.app import create_app, prepare_database
 from exchange.core import clock, outbox
 from exchange.core.database import db
-from exchange.core.settings import Settings
 from exchange.directory.vocabulary import Scope
 from exchange.interop.peers.models import Peer
 from exchange.notifications import outgoing
 from exchange.operations.verify import verify
-from tests.clients import Client
-from tests.databases import Resettable
 from tests.interop.peers.sides import LOOPBACK, NORTH, SOUTH, Side
 
 PORTS = {"NC": "http://127.0.0.1:1", "SC": "http://127.0.0.1:2"}
@@ -107,11 +103,10 @@ def _pairs():
 
 
 @pytest.fixture
-def unpaired(backend, _pairs, request, tmp_path_factory, monkeypatch):
+def unpaired(backend, _pairs, new_exchange, monkeypatch):
     """Makes two exchanges that have yet to approve each other."""
     if backend not in _pairs:
-        server = request.getfixturevalue("postgresql") if backend == "postgresql" else None
-        _pairs[backend] = [_exchange(tmp_path_factory.mktemp("peer"), server) for _ in PORTS]
+        _pairs[backend] = [new_exchange(backend, **LOOPBACK) for _ in PORTS]
 
     def make(scope=Scope.INTERSTATE):
         for one in _pairs[backend]:
@@ -134,10 +129,3 @@ def states(unpaired):
 def pair(unpaired):
     """The same under a local agreement, which needs no signatures."""
     return unpaired(Scope.LOCAL).join()
-
-
-def _exchange(folder, server):
-    app = create_app(Settings(folder, server and server.create_database(), options=LOOPBACK))
-    prepare_database(app)
-    app.test_client_class, app.config["PROPAGATE_EXCEPTIONS"] = Client, True
-    return Resettable(app, server)

@@ -47,6 +47,7 @@ def servers(tmp_path):
         yield Server(tmp_path / "north", NORTH, stack), Server(tmp_path / "south", SOUTH, stack)
 
 
+@pytest.mark.system
 def test_two_servers_agree_on_a_paid_claim_despite_mistreated_messages_and_an_outage(
     servers,
 ):

@@ -122,6 +122,7 @@ def test_the_plain_report_says_what_was_read_and_can_write_the_marked_workbook(t
     assert read_path(tmp_path / "marked.xlsx").rows[1][1][-1].startswith("quantity:")
 
 
+@pytest.mark.system
 def test_checking_loads_neither_the_web_framework_nor_the_database():
     script = (
         "import sys; from exchange.cli.main import main;"
