@@ -33,7 +33,7 @@ from exchange.directory.organizations import add_organization
 from exchange.incidents.incidents import open_incident
 from exchange.incidents.models import Incident
 from exchange.inventory.resources import add_resource
-from exchange.missions import movement
+from exchange.missions import commitment, movement
 from exchange.missions.board.models import Card
 from exchange.missions.models import Mission
 from exchange.missions.rosters.models import RosterEntry
@@ -123,7 +123,7 @@ def one_unit(incident: Incident, chief: Actor, definition: str, level: int | Non
     (line,) = place_order(chief, incident_id=incident.id, lines=[wanted | span | {"quantity": ordered}]).lines
     resource = add_resource(chief, name=f"Unit {line.id}", **wanted)
     offer = offers.make_offer(chief, line_id=line.id, resource_id=resource.id)
-    mission = movement.mission_of(offer if offer.state == "accepted" else offers.accept(offer, chief))
+    mission = commitment.mission_of(offer if offer.state == "accepted" else offers.accept(offer, chief))
     change_roster(
         mission,
         chief,

@@ -8,9 +8,10 @@ from flask import Flask
 
 from exchange.accounts.identity import identify
 from exchange.accounts.signing_in.installing import install_sign_in
+from exchange.core import events, outbox
 from exchange.core.api import ApiBlueprint
 from exchange.core.bodies import LARGEST_BODY
-from exchange.core.database import db, prepare_engine, transaction
+from exchange.core.database import db, listen_to_sessions, prepare_engine, transaction
 from exchange.core.edge import GuardedFlask
 from exchange.core.migrating import migrate, take_turns
 from exchange.core.rates import Counters
@@ -19,6 +20,7 @@ from exchange.ui.feature import Feature, installed_features
 from exchange.ui.setup import install_ui
 from exchange.web.headers import protect
 from exchange.web.openapi import DocumentedApi
+from exchange.workflow import WORKFLOW
 
 # Each module declares a FEATURE. Their order is that of the navigation and of panels on a page.
 FEATURE_MODULES = (
@@ -65,7 +67,13 @@ def create_app(settings: Settings, *, also: Sequence[Feature] = ()) -> Flask:
         MAX_FORM_MEMORY_SIZE=LARGEST_BODY,
         MAX_FORM_PARTS=20_000,
     )
-    app.extensions.update(settings=settings, features=[*FEATURES, *also], rates=Counters(settings))
+    features = [*FEATURES, *also]
+    hooks = [binding for feature in features for binding in feature.hooks]
+    app.extensions.update(
+        settings=settings, features=features, workflow=WORKFLOW, hooks=hooks, rates=Counters(settings)
+    )
+    outbox.install(job for feature in features for job in feature.jobs)
+    listen_to_sessions([*events.SESSION_LISTENERS, *outbox.SESSION_LISTENERS])
     db.init_app(app)
     with app.app_context():
         prepare_engine(db.engine)
@@ -73,9 +81,12 @@ def create_app(settings: Settings, *, also: Sequence[Feature] = ()) -> Flask:
     app.json.sort_keys = False  # type: ignore[attr-defined]
     install_ui(app)
     api = DocumentedApi(app)
-    for feature in app.extensions["features"]:
+    for feature in features:
         for blueprint in feature.blueprints:
-            (api if isinstance(blueprint, ApiBlueprint) else app).register_blueprint(blueprint)
+            if isinstance(blueprint, ApiBlueprint):
+                api.register_blueprint(blueprint)
+            else:
+                app.register_blueprint(blueprint)
     protect(app, settings)
     return app
 

@@ -12,7 +12,7 @@ from exchange.directory.organizations import add_organization
 from exchange.directory.vocabulary import Level, Scope
 from exchange.incidents.incidents import open_incident
 from exchange.inventory.resources import add_resource
-from exchange.missions import movement
+from exchange.missions import commitment, movement
 from exchange.orders import offers
 from exchange.orders.orders import place_order
 
@@ -84,7 +84,7 @@ def an_offer(line, resource, **details):
 def a_mission(world, state="committed", line=None, resource=None):
     """A mission from the world's provider to its requester, taken as far as `state`."""
     offer = an_offer(line or a_line(world.requester), resource or a_resource(world.provider))
-    mission = movement.mission_of(offers.accept(offer, acting(offer.requester)))
+    mission = commitment.mission_of(offers.accept(offer, acting(offer.requester)))
     provider, requester = acting(mission.provider), acting(mission.requester)
     for step, side in (
         ("depart", provider),

@@ -1,7 +1,10 @@
 """What accounts add to the application."""
 
-from exchange.accounts import api, joining_pages, pages, session_pages
+from datetime import timedelta
+
+from exchange.accounts import api, joining_pages, pages, session_pages, sessions
 from exchange.accounts.signing_in import openid_pages, password_pages, second_factor_pages
+from exchange.core.outbox import JobSpec
 from exchange.core.roles import Role
 from exchange.ui.feature import Feature, Link, Panel
 
@@ -23,4 +26,5 @@ FEATURE = Feature(
         Panel("layout.topbar", "accounts/acting.html", lambda actor: {}),
         Panel("sign_in", "accounts/provider.html", openid_pages.sign_in_panel),
     ],
+    jobs=[JobSpec("sessions.forget_expired", sessions.forget_expired_sessions, every=timedelta(hours=6))],
 )

@@ -1,10 +1,10 @@
 """How accounts ask for mail, which another feature sends."""
 
-from blinker import Signal
-
+from exchange.core.hooks import Hook
 from exchange.core.settings import current_settings
 
-letter_wanted = Signal()
+# Called with the address, title, body and path of an email.
+email_wanted = Hook[[str, str, str, str], None]()
 
 
 def mail_is_on() -> bool:
@@ -13,4 +13,4 @@ def mail_is_on() -> bool:
 
 def write_to(address: str, title: str, body: str, path: str) -> None:
     """Mail a link to `path`, if mail is on and the current transaction commits."""
-    letter_wanted.send(address, title=title, body=body, path=path)
+    email_wanted(address, title, body, path)

@@ -7,6 +7,7 @@ from sqlalchemy import select
 
 from exchange.accounts import api_tokens, sessions
 from exchange.accounts.authority import has_authority, require_authority
+from exchange.accounts.events import MEMBERSHIP_CHANGED, MEMBERSHIP_REMOVED
 from exchange.accounts.identity import member_actor
 from exchange.accounts.models import ApiToken, Invitation, IssuedGrant, Membership, User, role_names
 from exchange.accounts.signing_in import passwords
@@ -44,7 +45,7 @@ def change_roles(membership: Membership, actor: Actor, roles: Sequence[Role]) ->
         _keep_an_admin(membership, actor)
     membership.roles = role_names(roles)
     summary = f"Gave {membership.user.name} the roles {listed(membership.roles)}"
-    events.record(membership, "change", actor, summary)
+    events.record(membership, MEMBERSHIP_CHANGED, actor, summary)
     _take_back_grants(membership.user)
     return membership
 
@@ -54,7 +55,7 @@ def remove_member(membership: Membership, actor: Actor) -> None:
     require_authority(actor, membership.organization)
     _keep_an_admin(membership, actor)
     user, membership.roles = membership.user, []
-    events.record(membership, "remove", actor, f"Removed {user.name} ({user.email})")
+    events.record(membership, MEMBERSHIP_REMOVED, actor, f"Removed {user.name} ({user.email})")
     db.session.delete(membership)
     db.session.flush()
     db.session.expire(user, ["memberships"])

@@ -4,6 +4,7 @@ from sqlalchemy import exists, select
 
 from exchange.accounts import invitations, members
 from exchange.accounts.authority import may_recover
+from exchange.accounts.events import MEMBERSHIP_CHANGED
 from exchange.accounts.models import Membership, User
 from exchange.accounts.signing_in import passwords, second_factor
 from exchange.core import events
@@ -37,5 +38,5 @@ def make_admin(organization: Organization, email: str, *, remove_second_factor: 
         )
         return f"/join/{secret}"
     membership = members.join(user, organization, [Role.ADMIN])
-    events.record(membership, "change", SYSTEM, f"Made {user.name} an admin, from the command line")
+    events.record(membership, MEMBERSHIP_CHANGED, SYSTEM, f"Made {user.name} an admin, from the command line")
     return reset_access(membership, SYSTEM, remove_second_factor=remove_second_factor)

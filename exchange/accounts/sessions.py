@@ -12,7 +12,6 @@ from exchange.accounts.signing_in import history
 from exchange.core import clock
 from exchange.core.access import Actor, visible
 from exchange.core.database import add, db
-from exchange.core.outbox import job
 from exchange.core.rates import client_address
 from exchange.core.settings import current_settings
 from exchange.core.tokens import hash_of, new_secret
@@ -99,7 +98,6 @@ def end_all(user: User, but: UserSession | None = None) -> None:
     db.session.execute(delete(UserSession).where(UserSession.user_id == user.id, UserSession.id != kept))
 
 
-@job("sessions.forget_expired", every=timedelta(hours=6))
 def forget_expired_sessions() -> None:
     db.session.execute(delete(UserSession).where(UserSession.expires_at <= clock.now()))
 

@@ -1,12 +1,17 @@
 """What incident command adds to the application."""
 
+from datetime import timedelta
+
 from exchange.command import doors, routes
 from exchange.command.coordination import routes as coordination
 from exchange.command.forms import routes as forms
 from exchange.command.organization import accounting
+from exchange.command.planning import approval
 from exchange.command.public import routes as public
 from exchange.command.reports import routes as reports
+from exchange.core.outbox import JobSpec
 from exchange.core.roles import HOLDERS, Permission
+from exchange.missions.accountability.staff import staff_sources
 from exchange.ui.feature import Feature, Link, Panel
 
 FEATURE = Feature(
@@ -26,5 +31,7 @@ FEATURE = Feature(
         Panel("incident.costs", "command/shares.html", routes.of_costs),
         Panel("incident.aside", "command/support.html", coordination.of_incident),
     ],
-    follow_ups=[accounting, forms, reports],
+    jobs=[JobSpec("command.post_assignments", approval.post_due_assignments, every=timedelta(minutes=1))],
+    hooks=[staff_sources.calls(accounting.list_staff)],
 )
+_ROUTE_MODULES = [accounting, forms, reports]

@@ -21,7 +21,7 @@ from exchange.core.database import db
 from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
 from exchange.incidents.models import Incident, IncidentState
-from exchange.incidents.pages import incident_url
+from exchange.incidents.urls import incident_url
 from exchange.reimbursement.reports.spending import Spending
 from exchange.ui.controls import Picked
 from exchange.ui.forms import current_values

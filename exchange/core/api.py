@@ -1,21 +1,27 @@
 """The shape of the JSON API: blueprints, pages of results, shared schemas and problem documents."""
 
 import json
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Iterable
 from functools import cache
 from typing import Any
 from urllib.parse import urlencode
 
 import flask_smorest
-from flask import Response, jsonify, request
+from flask import Blueprint, Response, jsonify, request
+from flask.blueprints import BlueprintSetupState
+from flask.sansio.app import App
 from marshmallow import EXCLUDE, ValidationError, fields
 from sqlalchemy import ColumnElement, Select, and_, or_, true
 from webargs.flaskparser import FlaskParser
 
 from exchange.core import fields as f
+from exchange.core.access import Guarded, visible
 from exchange.core.database import db
 from exchange.core.edge import API_ROOT
 from exchange.core.errors import Invalid
+from exchange.core.guards import actor, find, requires
+from exchange.core.roles import Permission
 
 PAGE_SIZE, LARGEST_PAGE = 100, 500
 
@@ -38,11 +44,59 @@ class _Parser(FlaskParser):
         raise Invalid.in_fields(messages)
 
 
-class ApiBlueprint(flask_smorest.Blueprint):
+class ModuleBlueprint(Blueprint):
+    """One module's routes. Their endpoints start with `prefix`, which a feature's modules may share."""
+
+    def __init__(self, prefix: str, import_name: str, **options: Any) -> None:
+        super().__init__(f"{prefix}:{import_name.replace('.', '/')}", import_name, **options)
+        self.prefix = prefix
+
+    def make_setup_state(
+        self, app: App, options: dict[str, Any], first_registration: bool = False
+    ) -> BlueprintSetupState:
+        return super().make_setup_state(app, {**options, "name": self.prefix}, first_registration)
+
+
+class ApiBlueprint(ModuleBlueprint, flask_smorest.Blueprint):
+    """One module's API routes. `tag` is their heading in the API reference."""
+
     ARGUMENTS_PARSER = _Parser()
 
-    def __init__(self, name: str, import_name: str, description: str) -> None:
-        super().__init__(f"{name}_api", import_name, url_prefix=API_ROOT, description=description)
+    def __init__(self, prefix: str, import_name: str, tag: str) -> None:
+        super().__init__(f"{prefix}_api", import_name, url_prefix=API_ROOT, description=tag)
+
+    def reads(
+        self,
+        rule: str,
+        model: type[Guarded],
+        schema: Any,
+        summary: str,
+        value: Callable[[Any], Any] | None = None,
+    ) -> None:
+        """Add a GET route that returns the record which `rule` names, or a `value` worked out from it."""
+
+        def view(**ids: int) -> Any:
+            record = find(model, *ids.values())
+            return value(record) if value else record
+
+        self.add_view("GET", rule, summary, view, requires(Permission.VIEW), self.response(200, schema))
+
+    def lists(self, rule: str, model: type[Guarded], column: Any, schema: Any, summary: str) -> None:
+        """Add a GET route that lists the records whose `column` refers to the one which `rule` names."""
+
+        def view(query: dict[str, Any], **ids: int) -> dict[str, Any]:
+            parent = find(model, *ids.values())
+            return page_of(visible(column.class_, actor()).where(column == parent.id), query)
+
+        reply = self.response(200, list_of(schema))
+        self.add_view("GET", rule, summary, view, requires(Permission.VIEW), self.query(Paging), reply)
+
+    def add_view(self, method: str, rule: str, summary: str, view: Any, *decorators: Any) -> None:
+        """Add a generated view. `decorators` are in the order in which they would stand above it."""
+        view.__name__, view.__doc__ = re.sub(r"\W+", "_", f"{method.lower()} {rule}"), summary
+        for decorate in reversed(decorators):
+            view = decorate(view)
+        self.route(rule, methods=[method])(view)
 
     def body(self, schema: Any) -> Any:
         """Pass the checked JSON body to the view as `body`."""

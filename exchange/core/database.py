@@ -1,12 +1,12 @@
 """The database, its base classes, and the only place where a transaction is committed."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from decimal import Decimal
 from enum import StrEnum
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, TypeAlias, TypeVar
 
 from flask_sqlalchemy import SQLAlchemy
 from sqlalchemy import (
@@ -23,13 +23,15 @@ from sqlalchemy import (
     select,
 )
 from sqlalchemy.ext.hybrid import hybrid_property
-from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, registry
+from sqlalchemy.orm import DeclarativeBase, Mapped, Session, mapped_column, registry
 
 from exchange.core import clock
 from exchange.core.columns import ExactDecimal, UtcDateTime
 from exchange.core.errors import Conflict
 
 SQLITE_WAIT_SECONDS = 30
+
+Listeners: TypeAlias = list[tuple[str, Callable[..., None]]]
 
 
 class Base(DeclarativeBase):
@@ -145,6 +147,13 @@ def prepare_engine(engine: Engine) -> None:
     if engine.dialect.name == "sqlite":
         event.listen(engine, "connect", _configure_sqlite)
         event.listen(engine, "begin", _begin_sqlite)
+
+
+def listen_to_sessions(listeners: Listeners) -> None:
+    """Attach listeners to every session, once however many applications a process builds."""
+    for name, listener in listeners:
+        if not event.contains(Session, name, listener):
+            event.listen(Session, name, listener)
 
 
 def _configure_sqlite(connection: sqlite3.Connection, _: object) -> None:

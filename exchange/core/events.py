@@ -1,19 +1,18 @@
 """The event log: who did what, for which organization, when it happened and when it was recorded."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any
 
-from blinker import Signal
 from sqlalchemy import ForeignKey, insert, inspect, select
-from sqlalchemy.event import listens_for
 from sqlalchemy.orm import Mapped, Session, SessionTransaction, mapped_column, relationship
 
 from exchange.core import chain, clock
 from exchange.core.access import Actor
-from exchange.core.database import Base, Record, add, db
+from exchange.core.database import Base, Listeners, Record, add, db
+from exchange.core.hooks import Hook
+from exchange.core.workflow import EventKind, SubjectT, action_of, current_workflow
 
 
 class Event(Record):
@@ -63,16 +62,13 @@ class TimelinePlace(Base):
     event_id: Mapped[int] = mapped_column(ForeignKey("events.id"), primary_key=True, index=True)
 
 
-# Sent once in each transaction that recorded events, just before it commits.
-events_recorded = Signal()
-
-Follower = TypeVar("Follower", bound=Callable[[Any, Actor, Event], None])
-_followers: dict[str, list[Callable[[Any, Actor, Event], None]]] = defaultdict(list)
+# Called once in each transaction that recorded events, just before it commits.
+events_recorded = Hook[[], None]()
 
 
 def record(
-    subject: Record,
-    action: str,
+    subject: SubjectT,
+    action: EventKind[SubjectT] | str,
     actor: Actor,
     summary: str,
     *,
@@ -82,20 +78,23 @@ def record(
     also: Iterable[Record] = (),
     also_ids: Mapping[type[Record], Iterable[int]] | None = None,
     parties: Iterable[int] = (),
+    own_effects: Callable[[], object] | None = None,
 ) -> Event:
-    """Append an event of kind `<noun>.<action>` to the timelines of `subject` and of `also`.
+    """Append an event to the timelines of `subject` and of `also`, and run its step of the workflow.
 
-    It concerns the actor's organization, each one that those records name, and any further `parties`.
-    `also_ids` names records that are too many to load. An event is sealed as it is now: add nothing to it.
+    `action` is a constant from the feature's `events.py` if the workflow lists it, and otherwise a word.
+    The event concerns the actor's organization, each one that those records name, and any further `parties`.
+    `also_ids` names records that are too many to load. `own_effects` is work of the caller's that must come
+    between the workflow's checks and its effects. Do not change the event afterwards: it is sealed as it is.
     """
-    records = [subject, *also]
+    records: list[Record] = [subject, *also]
     concerned = {
         actor.organization_id,
         *parties,
         *(one for each in records for one in _organizations_of(each)),
     }
     event = Event(
-        kind=f"{subject.noun.replace(' ', '_')}.{action}",
+        kind=EventKind(type(subject), action_of(action)).name,
         subject=key_of(subject),
         subject_table=subject.__tablename__,
         subject_id=subject.id,
@@ -113,27 +112,12 @@ def record(
     )
     more = _place_in_bulk(add(event), also_ids or {})
     db.session.info.setdefault("unsealed", []).append((event, chain.content_of(event, more)))
-    for follower in (*_followers[event.kind], *_followers["*"]):
-        follower(subject, actor, event)
+    current_workflow().run(subject, actor, event, own_effects)
     return event
 
 
-def follows(*kinds: str) -> Callable[[Follower], Follower]:
-    """Call `follower(subject, actor, event)` in the transaction of each such event; `*` means all.
-
-    This is how a feature reacts to one that may not import it. A follower that raises undoes the whole step.
-    """
-
-    def register(follower: Follower) -> Follower:
-        for kind in kinds:
-            _followers[kind].append(follower)
-        return follower
-
-    return register
-
-
 def timeline(*subjects: Record) -> list[Event]:
-    """The events of these records, oldest first. The caller has checked that they may be seen."""
+    """Return the events of these records, oldest first. The caller must check that they may be seen."""
     placed = select(TimelinePlace.event_id).where(TimelinePlace.subject.in_([*map(key_of, subjects)]))
     return list(
         db.session.scalars(select(Event).where(Event.id.in_(placed)).order_by(Event.occurred_at, Event.id))
@@ -164,18 +148,19 @@ def _organization_columns(model: type[Record]) -> list[str]:
     return [key.parent.key for key in keys if key.target_fullname == "organizations.id"]
 
 
-@listens_for(Session, "before_commit")
 def _seal(session: Session) -> None:
     if session.in_nested_transaction():
         return
     # One that was undone with a savepoint is no longer persistent.
     if kept := [entry for entry in session.info.pop("unsealed", ()) if inspect(entry[0]).persistent]:
-        events_recorded.send()
+        events_recorded()
         session.flush()
         chain.extend(session, kept)
 
 
-@listens_for(Session, "after_transaction_end")
 def _forget_undone(session: Session, ended: SessionTransaction) -> None:
     if ended.parent is None:
         session.info.pop("unsealed", None)
+
+
+SESSION_LISTENERS: Listeners = [("before_commit", _seal), ("after_transaction_end", _forget_undone)]

@@ -13,7 +13,6 @@ from sqlalchemy.orm import Mapped, mapped_column
 from exchange.core import clock
 from exchange.core.database import Record, add, db
 from exchange.core.errors import Conflict, Invalid
-from exchange.core.outbox import job
 
 HEADER = "Idempotency-Key"
 FORM_FIELD = "idempotency_key"
@@ -58,7 +57,6 @@ def once(caller: str, respond: Callable[[], Response]) -> Response:
     return response
 
 
-@job("replies.forget_old", every=timedelta(hours=6))
 def forget_old_replies() -> None:
     db.session.execute(delete(Reply).where(Reply.created_at < clock.now() - KEPT_FOR))
 

@@ -2,9 +2,8 @@
 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
-from datetime import datetime
 from enum import StrEnum
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic
 
 from exchange.core import events
 from exchange.core.access import Actor
@@ -12,8 +11,7 @@ from exchange.core.database import Record, lock
 from exchange.core.errors import Conflict
 from exchange.core.roles import Permission
 from exchange.core.words import capitalized, listed, spoken
-
-Subject = TypeVar("Subject", bound=Record)
+from exchange.core.workflow import EventKind, SubjectT, action_of
 
 
 @dataclass(frozen=True)
@@ -32,42 +30,46 @@ class Move:
     past: str
 
 
-class Lifecycle(Generic[Subject]):
+class Lifecycle(Generic[SubjectT]):
     """Guards the `state` column of one model. `also` names other records whose timelines show each move."""
 
-    def __init__(self, *moves: Move, also: Callable[[Subject], Iterable[Record]] = lambda _: ()) -> None:
+    def __init__(self, *moves: Move, also: Callable[[SubjectT], Iterable[Record]] = lambda _: ()) -> None:
         self.moves = {move.name: move for move in moves}
         self._also = also
 
-    def moves_for(self, subject: Subject, actor: Actor) -> list[Move]:
-        """What this actor could do next."""
+    def moves_for(self, subject: SubjectT, actor: Actor) -> list[Move]:
+        """Return the moves that this actor could make next."""
         return [
             move
             for move in self.moves.values()
             if _state_of(subject) in move.sources and _is_party(subject, move, actor)
         ]
 
-    def allows(self, subject: Subject, name: str, actor: Actor) -> bool:
-        return self.moves[name] in self.moves_for(subject, actor)
+    def allows(self, subject: SubjectT, name: EventKind[SubjectT] | str, actor: Actor) -> bool:
+        return self.moves[action_of(name)] in self.moves_for(subject, actor)
 
-    def check(self, subject: Subject, name: str, actor: Actor) -> None:
+    def check(self, subject: SubjectT, name: EventKind[SubjectT] | str, actor: Actor) -> None:
         """Lock the subject and refuse a move that is not this actor's, or not possible from here."""
-        move = self.moves[name]
+        move = self.moves[action_of(name)]
         if not _is_party(subject, move, actor):
             actor.require(move.permission, getattr(subject, next(iter(move.parties))))
         self._check_state(subject, move)
 
-    def move(self, subject: Subject, name: str, actor: Actor, **facts: Any) -> events.Event:
-        """Check a move, make it and record it. `facts` are those that `follow` takes."""
+    def move(
+        self, subject: SubjectT, name: EventKind[SubjectT] | str, actor: Actor, **facts: Any
+    ) -> events.Event:
+        """Check a move, make it and record it. `facts` are passed on to `events.record`."""
         self.check(subject, name, actor)
-        return self._make(subject, self.moves[name], actor, **facts)
+        return self._make(subject, self.moves[action_of(name)], actor, **facts)
 
-    def follow(self, subject: Subject, name: str, actor: Actor, **facts: Any) -> events.Event:
+    def follow(
+        self, subject: SubjectT, name: EventKind[SubjectT] | str, actor: Actor, **facts: Any
+    ) -> events.Event:
         """Make a move that follows from an allowed step, without asking for another role."""
-        self._check_state(subject, self.moves[name])
-        return self._make(subject, self.moves[name], actor, **facts)
+        self._check_state(subject, self.moves[action_of(name)])
+        return self._make(subject, self.moves[action_of(name)], actor, **facts)
 
-    def _check_state(self, subject: Subject, move: Move) -> None:
+    def _check_state(self, subject: SubjectT, move: Move) -> None:
         lock(subject)
         if _state_of(subject) in move.sources:
             return
@@ -79,20 +81,10 @@ class Lifecycle(Generic[Subject]):
             f"only while it is {listed(map(spoken, move.sources), 'or')}."
         )
 
-    def _make(
-        self,
-        subject: Subject,
-        move: Move,
-        actor: Actor,
-        *,
-        at: datetime | None = None,
-        note: str = "",
-        detail: dict[str, Any] | None = None,
-    ) -> events.Event:
+    def _make(self, subject: SubjectT, move: Move, actor: Actor, **facts: Any) -> events.Event:
         subject.state = move.target  # type: ignore[attr-defined]
         summary = f"{move.past} {subject}"
-        also = self._also(subject)
-        return events.record(subject, move.name, actor, summary, at=at, note=note, detail=detail, also=also)
+        return events.record(subject, move.name, actor, summary, also=self._also(subject), **facts)
 
 
 def _state_of(subject: Any) -> StrEnum:

@@ -1,22 +1,22 @@
-"""Work to follow: a row written in the transaction that calls for it, and run once that commits.
+"""Background jobs. Each is a row written in the transaction that calls for it, and runs once that commits.
 
-A job may run twice and must not mind. The same functions run under RQ and in the server's own thread.
+Jobs must be idempotent, because one may run twice. They run under RQ or in the server's own threads.
 """
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import StrEnum
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from blinker import Signal
-from sqlalchemy import Index, delete, event, or_, select, update
+from sqlalchemy import Index, delete, or_, select, update
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Mapped, Session, SessionTransaction, mapped_column
 
 from exchange.core import clock
-from exchange.core.database import Record, add, db, transaction
+from exchange.core.database import Listeners, Record, add, db, transaction
 
 log = logging.getLogger(__name__)
 
@@ -49,10 +49,17 @@ class Job(Record):
 
 
 @dataclass(frozen=True)
-class _Task:
+class JobSpec:
+    """An entry in a feature's `jobs`. Stored rows refer to its `name`; `every` runs it on a schedule.
+
+    A job runs in one transaction. A `slow` one (it plans, or waits on another machine) runs outside any,
+    and opens short ones of its own, so that it never keeps other writers waiting.
+    """
+
+    name: str
     function: Callable[..., None]
-    every: timedelta | None
-    slow: bool
+    every: timedelta | None = None
+    slow: bool = False
 
 
 class _Lease(NamedTuple):
@@ -62,27 +69,17 @@ class _Lease(NamedTuple):
     attempts: int
 
 
-Function = TypeVar("Function", bound=Callable[..., None])
-_tasks: dict[str, _Task] = {}
+_tasks: dict[str, JobSpec] = {}
 
 
-def job(name: str, *, every: timedelta | None = None, slow: bool = False) -> Callable[[Function], Function]:
-    """Register a job under a name that stored rows refer to, optionally to run on a schedule.
-
-    A job runs in one transaction. A `slow` one (it plans, or waits on another machine) runs outside any,
-    and opens short ones of its own, so that it never keeps other writers waiting.
-    """
-
-    def register(function: Function) -> Function:
-        _tasks[name] = _Task(function, every, slow)
-        return function
-
-    return register
+def install(jobs: Iterable[JobSpec]) -> None:
+    """Make these jobs known in this process."""
+    _tasks.update({job.name: job for job in jobs})
 
 
-def enqueue(function: Callable[..., None], *, after: datetime | None = None, **arguments: Any) -> Job:
-    """Have a registered job called with these JSON arguments, if the current transaction commits."""
-    name = next(name for name, task in _tasks.items() if task.function is function)
+def enqueue(job: Callable[..., None] | str, *, after: datetime | None = None, **arguments: Any) -> Job:
+    """Run a listed job, given by function or by name, with JSON arguments, if the transaction commits."""
+    name = next(name for name, task in _tasks.items() if job in (name, task.function))
     row = add(Job(name=name, arguments=arguments, run_after=after or clock.now()))
     db.session.info.setdefault("new_jobs", []).append(row.id)
     return row
@@ -132,7 +129,6 @@ def run_job(job_id: int) -> None:
             )
 
 
-@job("outbox.forget_done", every=timedelta(hours=1))
 def forget_done_jobs() -> None:
     """A timed job's row outlasts its period, or that period would be scheduled again."""
     done = delete(Job).where(Job.state == JobState.DONE, Job.run_after < clock.now() - KEPT_FOR)
@@ -178,13 +174,14 @@ def _storable(text: str) -> str:
     return text[:2000].replace("\0", "").encode(errors="replace").decode()
 
 
-@event.listens_for(Session, "after_commit")
 def _announce(session: Session) -> None:
     if not session.in_nested_transaction() and (job_ids := session.info.pop("new_jobs", None)):
         jobs_committed.send(job_ids)
 
 
-@event.listens_for(Session, "after_transaction_end")
 def _forget_undone(session: Session, ended: SessionTransaction) -> None:
     if ended.parent is None:
         session.info.pop("new_jobs", None)
+
+
+SESSION_LISTENERS: Listeners = [("after_commit", _announce), ("after_transaction_end", _forget_undone)]

@@ -1,9 +1,7 @@
 """What exchange folders add to the application: each of their tables can be imported and exported alone."""
 
 from exchange.folders.loading import FOLDER_TABLES
-from exchange.inventory.importing.tables import register
+from exchange.inventory.importing.tables import table_sources
 from exchange.ui.feature import Feature
 
-register(*FOLDER_TABLES)
-
-FEATURE = Feature()
+FEATURE = Feature(hooks=[table_sources.calls(lambda: FOLDER_TABLES)])

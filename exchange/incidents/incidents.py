@@ -13,6 +13,7 @@ from exchange.core.lifecycle import Lifecycle, Move
 from exchange.core.places import resolve_point, timezone_at
 from exchange.core.roles import Permission
 from exchange.directory.models import Organization
+from exchange.incidents.events import INCIDENT_CLOSED
 from exchange.incidents.models import Incident
 from exchange.incidents.models import IncidentState as State
 
@@ -32,6 +33,7 @@ def open_incident(
     code: str | None = None,
     **location: Any,
 ) -> Incident:
+    """Open an incident."""
     requester = fetch(Organization, requester_id or actor.own_id, actor, field="requester_id")
     actor.require(Permission.ORDER, requester.id)
     if code and db.session.scalar(select(Incident.id).filter_by(code=code)):
@@ -52,6 +54,7 @@ def edit_incident(
     version: int | None = None,
     **location: Any,
 ) -> Incident:
+    """Replace an incident's name, place and declaration."""
     actor.require(Permission.ORDER, incident.requester_id)
     begin_edit(incident, version)
     newly_declared = declared and not incident.declared
@@ -66,7 +69,7 @@ def edit_incident(
 
 
 def record_declaration(incident: Incident, actor: Actor, *, declaration: str, declared_on: date) -> Incident:
-    """From now on, agreements that need a declaration apply to the incident."""
+    """Record an emergency declaration, which opens the agreements that need one."""
     actor.require(Permission.ORDER, incident.requester_id)
     begin_edit(incident, None)
     if declared_on > clock.today(incident.timezone):
@@ -77,12 +80,13 @@ def record_declaration(incident: Incident, actor: Actor, *, declaration: str, de
 
 
 def close_incident(incident: Incident, actor: Actor) -> Incident:
-    """Features that still have something open on the incident refuse this, by following its event."""
-    INCIDENT_LIFECYCLE.move(incident, "close", actor)
+    """Close an incident on which nobody is still out."""
+    INCIDENT_LIFECYCLE.move(incident, INCIDENT_CLOSED, actor)
     return incident
 
 
 def reopen_incident(incident: Incident, actor: Actor) -> Incident:
+    """Reopen a closed incident."""
     INCIDENT_LIFECYCLE.move(incident, "reopen", actor)
     return incident
 

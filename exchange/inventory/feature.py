@@ -1,5 +1,8 @@
 """What the inventory adds to the application."""
 
+from datetime import timedelta
+
+from exchange.core.outbox import JobSpec
 from exchange.core.roles import Role
 from exchange.inventory import api, detail_api, pages, reminders
 from exchange.inventory.estimates import api as estimates_api
@@ -23,5 +26,8 @@ FEATURE = Feature(
         ),
     ],
     queues=[pages.summaries.inventory_tasks],
-    follow_ups=[reminders],
+    jobs=[
+        JobSpec("inventory.remind", reminders.remind, every=timedelta(hours=6)),
+        JobSpec("inventory.ask_if_still_correct", reminders.ask_if_still_correct, every=timedelta(days=1)),
+    ],
 )

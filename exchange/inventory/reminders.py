@@ -9,7 +9,6 @@ from sqlalchemy.orm import contains_eager, selectinload
 
 from exchange.core import clock
 from exchange.core.database import db
-from exchange.core.outbox import job
 from exchange.core.roles import Permission
 from exchange.core.times import show_date
 from exchange.core.words import count_of
@@ -38,7 +37,6 @@ def reminders_for(whose: ColumnElement[bool]) -> list[Reminder]:
     return [*_credentials(in_use), *_low_stocks(in_use), *_lots(in_use)]
 
 
-@job("inventory.remind", every=timedelta(hours=6))
 def remind() -> None:
     for due in reminders_for(true()):
         notify(
@@ -52,7 +50,6 @@ def remind() -> None:
         )
 
 
-@job("inventory.ask_if_still_correct", every=timedelta(days=1))
 def ask_if_still_correct() -> None:
     """One notice a month to each owner with stale records, however many they are."""
     stale = select(Organization, func.count()).join(Resource, Resource.owner_id == Organization.id)

@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from typing import Any
 
-from blinker import Signal
 from sqlalchemy import func, select
 
 from exchange.core import clock, events
 from exchange.core.access import Actor, fetch
 from exchange.core.database import add, begin_edit, db
 from exchange.core.errors import Conflict, Invalid
+from exchange.core.hooks import Hook
 from exchange.core.places import resolve_point
 from exchange.core.roles import Permission
 from exchange.directory.models import Organization
@@ -22,7 +22,7 @@ from exchange.inventory.vocabulary import Status
 from exchange.typing.definitions import resolve_definition
 
 # Sent with the IDs of resources that were saved together, since they have no event each.
-resources_saved = Signal()
+resources_saved = Hook[[Iterable[int]], None]()
 
 
 def add_resource(
@@ -72,7 +72,7 @@ def after_bulk_save(resource_ids: Iterable[int]) -> None:
             check_covers_holds(resource)
         stock.book_counts(batch)
         index.rewrite(batch)
-        resources_saved.send(batch)
+        resources_saved(batch)
 
 
 def check_covers_holds(resource: Resource) -> None:

@@ -17,7 +17,7 @@ from exchange.core.api import (
 )
 from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
-from exchange.missions import movement
+from exchange.missions import commitment
 from exchange.missions.doors import api
 from exchange.missions.models import Mission
 from exchange.missions.schemas import AcceptedOfferSchema, MissionSchema, MissionSearch
@@ -31,7 +31,7 @@ from exchange.orders.models import Offer
 def accept_offer(offer_id: int) -> Plus:
     """Accept an offer, which makes a mission."""
     offer = offers.accept(find(Offer, offer_id), actor())
-    return Plus(offer, mission_id=movement.mission_of(offer).id)
+    return Plus(offer, mission_id=commitment.mission_of(offer).id)
 
 
 @api.get("/missions")

@@ -9,7 +9,10 @@ from exchange.core.access import Actor
 from exchange.core.database import add, db, lock
 from exchange.inventory import blackouts, holds
 from exchange.inventory.travel import Rules
+from exchange.missions.arrivals import arrivals
 from exchange.missions.board.cards import make_card
+from exchange.missions.changes import pending
+from exchange.missions.events import MISSION_CANCELLED, MISSION_COMMITTED
 from exchange.missions.lifecycle import lifecycle_of, side_of
 from exchange.missions.models import Mission, MissionState, Mode
 from exchange.missions.rosters.rosters import start_roster
@@ -23,9 +26,8 @@ _MODES: dict[Kind | None, Mode] = {Kind.FACILITY: Mode.FACILITY, Kind.SUPPLY: Mo
 _TIME_TO_PACK = timedelta(hours=2)
 
 
-@events.follows("offer.accept")
-def commit(offer: Offer, actor: Actor, _: events.Event) -> None:
-    """Accepting an offer makes a mission, and freezes its terms."""
+def create_from_offer(offer: Offer, actor: Actor, _: events.Event) -> None:
+    """Create the mission of an accepted offer, with its terms frozen."""
     line, mode = offer.line, _MODES.get(offer.resource.kind, Mode.UNIT)
     mission = Mission(
         offer=offer,
@@ -47,7 +49,10 @@ def commit(offer: Offer, actor: Actor, _: events.Event) -> None:
     )
     make_card(add(mission))
     start_roster(mission)
-    events.record(mission, "commit", actor, f"Committed {offer.resource} to {mission}", also=[line.order])
+    events.record(
+        mission, MISSION_COMMITTED, actor, f"Committed {offer.resource} to {mission}", also=[line.order]
+    )
+    arrivals.regularize(mission, actor)
 
 
 def mission_of(offer: Offer) -> Mission:
@@ -57,14 +62,13 @@ def mission_of(offer: Offer) -> Mission:
 def cancel(mission: Mission, actor: Actor, *, reason: str, at: datetime | None = None) -> Mission:
     """Call off a mission that has not left home. Its line is short again."""
     lock(mission.offer.line.order)
-    lifecycle_of(mission).check(mission, "cancel", actor)
+    lifecycle_of(mission).check(mission, MISSION_CANCELLED, actor)
     at = happened(at, mission.timezone, after=mission.created_at, what="it was committed")
     _call_off(mission, actor, reason, at, side_of(mission, actor))
     return mission
 
 
-@events.follows("order.cancel", "line.cancel")
-def cancel_with_order(subject: Order | Line, actor: Actor, event: events.Event) -> None:
+def cancel_undeparted(subject: Order | Line, actor: Actor, event: events.Event) -> None:
     cancelled: ColumnElement[bool] = (Line.id if isinstance(subject, Line) else Line.order_id) == subject.id
     waiting = select(Mission).join(Mission.offer).join(Offer.line).where(cancelled)
     for mission in db.session.scalars(waiting.where(Mission.state == MissionState.COMMITTED)).all():
@@ -73,7 +77,10 @@ def cancel_with_order(subject: Order | Line, actor: Actor, event: events.Event) 
 
 def _call_off(mission: Mission, actor: Actor, reason: str, at: datetime, side_id: int) -> None:
     mission.cancelled_at = at
-    lifecycle_of(mission).follow(mission, "cancel", actor, at=at, note=reason, detail={"side_id": side_id})
+    lifecycle_of(mission).follow(
+        mission, MISSION_CANCELLED, actor, at=at, note=reason, detail={"side_id": side_id}
+    )
+    pending.withdraw_extension(mission)
     if mission.hold:
         if before := mission.previous:  # it is still at the incident from which it was reassigned
             home_by, why = (

@@ -1,7 +1,6 @@
 """Putting right the time of a step. The first record stays, and a new event says what changed and why."""
 
 from datetime import datetime
-from enum import StrEnum
 
 from exchange.core import events
 from exchange.core.access import Actor
@@ -9,33 +8,15 @@ from exchange.core.database import lock
 from exchange.core.errors import Conflict
 from exchange.core.roles import Permission
 from exchange.core.times import show_time
-from exchange.missions.lifecycle import lifecycle_of
+from exchange.missions import overlaps
+from exchange.missions.board import cards
+from exchange.missions.changes import pending
+from exchange.missions.events import TIME_CORRECTED
 from exchange.missions.models import Mission
+from exchange.missions.rosters import swaps
+from exchange.missions.steps import COLUMNS, Step, keeper_of, label_of, times_of
 from exchange.missions.telling import tell_others
 from exchange.missions.timing import check_year, happened_between
-
-
-class Step(StrEnum):
-    """In the order in which they happen. `RELEASE` stands for a recall and a turning back as well."""
-
-    DEPART = "depart"
-    CHECK_IN = "check_in"
-    RELEASE = "release"
-    HEAD_HOME = "head_home"
-    RETURN = "return"
-    REASSIGN = "reassign"
-    CANCEL = "cancel"
-
-
-COLUMNS = {
-    Step.DEPART: "departed_at",
-    Step.CHECK_IN: "checked_in_at",
-    Step.RELEASE: "released_at",
-    Step.HEAD_HOME: "left_at",
-    Step.RETURN: "home_at",
-    Step.REASSIGN: "reassigned_at",
-    Step.CANCEL: "cancelled_at",
-}
 
 Moment = tuple[Mission, Step]
 
@@ -67,28 +48,8 @@ def correct(mission: Mission, actor: Actor, *, step: Step, at: datetime, reason:
         _move_estimate(one, its_step, before, at)
     mission.recalled_at = mission.recalled_at and mission.released_at
     for one, its_step in dict(moving).items():
-        _announce(one, actor, its_step, before, reason)
+        _record(one, actor, its_step, before, reason)
     return mission
-
-
-def label_of(mission: Mission, step: Step) -> str:
-    name: str = step
-    if step is Step.RELEASE and mission.released_at:
-        name = "recall" if mission.recalled_at else step if mission.checked_in_at else "turn_back"
-    return lifecycle_of(mission).moves[name].label
-
-
-def times_of(mission: Mission) -> dict[Step, datetime]:
-    return {step: at for step, column in COLUMNS.items() if (at := getattr(mission, column))}
-
-
-def keeper_of(mission: Mission, step: Step) -> int:
-    """The side whose step it is. A reassignment is the owner's, since only it is party to both missions."""
-    if step is Step.CANCEL:
-        return int(mission.detail_of("cancel").get("side_id", mission.provider_id))
-    if step is Step.CHECK_IN or (step is Step.RELEASE and not mission.recalled_at):
-        return mission.requester_id
-    return mission.provider_id
 
 
 def _moving_with(mission: Mission, step: Step) -> list[Moment]:
@@ -125,9 +86,13 @@ def _move_estimate(mission: Mission, step: Step, before: datetime, at: datetime)
         mission.home_eta = moved(mission.home_eta)
 
 
-def _announce(mission: Mission, actor: Actor, step: Step, before: datetime, reason: str) -> None:
+def _record(mission: Mission, actor: Actor, step: Step, before: datetime, reason: str) -> None:
     at, zone = times_of(mission)[step], mission.timezone
+    cards.fit_to_corrected_times(mission)
+    overlaps.refuse_two_places(mission)
+    pending.match_reassignment_time(mission)
+    swaps.refuse_if_outside_trip(mission, step, at)
     summary = f"Corrected “{label_of(mission, step)}” from {show_time(before, zone)} to {show_time(at, zone)}"
     detail = {"step": step, "from": before.isoformat(), "to": at.isoformat()}
-    events.record(mission, "correct", actor, summary, note=reason, detail=detail)
+    events.record(mission, TIME_CORRECTED, actor, summary, note=reason, detail=detail)
     tell_others(mission, actor, f"A time was corrected for {mission.resource}", f"{summary}. {reason}")

@@ -1,7 +1,10 @@
 """What missions add to the application."""
 
+from datetime import timedelta
+
+from exchange.core.outbox import JobSpec
 from exchange.core.roles import Role
-from exchange.missions import api, attachments, doors, overlaps, pages, steps
+from exchange.missions import actions, api, attachments, doors, pages
 from exchange.missions.accountability import routes as accountability
 from exchange.missions.accountability import watch
 from exchange.missions.arrivals import routes as arrivals
@@ -42,5 +45,9 @@ FEATURE = Feature(
         Panel("order.actions", "missions/link.html", forms.of_order),
         Panel("support_agreement", "missions/link.html", forms.of_agreement),
     ],
-    follow_ups=[api, attachments, board, crew, demobilization, overlaps, rosters, steps, supplies, watch],
+    jobs=[
+        JobSpec("missions.tell_alerts", watch.tell_alerts, every=timedelta(minutes=1)),
+        JobSpec("missions.tell_next_in_line", watch.tell_next_in_line, every=timedelta(minutes=5)),
+    ],
 )
+_ROUTE_MODULES = [api, attachments, board, crew, demobilization, rosters, actions, supplies]

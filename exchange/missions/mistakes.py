@@ -1,6 +1,6 @@
 """Striking out a step that never happened. Its event stays, and a new one says why it does not count.
 
-Steps come off last first. What other features made of a step, they undo on `mission.strike_step`.
+Steps come off last first. Higher packages undo their part on `STEP_STRUCK_OUT`.
 """
 
 from collections.abc import Callable
@@ -14,9 +14,15 @@ from exchange.core.roles import Permission
 from exchange.core.times import show_time
 from exchange.incidents.models import IncidentState
 from exchange.inventory import holds, stock
-from exchange.missions import movement, traces
-from exchange.missions.corrections import COLUMNS, Step, correctable, keeper_of, label_of, times_of
+from exchange.missions import movement, undo_blockers
+from exchange.missions.board import cards
+from exchange.missions.corrections import correctable
+from exchange.missions.demobilization import check_out
+from exchange.missions.events import STEP_STRUCK_OUT
 from exchange.missions.models import Mission, MissionState, Mode
+from exchange.missions.rosters import rosters
+from exchange.missions.steps import COLUMNS, Step, keeper_of, label_of, times_of
+from exchange.missions.supplies import counts
 from exchange.missions.telling import tell_others
 from exchange.orders import onward
 from exchange.orders.orders import take_turn
@@ -48,7 +54,7 @@ def strike_step(mission: Mission, actor: Actor, *, step: Step, reason: str) -> M
     actor.require(Permission.TRACK, keeper_of(mission, step))
     take_turns(mission)
     _check_is_last(mission, step)
-    traces.check_none(mission, step)
+    undo_blockers.refuse_if_built_on(mission, step)
     summary = take_back(mission, actor, step, reason)
     title = f"A step was struck out for {mission.resource}"
     tell_others(mission, actor, title, f"{summary}. {reason}", urgent=True)
@@ -66,6 +72,7 @@ def take_back(mission: Mission, actor: Actor, step: Step, reason: str) -> str:
     """Undo the last step, which the caller has allowed, and say so in words."""
     if mission.incident.state is IncidentState.CLOSED:
         raise Conflict(f"{mission.incident} is closed. It must be reopened first.")
+    undo_blockers.refuse_if_shared_with_peer(mission)
     at = times_of(mission)[step]
     summary = f"Struck out “{label_of(mission, step)}”, entered for {show_time(at, mission.timezone)}"
     setattr(mission, COLUMNS[step], None)
@@ -74,23 +81,29 @@ def take_back(mission: Mission, actor: Actor, step: Step, reason: str) -> str:
         onward.reinstate(mission.offer, actor, reason)
     mission.state = _state_by_times(mission)
     mission.offer.on_scene = mission.quantity if mission.state is MissionState.CHECKED_IN else 0
-    detail = {"step": step, "at": at.isoformat()}
     events.record(
-        mission, "strike_step", actor, summary, note=reason, detail=detail, also=[mission.offer.line.order]
+        mission,
+        STEP_STRUCK_OUT,
+        actor,
+        summary,
+        note=reason,
+        detail={"step": step, "at": at.isoformat()},
+        also=[mission.offer.line.order],
+        own_effects=lambda: _remove_results(mission, actor, step, reason),
     )
     _UNDO[step](mission, actor)
     movement.locate(mission)
     return summary
 
 
-@events.follows(*(f"mission.strike_{what}" for what in ("step", "use", "damage", "swap")))
-def keep_in_step_with_peer(mission: Mission, _: Actor, __: events.Event) -> None:
-    """Another exchange has acted on what it was told, and the two records must not part."""
-    for party in (mission.requester, mission.provider):
-        if party.peer_id:
-            raise Conflict(
-                f"{party} keeps its record of this on another exchange, so it cannot be struck out."
-            )
+def _remove_results(mission: Mission, actor: Actor, step: Step, reason: str) -> None:
+    cards.undo_step(mission, step)
+    if step is Step.RETURN:
+        check_out.call_off_rehabilitation(mission, actor)
+    if step is Step.CHECK_IN:
+        counts.strike_all_losses(mission, actor, reason)
+        rosters.forget_check_in(mission)
+    counts.count_on_scene(mission)
 
 
 def _check_is_last(mission: Mission, step: Step) -> None:

@@ -11,14 +11,30 @@ from exchange.core.errors import Conflict, Invalid
 from exchange.core.roles import Permission
 from exchange.core.times import show_time
 from exchange.core.words import spoken
+from exchange.core.workflow import EventKind
 from exchange.inventory import holds, stock, whereabouts
-from exchange.missions.commitment import cancel, mission_of
+from exchange.missions import overlaps
+from exchange.missions.board import cards
+from exchange.missions.board.models import Card
+from exchange.missions.changes import pending
+from exchange.missions.demobilization import check_out
+from exchange.missions.events import (
+    ETA_GIVEN,
+    MISSION_CHECKED_IN,
+    MISSION_DEPARTED,
+    MISSION_HEADING_HOME,
+    MISSION_REASSIGNED,
+    MISSION_RECALLED,
+    MISSION_RELEASED,
+    MISSION_RETURNED,
+    TRAVEL_PLANNED,
+)
 from exchange.missions.lifecycle import lifecycle_of
 from exchange.missions.models import AWAY, HOMEWARD, OUTBOUND, Mission, MissionState, Mode
+from exchange.missions.supplies import counts
 from exchange.missions.telling import tell_others
 from exchange.missions.timing import check_year, happened
-
-__all__ = ["STEPS", "cancel", "mission_of"]
+from exchange.orders.emac import signing
 
 
 def plan_travel(
@@ -38,7 +54,7 @@ def plan_travel(
     mission.eta = _arrival(mission, mission.departed_at or mission.departs_at, eta or mission.eta)
     for name, value in particulars.items():
         setattr(mission, name, value)
-    events.record(mission, "plan_travel", actor, "Planned the travel")
+    events.record(mission, TRAVEL_PLANNED, actor, "Planned the travel")
     return mission
 
 
@@ -53,7 +69,9 @@ def expect(mission: Mission, actor: Actor, *, eta: datetime, at: datetime | None
         mission.home_eta = _arrival(mission, last_step(mission), eta)
     else:
         raise Conflict(f"{mission.resource} is {spoken(mission.stage)}, so it is not expected anywhere.")
-    events.record(mission, "eta", actor, f"Expects to arrive at {show_time(eta, mission.timezone)}", at=at)
+    events.record(
+        mission, ETA_GIVEN, actor, f"Expects to arrive at {show_time(eta, mission.timezone)}", at=at
+    )
     return mission
 
 
@@ -66,7 +84,7 @@ def depart(
     eta: datetime | None = None,
 ) -> Mission:
     """Record, as the provider, that the resource has left home."""
-    at = time_of(mission, "depart", actor, at)
+    at = time_of(mission, MISSION_DEPARTED, actor, at)
     check_year(at, mission.created_at, mission.timezone)
     return set_out(mission, actor, at, note, eta)
 
@@ -74,14 +92,16 @@ def depart(
 def set_out(
     mission: Mission, actor: Actor, at: datetime, note: str = "", eta: datetime | None = None
 ) -> Mission:
-    """A departure that the caller has allowed."""
+    """Record a departure. The caller must check the actor's permission first."""
     lock(mission)
     planned = {"planned_eta": mission.eta, "held_from": mission.hold and mission.hold.starts_at}
     detail = {name: moment.isoformat() for name, moment in planned.items() if moment}
     mission.departed_at = at
     if eta or mission.journey:
         mission.eta = _arrival(mission, at, eta or at + mission.journey)
-    lifecycle_of(mission).follow(mission, "depart", actor, at=at, note=note, detail=detail)
+    signing.require_both_signatures(mission.offer)
+    overlaps.refuse_two_places(mission)
+    lifecycle_of(mission).follow(mission, MISSION_DEPARTED, actor, at=at, note=note, detail=detail)
     if mission.hold:
         holds.send_out(mission.hold, at)
         stock.ship(mission.hold, actor)
@@ -90,30 +110,53 @@ def set_out(
 
 
 def check_in(mission: Mission, actor: Actor, *, at: datetime | None = None, note: str = "") -> Mission:
-    return arrive(mission, actor, time_of(mission, "check_in", actor, at), note)
+    return arrive(mission, actor, time_of(mission, MISSION_CHECKED_IN, actor, at), note)
 
 
 def arrive(mission: Mission, actor: Actor, at: datetime, note: str = "", **detail: Any) -> Mission:
-    """A check-in that the caller has allowed."""
+    """Record a check-in. The caller must check the actor's permission first."""
     mission.checked_in_at, mission.offer.on_scene = at, mission.quantity
-    lifecycle_of(mission).follow(mission, "check_in", actor, at=at, note=note, detail=detail)
+    overlaps.refuse_two_places(mission)
+    lifecycle_of(mission).follow(mission, MISSION_CHECKED_IN, actor, at=at, note=note, detail=detail)
+    cards.put_on_board(mission, at, detail.get("place_id"))
     locate(mission)
     return mission
 
 
 def release(mission: Mission, actor: Actor, *, at: datetime | None = None, note: str = "") -> Mission:
     """Record, as the requester, that the resource is no longer needed."""
-    send_home(mission, "release", actor, at, note)
+    send_home(mission, MISSION_RELEASED, actor, at, note)
     tell_others(mission, actor, f"{mission.resource} is released", note)
     return mission
 
 
-def send_home(mission: Mission, step: str, actor: Actor, at: datetime | None, note: str) -> None:
+def send_home(
+    mission: Mission, step: EventKind[Mission], actor: Actor, at: datetime | None, note: str
+) -> None:
     """End its service, by a release, a recall or turning it back."""
     mission.released_at = at = time_of(mission, step, actor, at)
     mission.offer.on_scene = 0
     mission.home_eta = at + mission.journey if mission.mode is Mode.UNIT else None
-    lifecycle_of(mission).follow(mission, step, actor, at=at, note=note)
+    end_service(mission, step, actor, at, note)
+
+
+def end_service(
+    mission: Mission, step: EventKind[Mission], actor: Actor, at: datetime, note: str = "", **facts: Any
+) -> None:
+    """Record a release, a recall, a turning back or a reassignment, whose times the caller has set."""
+
+    def leave_incident() -> None:
+        cards.take_off_board(Card.of(mission), at, note)
+        pending.withdraw_extension(mission)
+        if step is MISSION_RECALLED:
+            pending.withdraw_reassignment(mission)
+        if step is MISSION_REASSIGNED:
+            counts.restock(mission, actor)
+
+    overlaps.refuse_two_places(mission)
+    if step is MISSION_RELEASED:
+        check_out.check_signed_off(mission)
+    lifecycle_of(mission).follow(mission, step, actor, at=at, note=note, own_effects=leave_incident, **facts)
 
 
 def head_home(
@@ -125,9 +168,10 @@ def head_home(
     eta: datetime | None = None,
 ) -> Mission:
     """Record, as the provider, that the resource has left the incident."""
-    mission.left_at = at = time_of(mission, "head_home", actor, at)
+    mission.left_at = at = time_of(mission, MISSION_HEADING_HOME, actor, at)
     mission.home_eta = _arrival(mission, at, eta or at + mission.journey)
-    lifecycle_of(mission).follow(mission, "head_home", actor, at=at, note=note)
+    overlaps.refuse_two_places(mission)
+    lifecycle_of(mission).follow(mission, MISSION_HEADING_HOME, actor, at=at, note=note)
     locate(mission)
     return mission
 
@@ -141,7 +185,7 @@ def arrive_home(
     ready_at: datetime | None = None,
 ) -> Mission:
     """Record, as the provider, that the resource is home. Only now may anyone else have it."""
-    at = time_of(mission, "return", actor, at)
+    at = time_of(mission, MISSION_RETURNED, actor, at)
     if ready_at and ready_at < at:
         raise Invalid("It cannot be ready again before it is home.", field="ready_at")
     return finish(mission, actor, at, note, ready_at)
@@ -150,9 +194,18 @@ def arrive_home(
 def finish(
     mission: Mission, actor: Actor, at: datetime, note: str, ready_at: datetime | None = None
 ) -> Mission:
-    """Restocking and rehabilitation follow from the event, while the hold still says what was away."""
+    """Record a return and release the hold. The caller must check the actor's permission first."""
+
+    def settle_in() -> None:
+        check_out.rehabilitate(mission, actor, at, ready_at)
+        pending.withdraw_reassignment(mission)
+        counts.restock(mission, actor)
+
     mission.home_at, detail = at, {"ready_at": ready_at.isoformat()} if ready_at else {}
-    lifecycle_of(mission).follow(mission, "return", actor, at=at, note=note, detail=detail)
+    overlaps.refuse_two_places(mission)
+    lifecycle_of(mission).follow(
+        mission, MISSION_RETURNED, actor, at=at, note=note, detail=detail, own_effects=settle_in
+    )
     if mission.hold:
         holds.release(mission.hold)
     return mission
@@ -167,7 +220,7 @@ STEPS: dict[str, Callable[..., Mission]] = {
 }
 
 
-def time_of(mission: Mission, step: str, actor: Actor, at: datetime | None) -> datetime:
+def time_of(mission: Mission, step: EventKind[Mission] | str, actor: Actor, at: datetime | None) -> datetime:
     """Check a step, and give its time: never in the future, and never before the step before it."""
     lifecycle_of(mission).check(mission, step, actor)
     return happened(at, mission.timezone, after=last_step(mission))

@@ -6,32 +6,18 @@ from datetime import timedelta
 
 from sqlalchemy import func, or_, select
 
-from exchange.core import events
-from exchange.core.access import Actor
 from exchange.core.database import db
 from exchange.core.errors import Conflict
 from exchange.core.times import show_time
 from exchange.inventory.promises import Hold
 from exchange.inventory.windows import FOREVER, Taken, most_taken
-from exchange.missions.corrections import times_of
 from exchange.missions.models import Mission
+from exchange.missions.steps import times_of
 
-_STEPS = (
-    "depart",
-    "check_in",
-    "release",
-    "recall",
-    "turn_back",
-    "head_home",
-    "return",
-    "reassign",
-    "correct",
-)
 _ROUNDING = timedelta(minutes=1)  # a form's times have no seconds
 
 
-@events.follows(*(f"mission.{step}" for step in _STEPS))
-def refuse_two_places(mission: Mission, _: Actor, __: events.Event) -> None:
+def refuse_two_places(mission: Mission) -> None:
     """Only the recorded part of a trip counts, so last week's papers can be entered after this week's."""
     if not mission.hold or mission.hold.consumes or not mission.departed_at:
         return

@@ -16,8 +16,8 @@ from exchange.incidents.models import Incident
 from exchange.inventory.models import Resource
 from exchange.missions.accountability import alerts
 from exchange.missions.board.models import Card
-from exchange.missions.changes.extensions import pending_extension
-from exchange.missions.changes.reassignments import may_reassign, pending_reassignment
+from exchange.missions.changes.pending import pending_extension, pending_reassignment
+from exchange.missions.changes.reassignments import may_reassign
 from exchange.missions.corrections import correctable
 from exchange.missions.crew.links import live_links
 from exchange.missions.crew.models import DayLog, Receipt
@@ -29,8 +29,8 @@ from exchange.missions.mistakes import strikable, way_back
 from exchange.missions.models import OUTBOUND, UNFINISHED, Mission, MissionState, Mode
 from exchange.missions.rosters.models import Swap
 from exchange.missions.rosters.rosters import roster_seen_by
+from exchange.missions.supplies.counts import tally
 from exchange.missions.supplies.models import SupplyUse
-from exchange.missions.supplies.supplies import tally
 from exchange.orders.emac.signing import first_signed_at
 from exchange.orders.models import Line, Offer, Order
 from exchange.ui.feature import Queue, Task

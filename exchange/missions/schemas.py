@@ -9,8 +9,8 @@ from exchange.core.api import Paging, ReasonInput, RecordSchema
 from exchange.core.attachments import LARGEST_ATTACHMENT, MEGABYTE
 from exchange.directory.schemas import OrganizationBrief
 from exchange.inventory.schemas import ResourceBrief
-from exchange.missions.corrections import Step
 from exchange.missions.models import MissionState
+from exchange.missions.steps import Step
 from exchange.orders.schemas import OfferSchema
 
 FILE_ADVICE = f"At most {LARGEST_ATTACHMENT // MEGABYTE} MB."

@@ -17,7 +17,7 @@ from exchange.core.api import (
 )
 from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
-from exchange.orders import lines, orders
+from exchange.orders import closing, lines, orders
 from exchange.orders.history import order_timeline
 from exchange.orders.models import Line, Order
 from exchange.orders.schemas import (
@@ -85,7 +85,7 @@ def approve_order(order_id: int) -> Order:
 @api.response(200, OrderSchema)
 def close_order(order_id: int) -> Order:
     """Ask for nothing more. What was accepted carries on."""
-    return orders.close_order(find(Order, order_id), actor())
+    return closing.close_order(find(Order, order_id), actor())
 
 
 @api.post("/orders/<int:order_id>/cancel")
@@ -94,7 +94,7 @@ def close_order(order_id: int) -> Order:
 @api.response(200, OrderSchema)
 def cancel_order(order_id: int, body: dict[str, Any]) -> Order:
     """Cancel an order, and call off what has not yet left home."""
-    return orders.cancel_order(find(Order, order_id), actor(), **body)
+    return closing.cancel_order(find(Order, order_id), actor(), **body)
 
 
 @api.patch("/orders/<int:order_id>")

@@ -1,9 +1,10 @@
-"""What a resource would cost on a line. Reimbursement knows the rates, and registers itself here."""
+"""What a resource would cost on a line. Reimbursement knows the rates, and supplies the estimator."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
+from exchange.core.hooks import Hook
 from exchange.directory.models import Agreement
 from exchange.inventory.models import Resource
 from exchange.orders.models import Line
@@ -17,16 +18,10 @@ class Candidate(NamedTuple):
     miles: float
 
 
-Estimator: TypeAlias = Callable[[Sequence[Candidate]], list[Decimal | None]]
-
-_estimators: list[Estimator] = []
-
-
-def estimator(function: Estimator) -> Estimator:
-    _estimators[:] = [function]
-    return function
+estimator = Hook[[Sequence[Candidate]], list[Decimal | None]]()
 
 
 def estimate(candidates: Sequence[Candidate]) -> list[Decimal | None]:
-    """The likely cost of each candidate, or None where no rate is known."""
-    return _estimators[0](candidates) if _estimators else [None] * len(candidates)
+    """Return the likely cost of each candidate, or None where no rate is known."""
+    (costs,) = estimator(candidates)
+    return costs

@@ -1,9 +1,11 @@
 """What orders add to the application."""
 
+from datetime import timedelta
+
+from exchange.core.outbox import JobSpec
 from exchange.core.roles import Role
-from exchange.orders import amending_pages, answer_pages, api, notices, offer_api, offer_pages, pages, queues
+from exchange.orders import amending_pages, answer_pages, api, offer_api, offer_pages, pages, queues
 from exchange.orders.emac import api as emac_api
-from exchange.orders.emac import notices as emac_notices
 from exchange.orders.emac import pages as emac_pages
 from exchange.orders.routing import api as routing_api
 from exchange.orders.routing import pages as routing_pages
@@ -42,5 +44,5 @@ FEATURE = Feature(
         Panel("line.actions", "routing/line_actions.html", routing_pages.line_actions),
         Panel("offer", "emac/of_offer.html", emac_pages.of_offer),
     ],
-    follow_ups=[notices, emac_notices, passing_on],
+    jobs=[JobSpec("offers.expire", passing_on.expire_offers, every=timedelta(minutes=1), slow=True)],
 )

@@ -10,7 +10,8 @@ from exchange.core.lifecycle import Lifecycle, Move
 from exchange.core.roles import Permission
 from exchange.core.times import show_time
 from exchange.core.words import label_for, listed
-from exchange.orders import needs, offers, orders
+from exchange.orders import closing, needs, notices, offers, orders
+from exchange.orders.events import LINE_CANCELLED
 from exchange.orders.models import Line, Order, OrderState
 from exchange.orders.models import LineState as State
 
@@ -65,9 +66,10 @@ def cancel_line(line: Line, actor: Actor, *, reason: str) -> Line:
     """Ask for no more of this, and call off what has not left home. The last line takes the order with it."""
     order = line.order
     orders.begin_amending(order, actor)
-    _end(line, "cancel", actor, reason)
+    LINE_LIFECYCLE.move(line, LINE_CANCELLED, actor, note=reason)
+    _stop_asking(line, actor, reason)
     if order.opened_at and all(one.state is State.CANCELLED for one in order.lines):
-        orders.cancel_order(order, actor, reason=reason)
+        closing.cancel_order(order, actor, reason=reason)
     orders.recount(order, actor)
     return line
 
@@ -78,7 +80,9 @@ def mark_unable_to_fill(line: Line, actor: Actor, *, reason: str) -> Line:
     orders.lock_open(line)
     if line.offered:
         raise Conflict(f"Offers wait on {line}. They must be accepted or declined first.")
-    _end(line, "give_up", actor, reason)
+    LINE_LIFECYCLE.move(line, "give_up", actor, note=reason)
+    notices.line_cannot_be_filled(line, reason)
+    _stop_asking(line, actor, reason)
     return line
 
 
@@ -89,8 +93,7 @@ def try_again(line: Line, actor: Actor) -> Line:
     return line
 
 
-def _end(line: Line, move: str, actor: Actor, reason: str) -> None:
-    LINE_LIFECYCLE.move(line, move, actor, note=reason)
+def _stop_asking(line: Line, actor: Actor, reason: str) -> None:
     line.reason, line.broadcast_at = reason, None
     offers.retract_standing(line, actor, reason)
 

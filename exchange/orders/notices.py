@@ -1,8 +1,9 @@
 """Telling whoever must act next, at each step of an order."""
 
+from collections.abc import Collection
 from datetime import timedelta
 
-from exchange.core import clock, events
+from exchange.core import clock
 from exchange.core.access import Actor
 from exchange.core.roles import Permission
 from exchange.core.times import show_time
@@ -32,92 +33,73 @@ def tell_requester(line: Line, permission: Permission, title: str, body: str = "
     )
 
 
-@events.follows("order.draft")
-def ask_for_approval(order: Order, actor: Actor, event: events.Event) -> None:
-    if event.detail["awaits_approval"] and order.lines:
-        pressing = min(order.lines, key=lambda line: list(Priority).index(line.priority))
-        tell_requester(
-            pressing, Permission.SIGN, f"Approve {order} for {order.incident}", need_in_words(pressing)
-        )
+def order_awaits_approval(order: Order) -> None:
+    pressing = min(order.lines, key=lambda line: list(Priority).index(line.priority))
+    title = f"Approve {order} for {order.incident}"
+    tell_requester(pressing, Permission.SIGN, title, need_in_words(pressing))
 
 
-@events.follows("order.approve")
-def announce_approval(order: Order, actor: Actor, _: events.Event) -> None:
+def order_approved(order: Order, actor: Actor) -> None:
     if order.requested_by != actor.name:
-        tell_requester(
-            order.lines[0], Permission.ORDER, f"Order {order.number} is approved: ask for its resources"
-        )
+        title = f"Order {order.number} is approved: ask for its resources"
+        tell_requester(order.lines[0], Permission.ORDER, title)
 
 
-@events.follows("order.amend")
-def announce_amendment(order: Order, actor: Actor, event: events.Event) -> None:
-    """Those who are coming must hear of a new place to report, or a new danger."""
-    if set(event.detail["changed"]) <= {"funding_code"}:
+def order_amended(order: Order, changed: Collection[str], note: str = "") -> None:
+    """Tell the owners who have offered or are coming, since the place to report or the dangers may differ."""
+    if set(changed) <= {"funding_code"}:
         return
     live = (OfferState.OFFERED, OfferState.ACCEPTED)
     coming = {one.provider_id: one for line in order.lines for one in line.offers if one.state in live}
     for offer in coming.values():
-        urgent = "safety_concerns" in event.detail["changed"]
-        _tell(
-            offer,
-            offer.provider_id,
-            Permission.OFFER,
-            f"{order.requester} amended {order}",
-            event.note,
-            urgent,
-        )
+        _notify_provider(offer, f"{order.requester} amended {order}", note, "safety_concerns" in changed)
 
 
-@events.follows("line.give_up")
-def announce_unable_to_fill(line: Line, actor: Actor, event: events.Event) -> None:
-    tell_requester(line, Permission.ORDER, f"Unable to fill {line.gap:,} × {line.title}", event.note)
+def line_cannot_be_filled(line: Line, reason: str) -> None:
+    tell_requester(line, Permission.ORDER, f"Unable to fill {line.gap:,} × {line.title}", reason)
 
 
-@events.follows("offer.request")
-def ask_for_answer(offer: Offer, actor: Actor, _: events.Event) -> None:
+def offer_requested(offer: Offer) -> None:
     order = offer.line.order
     earlier = (one for line in order.lines for one in line.offers if one.id < offer.id)
     if not any(_is_same_batch(one, offer) for one in earlier):
         title = f"{offer.requester} asks for {offer.resource}"
-        _tell(offer, offer.provider_id, Permission.OFFER, title, need_in_words(offer.line), urgent=True)
+        _notify_provider(offer, title, need_in_words(offer.line), urgent=True)
 
 
-@events.follows("offer.offer")
-def ask_for_acceptance(offer: Offer, actor: Actor, _: events.Event) -> None:
+def offer_made(offer: Offer, actor: Actor, note: str) -> None:
     if offer.previous is None:
         body = " ".join([need_in_words(offer.line), *offer.deviations, offer.difference]).strip()
-        _tell(offer, offer.requester_id, Permission.SIGN, f"{offer.provider} offers {offer.resource}", body)
+        _notify(offer, offer.requester_id, Permission.SIGN, f"{offer.provider} offers {offer.resource}", body)
+    _confirm_phone_answer(offer, actor, note)
 
 
-@events.follows("offer.offer", "offer.decline")
-def confirm_phone_answer(offer: Offer, actor: Actor, event: events.Event) -> None:
+def offer_accepted(offer: Offer) -> None:
+    body = "Do not move until both states have signed." if offer.awaits_signatures else "It may now depart."
+    _notify_provider(offer, f"{offer.requester} accepted {offer.resource}", body, urgent=True)
+
+
+def offer_ended_by_provider(offer: Offer, actor: Actor, reason: str) -> None:
+    if offer.state is OfferState.DECLINED:
+        _confirm_phone_answer(offer, actor, reason)
+    verb = "declined" if offer.state is OfferState.DECLINED else "withdrew"
+    tell_requester(offer.line, Permission.ORDER, f"{offer.provider} {verb} {offer.resource}", reason)
+
+
+def offer_no_longer_needed(offer: Offer, why: str) -> None:
+    """Tell the owner that all or part of what was asked for or offered is free again."""
+    whole, part = f"{offer.resource} is no longer asked for", f"Fewer of {offer.resource} are needed"
+    _notify_provider(offer, whole if offer.reason else part, why, urgent=False)
+
+
+def _confirm_phone_answer(offer: Offer, actor: Actor, note: str) -> None:
     if offer.answered_by:
         title = f"{actor.organization_name} recorded that you {offer.state} {offer.resource}"
-        _tell(offer, offer.provider_id, Permission.OFFER, title, event.note, urgent=True)
+        _notify_provider(offer, title, note, urgent=True)
 
 
-@events.follows("offer.decline", "offer.withdraw")
-def report_refusal(offer: Offer, actor: Actor, event: events.Event) -> None:
-    verb = "declined" if offer.state is OfferState.DECLINED else "withdrew"
-    tell_requester(offer.line, Permission.ORDER, f"{offer.provider} {verb} {offer.resource}", event.note)
-
-
-@events.follows("offer.accept")
-def report_acceptance(offer: Offer, actor: Actor, _: events.Event) -> None:
-    body = "Do not move until both states have signed." if offer.awaits_signatures else "It may now depart."
-    _tell(
-        offer, offer.provider_id, Permission.OFFER, f"{offer.requester} accepted {offer.resource}", body, True
-    )
-
-
-@events.follows("offer.turn_down", "offer.retract", "offer.expire", "offer.trim")
-def report_release(offer: Offer, actor: Actor, event: events.Event) -> None:
-    title = (
-        f"{offer.resource} is no longer asked for"
-        if offer.reason
-        else f"Fewer of {offer.resource} are needed"
-    )
-    _tell(offer, offer.provider_id, Permission.OFFER, title, event.note or event.summary, urgent=False)
+def _notify_provider(offer: Offer, title: str, body: str, urgent: bool) -> None:
+    _notify(offer, offer.provider_id, Permission.OFFER, title, body, urgent)
 
 
 def _is_same_batch(one: Offer, other: Offer) -> bool:
@@ -125,7 +107,7 @@ def _is_same_batch(one: Offer, other: Offer) -> bool:
     return one.state is OfferState.REQUESTED and one.provider_id == other.provider_id and is_recent
 
 
-def _tell(
+def _notify(
     offer: Offer, side_id: int, permission: Permission, title: str, body: str, urgent: bool | None = None
 ) -> None:
     urgent = offer.line.priority is Priority.URGENT if urgent is None else urgent

@@ -10,10 +10,22 @@ from exchange.core.errors import Conflict, Refusal
 from exchange.core.lifecycle import Lifecycle, Move
 from exchange.core.roles import Permission
 from exchange.core.times import show_time
+from exchange.core.workflow import EventKind
 from exchange.inventory.models import Resource
-from exchange.orders import deadlines, fit, orders, promises
+from exchange.orders import deadlines, fit, notices, orders, promises
 from exchange.orders.emac import signing
-from exchange.orders.models import STANDING, Line, Offer, Order
+from exchange.orders.events import (
+    OFFER_ACCEPTED,
+    OFFER_DECLINED,
+    OFFER_MADE,
+    OFFER_REQUESTED,
+    OFFER_RETRACTED,
+    OFFER_TRIMMED,
+    OFFER_TURNED_DOWN,
+    OFFER_WITHDRAWN,
+    REQUEST_TRIMMED,
+)
+from exchange.orders.models import STANDING, Line, Offer
 from exchange.orders.models import OfferState as State
 from exchange.orders.vocabulary import Tier
 
@@ -80,15 +92,21 @@ def put_forward(
     promises.promise(offer, actor, arrives_at, keep_back_override)
     offer.deviations, offer.expires_at = fit.deviations(offer), deadlines.for_offer(offer.line)
     by_phone = f"By phone, from {offer.answered_by}. " if offer.answered_by else ""
-    OFFER_LIFECYCLE.follow(offer, "offer", actor, note=(by_phone + offer.difference).strip())
-    signing.draw_up(offer, actor)
+    record_offer(offer, actor, (by_phone + offer.difference).strip())
     return offer
 
 
+def record_offer(offer: Offer, actor: Actor, note: str = "") -> None:
+    """Record that an offer is made, and put it to the requester and to any states that must sign."""
+    OFFER_LIFECYCLE.follow(offer, OFFER_MADE, actor, note=note)
+    notices.offer_made(offer, actor, note)
+    signing.draw_up(offer, actor)
+
+
 def accept(offer: Offer, actor: Actor) -> Offer:
-    """Bind both sides to an offer. A mission follows from the event."""
+    """Bind both sides to an offer. The workflow's step for `OFFER_ACCEPTED` then creates its mission."""
     orders.take_turn(offer.line.order)
-    OFFER_LIFECYCLE.check(offer, "accept", actor)
+    OFFER_LIFECYCLE.check(offer, OFFER_ACCEPTED, actor)
     orders.lock_open(offer.line, offer.quantity)
     if offer.expires_at and offer.expires_at <= clock.now():
         lapsed = show_time(offer.expires_at, offer.line.order.incident.timezone)
@@ -113,7 +131,8 @@ def accept_all(actor: Actor, *, offer_ids: Sequence[int]) -> list[Offer]:
 def bind(offer: Offer, actor: Actor) -> Offer:
     """Commit an offer to which both sides have consented. The order is locked."""
     promises.confirm(offer)
-    OFFER_LIFECYCLE.follow(offer, "accept", actor)
+    OFFER_LIFECYCLE.follow(offer, OFFER_ACCEPTED, actor)
+    notices.offer_accepted(offer)
     shed_surplus(offer.line, actor)
     orders.recount(offer.line.order, actor)
     return offer
@@ -122,7 +141,7 @@ def bind(offer: Offer, actor: Actor) -> Offer:
 def decline(offer: Offer, actor: Actor, *, reason: str) -> Offer:
     """The owner refuses a request, or the requester an offer."""
     orders.take_turn(offer.line.order)
-    move = _own_move(offer, actor, "decline", "turn_down")
+    move = _own_move(offer, actor, OFFER_DECLINED, OFFER_TURNED_DOWN)
     OFFER_LIFECYCLE.check(offer, move, actor)
     return end(offer, move, actor, reason)
 
@@ -130,19 +149,22 @@ def decline(offer: Offer, actor: Actor, *, reason: str) -> Offer:
 def withdraw(offer: Offer, actor: Actor, *, reason: str) -> Offer:
     """The owner takes back an offer, or the requester a request."""
     orders.take_turn(offer.line.order)
-    move = _own_move(offer, actor, "withdraw", "retract")
+    move = _own_move(offer, actor, OFFER_WITHDRAWN, OFFER_RETRACTED)
     OFFER_LIFECYCLE.check(offer, move, actor)
     return end(offer, move, actor, reason)
 
 
-def end(offer: Offer, move: str, actor: Actor, reason: str) -> Offer:
+def end(offer: Offer, move: EventKind[Offer], actor: Actor, reason: str) -> Offer:
     """End a request or an offer that stands, and free its hold. The order is locked."""
-    offer.reason, offer.passed_over = (
-        reason,
-        move in ("decline", "turn_down", "withdraw") or offer.passed_over,
-    )
+    by_provider = move in (OFFER_DECLINED, OFFER_WITHDRAWN)
+    offer.reason, offer.passed_over = reason, by_provider or move is OFFER_TURNED_DOWN or offer.passed_over
     promises.release(offer)
-    OFFER_LIFECYCLE.follow(offer, move, actor, note=reason)
+    event = OFFER_LIFECYCLE.follow(offer, move, actor, note=reason)
+    signing.void_for(offer, actor, reason)
+    if by_provider:
+        notices.offer_ended_by_provider(offer, actor, reason)
+    else:
+        notices.offer_no_longer_needed(offer, reason or event.summary)
     return offer
 
 
@@ -150,6 +172,7 @@ def undo_acceptance(offer: Offer, actor: Actor, reason: str) -> None:
     """An accepted offer's mission will not happen, so its line is short again."""
     offer.reason, offer.passed_over = reason, True
     OFFER_LIFECYCLE.follow(offer, "undo", actor, note=reason)
+    signing.void_for(offer, actor, reason)
     orders.recount(offer.line.order, actor)
 
 
@@ -165,13 +188,13 @@ def shed_surplus(line: Line, actor: Actor) -> None:
 
 def retract_standing(line: Line, actor: Actor, reason: str) -> None:
     for offer in _standing(line):
-        end(offer, "retract", actor, reason)
+        end(offer, OFFER_RETRACTED, actor, reason)
 
 
 def ask_afresh(line: Line, actor: Actor) -> None:
     """After an amendment, put each standing request and offer that still fits to its owner again."""
     for offer in _standing(line):
-        end(offer, "retract", actor, "The request was amended.")
+        end(offer, OFFER_RETRACTED, actor, "The request was amended.")
         if fit.fits(offer.resource, line) and _may_be_asked(offer):
             _request(line, offer.resource, offer.quantity, actor)
 
@@ -182,19 +205,14 @@ def new_offer(line: Line, resource: Resource, quantity: int) -> Offer:
     return add(Offer(line=line, resource=resource, quantity=quantity, agreement=agreement, **parties))
 
 
-@events.follows("order.close", "order.cancel")
-def retract_with_order(order: Order, actor: Actor, _: events.Event) -> None:
-    for line in order.lines:
-        retract_standing(line, actor, f"The order is {order.state}.")
-
-
 def _request(line: Line, resource: Resource, quantity: int, actor: Actor) -> Offer:
     if quantity > resource.quantity:
         raise Conflict(f"{resource.owner} lists only {resource.quantity:,} of {resource}.", field="quantity")
     offer = new_offer(line, resource, quantity)
     offer.asked_quantity, offer.expires_at = quantity, deadlines.for_request(line)
     line.route_to(Tier.under(offer.agreement.scope if offer.agreement else None))
-    events.record(offer, "request", actor, f"Asked {resource.owner} for {resource}", also=[line.order])
+    events.record(offer, OFFER_REQUESTED, actor, f"Asked {resource.owner} for {resource}", also=[line.order])
+    notices.offer_requested(offer)
     return offer
 
 
@@ -211,15 +229,18 @@ def trim(offer: Offer, quantity: int, actor: Actor) -> None:
     summary = f"Cut {offer} from {offer.quantity:,} to the {quantity:,} still needed"
     offer.quantity, offer.asked_quantity = quantity, offer.asked_quantity and quantity
     if offer.state is State.REQUESTED:
-        events.record(offer, "trim_request", actor, summary, also=[offer.line.order])
+        events.record(offer, REQUEST_TRIMMED, actor, summary, also=[offer.line.order])
         return
     promises.shrink(offer)
     offer.deviations = fit.deviations(offer)
-    events.record(offer, "trim", actor, summary, also=[offer.line.order])
+    events.record(offer, OFFER_TRIMMED, actor, summary, also=[offer.line.order])
+    notices.offer_no_longer_needed(offer, summary)
     signing.follow_trim(offer, actor)
 
 
-def _own_move(offer: Offer, actor: Actor, providers: str, requesters: str) -> str:
+def _own_move(
+    offer: Offer, actor: Actor, providers: EventKind[Offer], requesters: EventKind[Offer]
+) -> EventKind[Offer]:
     """Whichever of two moves is this actor's, so that a refusal speaks of the one that it meant."""
     if OFFER_LIFECYCLE.allows(offer, providers, actor):
         return providers

@@ -7,7 +7,6 @@ from exchange.core.access import Actor
 from exchange.core.database import lock
 from exchange.core.errors import Conflict
 from exchange.orders import fit, offers, orders, promises
-from exchange.orders.emac import signing
 from exchange.orders.models import Line, Offer
 
 
@@ -36,6 +35,5 @@ def bind_onward(previous: Offer, line: Line, actor: Actor, at: datetime | None =
     offer.previous = previous
     promises.carry_over(offer, previous, at or clock.now())
     offer.deviations = fit.deviations(offer)
-    offers.OFFER_LIFECYCLE.follow(offer, "offer", actor)
-    signing.draw_up(offer, actor)
+    offers.record_offer(offer, actor)
     return offers.bind(offer, actor)

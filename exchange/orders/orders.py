@@ -1,4 +1,4 @@
-"""Placing, approving, amending, copying, closing and cancelling orders."""
+"""Placing, approving, amending and copying orders, and locking one for a step."""
 
 from collections.abc import Sequence
 from datetime import timedelta
@@ -14,7 +14,8 @@ from exchange.core.lifecycle import Lifecycle, Move
 from exchange.core.roles import Permission
 from exchange.core.words import capitalized, listed, spoken
 from exchange.incidents.models import Incident, IncidentState
-from exchange.orders import needs
+from exchange.orders import needs, notices
+from exchange.orders.events import ORDER_APPROVED
 from exchange.orders.models import Line, LineState, Order
 from exchange.orders.models import OrderState as State
 from exchange.orders.vocabulary import Priority
@@ -31,15 +32,15 @@ ORDER_DETAILS = (
 LEAST_NOTICE_ON_COPY = timedelta(hours=1)
 
 _REQUESTER = ["requester_id"]
-_LIVE = [State.OPEN, State.FILLED]
+LIVE = [State.OPEN, State.FILLED]
 
 ORDER_LIFECYCLE = Lifecycle[Order](
     Move("approve", [State.DRAFT], State.OPEN, Permission.SIGN, _REQUESTER, "Approve", "Approved"),
     Move("fill", [State.OPEN], State.FILLED, Permission.SIGN, [], "Fill", "Filled"),
     Move("reopen", [State.FILLED], State.OPEN, Permission.SIGN, [], "Reopen", "Reopened"),
-    Move("close", _LIVE, State.CLOSED, Permission.ORDER, _REQUESTER, "Close", "Closed"),
+    Move("close", LIVE, State.CLOSED, Permission.ORDER, _REQUESTER, "Close", "Closed"),
     Move(
-        "cancel", [State.DRAFT, *_LIVE], State.CANCELLED, Permission.ORDER, _REQUESTER, "Cancel", "Cancelled"
+        "cancel", [State.DRAFT, *LIVE], State.CANCELLED, Permission.ORDER, _REQUESTER, "Cancel", "Cancelled"
     ),
     also=lambda order: [order.incident],
 )
@@ -69,20 +70,24 @@ def place_order(
     order = add(Order(incident=incident, code=code, **placed, **details))
     _add_lines(order, actor, lines)
     opens = bool(lines) and not draft and actor.may(Permission.SIGN, order.requester_id)
-    events.record(order, "draft", actor, f"Drafted {order}", detail={"awaits_approval": not (opens or draft)})
+    awaits_approval = not (opens or draft)
+    events.record(order, "draft", actor, f"Drafted {order}", detail={"awaits_approval": awaits_approval})
+    if awaits_approval and lines:
+        notices.order_awaits_approval(order)
     return approve_order(order, actor) if opens else order
 
 
 def approve_order(order: Order, actor: Actor) -> Order:
     lock(order.incident)
-    ORDER_LIFECYCLE.check(order, "approve", actor)
+    ORDER_LIFECYCLE.check(order, ORDER_APPROVED, actor)
     if order.missing:
         raise Conflict(f"{order.number} cannot open until it says {listed(order.missing)}. Add a line.")
     for line in order.lines:
         if line.state is LineState.OPEN and line.until <= clock.now() and not actor.is_system:
             raise Conflict(f"The time for {line} has passed. Amend it, then approve the order.")
     order.opened_at, order.approved_by, order.incident.shared = clock.now(), actor.name, True
-    ORDER_LIFECYCLE.move(order, "approve", actor)
+    ORDER_LIFECYCLE.move(order, ORDER_APPROVED, actor)
+    notices.order_approved(order, actor)
     return order
 
 
@@ -107,6 +112,7 @@ def amend_order(
     if changed:
         note = f"Changed the {listed(map(spoken, changed))}."
         events.record(order, "amend", actor, f"Amended {order}", note=note, detail={"changed": changed})
+        notices.order_amended(order, changed, note)
     return order
 
 
@@ -126,20 +132,6 @@ def copy_order(order: Order, actor: Actor, *, incident_id: int | None = None) ->
         draft=True,
         **{name: getattr(order, name) for name in ORDER_DETAILS},
     )
-
-
-def close_order(order: Order, actor: Actor) -> Order:
-    """Ask for nothing more. What was accepted carries on."""
-    take_turn(order)
-    ORDER_LIFECYCLE.move(order, "close", actor)
-    return order
-
-
-def cancel_order(order: Order, actor: Actor, *, reason: str) -> Order:
-    """Ask for nothing more, and call off what has not yet left home."""
-    take_turn(order)
-    ORDER_LIFECYCLE.move(order, "cancel", actor, note=reason)
-    return order
 
 
 def recount(order: Order, actor: Actor) -> None:
@@ -177,7 +169,7 @@ def lock_open(line: Line, quantity: int = 1) -> None:
 
 
 def may_amend(order: Order, actor: Actor) -> bool:
-    return order.state in (State.DRAFT, *_LIVE) and actor.may(Permission.ORDER, order.requester_id)
+    return order.state in (State.DRAFT, *LIVE) and actor.may(Permission.ORDER, order.requester_id)
 
 
 def begin_amending(order: Order, actor: Actor, version: int | None = None) -> None:
@@ -188,17 +180,6 @@ def begin_amending(order: Order, actor: Actor, version: int | None = None) -> No
             f"{capitalized(str(order))} is {order.state}, so it cannot be amended. Copy it instead."
         )
     begin_edit(order, version)
-
-
-@events.follows("incident.close")
-def end_with_incident(incident: Incident, actor: Actor, _: events.Event) -> None:
-    """A closed incident asks for nothing, so no unit stays held for it."""
-    unfinished = select(Order).filter_by(incident_id=incident.id).order_by(Order.id)
-    for order in db.session.scalars(unfinished).all():
-        take_turn(order)
-        if order.state in (State.DRAFT, *_LIVE):
-            move = "cancel" if order.state is State.DRAFT else "close"
-            ORDER_LIFECYCLE.follow(order, move, actor, note="The incident was closed.")
 
 
 def _add_lines(order: Order, actor: Actor, lines: Sequence[dict[str, Any]]) -> None:

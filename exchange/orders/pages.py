@@ -19,9 +19,9 @@ from exchange.core.roles import Permission
 from exchange.directory.models import Organization
 from exchange.incidents.incidents import open_incident
 from exchange.incidents.models import Incident, IncidentState
-from exchange.incidents.pages import incident_url
 from exchange.incidents.schemas import IncidentInput
-from exchange.orders import orders
+from exchange.incidents.urls import incident_url
+from exchange.orders import closing, orders
 from exchange.orders.history import order_timeline
 from exchange.orders.models import Line, Offer, Order, OrderState
 from exchange.orders.offers import OFFER_LIFECYCLE
@@ -177,7 +177,7 @@ def approve(order_id: int) -> Page:
 @pages.post("/orders/<int:order_id>/close")
 @requires(Permission.ORDER)
 def close(order_id: int) -> Page:
-    order = orders.close_order(find(Order, order_id), actor())
+    order = closing.close_order(find(Order, order_id), actor())
     return done(f"Closed {order}.", order_url(order))
 
 
@@ -185,7 +185,7 @@ def close(order_id: int) -> Page:
 @requires(Permission.ORDER)
 def cancel(order_id: int) -> Page:
     def act(data: dict[str, Any]) -> Page:
-        return done(f"Cancelled {orders.cancel_order(order, actor(), **data)}.", order_url(order))
+        return done(f"Cancelled {closing.cancel_order(order, actor(), **data)}.", order_url(order))
 
     order = find(Order, order_id)
     actor().require(Permission.ORDER, order.requester_id)

@@ -1,8 +1,11 @@
 """What reimbursement adds to the application."""
 
 from collections.abc import Iterable
+from datetime import timedelta
 
+from exchange.core.outbox import JobSpec
 from exchange.core.roles import Role
+from exchange.orders.estimates import estimator
 from exchange.reimbursement import blueprints, notices
 from exchange.reimbursement.claims import api as claims_api
 from exchange.reimbursement.claims import pages as claim_pages
@@ -54,5 +57,11 @@ FEATURE = Feature(
         Panel("incident.aside", "reimbursement/of_incident.html", report_pages.of_incident),
         Panel("agreement", "reimbursement/of_agreement.html", terms_routes.of_agreement),
     ],
-    follow_ups=[quoting, timesheets, rollup, notices, preparing, *_ROUTES],
+    jobs=[
+        JobSpec("timesheets.refresh", timesheets.refresh_those_away, every=timedelta(hours=6), slow=True),
+        JobSpec("claims.remind", notices.remind_of_deadlines, every=timedelta(hours=6)),
+        JobSpec("claims.package", preparing.make_package, slow=True),
+    ],
+    hooks=[estimator.calls(quoting.estimate_candidates)],
 )
+_ROUTE_MODULES = [quoting, timesheets, rollup, notices, preparing, *_ROUTES]

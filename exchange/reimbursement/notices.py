@@ -8,7 +8,6 @@ from exchange.core import clock, events
 from exchange.core.access import Actor
 from exchange.core.database import db
 from exchange.core.money import show_money
-from exchange.core.outbox import job
 from exchange.core.roles import Permission
 from exchange.core.times import show_date
 from exchange.notifications.notices import notify
@@ -24,32 +23,28 @@ NEXT_STEP = {
     ClaimState.DISPUTED: "answer",
     ClaimState.APPROVED: "pay",
 }
-_NEWS = ("submit", "dispute", "resubmit", "approve", "payment", "reverse_payment", "waive", "waive_part")
 
 
-@events.follows(*(f"claim.{step}" for step in _NEWS))
-def tell_the_other_side(claim: Claim, actor: Actor, event: events.Event) -> None:
+def claim_moved(claim: Claim, actor: Actor, event: events.Event) -> None:
     other = claim.payer_id if actor.organization_id == claim.provider_id else claim.provider_id
-    _tell(other, claim, f"{actor.organization_name}: {event.summary}", event.note)
+    _notify(other, claim, f"{actor.organization_name}: {event.summary}", event.note)
 
 
-def tell_of_draft(claim: Claim) -> None:
+def claim_drafted(claim: Claim) -> None:
     ended = f"The mission of {claim.mission.resource} for {claim.incident} has ended."
     body = f"{ended} Confirm its costs, then submit the claim."
-    _tell(claim.provider_id, claim, f"{claim.title} is drafted", body)
+    _notify(claim.provider_id, claim, f"{claim.title} is drafted", body)
 
 
-@events.follows("claim.pay")
-def follow_the_money_down(claim: Claim, actor: Actor, _: events.Event) -> None:
+def claim_paid(claim: Claim) -> None:
     """Once an R-1 is settled, its state is asked to pay each provider, and each provider is told so."""
     for part in parts_of(claim):
         if part.outstanding:
             body = f"{show_money(part.outstanding)} is outstanding to {part.provider}."
             for party in (part.payer_id, part.provider_id):
-                _tell(party, part, f"{claim.payer} has paid {claim.provider} for {part}", body)
+                _notify(party, part, f"{claim.payer} has paid {claim.provider} for {part}", body)
 
 
-@job("claims.remind", every=timedelta(hours=6))
 def remind_of_deadlines() -> None:
     """A week before a deadline, the day after it, and then monthly. An exercise owes nothing."""
     soon = clock.today() + timedelta(days=WARNING_DAYS)
@@ -59,7 +54,7 @@ def remind_of_deadlines() -> None:
             stage = (late - 1) // REPEAT_DAYS if late > 0 else "soon"
             title = f"{'Overdue' if late > 0 else 'Due soon'}: {NEXT_STEP[claim.state]} {claim}"
             body = f"The deadline {'was' if late > 0 else 'is'} {show_date(claim.due_on)}."
-            _tell(
+            _notify(
                 claim.waits_on.id,
                 claim,
                 title,
@@ -68,7 +63,7 @@ def remind_of_deadlines() -> None:
             )
 
 
-def _tell(organization_id: int, claim: Claim, title: str, body: str, once: str | None = None) -> None:
+def _notify(organization_id: int, claim: Claim, title: str, body: str, once: str | None = None) -> None:
     title = f"Exercise: {title}" if claim.exercise else title
     notify(
         organization_id,

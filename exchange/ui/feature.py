@@ -10,6 +10,8 @@ from sqlalchemy import Select, func, select
 
 from exchange.core.access import Actor
 from exchange.core.database import db
+from exchange.core.hooks import Binding
+from exchange.core.outbox import JobSpec
 from exchange.core.roles import Role
 
 TASKS_SHOWN = 6
@@ -76,13 +78,17 @@ class Panel:
 
 @dataclass(frozen=True)
 class Feature:
-    """`follow_ups` are modules that register jobs or event followers; `prepare` runs after migrations."""
+    """Importing a module registers nothing: only what is listed here exists.
+
+    `queues` are the lists on the home page. `prepare` runs at each start, after the migrations.
+    """
 
     blueprints: Sequence[Blueprint] = ()
     navigation: Sequence[Link] = ()
     queues: Sequence[Callable[[Actor], Queue | None]] = ()
     panels: Sequence[Panel] = ()
-    follow_ups: Sequence[object] = ()
+    jobs: Sequence[JobSpec] = ()
+    hooks: Sequence[Binding] = ()
     prepare: Sequence[Callable[[], object]] = ()
 
 

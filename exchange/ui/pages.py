@@ -6,14 +6,16 @@ from typing import Any, TypeAlias
 from flask import Blueprint, flash, jsonify, redirect
 from flask.typing import ResponseReturnValue
 
+from exchange.core.api import ModuleBlueprint
+
 Page: TypeAlias = ResponseReturnValue
 
 FORM_METHODS = ["GET", "POST"]
 PICKER_ROWS = 15
 
 
-def page_blueprint(name: str, import_name: str, **options: Any) -> Blueprint:
-    return Blueprint(name, import_name, template_folder="templates", **options)
+def page_blueprint(prefix: str, import_name: str, **options: Any) -> Blueprint:
+    return ModuleBlueprint(prefix, import_name, template_folder="templates", **options)
 
 
 def done(message: str, url: str) -> Page:

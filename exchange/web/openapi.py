@@ -33,12 +33,13 @@ class DocumentedApi(flask_smorest.Api):
         super().__init__(app, spec_kwargs={"security": [{"token": []}], "marshmallow_plugin": plugin})
         self.spec.components.security_scheme("token", {"type": "http", "scheme": "bearer"})
         self._undescribed: list[ApiBlueprint] = []
+        self._titles: dict[str, str] = {}
         self._describing = threading.Lock()
         app.extensions["api"] = self
 
     def register_blueprint(self, blueprint: ApiBlueprint) -> None:
         """Only the routes: describing them is slow, and waits until the document is asked for."""
-        self._app.extensions["flask-smorest"]["blp_name_to_api"][blueprint.name] = self
+        self._app.extensions["flask-smorest"]["blp_name_to_api"][blueprint.prefix] = self
         self._app.register_blueprint(blueprint)
         self._undescribed.append(blueprint)
 
@@ -47,11 +48,11 @@ class DocumentedApi(flask_smorest.Api):
             while self._undescribed:
                 blueprint = self._undescribed.pop(0)
                 blueprint.register_views_in_doc(
-                    self, self._app, self.spec, name=blueprint.name, parameters=None
+                    self, self._app, self.spec, name=blueprint.prefix, parameters=None
                 )
-                self.spec.tag({"name": blueprint.name, "description": blueprint.description})
+                self._titles[blueprint.prefix] = blueprint.description
             document = copy.deepcopy(self.spec.to_dict())
-        _describe_operations(document)
+        _describe_operations(document, self._titles)
         _open_replies(document)
         return document
 
@@ -67,9 +68,8 @@ def _operations(document: dict[str, Any]) -> list[tuple[str, dict[str, Any]]]:
     return [pair for item in document["paths"].values() for pair in item.items() if pair[0] != "parameters"]
 
 
-def _describe_operations(document: dict[str, Any]) -> None:
+def _describe_operations(document: dict[str, Any], titles: dict[str, str]) -> None:
     """Tag each in plain words, and say which take a key."""
-    titles = {tag["name"]: tag["description"] for tag in document["tags"]}
     document["tags"] = [{"name": title} for title in dict.fromkeys(titles.values())]
     document["components"]["parameters"] = {"IdempotencyKey": _IDEMPOTENCY_KEY}
     for method, operation in _operations(document):

@@ -17,9 +17,14 @@ def _only_the_tests_jobs(app, monkeypatch):
     monkeypatch.setattr(outbox, "_tasks", {})
 
 
+def listed(function, **options):
+    outbox.install([outbox.JobSpec("test", function, **options)])
+    return function
+
+
 def queued(function, **options):
     with transaction():
-        return outbox.enqueue(outbox.job("test", **options)(function)).id
+        return outbox.enqueue(listed(function, **options)).id
 
 
 def run(hours=0):
@@ -29,7 +34,7 @@ def run(hours=0):
 
 def test_a_job_is_announced_and_run_only_if_its_transaction_commits():
     ran, announced = [], []
-    work = outbox.job("test")(lambda word: ran.append(word))
+    work = listed(lambda word: ran.append(word))
     with outbox.jobs_committed.connected_to(lambda ids: announced.extend(ids)):
         outbox.enqueue(work, word="undone")
         db.session.rollback()
@@ -98,7 +103,7 @@ def test_timed_work_runs_once_however_many_workers_there_are(app):
             outbox.run_due_jobs()
 
     runs = []
-    outbox.job("test", every=timedelta(hours=1))(lambda: runs.append(1))
+    listed(lambda: runs.append(1), every=timedelta(hours=1))
     with clock.fixed_at(clock.now()), ThreadPoolExecutor(4) as pool:
         list(pool.map(work, range(8)))
     assert runs == [1]
@@ -106,7 +111,7 @@ def test_timed_work_runs_once_however_many_workers_there_are(app):
 
 def test_a_weekly_job_runs_once_a_week_though_old_rows_are_forgotten():
     days = []
-    outbox.job("test", every=timedelta(days=7))(lambda: days.append(clock.now().day))
+    listed(lambda: days.append(clock.now().day), every=timedelta(days=7))
     for day in range(1, 16):
         with clock.fixed_at(datetime.fromisoformat(f"2026-10-{day:02}T12:00Z")):
             with transaction():

@@ -13,7 +13,7 @@ from exchange.interop.edxl.messages import MessageKind as Kind
 from exchange.interop.edxl.messages import Place, Recall, RecallType, Response, Schedule, Status, Stop
 from exchange.interop.edxl.writing import write
 from exchange.inventory.holds import Hold
-from exchange.missions import movement
+from exchange.missions import commitment
 from exchange.missions.changes.models import Extension
 from exchange.notifications.models import Notice
 from exchange.orders import offers
@@ -56,7 +56,7 @@ def test_a_response_holds_a_unit_a_requisition_accepts_it_and_a_commitment_sends
     (offer,) = line.offers
     assert (offer.state, offer.hold.state) == ("offered", "tentative")
     stored = send(world.requester, a_message(Kind.REQUISITION, an_item(resource_id="E-1"), about=line.order))
-    mission = movement.mission_of(offer)
+    mission = commitment.mission_of(offer)
     assert (reply_to(stored).kind, reply_to(stored).items[0].order_id) == (Kind.COMMIT, mission.number)
     gone = an_item(response=Response.ACCEPT, resource_id="E-1", actual_departure=clock.now())
     send(world.provider, a_message(Kind.COMMIT, gone, preceding_id=stored.message_id))

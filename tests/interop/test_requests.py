@@ -16,7 +16,7 @@ from exchange.interop.incoming import drafts
 from exchange.interop.incoming.receiving import receive
 from exchange.interop.models import ReceivedMessage
 from exchange.interop.outgoing.orders import request_for
-from exchange.orders import lines, orders
+from exchange.orders import closing, lines
 from exchange.orders.models import Order
 from tests.builders import ALS, ENGINE, a_line, a_resource, acting, an_incident
 from tests.clients import Api, signed_in
@@ -113,7 +113,7 @@ def test_an_orders_own_export_orders_nothing_more_and_follows_its_changes(world)
     lines.amend_line(line, actor, quantity=3)
     update = request_for(line.order, actor)
     assert (update.recall, update.items[0].quantity) == (Recall(first.id, RecallType.UPDATE), 3)
-    orders.cancel_order(line.order, actor, reason="Over")
+    closing.cancel_order(line.order, actor, reason="Over")
     assert request_for(line.order, actor).recall == Recall(first.id, RecallType.CANCEL)
 
 

@@ -10,7 +10,7 @@ from exchange.core import clock
 from exchange.core.database import add, db
 from exchange.inventory.models import Qualification
 from exchange.inventory.vocabulary import Step
-from exchange.missions import movement
+from exchange.missions import commitment
 from exchange.notifications.notices import Notice
 from exchange.orders import offers
 from tests.builders import a_line, a_mission, a_resource, acting, an_incident, an_offer, hours_from_now
@@ -38,7 +38,7 @@ def a_mission_of(world, definition, level=None, quantity=1, stock=1):
     resource = a_resource(world.provider, definition, level, quantity=stock)
     line = a_line(world.requester, definition=definition, type=level, quantity=quantity)
     offer = offers.accept(an_offer(line, resource, quantity=quantity), acting(world.requester))
-    return movement.mission_of(offer)
+    return commitment.mission_of(offer)
 
 
 def reassigned(world, mission, line):

@@ -6,7 +6,7 @@ from exchange.core import clock
 from exchange.core.access import SYSTEM
 from exchange.directory.agreements import add_agreement
 from exchange.directory.vocabulary import Level, Scope
-from exchange.missions import movement
+from exchange.missions import commitment
 from exchange.missions.board.models import Card
 from exchange.orders import offers
 from exchange.orders.emac import signing
@@ -47,7 +47,7 @@ def test_between_states_an_extension_waits_for_both_signatures(world):
         SYSTEM, code="EMAC", name="EMAC", scope=Scope.INTERSTATE, member_ids=[georgia.id, world.state.id]
     )
     offer = offers.accept(an_offer(a_line(world.requester), a_resource(georgia)), acting(world.requester))
-    mission, agreement, api = movement.mission_of(offer), signing.support_agreement_of(offer), Api(georgia)
+    mission, agreement, api = commitment.mission_of(offer), signing.support_agreement_of(offer), Api(georgia)
 
     def both_sign(sequence):
         for state in (georgia, world.state):

@@ -14,7 +14,6 @@ from tests.clients import Api, signed_in
 attempts = []
 
 
-@outbox.job("tests.fails_once")
 def fails_once():
     attempts.append(1)
     if len(attempts) % 2:
@@ -30,6 +29,7 @@ def host(world):
 @pytest.fixture
 def failed_job(app):
     attempts.clear()
+    outbox.install([outbox.JobSpec("tests.fails_once", fails_once)])
     job = outbox.enqueue(fails_once)
     db.session.commit()
     outbox.run_job(job.id)

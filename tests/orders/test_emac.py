@@ -8,7 +8,7 @@ import pytest
 
 from exchange.core.errors import Conflict, Forbidden, Invalid
 from exchange.core.roles import Role
-from exchange.missions.movement import mission_of
+from exchange.missions.commitment import mission_of
 from exchange.orders import offers
 from exchange.orders.emac import signing
 from tests.builders import a_line, a_resource, acting, an_incident, an_offer, hours_from_now

@@ -13,7 +13,7 @@ from exchange.inventory.models import Qualification
 from exchange.inventory.promises import Hold
 from exchange.inventory.resources import edit_resource, set_keep_back
 from exchange.inventory.vocabulary import Sharing, Status, Step
-from exchange.missions import movement
+from exchange.missions import commitment, movement
 from exchange.orders import answers, at_home, offers, onward
 from tests.builders import (
     ENGINE,
@@ -296,7 +296,7 @@ def test_an_exercise_neither_blocks_nor_is_blocked_by_a_real_hold(world):
     busy, idle = a_resource(world.provider), a_resource(world.provider)
     an_offer(a_line(world.partner), busy)
     line = a_line(world.requester, drill, quantity=2)
-    missions = [movement.mission_of(accepted(an_offer(line, engine))) for engine in (busy, idle)]
+    missions = [commitment.mission_of(accepted(an_offer(line, engine))) for engine in (busy, idle)]
     movement.STEPS["depart"](missions[1], acting(world.provider))
     assert db.session.scalars(select(Hold.resource_id)).all() == [busy.id]
     assert an_offer(a_line(world.partner), idle).hold is not None

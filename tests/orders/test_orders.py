@@ -7,7 +7,7 @@ import pytest
 from exchange.core import clock
 from exchange.core.errors import Conflict, Forbidden
 from exchange.core.roles import Role
-from exchange.missions.movement import mission_of
+from exchange.missions.commitment import mission_of
 from exchange.orders import lines, orders
 from exchange.orders.suggestions import definitions_for
 from tests.builders import ENGINE, a_line, a_resource, acting, an_incident, an_offer, hours_from_now

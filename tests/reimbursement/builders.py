@@ -8,7 +8,7 @@ from sqlalchemy import select
 
 from exchange.core import clock
 from exchange.core.database import db
-from exchange.missions import movement
+from exchange.missions import commitment, movement
 from exchange.notifications.notices import Notice
 from exchange.orders import offers
 from exchange.reimbursement import claims, costs
@@ -39,7 +39,7 @@ def a_trip(world, hours=60, *, provider=None, incident=None, on_offer=None, on_s
         offer = an_offer(a_line(world.requester, incident, **window), a_resource(provider))
         if on_offer:
             on_offer(offer)
-        mission = movement.mission_of(offers.accept(offer, acting(world.requester)))
+        mission = commitment.mission_of(offers.accept(offer, acting(world.requester)))
     steps = [("depart", provider, 0), ("check_in", world.requester, 3)]
     steps += [("release", world.requester, hours - 3), ("return", provider, hours)] if hours else []
     for step, side, hour in steps:

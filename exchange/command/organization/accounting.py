@@ -7,10 +7,9 @@ from exchange.core.access import Actor
 from exchange.core.errors import Conflict
 from exchange.core.words import listed
 from exchange.incidents.models import Incident, IncidentState
-from exchange.missions.accountability.staff import StaffMember, lists_staff
+from exchange.missions.accountability.staff import StaffMember
 
 
-@lists_staff
 def list_staff(incident: Incident) -> list[StaffMember]:
     """Those in command stay to the end, and leave as the incident closes."""
     if not (staff := Staffer.of(incident)):
@@ -30,8 +29,7 @@ def list_staff(incident: Incident) -> list[StaffMember]:
     ]
 
 
-@events.follows("incident.close")
-def account_for_staff(incident: Incident, _: Actor, __: events.Event) -> None:
+def require_staff_checked_out(incident: Incident, _: Actor, __: events.Event) -> None:
     in_command = {position.person for position in Position.of(incident, kind=Kind.COMMANDER)}
     if here := [one.name for one in Staffer.of(incident, checked_out_at=None) if one.key not in in_command]:
         raise Conflict(f"{incident} cannot close until its staff have checked out: {listed(here)}.")

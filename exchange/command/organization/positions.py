@@ -1,5 +1,9 @@
 """Adding, moving, filling and closing positions."""
 
+from typing import Any
+
+from sqlalchemy import update
+
 from exchange.command.models import Command
 from exchange.command.organization import people
 from exchange.command.organization.models import Person, Position
@@ -11,9 +15,10 @@ from exchange.command.organization.titles import (
     Kind,
     full_name,
 )
-from exchange.core import events
+from exchange.command.planning.models import Period
+from exchange.core import clock, events
 from exchange.core.access import Actor
-from exchange.core.database import add
+from exchange.core.database import add, db
 from exchange.core.errors import Conflict, Invalid, NotFound
 from exchange.core.words import listed, spoken
 
@@ -25,7 +30,7 @@ def add_position(
     command.take_turn(actor)
     position = Position(command_id=command.id, kind=kind)
     _place(position, command, name, parent_id)
-    events.record(add(position), "add", actor, f"Added the position of {position}", also=[command])
+    record_change(add(position), "add", actor, f"Added the position of {position}")
     return position
 
 
@@ -40,7 +45,7 @@ def move_position(
         if position in below.line:
             _check_section(below.kind, below.line[-1])
     summary = f"Moved {position}" if before == position.title else f"Renamed {before} to {position}"
-    events.record(position, "move", actor, summary, also=[position.command])
+    record_change(position, "move", actor, summary)
     return position
 
 
@@ -55,7 +60,7 @@ def fill_position(position: Position, actor: Actor, *, person: str | None = None
         raise Conflict(message, field="person")
     position.seat(chosen)
     summary = f"Made {chosen.name} {position}" if chosen else f"Left {position} unfilled"
-    events.record(position, "fill", actor, summary, also=[position.command])
+    record_change(position, "fill", actor, summary)
     return position
 
 
@@ -68,8 +73,15 @@ def close_position(position: Position, actor: Actor) -> Position:
         raise Conflict(f"{below[0]} reports to {position}. Move or close that first.")
     position.seat(None)
     position.is_open, position.incident = False, None
-    events.record(position, "close", actor, f"Closed the position of {position}", also=[position.command])
+    record_change(position, "close", actor, f"Closed the position of {position}")
     return position
+
+
+def record_change(position: Position, action: str, actor: Actor, summary: str, **facts: Any) -> None:
+    """Record a change to the chart, which amends the plan of every period that has not ended."""
+    events.record(position, action, actor, summary, also=[position.command], **facts)
+    unfinished = (Period.command_id == position.command_id, Period.ends_at > clock.now())
+    db.session.execute(update(Period).where(*unfinished).values(is_amended=True))
 
 
 def held_by(command: Command, person: Person) -> Position | None:

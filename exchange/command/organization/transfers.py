@@ -1,7 +1,7 @@
 """Transfers of command, and what becomes of a position when its holder leaves."""
 
+from collections.abc import Sequence
 from datetime import datetime
-from typing import Any
 
 from sqlalchemy import select
 
@@ -15,13 +15,12 @@ from exchange.core.database import add, db
 from exchange.core.errors import Conflict
 from exchange.core.roles import Permission
 from exchange.core.times import show_time
+from exchange.missions.arrivals.models import Arrival
 from exchange.missions.board.models import Card
-from exchange.missions.corrections import Step
 from exchange.missions.models import SERVING, Mission
+from exchange.missions.steps import Step
 from exchange.missions.timing import happened
 from exchange.notifications.notices import notify
-
-_CREW_CHANGES = ("mission.swap", "mission.strike_swap", "mission.roster")
 
 
 def transfer_command(
@@ -52,7 +51,7 @@ def transfer_command(
     )
     position.seat(incoming)
     summary = f"Command passed from {transfer.outgoing} to {transfer.incoming}"
-    events.record(position, "transfer", actor, summary, at=at, note=situation, also=[command])
+    positions.record_change(position, "transfer", actor, summary, at=at, note=situation)
     _announce(transfer)
     return transfer
 
@@ -70,28 +69,27 @@ def check_out_staff(staffer: Staffer, actor: Actor, *, at: datetime | None = Non
     return staffer
 
 
-@events.follows("mission.release", "mission.recall", "mission.reassign", "arrival.check_out", *_CREW_CHANGES)
-def vacate_on_leaving(subject: Any, actor: Actor, event: events.Event) -> None:
-    """A commander is not released before handing over, though nothing stops an owner's recall."""
-    own_card = Card.mission_id if isinstance(subject, Mission) else Card.arrival_id
-    held = db.session.scalars(select(Position).join(Card).where(own_card == subject.id)).all()
-    stays = event.kind in _CREW_CHANGES
-    for position in held:
-        if stays and any(one.key == position.person for one in people.checked_in(position.command)):
-            continue
-        if position.kind is Kind.COMMANDER and event.kind in ("mission.release", "mission.reassign"):
+def require_command_transferred(mission: Mission, _: Actor, __: events.Event) -> None:
+    """Refuse to let a commander's unit go before a transfer. An owner's recall is never refused."""
+    for position in _positions_held_from(mission):
+        if position.kind is Kind.COMMANDER:
             raise Conflict(f"{position.holder} is in command of {position.command}. Transfer command first.")
-        summary = f"{position.holder} has left, so {position} is unfilled"
-        position.seat(None)
-        events.record(position, "vacate", actor, summary, also=[position.command])
-        tell_command(position.command, summary, urgent=position.kind is Kind.COMMANDER)
 
 
-@events.follows("mission.strike_step")
-def keep_holders_checked_in(mission: Mission, _: Actor, event: events.Event) -> None:
-    held = select(Position).join(Card).where(Card.mission_id == mission.id)
-    if event.detail["step"] == Step.CHECK_IN and (position := db.session.scalar(held.limit(1))):
-        raise Conflict(f"{position.holder} came with it, and is {position}. Fill that position anew first.")
+def vacate_positions(leaving: Mission | Arrival, actor: Actor, _: events.Event) -> None:
+    for position in _positions_held_from(leaving):
+        _vacate(position, actor)
+
+
+def vacate_positions_of_relieved_crew(mission: Mission, actor: Actor, _: events.Event) -> None:
+    for position in _positions_held_from(mission):
+        if not any(one.key == position.person for one in people.checked_in(position.command)):
+            _vacate(position, actor)
+
+
+def refuse_if_crew_holds_a_position(mission: Mission, _: Actor, event: events.Event) -> None:
+    if event.detail["step"] == Step.CHECK_IN and (held := _positions_held_from(mission)):
+        raise Conflict(f"{held[0].holder} came with it, and is {held[0]}. Fill that position anew first.")
 
 
 def tell_command(
@@ -101,6 +99,18 @@ def tell_command(
     words = {"path": path or command.path, "body": f"{command}. {body}".strip()}
     for party in sorted(command.party_ids):
         notify(party, Permission.ORDER, title, about=command, urgent=urgent, **words)
+
+
+def _positions_held_from(unit: Mission | Arrival) -> Sequence[Position]:
+    own_card = Card.mission_id if isinstance(unit, Mission) else Card.arrival_id
+    return db.session.scalars(select(Position).join(Card).where(own_card == unit.id)).all()
+
+
+def _vacate(position: Position, actor: Actor) -> None:
+    summary = f"{position.holder} has left, so {position} is unfilled"
+    position.seat(None)
+    positions.record_change(position, "vacate", actor, summary)
+    tell_command(position.command, summary, urgent=position.kind is Kind.COMMANDER)
 
 
 def _announce(transfer: Transfer) -> None:

@@ -1,7 +1,6 @@
 """Approving a plan, which freezes it, and putting its assignments on the T-cards."""
 
 from collections import defaultdict
-from datetime import timedelta
 
 from sqlalchemy import Text, cast, select
 
@@ -19,7 +18,6 @@ from exchange.core import clock, events
 from exchange.core.access import SYSTEM, Actor
 from exchange.core.database import db
 from exchange.core.errors import Conflict
-from exchange.core.outbox import job
 from exchange.core.roles import Permission
 from exchange.incidents.models import Incident
 from exchange.missions.board import duty
@@ -61,7 +59,6 @@ def approve_medical_plan(period: Period, actor: Actor, *, note: str = "") -> Per
     return period
 
 
-@job("command.post_assignments", every=timedelta(minutes=1))
 def post_due_assignments() -> None:
     now = clock.now()
     due = select(Period).where(

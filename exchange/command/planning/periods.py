@@ -3,8 +3,6 @@
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from sqlalchemy import update
-
 from exchange.command.commands import require_open
 from exchange.command.forms import writing
 from exchange.command.forms.contents import converted
@@ -13,7 +11,6 @@ from exchange.command.forms.models import Enclosure, Paper
 from exchange.command.forms.plan_forms import MEETINGS, OBJECTIVES, PLAN_FORMS
 from exchange.command.models import Command
 from exchange.command.organization.complexes import complex_of
-from exchange.command.organization.models import Position
 from exchange.command.planning.models import Period, Posting
 from exchange.core import clock, events
 from exchange.core import fields as f
@@ -107,12 +104,6 @@ def require_unfinished(period: Period) -> None:
     require_open(period.command.incident)
     if period.phase == "ended":
         raise Conflict(f"{capitalized(str(period))} has ended, so its plan is a record. Plan the next one.")
-
-
-@events.follows(*(f"position.{step}" for step in ("add", "move", "fill", "close", "transfer", "vacate")))
-def amend_with_chart(position: Position, _: Actor, __: events.Event) -> None:
-    unfinished = (Period.command_id == position.command_id, Period.ends_at > clock.now())
-    db.session.execute(update(Period).where(*unfinished).values(is_amended=True))
 
 
 def _take_turn(period: Period, actor: Actor) -> None:

@@ -10,7 +10,7 @@ from exchange.demo.scenes.jurisdictions import ENGINE
 from exchange.demo.scenes.storm import COAST, offer
 from exchange.demo.stage import Stage
 from exchange.incidents.incidents import open_incident
-from exchange.missions import movement
+from exchange.missions import commitment, movement
 from exchange.missions.models import Mission
 from exchange.orders import offers
 from exchange.orders.emac import signing
@@ -98,7 +98,7 @@ def _lend_to_horry(stage: Stage, start: int) -> Mission:
         assert agreement is not None
         for state in ("NC", "SC"):
             signing.sign(agreement, stage.manager(state), signer="Authorized representative", sequence=0)
-    mission = movement.mission_of(accepted)
+    mission = commitment.mission_of(accepted)
     steps = (
         ("depart", "Wake", 4),
         ("check_in", "Horry", 8),

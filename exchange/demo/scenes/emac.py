@@ -15,7 +15,7 @@ from exchange.demo.stage import Stage
 from exchange.directory.agreements import edit_agreement
 from exchange.directory.models import Agreement
 from exchange.incidents.incidents import record_declaration
-from exchange.missions import movement
+from exchange.missions import commitment, movement
 from exchange.missions.board.check_in import check_in
 from exchange.orders import offers
 from exchange.orders.emac import signing
@@ -51,7 +51,7 @@ def _signed_and_extended(stage: Stage) -> None:
     with stage.at(-30):
         line = order(stage, COAST, IMT, 3, 1, by=-16, days=5, note="Relieve the county's staff.", **STAGING)
         accepted = offers.accept(offer(stage, line, "Richland", "IMT1"), manager)
-        agreement, mission = _agreement(accepted), movement.mission_of(accepted)
+        agreement, mission = _agreement(accepted), commitment.mission_of(accepted)
     for hour, state in ((-29, "SC"), (-28, "NC")):
         with stage.at(hour):
             _sign(stage, agreement, state, 61_500)

@@ -5,7 +5,7 @@ from typing import Any
 from exchange.demo.scenes.jurisdictions import ALS, ENGINE, HAZMAT, PUMP, SWIFTWATER, TENDER
 from exchange.demo.stage import Stage
 from exchange.incidents.incidents import open_incident
-from exchange.missions import movement
+from exchange.missions import commitment, movement
 from exchange.missions.models import Mission
 from exchange.orders import offers
 from exchange.orders.models import Line, Offer
@@ -48,7 +48,7 @@ def offer(stage: Stage, line: Line, owner: str, code: str) -> Offer:
 def send(stage: Stage, line: Line, owner: str, code: str, *hours: float) -> Mission:
     """Commit a unit. It departs, checks in, is released and gets home at as many `hours` as are given."""
     place = next(name for name, one in stage.organizations.items() if one.id == line.order.requester_id)
-    mission = movement.mission_of(offers.accept(offer(stage, line, owner, code), stage.manager(place)))
+    mission = commitment.mission_of(offers.accept(offer(stage, line, owner, code), stage.manager(place)))
     steps = zip(
         ("depart", "check_in", "release", "return"), (owner, place, place, owner), hours, strict=False
     )

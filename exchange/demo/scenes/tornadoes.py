@@ -10,7 +10,7 @@ from exchange.demo.scenes.storm import COAST, send
 from exchange.demo.stage import Stage
 from exchange.incidents.incidents import open_incident
 from exchange.incidents.models import Incident
-from exchange.missions import movement
+from exchange.missions import commitment, movement
 from exchange.missions.board.check_in import check_in
 from exchange.missions.changes import reassignments
 from exchange.missions.supplies.supplies import use_supplies
@@ -57,7 +57,7 @@ def _ship_water(stage: Stage, incident: Incident) -> None:
     chief, owner = stage.manager(COUNTY), stage.manager("Wake")
     line, water = _order(stage, incident, WATER, quantity=2000), stage.resource("Wake", "W1")
     offer = offers.make_offer(owner, line_id=line.id, resource_id=water.id, quantity=line.quantity)
-    mission = movement.mission_of(offers.accept(offer, chief))
+    mission = commitment.mission_of(offers.accept(offer, chief))
     with stage.at(-18):
         movement.depart(mission, owner)
     with stage.at(-14):
@@ -74,4 +74,4 @@ def _reassign(stage: Stage, first: Incident, second: Incident) -> None:
         change = reassignments.propose_reassignment(mission, chief, line_id=line.id, reason=reason)
         reassignments.agree_to_reassignment(change, stage.manager("Wake"))
     with stage.at(-9):
-        check_in(movement.mission_of(line.offers[0]), chief)
+        check_in(commitment.mission_of(line.offers[0]), chief)

@@ -15,13 +15,14 @@ from exchange.missions.arrivals.arrivals import record_arrival
 from exchange.missions.board import duty, formations
 from exchange.missions.board.models import Card, FormationKind, Outage
 from exchange.missions.changes.extensions import ask_extension
-from exchange.missions.corrections import Step, correct
+from exchange.missions.corrections import correct
 from exchange.missions.crew import reports
 from exchange.missions.demobilization import check_out
 from exchange.missions.demobilization.models import Condition
 from exchange.missions.models import Mission, MissionState
 from exchange.missions.rosters.models import RosterEntry
 from exchange.missions.rosters.rosters import change_roster
+from exchange.missions.steps import Step
 
 CUE = 45
 

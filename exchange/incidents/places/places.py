@@ -10,6 +10,7 @@ from exchange.core.database import add, db, lock
 from exchange.core.errors import Conflict, NotFound
 from exchange.core.places import resolve_point
 from exchange.core.roles import Permission
+from exchange.incidents.events import PLACE_CLOSED
 from exchange.incidents.models import Incident
 from exchange.incidents.places.models import Place, PlaceKind
 
@@ -36,7 +37,7 @@ def close_place(place: Place, actor: Actor) -> Place:
     if not place.is_open:
         raise Conflict(f"{place} is already closed.")
     place.is_open = False
-    events.record(place, "close", actor, f"Closed {place}")
+    events.record(place, PLACE_CLOSED, actor, f"Closed {place}")
     return place
 
 

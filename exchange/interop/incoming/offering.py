@@ -13,7 +13,7 @@ from exchange.interop.incoming.delivery import LONGEST_REASON, Delivery
 from exchange.interop.outgoing.composing import compose
 from exchange.interop.outgoing.offers import offer_item
 from exchange.inventory.models import Resource
-from exchange.missions import movement
+from exchange.missions import commitment
 from exchange.missions.models import MissionState
 from exchange.orders import fit, offers, orders
 from exchange.orders.models import STANDING, Line, Offer, OfferState, Order, OrderState
@@ -62,7 +62,7 @@ def take_back(delivery: Delivery, offer: Offer, reason: str) -> None:
         offers.withdraw(offer, delivery.actor, reason=reason)
         delivery.did(f"Withdrew {offer}.")
     elif offer.state is OfferState.ACCEPTED:
-        mission = movement.cancel(movement.mission_of(offer), delivery.actor, reason=reason)
+        mission = commitment.cancel(commitment.mission_of(offer), delivery.actor, reason=reason)
         delivery.did(f"Cancelled {mission}.")
 
 
@@ -118,7 +118,7 @@ def _offer(delivery: Delivery, line: Line, item: Item, resource: Resource) -> No
     made = (one for one in line.offers if one.state in (OfferState.OFFERED, OfferState.ACCEPTED))
     if offer := next((one for one in made if one.resource is resource), None):
         delivery.noted(f"{resource} is already {offer.state} on {line}.")
-        mission = movement.mission_of(offer) if offer.state is OfferState.ACCEPTED else None
+        mission = commitment.mission_of(offer) if offer.state is OfferState.ACCEPTED else None
         if mission and mission.state is not MissionState.CANCELLED:
             tracking.follow_progress(delivery, mission, item)
     else:
@@ -166,7 +166,7 @@ def _requisition(delivery: Delivery, order: Order, item: Item) -> None:
     elif item.quantity not in (None, offer.quantity):
         raise Invalid(f"It is for {item.quantity:,}, but {offer} is for {offer.quantity:,}.")
     elif offer.state is OfferState.OFFERED:
-        delivery.did(f"Accepted {offers.accept(offer, delivery.actor)}, as {movement.mission_of(offer)}.")
+        delivery.did(f"Accepted {offers.accept(offer, delivery.actor)}, as {commitment.mission_of(offer)}.")
     else:
         delivery.noted(f"{resource} is already {offer.state} on {line}.")
     delivery.link(item.id, line, offer)
@@ -175,5 +175,5 @@ def _requisition(delivery: Delivery, order: Order, item: Item) -> None:
 def _commitment(offer: Offer, asked_as: str) -> Item:
     item = replace(offer_item(offer), answers=asked_as)
     if offer.state is OfferState.ACCEPTED:
-        return replace(item, order_id=movement.mission_of(offer).number)
+        return replace(item, order_id=commitment.mission_of(offer).number)
     return replace(item, response=Response.PROVISIONAL, reason="Its owner has been asked.")

@@ -12,8 +12,8 @@ from exchange.interop.incoming import offering, requesting, returning, threads
 from exchange.interop.incoming.delivery import Delivery
 from exchange.interop.models import MessageState, ReceivedMessage
 from exchange.interop.references import subject_of
-from exchange.missions import movement
-from exchange.orders import orders
+from exchange.missions import commitment
+from exchange.orders import closing
 from exchange.orders.models import Line, Offer, OfferState, Order, OrderState
 from exchange.sheets.problems import quoted
 
@@ -97,7 +97,7 @@ def _recall_order(delivery: Delivery, recalled: Recall, order: Order, lines: dic
     elif order.state is OrderState.CANCELLED:
         delivery.noted(f"Order {order.number} is already cancelled.")
     else:
-        delivery.did(f"Cancelled {orders.cancel_order(order, delivery.actor, reason=delivery.reason())}.")
+        delivery.did(f"Cancelled {closing.cancel_order(order, delivery.actor, reason=delivery.reason())}.")
 
 
 def _undo(delivery: Delivery, earlier: ReceivedMessage, linked: list[Offer]) -> None:
@@ -106,7 +106,7 @@ def _undo(delivery: Delivery, earlier: ReceivedMessage, linked: list[Offer]) -> 
             offering.take_back(delivery, offer, delivery.reason())
     elif earlier.kind is Kind.REQUEST_EXTENSION:
         for offer in linked:
-            returning.withdraw_extension(delivery, movement.mission_of(offer))
+            returning.withdraw_extension(delivery, commitment.mission_of(offer))
     elif earlier.state is MessageState.APPLIED:
         raise Conflict("What that message recorded cannot be taken back. Correct it on the mission's page.")
 

@@ -15,9 +15,10 @@ from exchange.interop.incoming.delivery import Delivery
 from exchange.interop.incoming.needs import ENDINGS
 from exchange.interop.outgoing.composing import compose
 from exchange.interop.outgoing.missions import extension_item, mission_item
-from exchange.missions import movement
-from exchange.missions.changes import extensions, recalls
+from exchange.missions import commitment, movement
+from exchange.missions.changes import extensions, pending, recalls
 from exchange.missions.changes.models import ChangeState
+from exchange.missions.events import EXTENSION_WITHDRAWN
 from exchange.missions.models import SERVING, Mission, MissionState
 from exchange.missions.telling import tell_others
 
@@ -47,11 +48,11 @@ def answer_extension(delivery: Delivery) -> None:
 def withdraw_extension(delivery: Delivery, mission: Mission) -> None:
     delivery.actor.require(Permission.ORDER, mission.requester_id)
     lock(mission)
-    extension = extensions.pending_extension(mission)
+    extension = pending.pending_extension(mission)
     if extension is None or extension.state is not ChangeState.REQUESTED:
         raise Conflict(f"The request to extend {mission} has been answered, so it cannot be taken back.")
     extension.state = ChangeState.WITHDRAWN
-    events.record(mission, "withdraw_extension", delivery.actor, "Withdrew the request for more time")
+    events.record(mission, EXTENSION_WITHDRAWN, delivery.actor, "Withdrew the request for more time")
     tell_others(mission, delivery.actor, f"{mission.resource} need not stay longer", delivery.reason())
     delivery.did(f"Withdrew the request to extend {mission}.")
 
@@ -87,7 +88,7 @@ def _let_go(delivery: Delivery, mission: Mission, item: Item) -> None:
         delivery.noted(f"{mission.resource} is already {spoken(mission.stage)}.")
         return
     if mission.state is MissionState.COMMITTED:
-        movement.cancel(mission, actor, reason=reason)
+        commitment.cancel(mission, actor, reason=reason)
     elif mission.state is MissionState.EN_ROUTE:
         recalls.turn_back(mission, actor, reason=reason)
     else:
@@ -105,7 +106,7 @@ def _ask_back(delivery: Delivery, mission: Mission, item: Item) -> Item:
         delivery.tell(mission.requester, mission, informing.in_words(delivery, [item]))
         return replace(mission_item(mission), response=Response.PROVISIONAL, reason="The requester was told.")
     else:
-        end = movement.cancel if mission.state is MissionState.COMMITTED else recalls.recall
+        end = commitment.cancel if mission.state is MissionState.COMMITTED else recalls.recall
         end(mission, delivery.actor, reason=delivery.reason(item))
         delivery.did(f"Recalled {mission.resource} from {mission}.")
     return replace(mission_item(mission), response=Response.ACCEPT)
@@ -132,7 +133,7 @@ def _answer_extension(delivery: Delivery, item: Item) -> None:
     """Consent to less time than was asked for is a counter-offer, which is passed on."""
     mission = finding.mission_for(delivery, item)
     delivery.actor.require(Permission.OFFER, mission.provider_id)
-    if not (extension := extensions.pending_extension(mission)):
+    if not (extension := pending.pending_extension(mission)):
         raise Conflict(f"No request for more time waits on {mission}.")
     granted = item.time(Schedule.END_AVAILABLE, *_LEAVING) or extension.until
     if item.response is Response.DECLINE:

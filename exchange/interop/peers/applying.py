@@ -5,17 +5,20 @@ After a restore, the steps of our own that were recovered are taken again among 
 
 import logging
 
+from sqlalchemy import func
 from sqlalchemy.exc import OperationalError
 
 from exchange.core import events
 from exchange.core.access import SYSTEM
 from exchange.core.database import db, lock, transaction
 from exchange.core.errors import Conflict, Invalid, Refusal
-from exchange.core.outbox import enqueue, job
+from exchange.core.outbox import enqueue
 from exchange.interop.edxl.messages import Status
-from exchange.interop.peers import links, sending, wire
+from exchange.interop.peers import links, publishing, sending, wire
 from exchange.interop.peers.models import Direction, MessageState, Peer, PeerMessage, PeerState, Whose
-from exchange.interop.peers.protocol import STEPS, Received
+from exchange.interop.peers.notices import recovery_outcome, tell_host
+from exchange.interop.peers.protocol import Received, message_types
+from exchange.interop.peers.steps import greetings
 from exchange.orders.models import Offer
 
 log = logging.getLogger(__name__)
@@ -23,7 +26,6 @@ log = logging.getLogger(__name__)
 _TURNS_IN_A_JOB = 20
 
 
-@job("peers.apply", slow=True)
 def apply_waiting(peer_id: int) -> None:
     """Each message has a transaction of its own, and a long backlog leaves room for other jobs."""
     for _ in range(_TURNS_IN_A_JOB):
@@ -47,9 +49,21 @@ def _take_turn(peer: Peer) -> bool:
     if theirs:
         _apply(peer, theirs, is_replayed=ours is not None)
     elif ours is None and peer.catching_up is Whose.OURS:
-        peer.catching_up = None
-        events.record(peer, "catch_up", SYSTEM, f"Caught up with {peer}")
+        _finish_catching_up(peer)
     return theirs is not None
+
+
+def _finish_catching_up(peer: Peer) -> None:
+    """Send the peer the agreement and all shared resources again, as they stand here now."""
+    peer.catching_up = None
+    events.record(peer, "catch_up", SYSTEM, f"Caught up with {peer}")
+    left = PeerMessage.between(peer.id, Direction.SENT).filter_by(state=MessageState.NOT_REDONE)
+    not_redone = db.session.scalar(left.with_only_columns(func.count())) or 0
+    sending.send(peer, "caught_up", {"not_redone": not_redone})
+    greetings.greet(peer)
+    publishing.list_afresh(peer)
+    body = f"{recovery_outcome(not_redone)} An owner who began sharing after the backup must choose to again."
+    tell_host(peer, f"This exchange has caught up with {peer}", body, urgent=bool(not_redone))
 
 
 def _apply(peer: Peer, message: PeerMessage, *, is_replayed: bool) -> None:
@@ -67,6 +81,10 @@ def _redo(peer: Peer, message: PeerMessage) -> bool:
     obstacle = reason if message.step == "offer" else ""
     if obstacle and not peer.obstacle:
         events.record(peer, "halt", SYSTEM, f"Stopped catching up with {peer}", note=obstacle)
+        body = (
+            f"{obstacle} Nothing more from {peer} is applied until you put that right, or call the loan off."
+        )
+        tell_host(peer, f"A loan to {peer} needs your decision", body, urgent=True)
     peer.obstacle = obstacle
     if reason and not obstacle:
         message.state, message.reason = MessageState.NOT_REDONE, reason
@@ -95,12 +113,12 @@ def _carry_out(peer: Peer, message: PeerMessage, is_replayed: bool) -> MessageSt
     if letter.status not in (Status.ACTUAL, Status.EXERCISE):
         message.reason = f"It is marked {letter.status}."
         return MessageState.IGNORED
-    if (step := STEPS.get(letter.step)) is None:
+    if (message_type := message_types().get(letter.step)) is None:
         raise Invalid(f"This exchange knows no step “{letter.step}”. It may need to be upgraded.")
-    if peer.state is PeerState.WAITING and step.name != "greeting" and not is_own:
+    if peer.state is PeerState.WAITING and message_type.name != "greeting" and not is_own:
         raise Conflict("The first message must be a greeting.")
     is_exercise = letter.status is Status.EXERCISE
     received = Received(peer, letter.author, letter.sent_at, is_exercise, is_replayed, is_own)
-    if not (is_own and step.is_news_only):
-        step.apply(received, step.load(letter.facts))
+    if not (is_own and message_type.is_news_only):
+        message_type.apply(received, message_type.load(letter.facts))
     return MessageState.REDONE if is_own else MessageState.APPLIED

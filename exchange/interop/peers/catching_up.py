@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sqlalchemy import func, select, update
+from sqlalchemy import select, update
 
 from exchange.core import clock, events
 from exchange.core import fields as f
@@ -10,16 +10,16 @@ from exchange.core.access import SYSTEM, Actor
 from exchange.core.database import db, lock
 from exchange.core.errors import Conflict
 from exchange.core.outbox import enqueue
-from exchange.core.words import count_of
-from exchange.interop.peers import comparing, delivering, links, listed, pairing, publishing, sending, wire
+from exchange.interop.peers import delivering, links, listed, pairing, sending, wire
 from exchange.interop.peers.applying import apply_waiting
-from exchange.interop.peers.delivering import tell_host
-from exchange.interop.peers.models import Direction, Link, MessageState, Peer, PeerMessage, Whose
-from exchange.interop.peers.protocol import Facts, Received, step
-from exchange.interop.peers.steps import greetings, offering
+from exchange.interop.peers.models import Link, MessageState, Peer, PeerMessage, Whose
+from exchange.interop.peers.notices import recovery_outcome, tell_host
+from exchange.interop.peers.protocol import Facts, MessageType, Received
+from exchange.interop.peers.steps import offering
 from exchange.inventory.availability import everyone_in
 from exchange.inventory.models import Resource
 from exchange.orders import offers, orders
+from exchange.orders.events import OFFER_RETRACTED
 from exchange.orders.models import STANDING, Line, Offer
 
 _NOT_HELD = "Its owner's exchange was restored from a backup, and could not hold the unit again."
@@ -50,7 +50,7 @@ def call_off_loan(peer: Peer, actor: Actor) -> Peer:
     facts = wire.letter_in(message).facts
     if (request := links.look_up(peer, Offer, facts["offer"])) and request.state in STANDING:
         orders.take_turn(request.line.order)
-        offers.end(request, "retract", SYSTEM, _NOT_HELD)
+        offers.end(request, OFFER_RETRACTED, SYSTEM, _NOT_HELD)
     else:
         line = links.look_up(peer, Line, facts["line"])
         sending.send(peer, "withdraw", {"offer": facts["offer"], "note": _NOT_HELD}, actor, about=line)
@@ -60,8 +60,7 @@ def call_off_loan(peer: Peer, actor: Actor) -> Peer:
     return peer
 
 
-@events.follows("offer.offer")
-def keep_for_recovered_offers(offer: Offer, _: Actor, __: events.Event) -> None:
+def refuse_if_promised_before_restore(offer: Offer, _: Actor, __: events.Event) -> None:
     """What was promised before the restore has the first claim, until it is held again."""
     if not offer.hold or sending.is_replaying():
         return
@@ -74,39 +73,6 @@ def keep_for_recovered_offers(offer: Offer, _: Actor, __: events.Event) -> None:
             )
 
 
-@events.follows("peer.fall_behind")
-def announce_loss(peer: Peer, _: Actor, __: events.Event) -> None:
-    sending.send(peer, "catching_up", {})
-    body = "It seems to have been restored from a backup, and is taking again the steps that the peer kept."
-    tell_host(peer, f"This exchange is catching up with {peer}", body)
-
-
-@events.follows("peer.halt")
-def ask_for_a_decision(peer: Peer, _: Actor, event: events.Event) -> None:
-    body = f"{event.note} Nothing more from {peer} is applied until you put that right, or call the loan off."
-    tell_host(peer, f"A loan to {peer} needs your decision", body, urgent=True)
-
-
-@events.follows("peer.catch_up")
-def start_afresh(peer: Peer, _: Actor, __: events.Event) -> None:
-    """The peer is told again of the agreement and of all that is shared, as they stand here now."""
-    left = PeerMessage.between(peer.id, Direction.SENT).filter_by(state=MessageState.NOT_REDONE)
-    not_redone = db.session.scalar(left.with_only_columns(func.count())) or 0
-    sending.send(peer, "caught_up", {"not_redone": not_redone})
-    greetings.greet(peer)
-    publishing.list_afresh(peer)
-    body = f"{_outcome(not_redone)} An owner who began sharing after the backup must choose to again."
-    tell_host(peer, f"This exchange has caught up with {peer}", body, urgent=bool(not_redone))
-
-
-@comparing.compared.connect
-def _carry_on(peer: Peer) -> None:
-    if peer.catching_up is Whose.OURS:
-        _renumber(peer)
-    enqueue(apply_waiting, peer_id=peer.id)
-
-
-@step("catching_up", "Catching up after a restore", f.Schema, is_news_only=True)
 def hear_of_loss(received: Received, _: Facts) -> None:
     received.check_actual()
     peer = received.peer
@@ -115,7 +81,6 @@ def hear_of_loss(received: Received, _: Facts) -> None:
     tell_host(peer, f"{peer} is catching up with this exchange", body)
 
 
-@step("caught_up", "Caught up", PeerCaughtUp, is_news_only=True)
 def hear_of_recovery(received: Received, facts: Facts) -> None:
     """It may have forgotten what it listed, so it lists everything again."""
     received.check_actual()
@@ -123,15 +88,11 @@ def hear_of_recovery(received: Received, facts: Facts) -> None:
     if peer.catching_up is Whose.THEIRS:
         peer.catching_up = None
     listed.take_off_all(peer)
-    tell_host(peer, f"{peer} has caught up with this exchange", _outcome(not_redone), urgent=bool(not_redone))
-
-
-def _outcome(not_redone: int) -> str:
-    if not not_redone:
-        return "Every step that had passed between them is back in place."
-    return (
-        f"{count_of(not_redone, 'step')} could not be taken again. "
-        "The restored exchange lists each as “Not redone”, with the reason."
+    tell_host(
+        peer,
+        f"{peer} has caught up with this exchange",
+        recovery_outcome(not_redone),
+        urgent=bool(not_redone),
     )
 
 
@@ -141,13 +102,7 @@ def _promised_to(peer: Peer) -> Iterator[Resource]:
             yield from (resource, *everyone_in(resource))
 
 
-def _renumber(peer: Peer) -> None:
-    """What the peer lacks goes after all that it holds. A number lost on both sides gets an empty message."""
-    ours = PeerMessage.between(peer.id, Direction.SENT)
-    held = ours.where(PeerMessage.state != MessageState.WAITING)
-    peer.numbered = db.session.scalar(held.with_only_columns(func.max(PeerMessage.number))) or 0
-    for message in db.session.scalars(ours.where(PeerMessage.number > peer.numbered)).all():
-        message.number = None
-    used = set(db.session.scalars(ours.with_only_columns(PeerMessage.number)))
-    for number in sorted({*range(1, peer.numbered)} - used):
-        sending.send(peer, "inventory", {}).number = number
+MESSAGE_TYPES = [
+    MessageType("catching_up", "Catching up after a restore", f.Schema, hear_of_loss, is_news_only=True),
+    MessageType("caught_up", "Caught up", PeerCaughtUp, hear_of_recovery, is_news_only=True),
+]

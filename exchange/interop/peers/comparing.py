@@ -9,7 +9,6 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from blinker import Signal
 from marshmallow import EXCLUDE, ValidationError
 from sqlalchemy import func, or_, select
 
@@ -17,15 +16,15 @@ from exchange.core import events
 from exchange.core.access import SYSTEM
 from exchange.core.attachments import MEGABYTE
 from exchange.core.database import add, db, lock, transaction
-from exchange.interop.peers import calling, keys, schemas, wire
+from exchange.core.outbox import enqueue
+from exchange.interop.peers import calling, keys, schemas, sending, wire
+from exchange.interop.peers.applying import apply_waiting
 from exchange.interop.peers.calling import Trouble
 from exchange.interop.peers.models import Direction, MessageState, Peer, PeerMessage, Whose
+from exchange.interop.peers.notices import tell_host
 
 COPIES = "/peer-messages/copies"
 _MOST_COPIES, _ENOUGH_BYTES = 100, MEGABYTE
-
-# Sent with the peer, under its lock, once this exchange holds all that the peer does.
-compared = Signal()
 
 
 def copies_for(peer: Peer, asked: bytes, *, sent: int, received: int) -> dict[str, Any]:
@@ -56,7 +55,9 @@ def compare(peer_id: int, url: str, key: str) -> None:
         lock(peer := db.session.get_one(Peer, peer_id))
         if peer.in_doubt:
             peer.in_doubt, peer.our_key = False, keys.own_key()
-            compared.send(peer)
+            if peer.catching_up is Whose.OURS:
+                _renumber(peer)
+            enqueue(apply_waiting, peer_id=peer.id)
 
 
 def _copy(peer: Peer, message: PeerMessage) -> dict[str, Any]:
@@ -126,6 +127,11 @@ def _recover(peer: Peer, copy: dict[str, Any], state: MessageState) -> None:
     if peer.catching_up is not Whose.OURS:
         peer.catching_up = Whose.OURS
         events.record(peer, "fall_behind", SYSTEM, f"Found that messages with {peer} had been lost here")
+        sending.send(peer, "catching_up", {})
+        body = (
+            "It seems to have been restored from a backup, and is taking again the steps that the peer kept."
+        )
+        tell_host(peer, f"This exchange is catching up with {peer}", body)
 
 
 def _check_signed(peer: Peer, copy: dict[str, Any]) -> None:
@@ -135,3 +141,15 @@ def _check_signed(peer: Peer, copy: dict[str, Any]) -> None:
     signed = keys.statement("message", peer.key if is_ours else keys.own_key(), copy["number"], copy["body"])
     if not any(keys.is_signed_by(author, copy["signature"], signed) for author in authors):
         raise Trouble(f"Its copy of message {copy['number']:,} does not bear its author's signature.")
+
+
+def _renumber(peer: Peer) -> None:
+    """What the peer lacks goes after all that it holds. A number lost on both sides gets an empty message."""
+    ours = PeerMessage.between(peer.id, Direction.SENT)
+    held = ours.where(PeerMessage.state != MessageState.WAITING)
+    peer.numbered = db.session.scalar(held.with_only_columns(func.max(PeerMessage.number))) or 0
+    for message in db.session.scalars(ours.where(PeerMessage.number > peer.numbered)).all():
+        message.number = None
+    used = set(db.session.scalars(ours.with_only_columns(PeerMessage.number)))
+    for number in sorted({*range(1, peer.numbered)} - used):
+        sending.send(peer, "inventory", {}).number = number

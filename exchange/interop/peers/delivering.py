@@ -8,13 +8,12 @@ from sqlalchemy import Select, select, update
 from exchange.core import clock
 from exchange.core.database import db, lock, transaction
 from exchange.core.edge import API_ROOT
-from exchange.core.outbox import enqueue, job
-from exchange.core.roles import Permission
-from exchange.directory.models import Organization
+from exchange.core.outbox import enqueue
 from exchange.interop.peers import calling, comparing, keys
 from exchange.interop.peers.calling import Mismatch, Trouble, Unreachable
-from exchange.interop.peers.models import Direction, MessageState, Peer, PeerMessage, PeerState
-from exchange.notifications.notices import notify
+from exchange.interop.peers.models import Direction, MessageState, Peer, PeerMessage, PeerState, Whose
+from exchange.interop.peers.notices import tell_host
+from exchange.interop.peers.sending import send
 
 INBOX = "/peer-messages"
 BATCH = 20
@@ -34,7 +33,6 @@ def waiting_for(peer_id: int) -> Select[PeerMessage]:
     return PeerMessage.between(peer_id, Direction.SENT).filter_by(state=MessageState.WAITING)
 
 
-@job("peers.deliver", slow=True)
 def deliver(peer_id: int) -> None:
     """One round. While the numbering is in doubt, nothing is sent until it has been compared."""
     with transaction():
@@ -54,6 +52,18 @@ def deliver(peer_id: int) -> None:
         _conclude(db.session.get_one(Peer, peer_id), trouble)
 
 
+def vouch() -> None:
+    """Say that nothing has changed, so that a quiet peer is not taken for a lost one."""
+    for peer in db.session.scalars(select(Peer).where(Peer.state != PeerState.SUSPENDED)).all():
+        unapplied = PeerMessage.between(peer.id, Direction.RECEIVED).filter_by(state=MessageState.WAITING)
+        if peer.catching_up is Whose.OURS or db.session.scalar(unapplied.limit(1)):
+            doubt(peer)
+        elif db.session.scalar(waiting_for(peer.id).limit(1)):
+            enqueue(deliver, peer_id=peer.id)
+        elif peer.state is PeerState.PAIRED:
+            send(peer, "inventory", {})
+
+
 def try_now(peer: Peer) -> None:
     peer.retry_at = None
     enqueue(deliver, peer_id=peer.id)
@@ -63,12 +73,6 @@ def doubt(peer: Peer) -> None:
     """This exchange may have lost messages. Nothing is sent or applied until the peer has been asked."""
     peer.in_doubt = True
     try_now(peer)
-
-
-def tell_host(peer: Peer, title: str, body: str, *, urgent: bool = False) -> None:
-    path = f"/peers/{peer.id}"
-    for host_id in db.session.scalars(select(Organization.id).filter_by(hosts_exchange=True)).all():
-        notify(host_id, Permission.ADMINISTER, title, about=peer, path=path, body=body, urgent=urgent)
 
 
 def _is_due(peer: Peer) -> bool:

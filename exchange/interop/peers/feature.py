@@ -1,10 +1,19 @@
 """What peer exchanges add to the application."""
 
+from datetime import timedelta
+
+from exchange.core.outbox import JobSpec
 from exchange.core.roles import Role
-from exchange.interop.peers import api, catching_up, pages, publishing
+from exchange.interop.peers import api, applying, catching_up, delivering, pages, publishing, sending
+from exchange.interop.peers.protocol import message_sources
 from exchange.interop.peers.steps import (
+    claims,
     extensions,
+    greetings,
+    listings,
+    movements,
     offering,
+    offers,
     refusals,
     remarks,
     reports,
@@ -13,7 +22,26 @@ from exchange.interop.peers.steps import (
     signatures,
     statuses,
 )
+from exchange.inventory.resources import resources_saved
 from exchange.ui.feature import Feature, Link, Panel
+
+_MESSAGE_MODULES = (
+    catching_up,
+    claims,
+    extensions,
+    greetings,
+    listings,
+    movements,
+    offering,
+    offers,
+    refusals,
+    remarks,
+    reports,
+    requests,
+    settlement,
+    signatures,
+    statuses,
+)
 
 FEATURE = Feature(
     blueprints=[api.api, pages.pages],
@@ -22,17 +50,16 @@ FEATURE = Feature(
         Panel(slot, "peers/elsewhere.html", pages.elsewhere)
         for slot in ("resource", "order", "offer", "mission")
     ],
-    follow_ups=[
-        publishing,
-        requests,
-        offering,
-        signatures,
-        reports,
-        statuses,
-        remarks,
-        extensions,
-        settlement,
-        refusals,
+    jobs=[
+        JobSpec("peers.apply", applying.apply_waiting, slow=True),
+        JobSpec(sending.DELIVER, delivering.deliver, slow=True),
+        JobSpec("peers.publish", publishing.publish, slow=True),
+        JobSpec("peers.compare_all", publishing.compare_all, every=timedelta(days=1), slow=True),
+        JobSpec("peers.vouch", delivering.vouch, every=timedelta(minutes=15)),
+    ],
+    hooks=[
+        message_sources.calls(lambda: [one for module in _MESSAGE_MODULES for one in module.MESSAGE_TYPES]),
+        resources_saved.calls(publishing.resources_changed),
     ],
     prepare=[catching_up.doubt_at_start],
 )

@@ -1,6 +1,6 @@
-"""The steps that peers tell each other of: what each says, how it travels, and what applies it."""
+"""The messages that peers send each other: what each says, how it travels, and what applies it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, TypeAlias
@@ -12,6 +12,7 @@ from exchange.core import clock
 from exchange.core import fields as f
 from exchange.core.access import Actor
 from exchange.core.errors import Conflict, Forbidden, Invalid, NotFound
+from exchange.core.hooks import Hook
 from exchange.core.roles import Role
 from exchange.directory.models import Organization
 from exchange.incidents.models import Incident
@@ -81,47 +82,35 @@ class Received:
         return min(self.sent_at, clock.now())
 
 
-Apply: TypeAlias = Callable[[Received, Facts], None]
-
-
 @dataclass(frozen=True)
-class Step:
-    """One with no `edxl` message travels as JSON. One that `is_news_only` did nothing on its own exchange."""
+class MessageType:
+    """One type of message. With no `edxl` kind it travels as JSON.
+
+    One that `is_news_only` changed nothing on its own exchange, so it is not replayed there after a restore.
+    """
 
     name: str
     title: str
-    schema: f.Schema
-    edxl: MessageKind | None
-    apply: Apply
-    is_news_only: bool
+    schema: type[f.Schema]
+    apply: Callable[[Received, Facts], None]
+    edxl: MessageKind | None = None
+    is_news_only: bool = False
 
     def load(self, facts: Any) -> Facts:
         try:
-            loaded: Facts = self.schema.load(facts, unknown=EXCLUDE)
+            loaded: Facts = self.schema().load(facts, unknown=EXCLUDE)
         except ValidationError as error:
             raise Invalid.in_fields(error.messages) from None
         return loaded
 
 
-STEPS: dict[str, Step] = {}
+# The modules that apply messages also send them, so the feature supplies the list.
+message_sources = Hook[[], Iterable[MessageType]]()
 
 
-def step(
-    name: str,
-    title: str,
-    schema: type[f.Schema],
-    edxl: MessageKind | None = None,
-    *,
-    is_news_only: bool = False,
-) -> Callable[[Apply], Apply]:
-    """Register the function that applies a step, under the name that messages give it."""
-
-    def register(apply: Apply) -> Apply:
-        STEPS[name] = Step(name, title, schema(), edxl, apply, is_news_only)
-        return apply
-
-    return register
+def message_types() -> dict[str, MessageType]:
+    return {one.name: one for types in message_sources() for one in types}
 
 
 def title_of(name: str) -> str:
-    return STEPS[name].title if name in STEPS else name
+    return known.title if (known := message_types().get(name)) else name

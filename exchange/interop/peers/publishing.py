@@ -1,7 +1,6 @@
 """Listing on a peer what owners chose to share. Only what differs from what it was last told travels."""
 
 from collections.abc import Collection, Iterable, Iterator
-from datetime import timedelta
 
 from sqlalchemy import Select, delete, insert, select
 
@@ -9,16 +8,13 @@ from exchange.core import events
 from exchange.core.access import Actor
 from exchange.core.database import db, lock, transaction
 from exchange.core.errors import Conflict
-from exchange.core.outbox import enqueue, job
+from exchange.core.outbox import enqueue
 from exchange.core.roles import Permission
 from exchange.directory.models import Agreement, Lineage, Organization
-from exchange.interop.peers import delivering, links, stand_ins
+from exchange.interop.peers import links, stand_ins
 from exchange.interop.peers.models import (
-    Direction,
     Link,
-    MessageState,
     Peer,
-    PeerMessage,
     PeerState,
     Sharer,
     Whose,
@@ -26,7 +22,6 @@ from exchange.interop.peers.models import (
 from exchange.interop.peers.sending import send
 from exchange.interop.peers.steps.listings import FOR_LISTING, MOST_IN_A_MESSAGE, listings_of
 from exchange.inventory.models import Resource, team_members
-from exchange.inventory.resources import resources_saved
 from exchange.inventory.vocabulary import Sharing, Status
 from exchange.missions.models import Mission
 from exchange.orders.models import Offer
@@ -69,50 +64,38 @@ def listed_resource(peer: Peer, key: str) -> Resource | None:
     return db.session.scalar(_shared(peer).where(Resource.id.in_(listed)))
 
 
-@events.follows("*")
-def notice_change(subject: object, _: Actor, __: events.Event) -> None:
-    """An offer or a mission changes when its resource is free."""
-    if isinstance(subject, Resource):
-        _changed([subject.id])
-    elif isinstance(subject, Offer | Mission) and subject.hold:
-        _changed(one.resource_id for one in (subject.hold, *subject.hold.parts))
-    elif isinstance(subject, Peer | Agreement) and _anyone_shares():
+def republish_resource(resource: Resource, _: Actor, __: events.Event) -> None:
+    resources_changed([resource.id])
+
+
+def republish_held_resources(subject: Offer | Mission, _: Actor, __: events.Event) -> None:
+    """An offer or a mission changes the times at which its resources are free."""
+    if subject.hold:
+        resources_changed(one.resource_id for one in (subject.hold, *subject.hold.parts))
+
+
+def republish_everything(subject: Peer | Agreement, _: Actor, __: events.Event) -> None:
+    if _anyone_shares():
         enqueue(compare_all)
 
 
-@resources_saved.connect
-def _changed(resource_ids: Iterable[int]) -> None:
+def resources_changed(resource_ids: Iterable[int]) -> None:
     if _anyone_shares():
         owned = select(Resource.id).join(Sharer, Sharer.owner_id == Resource.owner_id).distinct()
         if ids := db.session.scalars(owned.where(Resource.id.in_([*resource_ids]))).all():
             enqueue(publish, resource_ids=[*ids])
 
 
-@job("peers.publish", slow=True)
 def publish(resource_ids: list[int]) -> None:
     _compare(_with_teams(resource_ids))
 
 
-@job("peers.compare_all", every=timedelta(days=1), slow=True)
 def compare_all(owner_id: int | None = None) -> None:
     """After a change in who shares what; and daily, for what only time changes, such as a lot's expiry."""
     owners = [owner_id] if owner_id else select(Sharer.owner_id)
     owned = select(Resource.id).where(Resource.owner_id.in_(owners))
     listed = select(Link.record_id).filter_by(kind=LISTED)
     _compare(db.session.scalars(owned if owner_id else owned.union(listed)).all())
-
-
-@job("peers.vouch", every=timedelta(minutes=15))
-def vouch() -> None:
-    """Say that nothing has changed, so that a quiet peer is not taken for a lost one."""
-    for peer in db.session.scalars(select(Peer).where(Peer.state != PeerState.SUSPENDED)).all():
-        unapplied = PeerMessage.between(peer.id, Direction.RECEIVED).filter_by(state=MessageState.WAITING)
-        if peer.catching_up is Whose.OURS or db.session.scalar(unapplied.limit(1)):
-            delivering.doubt(peer)
-        elif db.session.scalar(delivering.waiting_for(peer.id).limit(1)):
-            enqueue(delivering.deliver, peer_id=peer.id)
-        elif peer.state is PeerState.PAIRED:
-            send(peer, "inventory", {})
 
 
 def _anyone_shares() -> bool:

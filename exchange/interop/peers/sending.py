@@ -12,11 +12,12 @@ from exchange.core.database import Record, add, db
 from exchange.core.outbox import enqueue
 from exchange.interop.edxl.messages import Status
 from exchange.interop.peers import links, stand_ins, wire
-from exchange.interop.peers.delivering import deliver
 from exchange.interop.peers.models import Direction, Peer, PeerMessage
-from exchange.interop.peers.protocol import STEPS, Facts
+from exchange.interop.peers.protocol import Facts, message_types
 from exchange.orders.models import Line, Offer
 
+# The job is given by name, because delivering can itself send messages and so imports this module.
+DELIVER = "peers.deliver"
 _SILENCED = "peer that is told nothing"
 
 
@@ -24,7 +25,7 @@ def send(
     peer: Peer, name: str, facts: Facts, actor: Actor = SYSTEM, *, about: Line | Offer | None = None
 ) -> PeerMessage:
     """Tell a peer of a step. What it is `about` gives it its thread, and marks it if that is an exercise."""
-    step, line = STEPS[name], about.line if isinstance(about, Offer) else about
+    message_type, line = message_types()[name], about.line if isinstance(about, Offer) else about
     thread = links.key_for(peer, line) if line else ""
     preceding_id = _last_in(peer, thread) if thread else ""
     letter = wire.Letter(
@@ -33,12 +34,12 @@ def send(
         status=Status.EXERCISE if line and line.order.incident.exercise else Status.ACTUAL,
         sent_at=clock.now(),
         author=actor.name,
-        facts=step.schema.dump(facts),
+        facts=message_type.schema().dump(facts),
         thread=thread,
         applied=peer.applied,
     )
-    if step.edxl and about:
-        body, content_type = wire.as_edxl(letter, step.edxl, about, preceding_id), wire.XML
+    if message_type.edxl and about:
+        body, content_type = wire.as_edxl(letter, message_type.edxl, about, preceding_id), wire.XML
     else:
         body, content_type = wire.as_json(letter), wire.JSON
     return _queue(peer, letter, body, content_type, actor, about)
@@ -89,5 +90,5 @@ def _queue(
     )
     if db.session.info.get(_SILENCED) is peer:
         return message
-    enqueue(deliver, peer_id=peer.id)
+    enqueue(DELIVER, peer_id=peer.id)
     return add(message)

@@ -10,7 +10,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from exchange.core.access import Actor, Guarded
 from exchange.core.attachments import Attachment
 from exchange.directory.models import Organization
-from exchange.inventory.importing.tables import TABLES, Table
+from exchange.inventory.importing.tables import Table, importable_tables
 from exchange.sheets.problems import Problem, Problems
 
 
@@ -42,7 +42,7 @@ class Import(Guarded):
 
     @property
     def table(self) -> Table:
-        return TABLES[self.table_name]
+        return importable_tables()[self.table_name]
 
     @property
     def is_busy(self) -> bool:
@@ -62,7 +62,7 @@ class Import(Guarded):
 
     @classmethod
     def visible_to(cls, actor: Actor) -> ColumnElement[bool]:
-        allowed = [name for name, table in TABLES.items() if actor.may(table.permission)]
+        allowed = [name for name, table in importable_tables().items() if actor.may(table.permission)]
         return and_(cls.owner_id == actor.own_id, cls.table_name.in_(allowed))
 
     def __str__(self) -> str:

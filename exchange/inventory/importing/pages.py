@@ -14,7 +14,7 @@ from exchange.inventory.importing.listing.listed import EXACTNESS_WORDS
 from exchange.inventory.importing.models import Import, ImportState
 from exchange.inventory.importing.progress import percent_done
 from exchange.inventory.importing.schemas import ConfirmInput, ReadingInput, UploadInput
-from exchange.inventory.importing.tables import TABLES, Table, table_named
+from exchange.inventory.importing.tables import Table, importable_tables, table_named
 from exchange.inventory.importing.typing_form import questions_about
 from exchange.sheets.choices import IGNORE, KEEP
 from exchange.sheets.limits import LARGEST_UPLOAD
@@ -31,7 +31,7 @@ pages = page_blueprint("imports", __name__, static_folder="static", static_url_p
 @requires(Permission.VIEW)
 def list_tables() -> Page:
     recent = db.session.scalars(visible(Import, actor()).order_by(Import.id.desc()).limit(IMPORTS_SHOWN))
-    return render_template("importing/tables.html", tables=TABLES.values(), recent=recent.all())
+    return render_template("importing/tables.html", tables=importable_tables().values(), recent=recent.all())
 
 
 @pages.route("/imports/new", methods=FORM_METHODS)

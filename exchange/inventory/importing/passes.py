@@ -10,7 +10,6 @@ from exchange.core import clock, events
 from exchange.core.access import Actor
 from exchange.core.database import db, lock, transaction
 from exchange.core.errors import Refusal
-from exchange.core.outbox import job
 from exchange.inventory.importing import progress
 from exchange.inventory.importing.listing.repeats import Repeats
 from exchange.inventory.importing.models import Import, ImportState
@@ -65,7 +64,6 @@ def described(actor: Actor) -> dict[str, Any]:
     }
 
 
-@job("imports.check", slow=True)
 def check_later(import_id: int, who: dict[str, Any]) -> None:
     def work(started: Import, actor: Actor, watch: Progress) -> None:
         with transaction() if started.table.writes_to_check else nullcontext():
@@ -77,7 +75,6 @@ def check_later(import_id: int, who: dict[str, Any]) -> None:
     _attempt(import_id, who, ImportState.CHECKING, work)
 
 
-@job("imports.store", slow=True)
 def store_later(import_id: int, who: dict[str, Any], decided: dict[str, Any]) -> None:
     def work(started: Import, actor: Actor, watch: Progress) -> None:
         sheet = sheet_of(started)

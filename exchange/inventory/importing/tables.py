@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 from exchange.core.access import Actor
 from exchange.core.errors import NotFound
+from exchange.core.hooks import Hook
 from exchange.core.roles import Permission
 from exchange.core.words import listed
 from exchange.inventory.importing.listing.repeats import Repeats
@@ -67,14 +68,14 @@ class Table(ABC):
         """A header and rows that import back with no change."""
 
 
-TABLES: dict[str, Table] = {}
+table_sources = Hook[[], Iterable[Table]]()
 
 
-def register(*tables: Table) -> None:
-    TABLES.update({table.name: table for table in tables})
+def importable_tables() -> dict[str, Table]:
+    return {table.name: table for tables in table_sources() for table in tables}
 
 
 def table_named(name: str) -> Table:
-    if name not in TABLES:
-        raise NotFound(f"There is no such table. Name {listed(TABLES, 'or')}.", field="table")
-    return TABLES[name]
+    if name not in (tables := importable_tables()):
+        raise NotFound(f"There is no such table. Name {listed(tables, 'or')}.", field="table")
+    return tables[name]

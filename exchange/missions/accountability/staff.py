@@ -1,9 +1,10 @@
-"""People on an incident who came with no unit, and so have no card. A later feature knows who they are."""
+"""People on an incident who came with no unit, and so have no card. Incident command supplies them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 
+from exchange.core.hooks import Hook
 from exchange.incidents.models import Incident
 
 
@@ -18,19 +19,13 @@ class StaffMember:
     is_here: bool
 
 
-Source = Callable[[Incident], Iterable[StaffMember]]
-_sources: list[Source] = []
-
-
-def lists_staff(source: Source) -> Source:
-    """Put these people in every head count, and on the ICS 211."""
-    _sources.append(source)
-    return source
+# Whoever these return is in every head count, and on the ICS 211.
+staff_sources = Hook[[Incident], Iterable[StaffMember]]()
 
 
 def staff_of(incident: Incident) -> list[StaffMember]:
     """All who have checked in, with those who have since left."""
-    return [member for source in _sources for member in source(incident)]
+    return [member for members in staff_sources(incident) for member in members]
 
 
 def staff_on(incident: Incident) -> list[StaffMember]:

@@ -1,7 +1,5 @@
 """Timed jobs that tell people of alerts, and the check that nobody is left behind."""
 
-from datetime import timedelta
-
 from sqlalchemy import ForeignKey, delete, func, select
 from sqlalchemy.orm import Mapped, mapped_column
 
@@ -9,7 +7,6 @@ from exchange.core import clock, events
 from exchange.core.access import Actor
 from exchange.core.database import Base, db
 from exchange.core.errors import Conflict
-from exchange.core.outbox import job
 from exchange.core.roles import Permission
 from exchange.core.times import show_time
 from exchange.core.words import count_of
@@ -36,7 +33,6 @@ class Told(Base):
     mission_id: Mapped[int] = mapped_column(ForeignKey("missions.id"), primary_key=True)
 
 
-@job("missions.tell_alerts", every=timedelta(minutes=1))
 def tell_alerts() -> None:
     for kind, rule in RULES.items():
         db.session.execute(delete(Told).where(Told.kind == kind, Told.mission_id.not_in(rule.finds())))
@@ -54,7 +50,6 @@ def tell_alerts() -> None:
             )
 
 
-@job("missions.tell_next_in_line", every=timedelta(minutes=5))
 def tell_next_in_line() -> None:
     """A unit that is late home, or expects to be, stays unavailable. Whoever has it next hears at once."""
     late = (Hold.ends_at <= clock.now()) | (Mission.home_eta > Hold.ends_at)
@@ -66,8 +61,7 @@ def tell_next_in_line() -> None:
             _warn(offer, mission)
 
 
-@events.follows("incident.close")
-def account_for_everyone(incident: Incident, _: Actor, __: events.Event) -> None:
+def require_everyone_home(incident: Incident, _: Actor, __: events.Event) -> None:
     out = select(Mission).where(Mission.incident_id == incident.id, Mission.state.in_(UNFINISHED))
     if mission := db.session.scalar(out.order_by(Mission.id).limit(1)):
         total = count_of(db.session.scalar(select(func.count()).select_from(out.subquery())) or 0, "mission")

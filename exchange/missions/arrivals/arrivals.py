@@ -11,6 +11,7 @@ from exchange.core.database import add, db, lock
 from exchange.core.errors import Conflict, Invalid
 from exchange.core.lifecycle import Lifecycle, Move
 from exchange.core.roles import Permission
+from exchange.core.workflow import EventKind
 from exchange.incidents.models import Incident, IncidentState
 from exchange.incidents.places.places import open_place
 from exchange.inventory.models import Resource
@@ -18,9 +19,10 @@ from exchange.missions import movement
 from exchange.missions.arrivals.models import PRESENT, Arrival
 from exchange.missions.arrivals.models import ArrivalState as State
 from exchange.missions.board import duty
-from exchange.missions.board.cards import close_card
+from exchange.missions.board.cards import take_off_board
 from exchange.missions.board.colours import kind_for
 from exchange.missions.board.models import Card, Duty, StatusChange
+from exchange.missions.events import ARRIVAL_CHECKED_OUT
 from exchange.missions.models import UNFINISHED, Mission
 from exchange.missions.timing import happened
 from exchange.notifications.notices import notify
@@ -98,15 +100,14 @@ def check_out_arrival(
     arrival: Arrival, actor: Actor, *, at: datetime | None = None, note: str = ""
 ) -> Arrival:
     """Record that an unrequested arrival has left the incident."""
-    return _end(arrival, "check_out", actor, at, note)
+    return _end(arrival, ARRIVAL_CHECKED_OUT, actor, at, note)
 
 
 def card_of(arrival: Arrival) -> Card | None:
     return db.session.scalar(select(Card).filter_by(arrival_id=arrival.id))
 
 
-@events.follows("mission.commit")
-def regularize(mission: Mission, actor: Actor, _: events.Event) -> None:
+def regularize(mission: Mission, actor: Actor) -> None:
     """A unit that is already here needs no journey. Its mission and its costs start at its acceptance."""
     here = select(Arrival).filter_by(incident_id=mission.incident_id, resource_id=mission.resource_id)
     arrival = db.session.scalar(here.where(Arrival.state.in_(PRESENT)))
@@ -175,13 +176,15 @@ def _order(arrival: Arrival, actor: Actor, until: datetime) -> None:
     offers.ask(actor, line_id=order.lines[0].id, resource_id=resource.id)
 
 
-def _end(arrival: Arrival, move: str, actor: Actor, at: datetime | None, note: str) -> Arrival:
+def _end(
+    arrival: Arrival, move: EventKind[Arrival] | str, actor: Actor, at: datetime | None, note: str
+) -> Arrival:
     ARRIVAL_LIFECYCLE.check(arrival, move, actor)
     last = arrival.accepted_at or arrival.arrived_at
     arrival.left_at = happened(at, arrival.timezone, after=last, what="its last step")
-    event = ARRIVAL_LIFECYCLE.move(arrival, move, actor, at=arrival.left_at, note=note)
+    ARRIVAL_LIFECYCLE.move(arrival, move, actor, at=arrival.left_at, note=note)
     if card := card_of(arrival):
-        close_card(card, event)
+        take_off_board(card, arrival.left_at, note)
     return arrival
 
 

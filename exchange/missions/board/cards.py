@@ -12,8 +12,8 @@ from exchange.incidents.places.models import Place
 from exchange.missions.board import duty
 from exchange.missions.board.colours import kind_for
 from exchange.missions.board.models import Card, Duty, StatusChange
-from exchange.missions.corrections import Step
 from exchange.missions.models import Mission, Mode
+from exchange.missions.steps import Step
 
 
 def make_card(mission: Mission) -> Card:
@@ -30,21 +30,19 @@ def make_card(mission: Mission) -> Card:
     return add(card)
 
 
-@events.follows("mission.check_in")
-def put_on_board(mission: Mission, _: Actor, event: events.Event) -> None:
+def put_on_board(mission: Mission, at: datetime, place_id: int | None) -> None:
     card = Card.of(mission)
     if mission.mode is not Mode.SUPPLY and not card.history:
-        place_id = event.detail.get("place_id")
-        duty.write(card, StatusChange(duty=Duty.AVAILABLE, place_id=place_id, at=event.occurred_at))
+        duty.write(card, StatusChange(duty=Duty.AVAILABLE, place_id=place_id, at=at))
 
 
-@events.follows("mission.release", "mission.recall", "mission.reassign")
-def take_off_board(mission: Mission, _: Actor, event: events.Event) -> None:
-    close_card(Card.of(mission), event)
+def take_off_board(card: Card, at: datetime, note: str) -> None:
+    """A release entered late may lie before the last change. The card leaves the board all the same."""
+    if card.duty and card.since:
+        duty.write(card, StatusChange(at=max(at, card.since), note=note))
 
 
-@events.follows("mission.correct")
-def follow_correction(mission: Mission, _: Actor, __: events.Event) -> None:
+def fit_to_corrected_times(mission: Mission) -> None:
     if mission.checked_in_at and (card := Card.of(mission)).history:
         fit_history(card, mission.checked_in_at, mission.released_at)
 
@@ -59,10 +57,9 @@ def fit_history(card: Card, came_at: datetime, left_at: datetime | None) -> None
     duty.settle(card)
 
 
-@events.follows("mission.strike_step")
-def follow_striking(mission: Mission, _: Actor, event: events.Event) -> None:
+def undo_step(mission: Mission, step: Step) -> None:
     """A card loses the entry that the step gave it. The rest of its history stands."""
-    card, step = Card.of(mission), event.detail["step"]
+    card = Card.of(mission)
     if step == Step.DEPART:
         card.latitude = card.longitude = card.located_at = None
     if step in (Step.CHECK_IN, Step.RELEASE) and card.history:
@@ -72,14 +69,7 @@ def follow_striking(mission: Mission, _: Actor, event: events.Event) -> None:
         card.history[-1].place = card.place = None
 
 
-@events.follows("place.close")
-def leave_nobody_behind(place: Place, _: Actor, __: events.Event) -> None:
+def require_place_empty(place: Place, _: Actor, __: events.Event) -> None:
     there = select(Card).where(Card.incident_id == place.incident_id, Card.place_id == place.id)
     if card := db.session.scalar(there.limit(1)):
         raise Conflict(f"{place} cannot close while {card} is there. Move its units first.")
-
-
-def close_card(card: Card, event: events.Event) -> None:
-    """A release entered late may lie before the last change. The card leaves the board all the same."""
-    if card.duty and card.since:
-        duty.write(card, StatusChange(at=max(event.occurred_at, card.since), note=event.note))

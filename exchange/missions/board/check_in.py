@@ -12,7 +12,7 @@ from exchange.core.words import count_of, listed
 from exchange.incidents.places.places import open_place
 from exchange.missions import movement
 from exchange.missions.board.models import Card
-from exchange.missions.corrections import Step
+from exchange.missions.events import CREW_FOUND_DIFFERENT, MISSION_CHECKED_IN
 from exchange.missions.models import Mission, MissionState, Mode
 from exchange.missions.rosters import rosters
 from exchange.missions.rosters.models import EntryKind, RosterEntry
@@ -42,7 +42,7 @@ def check_in(
         left = happened(departed_at, mission.timezone, after=movement.last_step(mission), field="departed_at")
         check_year(left, mission.created_at, mission.timezone, field="departed_at")
         movement.set_out(mission, actor, left, "As given at check-in.")
-    at = movement.time_of(mission, "check_in", actor, at)
+    at = movement.time_of(mission, MISSION_CHECKED_IN, actor, at)
     place_id = open_place(mission.incident, place_id).id if place_id else None
     movement.arrive(mission, actor, at, note, place_id=place_id)
     _compare(mission, actor, at, missing_ids, others)
@@ -52,22 +52,6 @@ def check_in(
     elif received is not None or damaged:
         raise Invalid(f"{mission.resource} is not a supply, so it is not counted in.", field="received")
     return mission
-
-
-@events.follows("mission.strike_step")
-def forget_comparison(mission: Mission, _: Actor, event: events.Event) -> None:
-    """With its check-in struck out, the roster is again as the provider named it."""
-    if event.detail["step"] != Step.CHECK_IN:
-        return
-    other_ids = mission.detail_of("differ", "check_in").get("other_ids", ())
-    for entry in RosterEntry.of(mission):
-        if entry.id in other_ids:
-            rosters.strike_off(mission, entry)
-        elif entry.arrived is False:
-            rosters.take_back_on(mission, entry)
-        entry.arrived = None
-    Card.of(mission).unnamed = Card.of(mission.previous).unnamed if mission.previous else 0
-    rosters.recount(mission)
 
 
 def _compare(
@@ -85,7 +69,7 @@ def _compare(
     differences += [f"Came but not named: {listed(others)}."] * bool(others)
     if note := " ".join(differences):
         summary, detail = "Who came differs from the roster", {"other_ids": [entry.id for entry in came]}
-        events.record(mission, "differ", actor, summary, at=at, note=note, detail=detail)
+        events.record(mission, CREW_FOUND_DIFFERENT, actor, summary, at=at, note=note, detail=detail)
         tell_others(mission, actor, f"{mission.resource} arrived with a different crew", note, urgent=True)
 
 

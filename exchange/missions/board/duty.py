@@ -17,6 +17,7 @@ from exchange.incidents.models import Incident
 from exchange.incidents.places.places import open_place
 from exchange.missions.board.models import Card, Duty, Outage, Standing, StatusChange
 from exchange.missions.board.work_rest import MOST_WORK, rest_due
+from exchange.missions.events import STATUS_CHANGED, STATUS_STRUCK_OUT
 from exchange.missions.models import Mode
 from exchange.missions.timing import happened
 
@@ -89,7 +90,7 @@ def strike_out(change: StatusChange, actor: Actor, *, reason: str) -> Card:
     summary = f"Struck out “{describe(change)}”, entered for {show_time(change.at, card.timezone)}"
     db.session.delete(change)
     settle(card)
-    events.record(card.subject, "strike_status", actor, summary, note=reason)
+    events.record(card.subject, STATUS_STRUCK_OUT.action, actor, summary, note=reason)
     return card
 
 
@@ -153,4 +154,6 @@ def _rest_due(card: Card) -> datetime | None:
 def _record(change: StatusChange, actor: Actor) -> None:
     subject = change.card.subject
     detail = {"duty": change.duty, "outage": change.outage, "assignment": change.assignment}
-    events.record(subject, "status", actor, describe(change), at=change.at, note=change.note, detail=detail)
+    events.record(
+        subject, STATUS_CHANGED.action, actor, describe(change), at=change.at, note=change.note, detail=detail
+    )

@@ -12,6 +12,7 @@ from exchange.core.roles import Permission
 from exchange.incidents.models import Incident
 from exchange.incidents.places import places
 from exchange.incidents.places.models import Place
+from exchange.missions.actions import step
 from exchange.missions.board import duty, formations, schemas
 from exchange.missions.board.check_in import check_in
 from exchange.missions.board.layout import on_board
@@ -20,7 +21,6 @@ from exchange.missions.board.schemas import CardSchema, FormationSchema, PlaceIn
 from exchange.missions.doors import INCIDENT, Door, Subject, api, board_url, mission_url, open_doors, striking
 from exchange.missions.models import Mission, MissionState, Mode
 from exchange.missions.rosters.routes import serving_choices
-from exchange.missions.steps import step
 from exchange.ui.forms import current_values
 
 

@@ -12,7 +12,9 @@ from exchange.core.roles import Permission
 from exchange.core.times import show_time
 from exchange.core.words import spoken
 from exchange.inventory import holds
-from exchange.missions.changes.models import PENDING, ChangeState, Extension
+from exchange.missions.changes.models import ChangeState, Extension
+from exchange.missions.changes.pending import pending_extension, withdraw_extension
+from exchange.missions.events import EXTENSION_DECLINED, EXTENSION_REQUESTED, MISSION_EXTENDED
 from exchange.missions.models import SERVING, Mission
 from exchange.missions.telling import tell, tell_others
 from exchange.orders.emac import signing
@@ -26,10 +28,10 @@ def ask_extension(mission: Mission, actor: Actor, *, until: datetime, reason: st
     _check_serving(mission)
     if until <= (end := max(mission.until, clock.now())):
         raise Invalid(f"Give a time after {show_time(end, mission.timezone)}.", field="until")
-    _withdraw_pending(mission)
+    withdraw_extension(mission)
     extension = add(Extension(mission_id=mission.id, until=until, reason=reason))
     shown = show_time(until, mission.timezone)
-    events.record(mission, "ask_extension", actor, f"Asked to keep it until {shown}", note=reason)
+    events.record(mission, EXTENSION_REQUESTED, actor, f"Asked to keep it until {shown}", note=reason)
     tell_others(mission, actor, f"{mission.requester} asks to keep {mission.resource} until {shown}", reason)
     return extension
 
@@ -54,17 +56,12 @@ def decline_extension(extension: Extension, actor: Actor, *, reason: str) -> Ext
     """Refuse, as the owner, to give more time."""
     mission = _answer(extension, actor)
     extension.state = ChangeState.DECLINED
-    events.record(mission, "decline_extension", actor, "Declined to extend it", note=reason)
+    events.record(mission, EXTENSION_DECLINED, actor, "Declined to extend it", note=reason)
     tell_others(mission, actor, f"{mission.resource} cannot stay longer", reason)
     return extension
 
 
-def pending_extension(mission: Mission) -> Extension | None:
-    return next((one for one in Extension.of(mission) if one.state in PENDING), None)
-
-
-@events.follows("support_agreement.execute", "support_agreement.refuse")
-def follow_amendment(agreement: SupportAgreement, actor: Actor, _: events.Event) -> None:
+def apply_signed_amendment(agreement: SupportAgreement, actor: Actor, _: events.Event) -> None:
     """A mission between states lasts as long as the agreement in force says."""
     mission = db.session.scalar(select(Mission).filter_by(offer_id=agreement.offer_id))
     if mission is None or mission.state not in SERVING:
@@ -74,13 +71,6 @@ def follow_amendment(agreement: SupportAgreement, actor: Actor, _: events.Event)
         _extend(mission, actor, signed.until)
     if asked and asked.state is ChangeState.AWAITING_SIGNATURES:
         asked.state = ChangeState.ACCEPTED if asked.until <= mission.until else ChangeState.DECLINED
-
-
-@events.follows(
-    "mission.release", "mission.recall", "mission.turn_back", "mission.reassign", "mission.cancel"
-)
-def lapse_with_service(mission: Mission, _: Actor, __: events.Event) -> None:
-    _withdraw_pending(mission)
 
 
 def _answer(extension: Extension, actor: Actor) -> Mission:
@@ -99,7 +89,11 @@ def _extend(mission: Mission, actor: Actor, until: datetime) -> None:
     before, mission.until = mission.until, until
     summary = f"Now serves until {show_time(until, mission.timezone)}"
     events.record(
-        mission, "extend", actor, summary, detail={"from": before.isoformat(), "to": until.isoformat()}
+        mission,
+        MISSION_EXTENDED,
+        actor,
+        summary,
+        detail={"from": before.isoformat(), "to": until.isoformat()},
     )
     tell(mission, [mission.requester_id], f"{mission.resource} stays", f"{summary}.")
 
@@ -112,8 +106,3 @@ def _hold_until(mission: Mission, until: datetime) -> None:
 def _check_serving(mission: Mission) -> None:
     if mission.state not in SERVING:
         raise Conflict(f"{mission.resource} is {spoken(mission.stage)}, so it cannot be extended.")
-
-
-def _withdraw_pending(mission: Mission) -> None:
-    if extension := pending_extension(mission):
-        extension.state = ChangeState.WITHDRAWN

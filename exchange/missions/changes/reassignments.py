@@ -12,7 +12,10 @@ from exchange.core.words import capitalized
 from exchange.directory.models import Organization
 from exchange.missions import movement
 from exchange.missions.changes.models import ChangeState, Reassignment
+from exchange.missions.changes.pending import pending_reassignment
+from exchange.missions.commitment import mission_of
 from exchange.missions.demobilization.check_out import check_signed_off
+from exchange.missions.events import MISSION_REASSIGNED, REASSIGNMENT_PROPOSED
 from exchange.missions.lifecycle import lifecycle_of, require_party
 from exchange.missions.models import Mission, MissionState, Mode
 from exchange.missions.timing import happened
@@ -49,10 +52,6 @@ def may_reassign(mission: Mission) -> bool:
     return is_movable and mission.state in lifecycle_of(mission).moves["reassign"].sources
 
 
-def pending_reassignment(mission: Mission) -> Reassignment | None:
-    return next((one for one in Reassignment.of(mission) if one.state is ChangeState.REQUESTED), None)
-
-
 def propose_reassignment(
     mission: Mission, actor: Actor, *, line_id: int, reason: str = "", at: datetime | None = None
 ) -> Reassignment:
@@ -66,7 +65,7 @@ def propose_reassignment(
     at = at and happened(at, mission.timezone, after=movement.last_step(mission))
     asked = {"line_id": line.id, "receiver_id": line.order.requester_id, "reason": reason, "at": at}
     change = add(Reassignment(mission_id=mission.id, **asked))
-    events.record(mission, "ask_reassignment", actor, "Proposed a reassignment", note=reason)
+    events.record(mission, REASSIGNMENT_PROPOSED, actor, "Proposed a reassignment", note=reason)
     _consent(change, actor)
     for one in _missing(change):
         _tell(change, one, f"Agree to reassign {mission.resource}?")
@@ -92,19 +91,6 @@ def decline_reassignment(change: Reassignment, actor: Actor, *, reason: str) -> 
     for one in consents(change):
         _tell(change, one, f"{change.mission.resource} will not be reassigned", reason)
     return change
-
-
-@events.follows("mission.return", "mission.recall")
-def lapse_with_mission(mission: Mission, _: Actor, __: events.Event) -> None:
-    if change := pending_reassignment(mission):
-        change.state = ChangeState.WITHDRAWN
-
-
-@events.follows("mission.correct")
-def follow_correction(mission: Mission, _: Actor, __: events.Event) -> None:
-    for change in Reassignment.of(mission) if mission.reassigned_at else ():
-        if change.state is ChangeState.ACCEPTED:
-            change.at = mission.reassigned_at
 
 
 def _begin(change: Reassignment) -> None:
@@ -148,8 +134,8 @@ def _move(change: Reassignment, actor: Actor) -> None:
     change.at = at = happened(change.at, mission.timezone, after=movement.last_step(mission))
     change.state, mission.offer.on_scene = ChangeState.ACCEPTED, 0
     mission.reassigned_at, mission.released_at = at, mission.released_at or at
-    lifecycle_of(mission).follow(mission, "reassign", actor, at=at, note=change.reason)
-    following = movement.mission_of(onward.bind_onward(mission.offer, change.line, actor, at))
+    movement.end_service(mission, MISSION_REASSIGNED, actor, at, change.reason)
+    following = mission_of(onward.bind_onward(mission.offer, change.line, actor, at))
     following.departure_point, following.contact = mission.incident.name, mission.contact
     following.travel_method = mission.travel_method
     if following.state is MissionState.COMMITTED and not following.offer.awaits_signatures:

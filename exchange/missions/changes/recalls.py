@@ -5,6 +5,7 @@ from datetime import datetime
 from exchange.core.access import Actor
 from exchange.core.database import lock
 from exchange.missions import movement
+from exchange.missions.events import MISSION_RECALLED, MISSION_TURNED_BACK
 from exchange.missions.models import Mission
 from exchange.missions.telling import tell_others
 from exchange.orders import onward
@@ -13,7 +14,7 @@ from exchange.orders import onward
 def recall(mission: Mission, actor: Actor, *, reason: str, at: datetime | None = None) -> Mission:
     """Take a unit back, as its owner. No sign-off can keep it, and its line is short again."""
     lock(mission.offer.line.order)
-    movement.send_home(mission, "recall", actor, at, reason)
+    movement.send_home(mission, MISSION_RECALLED, actor, at, reason)
     mission.recalled_at = mission.released_at
     onward.reopen_line(mission.offer, actor, reason)
     tell_others(mission, actor, f"{mission.provider} has recalled {mission.resource}", reason, urgent=True)
@@ -22,6 +23,6 @@ def recall(mission: Mission, actor: Actor, *, reason: str, at: datetime | None =
 
 def turn_back(mission: Mission, actor: Actor, *, reason: str, at: datetime | None = None) -> Mission:
     """Send home, as the requester, a unit that is on its way and no longer needed."""
-    movement.send_home(mission, "turn_back", actor, at, reason)
+    movement.send_home(mission, MISSION_TURNED_BACK, actor, at, reason)
     tell_others(mission, actor, f"Turn back {mission.resource}: it is not needed", reason, urgent=True)
     return mission

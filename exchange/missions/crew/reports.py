@@ -22,6 +22,7 @@ from exchange.missions.board import duty
 from exchange.missions.board.models import Card
 from exchange.missions.board.work_rest import MOST_WORK
 from exchange.missions.crew.models import DayLog, Receipt, ReceiptKind
+from exchange.missions.events import HOURS_REPORTED, POSITION_REPORTED, RECEIPT_HANDED_IN, RECEIPT_STRUCK_OUT
 from exchange.missions.models import AWAY, Mission, Mode
 from exchange.missions.rosters.models import EntryKind, RosterEntry
 from exchange.missions.telling import tell_others
@@ -52,7 +53,7 @@ def report_position(
         if mission.hold:
             whereabouts.move_to(mission.hold, note or mission.resource.present_location, point)
     where = f": {point.latitude:.4f}, {point.longitude:.4f}" if point else ""
-    events.record(mission, "position", actor, f"Reported its position{where}", at=at, note=note)
+    events.record(mission, POSITION_REPORTED, actor, f"Reported its position{where}", at=at, note=note)
     return mission
 
 
@@ -100,7 +101,7 @@ def report_hours(
         said.append(_log(mission, vehicle, day, equipment_hours, miles))
     if not said:
         raise Invalid("Give the hours or the miles.", field="hours")
-    events.record(mission, "hours", actor, f"Reported {show_date(day)}: {listed(said)}", note=note)
+    events.record(mission, HOURS_REPORTED, actor, f"Reported {show_date(day)}: {listed(said)}", note=note)
     return mission
 
 
@@ -119,7 +120,7 @@ def add_receipt(
     _check_day(mission, day)
     facts = {"kind": kind, "day": day, "amount": amount, "description": description}
     receipt = add(Receipt(mission_id=mission.id, attachment=store_upload(file), **facts))
-    events.record(mission, "receipt", actor, f"Handed in a {receipt}")
+    events.record(mission, RECEIPT_HANDED_IN, actor, f"Handed in a {receipt}")
     return receipt
 
 
@@ -129,7 +130,7 @@ def strike_receipt(receipt: Receipt, actor: Actor, *, reason: str) -> Mission:
     _begin(mission, actor)
     summary = f"Struck out a {receipt} of {show_date(receipt.day)}"
     receipt.strike()
-    events.record(mission, "strike_receipt", actor, summary, note=reason)
+    events.record(mission, RECEIPT_STRUCK_OUT, actor, summary, note=reason)
     return mission
 
 

@@ -18,8 +18,9 @@ from exchange.core.settings import current_settings
 from exchange.core.words import label_for, listed, spoken
 from exchange.incidents.models import Incident
 from exchange.inventory import blackouts
-from exchange.missions.corrections import Step
+from exchange.missions import undo_blockers
 from exchange.missions.demobilization.models import CheckOut, Condition, Damage, Desk, RequiredDesk, SignOff
+from exchange.missions.events import CHECK_OUT_PLANNED, DAMAGE_PHOTO_ADDED, DAMAGE_REPORTED, DAMAGE_STRUCK_OUT
 from exchange.missions.lifecycle import require_party, side_of
 from exchange.missions.models import HOMEWARD, Mission, MissionState, Mode
 from exchange.missions.telling import tell_others
@@ -87,11 +88,6 @@ def check_signed_off(mission: Mission) -> None:
         raise Conflict(f"{mission.resource} cannot leave until its ICS 221 is signed off by {waiting}.")
 
 
-@events.follows("mission.release")
-def hold_until_signed_off(mission: Mission, _: Actor, __: events.Event) -> None:
-    check_signed_off(mission)
-
-
 def check_out_of(mission: Mission) -> CheckOut | None:
     return next(iter(CheckOut.of(mission)), None)
 
@@ -106,7 +102,7 @@ def plan_check_out(mission: Mission, actor: Actor, **plan: Any) -> CheckOut:
     for name, value in plan.items():
         setattr(sheet, name, value)
     condition = f"Condition: {spoken(sheet.condition)}. " if sheet.condition else ""
-    events.record(mission, "check_out", actor, "Planned the check-out", note=condition + sheet.remarks)
+    events.record(mission, CHECK_OUT_PLANNED, actor, "Planned the check-out", note=condition + sheet.remarks)
     tell_others(
         mission, actor, f"The release of {mission.resource} is being planned", condition + sheet.remarks
     )
@@ -132,7 +128,7 @@ def report_damage(
     damage = add(Damage(mission_id=mission.id, side_id=side_of(mission, actor), **facts))
     if file:
         damage.photos.append(store_upload(file))
-    events.record(mission, "damage", actor, f"Reported damage to {item}", at=at, note=description)
+    events.record(mission, DAMAGE_REPORTED, actor, f"Reported damage to {item}", at=at, note=description)
     tell_others(mission, actor, f"Damage was reported on {mission.resource}", f"{item}: {description}")
     return damage
 
@@ -142,8 +138,9 @@ def strike_damage(damage: Damage, actor: Actor, *, reason: str) -> Mission:
     mission, summary = damage.mission, f"Struck out the report of damage to {damage.item}"
     actor.require(Permission.TRACK, damage.side_id)
     lock(mission)
+    undo_blockers.refuse_if_shared_with_peer(mission)
     damage.strike()
-    events.record(mission, "strike_damage", actor, summary, note=reason)
+    events.record(mission, DAMAGE_STRUCK_OUT, actor, summary, note=reason)
     tell_others(mission, actor, f"A report of damage on {mission.resource} was struck out", reason)
     return mission
 
@@ -152,25 +149,21 @@ def add_photo(damage: Damage, actor: Actor, *, file: FileStorage) -> Damage:
     """Add another photo to a report of damage."""
     require_party(damage.mission, actor)
     damage.photos.append(store_upload(file))
-    events.record(damage.mission, "damage_photo", actor, f"Added a photo of the damage to {damage.item}")
+    events.record(damage.mission, DAMAGE_PHOTO_ADDED, actor, f"Added a photo of the damage to {damage.item}")
     return damage
 
 
-@events.follows("mission.return")
-def rehabilitate(mission: Mission, actor: Actor, event: events.Event) -> None:
+def rehabilitate(mission: Mission, actor: Actor, home_at: datetime, ready_at: datetime | None) -> None:
     """It is not available again until its owner says, or for a while if its check-out found it unfit."""
-    sheet, ready_at = check_out_of(mission), None
-    if stated := event.detail.get("ready_at"):
-        ready_at = datetime.fromisoformat(stated)
-    elif sheet and sheet.condition in (Condition.NEEDS_SERVICE, Condition.DAMAGED):
-        ready_at = event.occurred_at + timedelta(hours=current_settings().number("REHABILITATION_HOURS", 48))
+    sheet = check_out_of(mission)
+    if ready_at is None and sheet and sheet.condition in (Condition.NEEDS_SERVICE, Condition.DAMAGED):
+        ready_at = home_at + timedelta(hours=current_settings().number("REHABILITATION_HOURS", 48))
     if ready_at and mission.hold:
         blackouts.rehabilitate(mission.hold, ready_at, actor, reason=_resting_after(mission))
 
 
-@events.follows("mission.strike_step")
-def call_off_rehabilitation(mission: Mission, actor: Actor, event: events.Event) -> None:
-    if event.detail["step"] == Step.RETURN and mission.hold:
+def call_off_rehabilitation(mission: Mission, actor: Actor) -> None:
+    if mission.hold:
         blackouts.call_off_rehabilitation(mission.hold, actor, reason=_resting_after(mission))
 
 

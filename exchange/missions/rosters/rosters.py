@@ -15,6 +15,7 @@ from exchange.inventory.availability import everyone_in
 from exchange.inventory.models import Resource
 from exchange.missions.board.models import Card
 from exchange.missions.crew.models import DayLog
+from exchange.missions.events import CREW_SWAPPED, ROSTER_NAMED
 from exchange.missions.models import UNFINISHED, Mission, Mode
 from exchange.missions.rosters.checks import check_not_promised, credential_for
 from exchange.missions.rosters.models import EntryKind, RosterEntry, Swap, describe_change
@@ -147,6 +148,19 @@ def recount(mission: Mission) -> Card:
     return card
 
 
+def forget_check_in(mission: Mission) -> None:
+    """Put the roster back as the provider named it, once the check-in is struck out."""
+    other_ids = mission.detail_of("differ", "check_in").get("other_ids", ())
+    for entry in RosterEntry.of(mission):
+        if entry.id in other_ids:
+            strike_off(mission, entry)
+        elif entry.arrived is False:
+            take_back_on(mission, entry)
+        entry.arrived = None
+    Card.of(mission).unnamed = Card.of(mission.previous).unnamed if mission.previous else 0
+    recount(mission)
+
+
 def _people(mission: Mission) -> list[RosterEntry]:
     return [entry for entry in serving_on(mission) if entry.kind is EntryKind.PERSON]
 
@@ -260,9 +274,9 @@ def _announce(mission: Mission, actor: Actor, summary: str, at: datetime, note: 
     """Names stay off the shared timeline until the unit has left home."""
     people = count_of(recount(mission).people, "person", "people")
     if mission.departed_at is None:
-        events.record(mission, "roster", actor, f"Named the roster: {people}", note=note)
+        events.record(mission, ROSTER_NAMED, actor, f"Named the roster: {people}", note=note)
         return
-    events.record(mission, "swap", actor, summary, at=at, note=note)
+    events.record(mission, CREW_SWAPPED, actor, summary, at=at, note=note)
     tell_others(
         mission, actor, f"The crew of {mission.resource} has changed", f"{summary}. It is now {people}."
     )

@@ -8,11 +8,14 @@ from exchange.core.database import db, lock
 from exchange.core.errors import Conflict, Invalid
 from exchange.core.roles import Permission
 from exchange.core.times import show_time
+from exchange.core.workflow import EventKind
+from exchange.missions import undo_blockers
 from exchange.missions.board.models import Card
-from exchange.missions.corrections import Step
+from exchange.missions.events import CREW_SWAP_CORRECTED, CREW_SWAP_STRUCK_OUT
 from exchange.missions.models import UNFINISHED, Mission, MissionState
 from exchange.missions.rosters import rosters
 from exchange.missions.rosters.models import Swap
+from exchange.missions.steps import Step
 from exchange.missions.telling import tell_others
 from exchange.missions.timing import happened
 
@@ -33,7 +36,7 @@ def correct_swap(swap: Swap, actor: Actor, *, at: datetime, reason: str) -> Swap
         entry.starts_at = at
     for entry in swap.left:
         entry.ends_at = at
-    _announce(mission, actor, "correct_swap", summary, reason)
+    _announce(mission, actor, CREW_SWAP_CORRECTED, summary, reason)
     return swap
 
 
@@ -57,13 +60,13 @@ def strike_swap(swap: Swap, actor: Actor, *, reason: str) -> Mission:
     db.session.expire(swap, ["joined"])
     swap.strike()
     rosters.recount(mission)
-    _announce(mission, actor, "strike_swap", summary, reason)
+    undo_blockers.refuse_if_shared_with_peer(mission)
+    _announce(mission, actor, CREW_SWAP_STRUCK_OUT, summary, reason)
     return mission
 
 
-@events.follows("mission.correct")
-def keep_swaps_within_the_trip(mission: Mission, _: Actor, event: events.Event) -> None:
-    step, at = event.detail["step"], datetime.fromisoformat(event.detail["to"])
+def refuse_if_outside_trip(mission: Mission, step: Step, at: datetime) -> None:
+    """Refuse a corrected time that would leave a crew swap before the departure or after the return."""
     for swap in Swap.of(mission):
         if (step == Step.DEPART and swap.at < at) or (step in (Step.RETURN, Step.REASSIGN) and swap.at > at):
             shown = show_time(swap.at, mission.timezone)
@@ -82,6 +85,6 @@ def _begin(swap: Swap, actor: Actor) -> Mission:
     return mission
 
 
-def _announce(mission: Mission, actor: Actor, action: str, summary: str, reason: str) -> None:
+def _announce(mission: Mission, actor: Actor, action: EventKind[Mission], summary: str, reason: str) -> None:
     events.record(mission, action, actor, summary, note=reason)
     tell_others(mission, actor, f"The roster of {mission.resource} was corrected", f"{summary}. {reason}")

@@ -6,7 +6,7 @@ from exchange.core import fields as f
 from exchange.core.api import RecordSchema
 from exchange.missions.doors import MISSION, Door, Subject, mission_url, striking
 from exchange.missions.schemas import MissionSchema, when, words
-from exchange.missions.supplies import supplies
+from exchange.missions.supplies import counts, supplies
 from exchange.missions.supplies.models import Fate, SupplyUse
 
 
@@ -34,6 +34,6 @@ Door(
     SupplyUseInput,
     MissionSchema,
     "Record use",
-    lambda mission: f"Recorded. {supplies.tally(mission)['left']:,} are left.",
+    lambda mission: f"Recorded. {counts.tally(mission)['left']:,} are left.",
 ).open()
 striking(USE, supplies.strike_use).open()

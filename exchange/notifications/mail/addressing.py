@@ -38,15 +38,13 @@ def next_digest(preference: Preference, zone: str, now: datetime) -> datetime:
     return (today if today.astimezone(UTC) > now else today + timedelta(days=1)).astimezone(UTC)
 
 
-@letters.letter_wanted.connect
-def _write_about_account(address: str, **text: str) -> None:
+def queue_account_email(address: str, title: str, body: str, path: str) -> None:
     if letters.mail_is_on():
-        add(Letter(address=address, send_after=clock.now(), **text))
+        add(Letter(address=address, send_after=clock.now(), title=title, body=body, path=path))
         enqueue(send_due_mail)
 
 
-@events.follows("membership.change", "membership.remove")
-def _withhold_unsent(membership: Membership, actor: Actor, event: events.Event) -> None:
+def withhold_unsent(membership: Membership, actor: Actor, event: events.Event) -> None:
     """A digest may wait all day, and must not carry what its reader has since lost the right to."""
     lost = select(Notice.id).filter_by(organization_id=membership.organization_id)
     lost = lost.where(Notice.permission.not_in(_permissions(membership.roles)))

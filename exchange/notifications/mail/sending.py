@@ -12,7 +12,7 @@ from exchange.accounts.letters import mail_is_on
 from exchange.core import clock
 from exchange.core.database import db, lock, transaction
 from exchange.core.errors import Conflict
-from exchange.core.outbox import LEASE, enqueue, job
+from exchange.core.outbox import LEASE, enqueue
 from exchange.notifications.mail import composing, smtp
 from exchange.notifications.mail.models import Letter, LetterState
 from exchange.notifications.mail.smtp import Failure
@@ -35,7 +35,6 @@ class _Envelope(NamedTuple):
     message: EmailMessage
 
 
-@job("mail.send_due", every=timedelta(minutes=1), slow=True)
 def send_due_mail() -> None:
     """A server that hangs is waited for once, not once for every letter."""
     outage = None
@@ -60,7 +59,6 @@ def may_retry(letter: Letter) -> bool:
     return bool(letter.error and letter.path)
 
 
-@job("mail.forget_old", every=timedelta(hours=12))
 def forget_old_letters() -> None:
     db.session.execute(delete(Letter).where(Letter.created_at < clock.now() - KEPT_FOR))
 

@@ -11,7 +11,7 @@ from exchange.accounts.identity import actor_for
 from exchange.core import chain, clock, events
 from exchange.core.access import SYSTEM, Actor
 from exchange.core.database import add, db, transaction
-from exchange.core.outbox import enqueue, job
+from exchange.core.outbox import enqueue
 from exchange.core.roles import Permission
 from exchange.notifications import outgoing
 from exchange.notifications.audit import trail
@@ -38,7 +38,6 @@ class _Message(NamedTuple):
     headers: dict[str, str]
 
 
-@job("webhooks.deliver", every=timedelta(minutes=1), slow=True)
 def deliver_due() -> None:
     """Sends for a short while and then queues itself again, so that mail and timed work get their turn."""
     behind = select(Webhook.id).where(_ACTIVE, Webhook.cursor < chain.head()[0])
@@ -76,14 +75,12 @@ def body_of(delivery: Delivery) -> bytes:
     return json.dumps({**payload, "data": FeedEventSchema().dump(event)}).encode()
 
 
-@job("webhooks.forget_old", every=timedelta(hours=12))
 def forget_old_deliveries() -> None:
     settled = delete(Delivery).where(Delivery.state != DeliveryState.WAITING)
     db.session.execute(settled.where(Delivery.send_after < clock.now() - KEPT_FOR))
 
 
-@events.events_recorded.connect
-def _deliver_soon(_: object) -> None:
+def deliver_soon() -> None:
     if db.session.scalar(select(exists().where(_ACTIVE))):
         enqueue(deliver_due)
 

@@ -91,8 +91,7 @@ def remove_webhook(webhook: Webhook, actor: Actor) -> None:
     db.session.delete(webhook)
 
 
-@events.follows("membership.change", "membership.remove")
-def _pause_orphans(membership: Membership, actor: Actor, event: events.Event) -> None:
+def pause_webhooks_of_former_admin(membership: Membership, actor: Actor, event: events.Event) -> None:
     """The receiver may be the former admin's own."""
     for webhook in members.beyond_authority(Webhook, membership.user):
         delivering.halt(webhook, SYSTEM, f"{membership.user.name}, who set it up, is no longer an admin.")

@@ -15,8 +15,15 @@ from exchange.core.roles import Permission
 from exchange.directory.organizations import state_of
 from exchange.directory.vocabulary import Scope
 from exchange.orders import orders
+from exchange.orders.emac import notices
 from exchange.orders.emac.models import Revision, SupportAgreement
 from exchange.orders.emac.models import SupportState as State
+from exchange.orders.events import (
+    SUPPORT_AGREEMENT_AMENDED,
+    SUPPORT_AGREEMENT_EXECUTED,
+    SUPPORT_AGREEMENT_REFUSED,
+    SUPPORT_AGREEMENT_SIGNED,
+)
 from exchange.orders.models import Offer, OfferState
 
 _SIGN = Permission.SIGN
@@ -64,6 +71,7 @@ def draw_up(offer: Offer, actor: Actor) -> None:
     _add_revision(agreement, starts_at=offer.line.needed_by, until=offer.line.until, **_priced(offer))
     offer.awaits_signatures = True
     events.record(agreement, "draw_up", actor, f"Drew up {agreement}", also=[offer, offer.line.order])
+    notices.awaits_signature(agreement)
 
 
 def sign(
@@ -77,7 +85,8 @@ def sign(
     is_offer = not actor.may(_SIGN, agreement.requesting_state_id)
     if not is_offer and agreement.state is State.UNSIGNED:
         raise Conflict(f"{agreement.assisting_state} signs first, as the assisting state.")
-    SUPPORT_LIFECYCLE.check(agreement, "sign" if is_offer else "execute", actor)
+    move = SUPPORT_AGREEMENT_SIGNED if is_offer else SUPPORT_AGREEMENT_EXECUTED
+    SUPPORT_LIFECYCLE.check(agreement, move, actor)
     revision = agreement.revisions[-1]
     if sequence != revision.sequence:
         raise Conflict(f"The terms to sign are now those of {revision.title.lower()}. Read them, then sign.")
@@ -90,16 +99,21 @@ def sign(
         revision.requesting_signer, revision.requesting_signed_at = signer, clock.now()
         agreement.offer.awaits_signatures = False
     note = f"{revision.title}, signed by {signer}."
-    SUPPORT_LIFECYCLE.move(agreement, "sign" if is_offer else "execute", actor, note=note)
+    SUPPORT_LIFECYCLE.move(agreement, move, actor, note=note)
+    if is_offer:
+        notices.awaits_signature(agreement)
+    else:
+        notices.signed_or_refused(agreement, actor, note)
     return agreement
 
 
 def refuse(agreement: SupportAgreement, actor: Actor, *, reason: str) -> SupportAgreement:
     """Either state declines the waiting terms. Whatever both signed before stays in force."""
     _lock(agreement)
-    SUPPORT_LIFECYCLE.check(agreement, "refuse", actor)
+    SUPPORT_LIFECYCLE.check(agreement, SUPPORT_AGREEMENT_REFUSED, actor)
     agreement.revisions[-1].refusal = reason
-    SUPPORT_LIFECYCLE.move(agreement, "refuse", actor, note=reason)
+    SUPPORT_LIFECYCLE.move(agreement, SUPPORT_AGREEMENT_REFUSED, actor, note=reason)
+    notices.signed_or_refused(agreement, actor, reason)
     return agreement
 
 
@@ -135,7 +149,8 @@ def amend(
     revision = _add_revision(
         agreement, starts_at=before.starts_at, until=until or before.until, reason=reason, **terms
     )
-    SUPPORT_LIFECYCLE.follow(agreement, "amend", actor, note=reason)
+    SUPPORT_LIFECYCLE.follow(agreement, SUPPORT_AGREEMENT_AMENDED, actor, note=reason)
+    notices.awaits_signature(agreement)
     return revision
 
 
@@ -147,19 +162,18 @@ def follow_trim(offer: Offer, actor: Actor) -> None:
             agreement, starts_at=before.starts_at, until=before.until, reason=reason, **_priced(offer)
         )
         offer.awaits_signatures = True
-        SUPPORT_LIFECYCLE.follow(agreement, "amend", actor, note=reason)
+        SUPPORT_LIFECYCLE.follow(agreement, SUPPORT_AGREEMENT_AMENDED, actor, note=reason)
+        notices.awaits_signature(agreement)
 
 
-@events.follows("offer.turn_down", "offer.withdraw", "offer.retract", "offer.expire", "offer.undo")
-def void_with_offer(offer: Offer, actor: Actor, event: events.Event) -> None:
+def void_for(offer: Offer, actor: Actor, reason: str) -> None:
     if agreement := support_agreement_of(offer):
-        SUPPORT_LIFECYCLE.follow(agreement, "void", actor, note=event.note)
+        SUPPORT_LIFECYCLE.follow(agreement, "void", actor, note=reason)
 
 
-@events.follows("mission.depart")
-def hold_until_signed(mission: Any, actor: Actor, _: events.Event) -> None:
-    """Nobody moves before the mission order, which follows the second signature."""
-    if not is_signed(mission.offer) and (agreement := support_agreement_of(mission.offer)):
+def require_both_signatures(offer: Offer) -> None:
+    """Refuse a departure across a state line until both states have signed."""
+    if not is_signed(offer) and (agreement := support_agreement_of(offer)):
         signer = agreement.next_signer
         why = f"{signer} has yet to sign" if signer else "a state refused to sign"
         raise Conflict(f"Nobody moves before the mission order, and {why} {agreement}.")

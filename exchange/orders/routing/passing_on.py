@@ -1,16 +1,14 @@
 """What happens when nobody acts: offers expire, and unanswered requests pass to the next owner."""
 
-from datetime import timedelta
-
 from sqlalchemy import select
 
 from exchange.core import clock
 from exchange.core.access import SYSTEM
 from exchange.core.database import db, transaction
-from exchange.core.outbox import job
 from exchange.core.roles import Permission
 from exchange.directory.organizations import state_of
 from exchange.orders import deadlines, offers, orders
+from exchange.orders.events import OFFER_EXPIRED
 from exchange.orders.models import STANDING, Line, Offer, OfferState, Order, OrderState
 from exchange.orders.notices import tell_requester
 from exchange.orders.planning.candidates import next_best
@@ -20,7 +18,6 @@ from exchange.orders.vocabulary import Tier
 UNANSWERED, UNACCEPTED = "It was not answered in time.", "It was not accepted in time."
 
 
-@job("offers.expire", every=timedelta(minutes=1), slow=True)
 def expire_offers() -> None:
     """Each line has a short transaction of its own, so a long backlog keeps nobody waiting."""
     for line_id in _lines_due():
@@ -64,7 +61,7 @@ def _broadcast_is_stale(line: Line) -> bool:
 
 def _expire(offer: Offer) -> None:
     offer.passed_over = was_request = offer.state is OfferState.REQUESTED
-    offers.end(offer, "expire", SYSTEM, UNANSWERED if was_request else UNACCEPTED)
+    offers.end(offer, OFFER_EXPIRED, SYSTEM, UNANSWERED if was_request else UNACCEPTED)
     if not was_request:
         tell_requester(offer.line, Permission.SIGN, f"The offer of {offer.resource} expired", UNACCEPTED)
 

@@ -12,6 +12,7 @@ from exchange.directory.models import Organization
 from exchange.directory.organizations import state_of
 from exchange.notifications.notices import notify
 from exchange.orders import offers, orders
+from exchange.orders.events import LINE_BROADCAST, LINE_ESCALATED, OWNERS_CALLED
 from exchange.orders.models import Line
 from exchange.orders.notices import marked, need_in_words
 from exchange.orders.planning.candidates import Choice, next_best
@@ -35,7 +36,7 @@ def ask_owners(line: Line, actor: Actor, *, owner_ids: Sequence[int]) -> Line:
     if called:
         calls.call_on(line, [owner.id for owner in called])
         summary = f"Asked {listed(map(str, called))} for offers on {line}"
-        events.record(line, "call", actor, summary, also=[line.order])
+        events.record(line, OWNERS_CALLED, actor, summary, also=[line.order])
     return line
 
 
@@ -62,7 +63,7 @@ def broadcast(line: Line, actor: Actor, *, tier: Tier = Tier.STATE) -> Line:
     line.route_to(tier)
     calls.call_on(line, [owner.id for owner in owners])
     summary = f"Broadcast {line} to {count_of(len(owners), 'owner')} within {tier.words}"
-    events.record(line, "broadcast", actor, summary, also=[line.order])
+    events.record(line, LINE_BROADCAST, actor, summary, also=[line.order])
     return line
 
 
@@ -95,7 +96,7 @@ def hand_up(line: Line, actor: Actor, tier: Tier, note: str) -> None:
     order = line.order
     line.route_to(tier)
     line.escalated, line.broadcast_at = True, None
-    events.record(line, "escalate", actor, f"Escalated {line} to {tier.words}", note=note, also=[order])
+    events.record(line, LINE_ESCALATED, actor, f"Escalated {line} to {tier.words}", note=note, also=[order])
     states = {state_of(order.requester)}
     if tier is Tier.INTERSTATE:
         states = {state_of(owner) for owner in calls.likely_owners(line, tier)} - states

@@ -79,12 +79,15 @@ def draft_when_home(mission: Mission, hours_away: Decimal) -> Claim | None:
     return _open_draft(mission, SYSTEM) if owed and not db.session.scalar(claims_on(mission)) else None
 
 
-def reopen_draft(mission: Mission) -> None:
-    """The mission has not ended after all, so its draft is not yet due. A claim that has gone out stands."""
-    draft = locked_draft_of(mission)
+def refuse_if_claim_sent(mission: Mission) -> None:
+    locked_draft_of(mission)  # so that it cannot be submitted meanwhile
     if db.session.scalar(claims_on(mission).where(Claim.state != ClaimState.DRAFT)):
         raise Conflict(f"A claim for {mission} has been submitted or waived, so this step stands.")
-    if draft:
+
+
+def reopen_draft(mission: Mission) -> None:
+    """The mission has not ended after all, so its draft is not yet due."""
+    if draft := locked_draft_of(mission):
         _set_deadline(draft)
 
 

@@ -11,9 +11,13 @@ from exchange.core.errors import Conflict, Forbidden, Invalid, NotFound
 from exchange.core.money import ZERO, show_money, total
 from exchange.core.times import to_local
 from exchange.core.words import count_of
+from exchange.core.workflow import EventKind
+from exchange.reimbursement import notices
 from exchange.reimbursement.claims.checks import flags_on
 from exchange.reimbursement.claims.lifecycle import CLAIM_LIFECYCLE
 from exchange.reimbursement.claims.lines import ClaimLine, lines_of, standing
+from exchange.reimbursement.claims.rollup import pass_up, roll_up
+from exchange.reimbursement.events import CLAIM_APPROVED, CLAIM_DISPUTED, CLAIM_RESUBMITTED, CLAIM_SUBMITTED
 from exchange.reimbursement.models import Claim, LineNote, Verdict
 
 _DONE = {
@@ -26,18 +30,20 @@ _DONE = {
 
 def submit(claim: Claim, actor: Actor) -> Claim:
     """Send a claim to its payer. Flags go with it and never stop it."""
-    CLAIM_LIFECYCLE.check(claim, "submit", actor)
+    CLAIM_LIFECYCLE.check(claim, CLAIM_SUBMITTED, actor)
     if claim.total <= 0:
         raise Conflict("The claim has nothing to pay. Add or confirm its costs first.")
     claim.submitted_at, claim.submitted_by, claim.submitter_id = clock.now(), actor.name, actor.user_id
     claim.due_on = _days_from_now(claim, claim.terms.review_days)
-    CLAIM_LIFECYCLE.move(claim, "submit", actor, note=show_money(claim.total))
+    pass_up(claim)
+    event = CLAIM_LIFECYCLE.move(claim, CLAIM_SUBMITTED, actor, note=show_money(claim.total))
+    notices.claim_moved(claim, actor, event)
     return claim
 
 
 def decide(claim: Claim, actor: Actor, *, lines: Sequence[Mapping[str, Any]]) -> Claim:
     """Approve, reduce, deny or query lines. A later decision on a line takes the place of an earlier."""
-    _begin_review(claim, "approve", actor)
+    _begin_review(claim, CLAIM_APPROVED, actor)
     reviewable = _reviewable(claim)
     for index, decision in enumerate(lines):
         try:
@@ -49,19 +55,20 @@ def decide(claim: Claim, actor: Actor, *, lines: Sequence[Mapping[str, Any]]) ->
 
 def dispute(claim: Claim, actor: Actor, *, note: str = "") -> Claim:
     """Send the reviewer's queries and cuts back to the provider for an answer."""
-    _begin_review(claim, "dispute", actor)
+    _begin_review(claim, CLAIM_DISPUTED, actor)
     if not note and not any(
         line.verdict in (Verdict.QUERY, Verdict.REDUCE, Verdict.DENY) for line in lines_of(claim)
     ):
         raise Invalid("Query, reduce or deny a line first, or say what is wrong.", field="note")
     claim.due_on = _days_from_now(claim, claim.terms.review_days)
-    CLAIM_LIFECYCLE.move(claim, "dispute", actor, note=note, detail=_revision(claim))
+    event = CLAIM_LIFECYCLE.move(claim, CLAIM_DISPUTED, actor, note=note, detail=_revision(claim))
+    notices.claim_moved(claim, actor, event)
     return claim
 
 
 def answer(claim: Claim, actor: Actor, *, lines: Sequence[Mapping[str, Any]] = (), note: str = "") -> Claim:
     """Answer the review, conceding a lower amount where it is right, and send the next revision."""
-    CLAIM_LIFECYCLE.check(claim, "resubmit", actor)
+    CLAIM_LIFECYCLE.check(claim, CLAIM_RESUBMITTED, actor)
     reviewable = _reviewable(claim)
     claim.revision += 1
     for index, reply in enumerate(lines):
@@ -73,13 +80,14 @@ def answer(claim: Claim, actor: Actor, *, lines: Sequence[Mapping[str, Any]] = (
     if unanswered := _queried(claim):
         raise Invalid(f"Answer every query. {count_of(unanswered, 'line')} still has none.", field="lines")
     claim.due_on = _days_from_now(claim, claim.terms.review_days)
-    CLAIM_LIFECYCLE.move(claim, "resubmit", actor, note=note, detail=_revision(claim))
+    event = CLAIM_LIFECYCLE.move(claim, CLAIM_RESUBMITTED, actor, note=note, detail=_revision(claim))
+    notices.claim_moved(claim, actor, event)
     return claim
 
 
 def approve(claim: Claim, actor: Actor, *, accept_flags: bool = False) -> Claim:
     """Owe what the lines are allowed. A flagged line needs its own decision, or `accept_flags`."""
-    _begin_review(claim, "approve", actor)
+    _begin_review(claim, CLAIM_APPROVED, actor)
     if queried := _queried(claim):
         raise Conflict(
             f"{count_of(queried, 'line')} still has a query. Wait for the answer, or decide the line."
@@ -97,9 +105,11 @@ def approve(claim: Claim, actor: Actor, *, accept_flags: bool = False) -> Claim:
     note = show_money(claim.approved) + (
         f", accepting the flags on {count_of(len(flagged), 'line')}" if flagged else ""
     )
-    CLAIM_LIFECYCLE.move(
-        claim, "approve", actor, note=note, detail=_revision(claim) | {"accepted_flags": flagged}
+    event = CLAIM_LIFECYCLE.move(
+        claim, CLAIM_APPROVED, actor, note=note, detail=_revision(claim) | {"accepted_flags": flagged}
     )
+    roll_up(claim, claim.approved, actor)
+    notices.claim_moved(claim, actor, event)
     return claim
 
 
@@ -115,7 +125,7 @@ def undecided_flags(lines: Sequence[ClaimLine], flags: Mapping[int, list[str]]) 
     }
 
 
-def _begin_review(claim: Claim, move: str, actor: Actor) -> None:
+def _begin_review(claim: Claim, move: EventKind[Claim], actor: Actor) -> None:
     CLAIM_LIFECYCLE.check(claim, move, actor)
     if actor.user_id and actor.user_id in {claim.submitter_id, *(cost.recorder_id for cost in claim.costs)}:
         raise Forbidden("You helped to make this claim, so somebody else must review it.")

@@ -5,18 +5,13 @@ from decimal import Decimal
 
 from sqlalchemy import select
 
-from exchange.core import clock, events
+from exchange.core import clock
 from exchange.core.access import Actor
 from exchange.core.database import add, db, lock
 from exchange.orders.emac.signing import support_agreement_of
 from exchange.reimbursement.building import new_cost
 from exchange.reimbursement.claims.drafts import open_claim, put_on
 from exchange.reimbursement.models import Claim, ClaimForm, ClaimState, Cost, CostKind, Origin
-
-
-@events.follows("claim.approve")
-def roll_up_approved(claim: Claim, actor: Actor, _: events.Event) -> None:
-    roll_up(claim, claim.approved, actor)
 
 
 def roll_up(claim: Claim, amount: Decimal, actor: Actor) -> None:
@@ -40,8 +35,7 @@ def roll_up(claim: Claim, amount: Decimal, actor: Actor) -> None:
     put_on(r1, [add(line)])
 
 
-@events.follows("claim.submit", "claim.waive")
-def pass_up(claim: Claim, actor: Actor, _: events.Event) -> None:
+def pass_up(claim: Claim) -> None:
     """An R-1 takes its R-2s with it, as its proof."""
     for part in parts_of(claim):
         part.passed_up_to_id = claim.payer_id

@@ -6,9 +6,11 @@ from exchange.core import clock, events
 from exchange.core.access import Actor
 from exchange.core.errors import Conflict, Invalid
 from exchange.core.money import show_money
+from exchange.reimbursement import notices
 from exchange.reimbursement.claims.lifecycle import CLAIM_LIFECYCLE
 from exchange.reimbursement.claims.review import allowed_on
-from exchange.reimbursement.claims.rollup import roll_up
+from exchange.reimbursement.claims.rollup import pass_up, roll_up
+from exchange.reimbursement.events import CLAIM_PARTLY_WAIVED, CLAIM_WAIVED
 from exchange.reimbursement.models import Claim, ClaimState
 
 
@@ -17,7 +19,7 @@ def waive(claim: Claim, actor: Actor, *, reason: str, amount: Decimal | None = N
 
     What is waived leaves `approved`, so that approved is always paid plus outstanding.
     """
-    CLAIM_LIFECYCLE.check(claim, "waive", actor)
+    CLAIM_LIFECYCLE.check(claim, CLAIM_WAIVED, actor)
     approved = claim.state is ClaimState.APPROVED
     most = claim.outstanding if approved else allowed_on(claim)
     if claim.total < 0 or (approved and not most):
@@ -38,16 +40,13 @@ def waive(claim: Claim, actor: Actor, *, reason: str, amount: Decimal | None = N
 def _conclude(claim: Claim, actor: Actor, amount: Decimal, reason: str) -> None:
     if not claim.outstanding:
         claim.due_on = None
-    if not claim.approved:
-        CLAIM_LIFECYCLE.move(claim, "waive", actor, note=f"{show_money(amount)}. {reason}")
-        return
-    events.record(
-        claim,
-        "waive_part",
-        actor,
-        f"Waived {show_money(amount)} of {claim}",
-        note=reason,
-        also=claim.missions,
-    )
-    if not claim.outstanding:
+    if claim.approved:
+        summary = f"Waived {show_money(amount)} of {claim}"
+        event = events.record(claim, CLAIM_PARTLY_WAIVED, actor, summary, note=reason, also=claim.missions)
+    else:
+        pass_up(claim)
+        event = CLAIM_LIFECYCLE.move(claim, CLAIM_WAIVED, actor, note=f"{show_money(amount)}. {reason}")
+    notices.claim_moved(claim, actor, event)
+    if claim.approved and not claim.outstanding:
         CLAIM_LIFECYCLE.follow(claim, "pay", actor)
+        notices.claim_paid(claim)

@@ -17,6 +17,7 @@ from exchange.missions.models import Mission
 from exchange.reimbursement.building import new_cost, opposite_of
 from exchange.reimbursement.claims.drafts import locked_draft_of, put_on
 from exchange.reimbursement.claims.lines import lines_of
+from exchange.reimbursement.events import RECEIPT_ATTACHED
 from exchange.reimbursement.models import ClaimState, Cost, CostKind, CostReceipt, CostState
 
 MOST_RECEIPTS = 20
@@ -87,7 +88,7 @@ def attach_receipt(cost: Cost, actor: Actor, attachment: Attachment) -> CostRece
     if len(cost.receipts) >= MOST_RECEIPTS:
         raise Conflict(f"A cost takes at most {MOST_RECEIPTS} receipts.", field="file")
     cost.receipts.append(receipt := CostReceipt(attachment=attachment))
-    events.record(cost, "receipt", actor, f"Attached {attachment.filename} to {cost.description}")
+    events.record(cost, RECEIPT_ATTACHED, actor, f"Attached {attachment.filename} to {cost.description}")
     return receipt
 
 

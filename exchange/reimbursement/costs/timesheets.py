@@ -2,7 +2,6 @@
 
 import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import timedelta
 from typing import Any, TypeAlias
 
 from sqlalchemy import select
@@ -11,18 +10,17 @@ from exchange.core import events
 from exchange.core.access import Actor
 from exchange.core.database import db, lock, transaction
 from exchange.core.errors import Conflict, Invalid
-from exchange.core.outbox import job
 from exchange.core.roles import Permission
 from exchange.core.times import show_date
 from exchange.core.words import count_of
-from exchange.missions.corrections import Step
 from exchange.missions.models import AWAY, Mission
-from exchange.reimbursement.claims.drafts import draft_when_home, reopen_draft
+from exchange.missions.steps import Step
+from exchange.reimbursement.claims.drafts import draft_when_home, refuse_if_claim_sent, reopen_draft
 from exchange.reimbursement.costs.drafting import redraft_costs
 from exchange.reimbursement.costs.recording import begin_costing
 from exchange.reimbursement.costs.tracking import time_away, tracked_time
 from exchange.reimbursement.models import TimeEntry
-from exchange.reimbursement.notices import tell_of_draft
+from exchange.reimbursement.notices import claim_drafted
 from exchange.reimbursement.pricing.hours import NO_HOURS
 from exchange.reimbursement.pricing.rates import key_of
 from exchange.reimbursement.rates.cards import agreed_card
@@ -54,35 +52,33 @@ def refresh_timesheet(mission: Mission, actor: Actor) -> None:
     refresh(mission)
 
 
-@events.follows(
-    *(f"mission.{step}" for step in ("hours", "receipt", "use", "damage", "correct", "roster", "swap")),
-    "mission.correct_swap",
-    *(f"mission.strike_{what}" for what in ("use", "receipt", "damage", "swap")),
-)
-def follow_the_record(mission: Mission, actor: Actor, _: events.Event) -> None:
+def redraft(mission: Mission, actor: Actor, _: events.Event) -> None:
     lock(mission)
     refresh(mission)
 
 
-@events.follows("mission.return", "mission.reassign")
-def draft_at_the_end(mission: Mission, actor: Actor, _: events.Event) -> None:
+def draft_claim(mission: Mission, actor: Actor, _: events.Event) -> None:
     """When a unit gets home, its claim is already drafted."""
     refresh(mission)
     if claim := draft_when_home(mission, sum(time_away(mission).values(), NO_HOURS)):
-        tell_of_draft(claim)
+        claim_drafted(claim)
 
 
-@events.follows("mission.strike_step")
-def follow_striking(mission: Mission, actor: Actor, event: events.Event) -> None:
-    """A departure and a return bound the time that is paid for."""
+def redraft_without_step(mission: Mission, _: Actor, event: events.Event) -> None:
+    """A departure and a return bound the time that is paid for, so the draft claim is no longer due."""
     if event.detail["step"] in (Step.DEPART, Step.RETURN):
         reopen_draft(mission)
-    if not mission.departed_at and any(one.edited and one.hours_worked for one in TimeEntry.of(mission)):
-        raise Conflict(f"Hours have been entered on the timesheet of {mission}. Set them to zero first.")
     refresh(mission)
 
 
-@job("timesheets.refresh", every=timedelta(hours=6), slow=True)
+def refuse_if_claimed_or_timed(mission: Mission, _: Actor, event: events.Event) -> None:
+    """Refuse to strike out a step on which a sent claim or entered hours depend."""
+    if event.detail["step"] in (Step.DEPART, Step.RETURN):
+        refuse_if_claim_sent(mission)
+    if not mission.departed_at and any(one.edited and one.hours_worked for one in TimeEntry.of(mission)):
+        raise Conflict(f"Hours have been entered on the timesheet of {mission}. Set them to zero first.")
+
+
 def refresh_those_away() -> None:
     for mission_id in db.session.scalars(select(Mission.id).where(Mission.state.in_(AWAY))).all():
         with transaction():

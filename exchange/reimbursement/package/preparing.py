@@ -5,7 +5,7 @@ from sqlalchemy import func, select
 from exchange.core import events
 from exchange.core.access import Actor
 from exchange.core.database import add, db, lock, transaction
-from exchange.core.outbox import enqueue, job
+from exchange.core.outbox import enqueue
 from exchange.core.roles import Permission
 from exchange.reimbursement.claims.rollup import parts_of
 from exchange.reimbursement.models import Claim, Cost, CostReceipt, StoredPackage
@@ -43,7 +43,6 @@ def prepare_package(claim: Claim, actor: Actor) -> StoredPackage:
     return stored
 
 
-@job("claims.package", slow=True)
 def make_package(claim_id: int) -> None:
     claim = db.session.get_one(Claim, claim_id)
     fingerprint, content = _fingerprint(claim), as_pdf(claim)

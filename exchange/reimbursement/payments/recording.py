@@ -17,7 +17,9 @@ from exchange.core.money import show_money, total
 from exchange.core.roles import Permission
 from exchange.core.times import show_date, to_local
 from exchange.core.words import capitalized, spoken
+from exchange.reimbursement import notices
 from exchange.reimbursement.claims.lifecycle import CLAIM_LIFECYCLE
+from exchange.reimbursement.events import PAYMENT_RECORDED, PAYMENT_REVERSED
 from exchange.reimbursement.models import Claim, ClaimState, Payment
 
 _MOST_OF_A_YEAR = dt.timedelta(days=300)
@@ -59,12 +61,13 @@ def apply_payment(claim: Claim, actor: Actor, *, amount: Decimal, date: dt.date,
     _check_amount(amount, claim.outstanding)
     _check_year(claim, date)
     payment = _book(claim, actor, amount=amount, date=date, reference=reference)
-    events.record(
-        claim, "payment", actor, f"Paid {show_money(amount)} on {claim}", note=reference, also=claim.missions
-    )
+    summary = f"Paid {show_money(amount)} on {claim}"
+    event = events.record(claim, PAYMENT_RECORDED, actor, summary, note=reference, also=claim.missions)
+    notices.claim_moved(claim, actor, event)
     if not claim.outstanding:
         claim.due_on = None
         CLAIM_LIFECYCLE.follow(claim, "pay", actor)
+        notices.claim_paid(claim)
     return payment
 
 
@@ -81,7 +84,8 @@ def reverse_payment(payment: Payment, actor: Actor, *, reason: str) -> Payment:
         claim, actor, amount=-payment.amount, date=max(payment.date, clock.today(actor.timezone)), **same
     )
     summary = f"Reversed a payment of {show_money(payment.amount)} on {claim}"
-    events.record(claim, "reverse_payment", actor, summary, note=reason, also=claim.missions)
+    event = events.record(claim, PAYMENT_REVERSED, actor, summary, note=reason, also=claim.missions)
+    notices.claim_moved(claim, actor, event)
     if claim.state is ClaimState.PAID:
         claim.due_on = to_local(claim.submitted_at, claim.payer.timezone).date() + dt.timedelta(
             claim.terms.payment_days

@@ -10,7 +10,7 @@ from exchange.core.database import db
 from exchange.inventory.trips import trip_of
 from exchange.missions.models import Mission
 from exchange.orders.emac.signing import support_agreement_of
-from exchange.orders.estimates import Candidate, estimator
+from exchange.orders.estimates import Candidate
 from exchange.orders.models import Offer
 from exchange.reimbursement.models import ExtendedEstimate, Quote
 from exchange.reimbursement.pricing.estimates import Estimate, estimate
@@ -23,7 +23,6 @@ from exchange.reimbursement.rates.cards import RateTables, agreed_card
 _AHEAD_OF_PAPERWORK = timedelta(days=30)
 
 
-@estimator
 def estimate_candidates(candidates: Sequence[Candidate]) -> list[Decimal | None]:
     incidents = [candidate.line.order.incident for candidate in candidates]
     tables = RateTables({candidate.resource.owner_id for candidate in candidates}, incidents)
@@ -33,26 +32,23 @@ def estimate_candidates(candidates: Sequence[Candidate]) -> list[Decimal | None]
     ]
 
 
-@events.follows("offer.offer")
-def quote(offer: Offer, actor: Actor, event: events.Event) -> None:
+def quote_offer(offer: Offer, actor: Actor, event: events.Event) -> None:
     """Copy the owner's rates as they stand, and estimate from the copy."""
     incident = offer.line.order.incident
     card = RateTables([offer.provider_id], [incident]).card_for(offer.resource, incident)
     since = min(offer.line.needed_by, event.occurred_at) - _AHEAD_OF_PAPERWORK
     db.session.merge(Quote(offer_id=offer.id, card=card.stored(since.date())))
-    itemize(offer, actor, event)
+    estimate_offer(offer, actor, event)
 
 
-@events.follows("offer.trim")
-def itemize(offer: Offer, actor: Actor, _: events.Event) -> None:
+def estimate_offer(offer: Offer, actor: Actor, _: events.Event) -> None:
     quoted = db.session.get(Quote, offer.id)
     candidate = Candidate(offer.line, offer.resource, offer.quantity, offer.agreement, offer.miles or 0)
     likely = _estimate(candidate, RateCard.of(quoted.card if quoted else {}))
     offer.estimate, offer.estimate_items = likely.total, likely.items
 
 
-@events.follows("mission.extend")
-def estimate_again(mission: Mission, actor: Actor, _: events.Event) -> None:
+def estimate_extension(mission: Mission, actor: Actor, _: events.Event) -> None:
     """Consent to more time is consent to its cost. Between states, only a sum that both sign counts."""
     if support_agreement_of(mission.offer):
         return
@@ -64,7 +60,6 @@ def estimate_again(mission: Mission, actor: Actor, _: events.Event) -> None:
         db.session.merge(ExtendedEstimate(mission_id=mission.id, until=mission.until, **priced))
 
 
-@events.follows("mission.commit")
 def put_terms_in_words(mission: Mission, actor: Actor, _: events.Event) -> None:
     """A mission's documents print its frozen terms without having to know what each means."""
     if mission.agreement_id:

@@ -11,7 +11,7 @@ from exchange.core.database import db
 from exchange.directory.agreements import edit_agreement
 from exchange.directory.models import Agreement, Organization
 from exchange.directory.vocabulary import Scope
-from exchange.interop.peers import keys, links, publishing
+from exchange.interop.peers import delivering, keys, links, publishing
 from exchange.interop.peers.models import Link, Peer, PeerMessage
 from exchange.inventory.models import Resource
 from exchange.inventory.resources import after_bulk_save
@@ -98,7 +98,7 @@ def test_what_an_owner_keeps_to_itself_never_leaves_and_proposals_say_their_age(
     listed_at = north.proposals(order)[0]["listed_at"]
     with clock.fixed_at(clock.now() + timedelta(minutes=15)):
         with south.inside():
-            publishing.vouch()
+            delivering.vouch()
         pair.settle()
     assert north.proposals(order)[0]["listed_at"] > listed_at
 

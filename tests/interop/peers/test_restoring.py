@@ -13,7 +13,7 @@ from exchange.core import clock, outbox
 from exchange.core.database import db
 from exchange.directory.models import Organization
 from exchange.directory.vocabulary import Scope
-from exchange.interop.peers import catching_up, publishing
+from exchange.interop.peers import catching_up, delivering
 from exchange.interop.peers.models import Direction, Peer, PeerMessage
 from exchange.notifications.models import Notice
 from exchange.operations.backup import back_up
@@ -164,7 +164,7 @@ def test_a_number_that_was_lost_on_the_way_as_well_holds_nothing_up(pair):
     backup = Backup(south)
     for _ in range(2):
         with south.inside():
-            publishing.vouch()
+            delivering.vouch()
         pair.settle()
     with north.inside() as session:
         peer = session.scalars(select(Peer)).one()

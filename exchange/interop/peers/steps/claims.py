@@ -14,7 +14,7 @@ from exchange.directory.models import Organization
 from exchange.interop.peers import links
 from exchange.interop.peers.fields import key, name, optional, words
 from exchange.interop.peers.models import Peer
-from exchange.interop.peers.protocol import Facts, Received, step
+from exchange.interop.peers.protocol import Facts, MessageType, Received
 from exchange.interop.peers.sending import send
 from exchange.interop.peers.steps import rates
 from exchange.interop.peers.steps.movements import mission_in
@@ -98,7 +98,6 @@ def send_receipt(peer: Peer, cost: Cost, receipt: CostReceipt, actor: Actor) -> 
     send(peer, "receipt", facts, actor, about=cost.mission.offer)
 
 
-@step("claim", "Claim", PeerClaim)
 def take_claim(received: Received, facts: Facts) -> None:
     """Who claims and who pays follow from the mission, and each line is priced again here."""
     peer = received.peer
@@ -119,7 +118,6 @@ def take_claim(received: Received, facts: Facts) -> None:
         claim.submitted_at = claim.approved_at = clock.now()
 
 
-@step("receipt", "Receipt", PeerReceipt)
 def take_receipt(received: Received, facts: Facts) -> None:
     cost = received.find(Cost, facts["cost"])
     received.check_fits(cost.mission.incident)
@@ -209,3 +207,9 @@ def _cost(received: Received, claim: Claim, missions: dict[str, Mission], said: 
     )
     links.tie(received.peer, add(cost), said["key"])
     return cost
+
+
+MESSAGE_TYPES = [
+    MessageType("claim", "Claim", PeerClaim, take_claim),
+    MessageType("receipt", "Receipt", PeerReceipt, take_receipt),
+]

@@ -10,9 +10,9 @@ from exchange.core.database import db
 from exchange.directory.models import Agreement
 from exchange.directory.vocabulary import Scope
 from exchange.interop.peers import stand_ins
-from exchange.interop.peers.delivering import tell_host
 from exchange.interop.peers.models import Peer, PeerState
-from exchange.interop.peers.protocol import Facts, Received, step
+from exchange.interop.peers.notices import tell_host
+from exchange.interop.peers.protocol import Facts, MessageType, Received
 from exchange.interop.peers.sending import send
 
 
@@ -25,16 +25,12 @@ def greet(peer: Peer) -> None:
     send(peer, "greeting", {"scope": peer.agreement.scope, "terms": peer.agreement.terms})
 
 
-@events.follows("*")
-def greet_again(subject: object, _: Actor, __: events.Event) -> None:
-    """Whenever the agreement is changed."""
-    if isinstance(subject, Agreement):
-        for peer in db.session.scalars(select(Peer).filter_by(agreement_id=subject.id)).all():
-            stand_ins.enrol(peer)
-            greet(peer)
+def send_changed_agreement(agreement: Agreement, _: Actor, __: events.Event) -> None:
+    for peer in db.session.scalars(select(Peer).filter_by(agreement_id=agreement.id)).all():
+        stand_ins.enrol(peer)
+        greet(peer)
 
 
-@step("greeting", "Greeting", PeerGreeting, is_news_only=True)
 def be_greeted(received: Received, facts: Facts) -> None:
     """Its signature shows that an admin there has added our key, as one here has added its."""
     received.check_actual()
@@ -47,3 +43,6 @@ def be_greeted(received: Received, facts: Facts) -> None:
     stand_ins.enrol(peer)
     if peer.disagreement:
         tell_host(peer, f"Compare your agreement with that of {peer}", peer.disagreement)
+
+
+MESSAGE_TYPES = [MessageType("greeting", "Greeting", PeerGreeting, be_greeted, is_news_only=True)]

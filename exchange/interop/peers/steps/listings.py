@@ -12,7 +12,7 @@ from exchange.core.database import db
 from exchange.directory.models import Organization
 from exchange.interop.peers import links, listed, stand_ins
 from exchange.interop.peers.fields import key, name, optional, organizations, words
-from exchange.interop.peers.protocol import Facts, Received, step
+from exchange.interop.peers.protocol import Facts, MessageType, Received
 from exchange.inventory import availability
 from exchange.inventory.models import READINESS, Resource
 from exchange.inventory.vocabulary import Status, Step
@@ -86,7 +86,6 @@ def listings_of(resources: Sequence[Resource]) -> list[Facts]:
     return [_listing(one, members[one], spans) for one in resources]
 
 
-@step("inventory", "Inventory", PeerInventory, is_news_only=True)
 def take_inventory(received: Received, facts: Facts) -> None:
     """Even one with no changes says that the rest is still right."""
     received.check_actual()
@@ -126,3 +125,6 @@ def _listing(resource: Resource, members: list[Resource], spans: dict[int, list[
 def _busy(span: Taken) -> Facts:
     start, end = (min(max(moment, _EARLIEST), _LATEST) for moment in (span.start, span.end))
     return {"starts_at": start, "ends_at": end, "quantity": span.quantity or None}
+
+
+MESSAGE_TYPES = [MessageType("inventory", "Inventory", PeerInventory, take_inventory, is_news_only=True)]

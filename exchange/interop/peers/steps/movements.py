@@ -12,20 +12,20 @@ from exchange.core.errors import Conflict
 from exchange.interop.edxl.messages import MessageKind
 from exchange.interop.peers import stand_ins
 from exchange.interop.peers.fields import optional
-from exchange.interop.peers.protocol import Facts, Received, step
+from exchange.interop.peers.protocol import Facts, MessageType, Received
 from exchange.interop.peers.sending import tell_of
 from exchange.interop.peers.steps.offers import PeerOfferStep, end_unheld
-from exchange.missions import commitment, corrections, movement
+from exchange.missions import commitment, corrections, movement, steps
 from exchange.missions.changes import recalls
-from exchange.missions.changes.reassignments import pending_reassignment
-from exchange.missions.lifecycle import lifecycle_of
+from exchange.missions.changes.pending import pending_reassignment
+from exchange.missions.events import MISSION_DEPARTED, MISSION_RECALLED
 from exchange.missions.models import Mission, MissionState
 from exchange.missions.telling import tell_others
 from exchange.missions.timing import CLOCK_SLACK
 from exchange.orders import onward
+from exchange.orders.emac import signing
 from exchange.orders.models import OfferState
 
-_STEPS = ("depart", "check_in", "release", "turn_back", "recall", "head_home", "return", "cancel")
 _CROSSED = "It left home before word came that the mission was cancelled."
 
 
@@ -35,7 +35,7 @@ class PeerMovement(PeerOfferStep):
 
 
 class PeerCorrection(PeerMovement):
-    corrected = f.Choice(corrections.Step, required=True)
+    corrected = f.Choice(steps.Step, required=True)
 
 
 def mission_in(received: Received, facts: Facts) -> Mission:
@@ -47,7 +47,6 @@ def mission_in(received: Received, facts: Facts) -> Mission:
     return mission
 
 
-@events.follows(*(f"mission.{name}" for name in _STEPS))
 def send_movement(mission: Mission, actor: Actor, event: events.Event) -> None:
     """Supplies that are used up close their mission on both sides by themselves."""
     name = event.kind.partition(".")[2]
@@ -56,13 +55,11 @@ def send_movement(mission: Mission, actor: Actor, event: events.Event) -> None:
         tell_of(mission.offer, name, actor, at=event.occurred_at, note=event.note, eta=eta)
 
 
-@events.follows("mission.correct")
 def send_correction(mission: Mission, actor: Actor, event: events.Event) -> None:
-    step_taken, at = corrections.Step(event.detail["step"]), datetime.fromisoformat(event.detail["to"])
+    step_taken, at = steps.Step(event.detail["step"]), datetime.fromisoformat(event.detail["to"])
     tell_of(mission.offer, "correct", actor, corrected=step_taken, at=at, note=event.note)
 
 
-@events.follows("mission.ask_reassignment")
 def refuse_reassignment(mission: Mission, _: Actor, __: events.Event) -> None:
     change = pending_reassignment(mission)
     receivers = [change.line.order.requester] if change else []
@@ -70,7 +67,6 @@ def refuse_reassignment(mission: Mission, _: Actor, __: events.Event) -> None:
         raise Conflict(f"A unit cannot be reassigned across {peer}. Release it, and have it offered again.")
 
 
-@step("depart", "Departure", PeerMovement, MessageKind.STATUS)
 def depart(received: Received, facts: Facts) -> None:
     """A requester may give the departure at check-in. If both give it, the provider's time stands."""
     mission = mission_in(received, facts)
@@ -84,7 +80,6 @@ def depart(received: Received, facts: Facts) -> None:
         mission.departed_at = min(facts["at"], mission.checked_in_at or facts["at"])
 
 
-@step("cancel", "Cancellation", PeerMovement, MessageKind.COMMIT)
 def cancel(received: Received, facts: Facts) -> None:
     mission = mission_in(received, facts)
     actor = received.acting_for(mission.requester, mission.provider)
@@ -101,7 +96,6 @@ def cancel(received: Received, facts: Facts) -> None:
         raise Conflict(f"{mission.resource} has left home, so its mission cannot be cancelled.")
 
 
-@step("check_in", "Check-in", PeerMovement, MessageKind.STATUS)
 def check_in(received: Received, facts: Facts) -> None:
     mission = mission_in(received, facts)
     actor = received.acting_for(mission.requester)
@@ -111,7 +105,6 @@ def check_in(received: Received, facts: Facts) -> None:
         movement.check_in(mission, actor, at=_when(mission, facts), note=facts["note"])
 
 
-@step("release", "Release", PeerMovement, MessageKind.RELEASE)
 def release(received: Received, facts: Facts) -> None:
     mission = mission_in(received, facts)
     actor = received.acting_for(mission.requester)
@@ -119,7 +112,6 @@ def release(received: Received, facts: Facts) -> None:
         movement.release(mission, actor, at=_when(mission, facts), note=facts["note"])
 
 
-@step("turn_back", "Turned back", PeerMovement, MessageKind.RELEASE)
 def turn_back(received: Received, facts: Facts) -> None:
     mission = mission_in(received, facts)
     actor = received.acting_for(mission.requester)
@@ -129,7 +121,6 @@ def turn_back(received: Received, facts: Facts) -> None:
         mission.state = MissionState.RETURNING
 
 
-@step("recall", "Recall", PeerMovement, MessageKind.REQUEST_RETURN)
 def recall(received: Received, facts: Facts) -> None:
     mission = mission_in(received, facts)
     actor = received.acting_for(mission.provider)
@@ -140,7 +131,6 @@ def recall(received: Received, facts: Facts) -> None:
         onward.reopen_line(mission.offer, actor, facts["note"])
 
 
-@step("head_home", "Heading home", PeerMovement, MessageKind.STATUS)
 def head_home(received: Received, facts: Facts) -> None:
     mission = mission_in(received, facts)
     actor, at = received.acting_for(mission.provider), _when(mission, facts)
@@ -150,7 +140,6 @@ def head_home(received: Received, facts: Facts) -> None:
         movement.head_home(mission, actor, at=at, note=facts["note"], eta=_not_before(at, facts["eta"]))
 
 
-@step("return", "Home", PeerMovement, MessageKind.STATUS)
 def arrive_home(received: Received, facts: Facts) -> None:
     mission = mission_in(received, facts)
     actor = received.acting_for(mission.provider)
@@ -158,7 +147,6 @@ def arrive_home(received: Received, facts: Facts) -> None:
         movement.arrive_home(mission, actor, at=_when(mission, facts), note=facts["note"])
 
 
-@step("correct", "Corrected time", PeerCorrection, MessageKind.STATUS)
 def correct(received: Received, facts: Facts) -> None:
     mission = mission_in(received, facts)
     actor = received.acting_for(mission.requester, mission.provider)
@@ -195,13 +183,27 @@ def _arrive_after_recall(mission: Mission, at: datetime) -> None:
 def _revive_to_recall(mission: Mission, actor: Actor, facts: Facts) -> None:
     """The unit is on the road, and has costs, so its mission must go on until it is home."""
     mission.state, mission.departed_at, mission.cancelled_at = MissionState.EN_ROUTE, facts["at"], None
-    events.record(mission, "depart", actor, f"Departed on {mission}", at=facts["at"], note=_CROSSED)
+    signing.require_both_signatures(mission.offer)
+    events.record(mission, MISSION_DEPARTED, actor, f"Departed on {mission}", at=facts["at"], note=_CROSSED)
     _call_back(mission, actor, _CROSSED)
 
 
 def _call_back(mission: Mission, actor: Actor, reason: str) -> None:
     mission.released_at = mission.recalled_at = mission.departed_at
-    lifecycle_of(mission).follow(mission, "recall", actor, note=reason)
+    movement.end_service(mission, MISSION_RECALLED, actor, clock.now(), reason)
     if mission.offer.state is OfferState.ACCEPTED:
         onward.reopen_line(mission.offer, actor, reason)
     tell_others(mission, actor, f"{mission.resource} must turn back", reason, urgent=True)
+
+
+MESSAGE_TYPES = [
+    MessageType("depart", "Departure", PeerMovement, depart, MessageKind.STATUS),
+    MessageType("cancel", "Cancellation", PeerMovement, cancel, MessageKind.COMMIT),
+    MessageType("check_in", "Check-in", PeerMovement, check_in, MessageKind.STATUS),
+    MessageType("release", "Release", PeerMovement, release, MessageKind.RELEASE),
+    MessageType("turn_back", "Turned back", PeerMovement, turn_back, MessageKind.RELEASE),
+    MessageType("recall", "Recall", PeerMovement, recall, MessageKind.REQUEST_RETURN),
+    MessageType("head_home", "Heading home", PeerMovement, head_home, MessageKind.STATUS),
+    MessageType("return", "Home", PeerMovement, arrive_home, MessageKind.STATUS),
+    MessageType("correct", "Corrected time", PeerCorrection, correct, MessageKind.STATUS),
+]

@@ -15,7 +15,7 @@ from exchange.interop.peers import links, stand_ins
 from exchange.interop.peers.fields import key, name, optional, organizations, words
 from exchange.interop.peers.models import Peer
 from exchange.interop.peers.protocol import Facts, Received
-from exchange.orders import needs, orders
+from exchange.orders import closing, needs, notices, orders
 from exchange.orders.models import Line, LineState, OfferState, Order, OrderState
 from exchange.orders.vocabulary import Priority
 from exchange.typing.definitions import current_catalogue
@@ -139,7 +139,7 @@ def check_agreed(peer: Peer, line: Line, provider: Organization) -> None:
 
 def _close_or_recount(order: Order, actor: Actor, facts: Facts) -> None:
     if not facts["is_open"] and order.state in _LIVE:
-        orders.close_order(order, actor)
+        closing.close_order(order, actor)
     orders.recount(order, actor)
 
 
@@ -169,6 +169,7 @@ def _keep_order(received: Received, incident: Incident, facts: Facts) -> Order:
         orders.take_turn(order)
         if changed := _change(order, said):
             events.record(order, "amend", actor, f"Amended {order}", detail={"changed": changed})
+            notices.order_amended(order, changed)
         return order
     opened = {"state": OrderState.OPEN, "opened_at": clock.now(), "requester_id": incident.requester_id}
     code = None if received.is_own else links.code_for(received.peer, Order, facts["number"])

@@ -15,14 +15,15 @@ from exchange.directory.models import Organization
 from exchange.interop.edxl.messages import MessageKind
 from exchange.interop.peers import links, listed, stand_ins
 from exchange.interop.peers.fields import key, optional, organizations, words
-from exchange.interop.peers.protocol import Facts, Received, step
+from exchange.interop.peers.protocol import Facts, MessageType, Received
 from exchange.interop.peers.sending import peer_to_tell, tell_of
 from exchange.interop.peers.steps import listings, needs, rates
 from exchange.interop.peers.steps.offers import PeerOfferStep
 from exchange.inventory import holds
 from exchange.inventory.models import Resource
-from exchange.orders import offers, orders
+from exchange.orders import notices, offers, orders
 from exchange.orders.emac import signing
+from exchange.orders.events import OFFER_MADE
 from exchange.orders.models import Line, Offer, OfferState
 from exchange.reimbursement.models import Quote
 from exchange.reimbursement.pricing.kinds import Category
@@ -67,13 +68,14 @@ class PeerOffer(PeerOfferStep):
     rates = rates.field()
 
 
-@events.follows("offer.offer")
+def refuse_offer_for_a_peer(offer: Offer, actor: Actor, _: events.Event) -> None:
+    if offer.provider.peer_id and peer_to_tell(offer, actor):
+        raise Conflict(f"{offer.provider} is on another exchange, and must offer it there.")
+
+
 def send_offer(offer: Offer, actor: Actor, _: events.Event) -> None:
     """Its owner chose to offer it, so it is described whether or not it is listed."""
     if peer := peer_to_tell(offer, actor):
-        if offer.provider.peer_id:
-            raise Conflict(f"{offer.provider} is on another exchange, and must offer it there.")
-        needs.check_agreed(peer, offer.line, offer.provider)
         tell_of(
             offer,
             "offer",
@@ -88,7 +90,6 @@ def send_offer(offer: Offer, actor: Actor, _: events.Event) -> None:
         )
 
 
-@step("offer", "Offer", PeerOffer, MessageKind.RESPONSE)
 def be_offered(received: Received, facts: Facts) -> None:
     """Nothing is held here: the unit is held on its owner's exchange."""
     peer, line = received.peer, received.find(Line, facts["line"])
@@ -164,10 +165,14 @@ def _put_forward(received: Received, offer: Offer, facts: Facts) -> None:
     if received.is_replayed:
         offer.expires_at = max(facts["expires_at"], clock.now() + REPRIEVE)
     offer.agreement = received.peer.agreement
-    offers.OFFER_LIFECYCLE.move(offer, "offer", actor, note=offer.difference)
+    offers.OFFER_LIFECYCLE.move(offer, OFFER_MADE, actor, note=offer.difference)
+    notices.offer_made(offer, actor, offer.difference)
     offer.estimate, offer.estimate_items = facts["estimate"], facts["estimate_items"]
     quoted = db.session.get_one(Quote, offer.id).card if received.is_own else None
     db.session.merge(Quote(offer_id=offer.id, card=facts["rates"]))
     if quoted:
         rates.add_pay(offer, quoted)
     signing.draw_up(offer, actor)
+
+
+MESSAGE_TYPES = [MessageType("offer", "Offer", PeerOffer, be_offered, MessageKind.RESPONSE)]

@@ -4,15 +4,24 @@ from exchange.core import events
 from exchange.core import fields as f
 from exchange.core.access import SYSTEM, Actor
 from exchange.core.errors import Refusal
+from exchange.core.workflow import EventKind
 from exchange.interop.edxl.messages import MessageKind
 from exchange.interop.peers import links
 from exchange.interop.peers.fields import key, words
-from exchange.interop.peers.protocol import Facts, Received, step
+from exchange.interop.peers.protocol import Facts, MessageType, Received
 from exchange.interop.peers.sending import tell_of
 from exchange.missions import commitment, movement
 from exchange.missions.changes import recalls
 from exchange.missions.models import HOMEWARD, Mission, MissionState
 from exchange.orders import fit, offers, onward
+from exchange.orders.events import (
+    OFFER_ACCEPTED,
+    OFFER_DECLINED,
+    OFFER_EXPIRED,
+    OFFER_RETRACTED,
+    OFFER_TURNED_DOWN,
+    OFFER_WITHDRAWN,
+)
 from exchange.orders.models import STANDING, Offer, OfferState
 
 
@@ -25,24 +34,20 @@ class PeerTrim(PeerOfferStep):
     quantity = f.Count(required=True)
 
 
-@events.follows("offer.decline", "offer.withdraw", "offer.turn_down", "offer.retract", "offer.expire")
 def send_ending(offer: Offer, actor: Actor, event: events.Event) -> None:
     name = "decline" if offer.state is OfferState.DECLINED else "withdraw"
     step_name = "expire" if offer.state is OfferState.EXPIRED else name
     tell_of(offer, step_name, actor, note=event.note)
 
 
-@events.follows("offer.trim", "offer.trim_request")
 def send_trim(offer: Offer, actor: Actor, _: events.Event) -> None:
     tell_of(offer, "trim", actor, quantity=offer.quantity)
 
 
-@events.follows("offer.accept")
 def send_acceptance(offer: Offer, actor: Actor, _: events.Event) -> None:
     tell_of(offer, "accept", actor)
 
 
-@step("accept", "Acceptance", PeerOfferStep, MessageKind.COMMIT)
 def be_accepted(received: Received, facts: Facts) -> None:
     """If the offer ended first, the requester is already being told."""
     offer = received.offer(facts["offer"])
@@ -51,7 +56,7 @@ def be_accepted(received: Received, facts: Facts) -> None:
         return
     offer.deviations, offer.arrives_at = offer.cautions, offer.expected_at
     offer.line.quantity = max(offer.line.quantity, offer.line.committed + offer.quantity)
-    offers.OFFER_LIFECYCLE.check(offer, "accept", actor)
+    offers.OFFER_LIFECYCLE.check(offer, OFFER_ACCEPTED, actor)
     offers.bind(offer, actor)
     try:
         if not received.is_replayed:
@@ -60,7 +65,6 @@ def be_accepted(received: Received, facts: Facts) -> None:
         commitment.cancel(commitment.mission_of(offer), SYSTEM, reason=refusal.message)
 
 
-@step("trim", "Fewer needed", PeerTrim, MessageKind.REQUEST)
 def be_trimmed(received: Received, facts: Facts) -> None:
     offer = received.offer(facts["offer"])
     actor = received.acting_for(offer.requester)
@@ -68,19 +72,16 @@ def be_trimmed(received: Received, facts: Facts) -> None:
         offers.trim(offer, facts["quantity"], actor)
 
 
-@step("decline", "Declined", PeerOfferStep, MessageKind.RESPONSE)
 def be_declined(received: Received, facts: Facts) -> None:
-    _end(received, facts, providers="decline", requesters="turn_down")
+    _end(received, facts, providers=OFFER_DECLINED, requesters=OFFER_TURNED_DOWN)
 
 
-@step("withdraw", "Withdrawn", PeerOfferStep, MessageKind.RESPONSE)
 def be_withdrawn(received: Received, facts: Facts) -> None:
-    _end(received, facts, providers="withdraw", requesters="retract")
+    _end(received, facts, providers=OFFER_WITHDRAWN, requesters=OFFER_RETRACTED)
 
 
-@step("expire", "Expired", PeerOfferStep, MessageKind.RESPONSE)
 def be_expired(received: Received, facts: Facts) -> None:
-    _end(received, facts, providers="expire", requesters="expire")
+    _end(received, facts, providers=OFFER_EXPIRED, requesters=OFFER_EXPIRED)
 
 
 def end_unheld(mission: Mission, actor: Actor, reason: str) -> None:
@@ -98,7 +99,9 @@ def end_unheld(mission: Mission, actor: Actor, reason: str) -> None:
         movement.arrive_home(mission, actor, at=movement.last_step(mission), note=reason)
 
 
-def _end(received: Received, facts: Facts, *, providers: str, requesters: str) -> None:
+def _end(
+    received: Received, facts: Facts, *, providers: EventKind[Offer], requesters: EventKind[Offer]
+) -> None:
     if links.look_up(received.peer, Offer, facts["offer"]) is None:
         return  # it was refused when it came
     offer = received.offer(facts["offer"])
@@ -106,8 +109,17 @@ def _end(received: Received, facts: Facts, *, providers: str, requesters: str) -
     is_providers = actor.organization_id == offer.provider_id
     move = providers if is_providers else requesters
     if offer.state in STANDING:
-        is_possible = offer.state in offers.OFFER_LIFECYCLE.moves[move].sources
-        offers.end(offer, move if is_possible else "retract", actor, facts["note"])
+        is_possible = offer.state in offers.OFFER_LIFECYCLE.moves[move.action].sources
+        offers.end(offer, move if is_possible else OFFER_RETRACTED, actor, facts["note"])
     elif offer.state is OfferState.ACCEPTED and is_providers:
         reason = f"The offer ended before the acceptance reached its owner. {facts['note']}"
         end_unheld(commitment.mission_of(offer), actor, reason)
+
+
+MESSAGE_TYPES = [
+    MessageType("accept", "Acceptance", PeerOfferStep, be_accepted, MessageKind.COMMIT),
+    MessageType("trim", "Fewer needed", PeerTrim, be_trimmed, MessageKind.REQUEST),
+    MessageType("decline", "Declined", PeerOfferStep, be_declined, MessageKind.RESPONSE),
+    MessageType("withdraw", "Withdrawn", PeerOfferStep, be_withdrawn, MessageKind.RESPONSE),
+    MessageType("expire", "Expired", PeerOfferStep, be_expired, MessageKind.RESPONSE),
+]

@@ -6,16 +6,17 @@ from exchange.core.access import SYSTEM
 from exchange.core.database import db
 from exchange.core.errors import NotFound
 from exchange.core.roles import Permission
-from exchange.interop.peers.delivering import tell_host
 from exchange.interop.peers.fields import words
 from exchange.interop.peers.models import Direction, MessageState, PeerMessage
-from exchange.interop.peers.protocol import Facts, Received, step, title_of
+from exchange.interop.peers.notices import tell_host
+from exchange.interop.peers.protocol import Facts, MessageType, Received, title_of
 from exchange.notifications.notices import notify
 from exchange.orders import offers, orders
+from exchange.orders.events import OFFER_DECLINED, OFFER_RETRACTED
 from exchange.orders.models import Offer, OfferState
 
 # What was put to the peer and refused cannot stand here either.
-_ENDINGS = {("request", OfferState.REQUESTED): "decline", ("offer", OfferState.OFFERED): "retract"}
+_ENDINGS = {("request", OfferState.REQUESTED): OFFER_DECLINED, ("offer", OfferState.OFFERED): OFFER_RETRACTED}
 
 
 class PeerRefusal(f.Schema):
@@ -23,7 +24,6 @@ class PeerRefusal(f.Schema):
     note = words()
 
 
-@step("refusal", "Refusal", PeerRefusal, is_news_only=True)
 def be_refused(received: Received, facts: Facts) -> None:
     received.check_actual()
     peer = received.peer
@@ -49,3 +49,6 @@ def _settle(offer: Offer, message: PeerMessage, title: str) -> bool:
         path = f"/offers/{offer.id}"
         notify(message.sender_id, Permission.VIEW, title, about=offer, path=path, body=message.reason)
     return False
+
+
+MESSAGE_TYPES = [MessageType("refusal", "Refusal", PeerRefusal, be_refused, is_news_only=True)]

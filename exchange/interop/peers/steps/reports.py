@@ -9,7 +9,7 @@ from exchange.core.words import count_of
 from exchange.interop.edxl.messages import MessageKind
 from exchange.interop.peers import links, stand_ins
 from exchange.interop.peers.fields import key, name, optional, words
-from exchange.interop.peers.protocol import Facts, Received, step
+from exchange.interop.peers.protocol import Facts, MessageType, Received
 from exchange.interop.peers.sending import peer_to_tell, tell_of
 from exchange.interop.peers.steps.movements import PeerMovement, mission_in
 from exchange.interop.peers.steps.offers import PeerOfferStep
@@ -17,6 +17,7 @@ from exchange.missions.board.models import Card
 from exchange.missions.crew.reports import report_position
 from exchange.missions.demobilization.check_out import report_damage
 from exchange.missions.demobilization.models import Damage
+from exchange.missions.events import ROSTER_NAMED, TRAVEL_PLANNED
 from exchange.missions.models import AWAY, Mission
 from exchange.missions.rosters import rosters
 from exchange.missions.rosters.models import EntryKind, RosterEntry
@@ -68,22 +69,19 @@ class PeerDamage(PeerMovement):
     estimate = f.Amount(load_default=None)
 
 
-@events.follows("mission.plan_travel", "mission.eta")
 def send_travel(mission: Mission, actor: Actor, event: events.Event) -> None:
     travel = {one: getattr(mission, one) for one in _TRAVEL}
     tell_of(mission.offer, "travel", actor, summary=event.summary, **travel)
 
 
-@step("travel", "Travel plan", PeerTravel, MessageKind.STATUS)
 def take_travel(received: Received, facts: Facts) -> None:
     mission = mission_in(received, facts)
     actor = received.acting_for(mission.provider)
     for one in _TRAVEL:
         setattr(mission, one, facts[one])
-    events.record(mission, "plan_travel", actor, facts["summary"])
+    events.record(mission, TRAVEL_PLANNED, actor, facts["summary"])
 
 
-@events.follows("mission.position")
 def send_position(mission: Mission, actor: Actor, event: events.Event) -> None:
     if peer_to_tell(mission.offer, actor):
         card = Card.of(mission)
@@ -93,7 +91,6 @@ def send_position(mission: Mission, actor: Actor, event: events.Event) -> None:
             tell_of(mission.offer, "position", actor, at=event.occurred_at, note=event.note, **point)
 
 
-@step("position", "Position", PeerWhereabouts, MessageKind.STATUS)
 def take_position(received: Received, facts: Facts) -> None:
     mission = mission_in(received, facts)
     actor = received.acting_for(mission.provider, mission.requester)
@@ -101,7 +98,6 @@ def take_position(received: Received, facts: Facts) -> None:
         report_position(mission, actor, **_only(facts, "latitude", "longitude", "note", "at"))
 
 
-@events.follows("mission.depart", "mission.swap", "mission.correct_swap")
 def send_roster(mission: Mission, actor: Actor, _: events.Event) -> None:
     """Names are the provider's own business until the unit has left home."""
     peer = stand_ins.peer_of(mission.requester)
@@ -110,7 +106,6 @@ def send_roster(mission: Mission, actor: Actor, _: events.Event) -> None:
         tell_of(mission.offer, "roster", SYSTEM if stand_ins.is_stand_in(actor) else actor, entries=named)
 
 
-@step("roster", "Roster", PeerRoster)
 def take_roster(received: Received, facts: Facts) -> None:
     mission = mission_in(received, facts)
     actor = received.acting_for(mission.provider)
@@ -125,23 +120,20 @@ def take_roster(received: Received, facts: Facts) -> None:
         for one in _ENTRY:
             setattr(entry, one, said[one])
     people = count_of(rosters.recount(mission).people, "person", "people")
-    events.record(mission, "roster", actor, f"Named the roster: {people}")
+    events.record(mission, ROSTER_NAMED, actor, f"Named the roster: {people}")
 
 
-@events.follows("mission.use")
 def send_use(mission: Mission, actor: Actor, event: events.Event) -> None:
     used = {"fate": Fate(event.detail["fate"]), "quantity": event.detail["quantity"]}
     tell_of(mission.offer, "use", actor, at=event.occurred_at, note=event.note, **used)
 
 
-@step("use", "Supplies used", PeerUse, MessageKind.STATUS)
 def take_use(received: Received, facts: Facts) -> None:
     mission = mission_in(received, facts)
     actor = received.acting_for(mission.requester)
     use_supplies(mission, actor, **_only(facts, "fate", "quantity", "at", "note"))
 
 
-@events.follows("mission.damage")
 def send_damage(mission: Mission, actor: Actor, _: events.Event) -> None:
     if peer_to_tell(mission.offer, actor):
         damage = Damage.of(mission)[-1]
@@ -149,7 +141,6 @@ def send_damage(mission: Mission, actor: Actor, _: events.Event) -> None:
         tell_of(mission.offer, "damage", actor, at=damage.at, **said)
 
 
-@step("damage", "Damage", PeerDamage)
 def take_damage(received: Received, facts: Facts) -> None:
     mission = mission_in(received, facts)
     actor = received.acting_for(mission.requester, mission.provider)
@@ -165,3 +156,12 @@ def _namesake(received: Received, mission: Mission, said: Facts) -> RosterEntry 
 
 def _only(facts: Facts, *names: str) -> Facts:
     return {one: facts[one] for one in names}
+
+
+MESSAGE_TYPES = [
+    MessageType("travel", "Travel plan", PeerTravel, take_travel, MessageKind.STATUS),
+    MessageType("position", "Position", PeerWhereabouts, take_position, MessageKind.STATUS),
+    MessageType("roster", "Roster", PeerRoster, take_roster),
+    MessageType("use", "Supplies used", PeerUse, take_use, MessageKind.STATUS),
+    MessageType("damage", "Damage", PeerDamage, take_damage),
+]

@@ -1,5 +1,7 @@
 """Asking a peer's owners for a named resource or for offers, and keeping it told of what is still needed."""
 
+from typing import TypeAlias
+
 from sqlalchemy import Select, select
 
 from exchange.core import events
@@ -15,7 +17,7 @@ from exchange.interop.edxl.messages import MessageKind
 from exchange.interop.peers import links, publishing, stand_ins
 from exchange.interop.peers.fields import key, name, words
 from exchange.interop.peers.models import Link, Peer, PeerState
-from exchange.interop.peers.protocol import Facts, Received, step
+from exchange.interop.peers.protocol import Facts, MessageType, Received
 from exchange.interop.peers.sending import peer_to_tell, send
 from exchange.interop.peers.steps import needs
 from exchange.inventory.models import Resource
@@ -25,6 +27,8 @@ from exchange.orders.models import Fill, Line, Offer, Order
 from exchange.orders.notices import marked, need_in_words
 from exchange.orders.routing import calls
 from exchange.orders.vocabulary import Tier
+
+AboutLines: TypeAlias = Incident | Order | Line | Offer | Fill
 
 
 class PeerRequest(needs.PeerNeed):
@@ -38,16 +42,13 @@ class PeerCall(needs.PeerNeed):
     note = words()
 
 
-@events.follows("offer.request")
 def send_request(offer: Offer, actor: Actor, _: events.Event) -> None:
     if peer := peer_to_tell(offer, actor):
-        needs.check_agreed(peer, offer.line, offer.provider)
         named = {"offer": links.key_for(peer, offer), "resource": links.key_for(peer, offer.resource)}
         facts = _latest_need(peer, offer.line) | named | {"quantity": offer.quantity}
         send(peer, "request", facts, actor, about=offer)
 
 
-@events.follows("line.call", "line.broadcast")
 def send_call(line: Line, actor: Actor, _: events.Event) -> None:
     called = select(Organization).join(calls.Call, calls.Call.owner_id == Organization.id)
     owners = db.session.scalars(called.where(calls.Call.line_id == line.id)).all()
@@ -56,7 +57,6 @@ def send_call(line: Line, actor: Actor, _: events.Event) -> None:
             send(peer, "call", _latest_need(peer, line) | {"owners": codes}, actor, about=line)
 
 
-@events.follows("line.escalate")
 def send_escalation(line: Line, actor: Actor, event: events.Event) -> None:
     """A line reaches a peer when it has been escalated as far as their agreement."""
     for peer in _peers_for(line):
@@ -64,10 +64,9 @@ def send_escalation(line: Line, actor: Actor, event: events.Event) -> None:
             send(peer, "call", _latest_need(peer, line) | {"note": event.note}, actor, about=line)
 
 
-@events.follows("*")
-def send_updates(subject: object, actor: Actor, _: events.Event) -> None:
-    if (lines := _lines_of(subject)) is None:
-        return
+def send_changed_lines(subject: AboutLines, actor: Actor, _: events.Event) -> None:
+    """Send an update for each of these lines that differs from what a peer was last told."""
+    lines = _lines_of(subject)
     told = select(Link).where(Link.kind == Line.__tablename__, Link.record_id.in_(lines), Link.digest != "")
     for link in db.session.scalars(told).all():
         line, before = db.session.get_one(Line, link.record_id), link.digest
@@ -76,7 +75,6 @@ def send_updates(subject: object, actor: Actor, _: events.Event) -> None:
             send(link.peer, "update", need, actor, about=line)
 
 
-@step("request", "Request", PeerRequest, MessageKind.REQUEST)
 def be_asked(received: Received, facts: Facts) -> None:
     """The requester's exchange decides how long it waits for an answer."""
     if received.is_own:
@@ -96,7 +94,6 @@ def be_asked(received: Received, facts: Facts) -> None:
     links.tie(received.peer, request, facts["offer"])
 
 
-@step("call", "Call for offers", PeerCall, MessageKind.REQUEST)
 def be_called(received: Received, facts: Facts) -> None:
     """Owners are asked whether or not they share with the peer, which learns only of what they offer."""
     line = _keep(received, facts)
@@ -116,16 +113,19 @@ def be_called(received: Received, facts: Facts) -> None:
     events.record(line, "receive", actor, summary, note=facts["note"], also=[order])
 
 
-@step("update", "Change to a request", needs.PeerNeed, MessageKind.REQUEST)
 def be_updated(received: Received, facts: Facts) -> None:
     if links.look_up(received.peer, Line, facts["line"]["key"]):
         _keep(received, facts)
 
 
-@events.follows("offer.request", "offer.offer")
-def keep_between_two(offer: Offer, _: Actor, __: events.Event) -> None:
+def refuse_between_two_peers(offer: Offer, _: Actor, __: events.Event) -> None:
     if offer.requester.peer_id and offer.provider.peer_id:
         raise Conflict("An exchange does not pass one peer's resources on to another.")
+
+
+def require_same_agreement(offer: Offer, actor: Actor, _: events.Event) -> None:
+    if peer := peer_to_tell(offer, actor):
+        needs.check_agreed(peer, offer.line, offer.provider)
 
 
 def _keep(received: Received, facts: Facts) -> Line:
@@ -150,7 +150,7 @@ def _peers_for(line: Line) -> list[Peer]:
     return [one for one in peers if line.order.incident.declared or not one.agreement.needs_declaration]
 
 
-def _lines_of(subject: object) -> Select[int] | list[int] | None:
+def _lines_of(subject: AboutLines) -> Select[int] | list[int]:
     match subject:
         case Incident():
             return select(Line.id).join(Line.order).where(Order.incident_id == subject.id)
@@ -160,7 +160,6 @@ def _lines_of(subject: object) -> Select[int] | list[int] | None:
             return [subject.id]
         case Offer() | Fill():
             return [subject.line_id]
-    return None
 
 
 def _tell_coordinators(line: Line, peer: Peer, note: str) -> None:
@@ -169,3 +168,10 @@ def _tell_coordinators(line: Line, peer: Peer, note: str) -> None:
     for state_id in sorted({state_of(one).id for one in peer.agreement.members if not one.peer_id}):
         path, body = f"/orders/{order.id}", f"{need_in_words(line)} {note}".strip()
         notify(state_id, Permission.ROUTE, title, about=order, path=path, body=body, urgent=True)
+
+
+MESSAGE_TYPES = [
+    MessageType("request", "Request", PeerRequest, be_asked, MessageKind.REQUEST),
+    MessageType("call", "Call for offers", PeerCall, be_called, MessageKind.REQUEST),
+    MessageType("update", "Change to a request", needs.PeerNeed, be_updated, MessageKind.REQUEST),
+]

@@ -10,7 +10,7 @@ from exchange.core.errors import Conflict, Forbidden
 from exchange.interop.peers import links, stand_ins
 from exchange.interop.peers.fields import key, name, words
 from exchange.interop.peers.models import Peer
-from exchange.interop.peers.protocol import Facts, Received, step
+from exchange.interop.peers.protocol import Facts, MessageType, Received
 from exchange.interop.peers.sending import send
 from exchange.interop.peers.steps.claims import send_claim, send_receipt
 from exchange.reimbursement.claims import review, waivers
@@ -45,14 +45,12 @@ class PeerPayment(PeerClaimStep):
     reference = name()
 
 
-@events.follows("claim.submit")
 def send_submission(claim: Claim, actor: Actor, _: events.Event) -> None:
     if peer := _peer_to_tell(claim, actor):
         send_claim(peer, claim, actor)
         _send(peer, claim, "submit", actor)
 
 
-@events.follows("claim.dispute", "claim.resubmit", "claim.approve")
 def send_review(claim: Claim, actor: Actor, event: events.Event) -> None:
     """What one side says of the lines travels when it hands the claim back."""
     if peer := _peer_to_tell(claim, actor):
@@ -64,14 +62,12 @@ def send_review(claim: Claim, actor: Actor, event: events.Event) -> None:
         _send(peer, claim, name, actor, lines=lines, approved=claim.approved, note=event.note)
 
 
-@events.follows("claim.waive", "claim.waive_part")
 def send_waiver(claim: Claim, actor: Actor, event: events.Event) -> None:
     if peer := _peer_to_tell(claim, actor):
         send_claim(peer, claim, actor)
         _send(peer, claim, "waive", actor, waived=claim.waived, note=event.note)
 
 
-@events.follows("claim.payment", "claim.reverse_payment")
 def send_payment(claim: Claim, actor: Actor, event: events.Event) -> None:
     if peer := _peer_to_tell(claim, actor):
         last = max(claim.payments, key=lambda one: one.id)
@@ -79,19 +75,16 @@ def send_payment(claim: Claim, actor: Actor, event: events.Event) -> None:
         _send(peer, claim, event.kind.partition(".")[2], actor, **paid)
 
 
-@events.follows("cost.receipt")
 def send_late_receipt(cost: Cost, actor: Actor, _: events.Event) -> None:
     if cost.claim and (peer := _peer_to_tell(cost.claim, actor)) and links.link_of(peer, cost):
         send_receipt(peer, cost, cost.receipts[-1], actor)
 
 
-@step("submit", "Claim submitted", PeerClaimStep)
 def be_billed(received: Received, facts: Facts) -> None:
     claim = _claim(received, facts)
     review.submit(claim, received.acting_for(claim.provider))
 
 
-@step("dispute", "Claim sent back", PeerReview)
 def be_disputed(received: Received, facts: Facts) -> None:
     claim = _claim(received, facts)
     actor = received.acting_for(claim.payer)
@@ -99,14 +92,12 @@ def be_disputed(received: Received, facts: Facts) -> None:
     review.dispute(claim, actor, note=facts["note"])
 
 
-@step("resubmit", "Claim answered", PeerReview)
 def be_answered(received: Received, facts: Facts) -> None:
     claim = _claim(received, facts)
     actor = received.acting_for(claim.provider)
     review.answer(claim, actor, lines=_lines(received, facts), note=facts["note"])
 
 
-@step("approve", "Claim approved", PeerReview)
 def be_approved(received: Received, facts: Facts) -> None:
     """If a concession of ours crossed it, what the payer approved is still what it owes."""
     claim = _claim(received, facts)
@@ -118,7 +109,6 @@ def be_approved(received: Received, facts: Facts) -> None:
     claim.approved = facts["approved"]
 
 
-@step("waive", "Claim waived", PeerWaiver)
 def be_waived(received: Received, facts: Facts) -> None:
     claim = _claim(received, facts)
     actor, amount = received.acting_for(claim.provider), facts["waived"] - claim.waived
@@ -126,7 +116,6 @@ def be_waived(received: Received, facts: Facts) -> None:
     waivers.waive(claim, actor, reason=facts["note"], amount=amount if is_part else None)
 
 
-@step("payment", "Payment", PeerPayment)
 def be_paid(received: Received, facts: Facts) -> None:
     """Either side may book a check. One that both booked counts once."""
     claim = _claim(received, facts)
@@ -136,7 +125,6 @@ def be_paid(received: Received, facts: Facts) -> None:
         recording.apply_payment(claim, actor, **paid)
 
 
-@step("reverse_payment", "Payment reversed", PeerPayment)
 def be_unpaid(received: Received, facts: Facts) -> None:
     claim = _claim(received, facts)
     actor = received.acting_for(claim.payer, claim.provider)
@@ -182,3 +170,14 @@ def _lines(received: Received, facts: Facts) -> list[Facts]:
 def _booked(claim: Claim, reference: str, amount: Decimal) -> Payment | None:
     same = (Payment.reference_key == recording.reference_key(reference), Payment.amount == amount)
     return db.session.scalar(recording.standing_payments().where(Payment.claim_id == claim.id, *same))
+
+
+MESSAGE_TYPES = [
+    MessageType("submit", "Claim submitted", PeerClaimStep, be_billed),
+    MessageType("dispute", "Claim sent back", PeerReview, be_disputed),
+    MessageType("resubmit", "Claim answered", PeerReview, be_answered),
+    MessageType("approve", "Claim approved", PeerReview, be_approved),
+    MessageType("waive", "Claim waived", PeerWaiver, be_waived),
+    MessageType("payment", "Payment", PeerPayment, be_paid),
+    MessageType("reverse_payment", "Payment reversed", PeerPayment, be_unpaid),
+]

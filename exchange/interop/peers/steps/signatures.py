@@ -5,14 +5,15 @@ from exchange.core import fields as f
 from exchange.core.access import Actor
 from exchange.core.errors import Conflict
 from exchange.interop.peers.fields import words
-from exchange.interop.peers.protocol import Facts, Received, step
+from exchange.interop.peers.protocol import Facts, MessageType, Received
 from exchange.interop.peers.sending import tell_of
 from exchange.interop.peers.steps.offers import PeerOfferStep
-from exchange.missions.changes.extensions import pending_extension
 from exchange.missions.changes.models import ChangeState
+from exchange.missions.changes.pending import pending_extension
 from exchange.missions.commitment import mission_of
-from exchange.orders.emac import signing
+from exchange.orders.emac import notices, signing
 from exchange.orders.emac.models import Revision, SupportAgreement, SupportState
+from exchange.orders.events import SUPPORT_AGREEMENT_EXECUTED
 from exchange.orders.models import OfferState
 
 _TERMS = ("quantity", "until", "estimate")
@@ -25,7 +26,6 @@ class PeerTerms(PeerOfferStep):
     signer = words()
 
 
-@events.follows(*(f"support_agreement.{name}" for name in ("sign", "execute", "refuse", "amend")))
 def send_terms(agreement: SupportAgreement, actor: Actor, event: events.Event) -> None:
     revision = agreement.revisions[-1]
     tell_of(
@@ -38,7 +38,6 @@ def send_terms(agreement: SupportAgreement, actor: Actor, event: events.Event) -
     )
 
 
-@step("sign_terms", "Assisting state's signature", PeerTerms)
 def be_signed(received: Received, facts: Facts) -> None:
     """If an amendment of ours crossed it, the terms that were signed are put again."""
     agreement = _agreement(received, facts)
@@ -51,7 +50,6 @@ def be_signed(received: Received, facts: Facts) -> None:
     signing.sign(agreement, actor, signer=facts["signer"], sequence=sequence, estimate=facts["estimate"])
 
 
-@step("execute_terms", "Requesting state's signature", PeerTerms)
 def be_executed(received: Received, facts: Facts) -> None:
     """Terms that both states signed are in force, even if a further amendment crossed the signature."""
     agreement = _agreement(received, facts)
@@ -70,10 +68,10 @@ def be_executed(received: Received, facts: Facts) -> None:
         f"Signed the acceptance in {agreement}",
         f"{offered[-1].title}, signed by {facts['signer']}.",
     )
-    events.record(agreement, "execute", actor, summary, note=note, also=[agreement.offer])
+    events.record(agreement, SUPPORT_AGREEMENT_EXECUTED, actor, summary, note=note, also=[agreement.offer])
+    notices.signed_or_refused(agreement, actor, note)
 
 
-@step("refuse_terms", "Refusal to sign", PeerTerms)
 def be_refused(received: Received, facts: Facts) -> None:
     agreement = _agreement(received, facts)
     actor = received.acting_for(agreement.requesting_state, agreement.assisting_state)
@@ -81,7 +79,6 @@ def be_refused(received: Received, facts: Facts) -> None:
         signing.refuse(agreement, actor, reason=facts["note"])
 
 
-@step("amend_terms", "Amendment", PeerTerms)
 def be_amended(received: Received, facts: Facts) -> None:
     """The amendment that follows from cutting an offer down has been made here already."""
     agreement = _agreement(received, facts)
@@ -111,3 +108,11 @@ def _are_same(revision: Revision, facts: Facts) -> bool:
 
 def _put(agreement: SupportAgreement, actor: Actor, facts: Facts) -> None:
     signing.amend(agreement, actor, reason=facts["note"], until=facts["until"], estimate=facts["estimate"])
+
+
+MESSAGE_TYPES = [
+    MessageType("sign_terms", "Assisting state's signature", PeerTerms, be_signed),
+    MessageType("execute_terms", "Requesting state's signature", PeerTerms, be_executed),
+    MessageType("refuse_terms", "Refusal to sign", PeerTerms, be_refused),
+    MessageType("amend_terms", "Amendment", PeerTerms, be_amended),
+]

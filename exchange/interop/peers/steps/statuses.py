@@ -10,7 +10,7 @@ from exchange.interop.edxl.messages import MessageKind
 from exchange.interop.peers import links, stand_ins
 from exchange.interop.peers.fields import key, optional, words
 from exchange.interop.peers.models import Link
-from exchange.interop.peers.protocol import Facts, Received, step
+from exchange.interop.peers.protocol import Facts, MessageType, Received
 from exchange.interop.peers.sending import peer_to_tell, tell_of
 from exchange.interop.peers.steps.movements import PeerMovement, mission_in
 from exchange.interop.peers.steps.offers import PeerOfferStep
@@ -33,7 +33,6 @@ class PeerStrike(PeerOfferStep):
     change = key()
 
 
-@events.follows("mission.status")
 def send_duty(mission: Mission, actor: Actor, event: events.Event) -> None:
     if peer := peer_to_tell(mission.offer, actor):
         change = max(Card.of(mission).history, key=lambda one: one.id)
@@ -41,7 +40,6 @@ def send_duty(mission: Mission, actor: Actor, event: events.Event) -> None:
         tell_of(mission.offer, "duty", actor, change=links.key_for(peer, change), note=event.note, **said)
 
 
-@events.follows("mission.strike_status")
 def send_strike(mission: Mission, actor: Actor, event: events.Event) -> None:
     """The change has been deleted by now, so it is known by the link that it left behind."""
     if (peer := stand_ins.peer_of(mission.requester, mission.provider)) is None:
@@ -53,7 +51,6 @@ def send_strike(mission: Mission, actor: Actor, event: events.Event) -> None:
         db.session.delete(link)
 
 
-@step("duty", "Status on the incident", PeerDuty, MessageKind.STATUS)
 def take_duty(received: Received, facts: Facts) -> None:
     mission = mission_in(received, facts)
     actor = received.acting_for(mission.requester, mission.provider)
@@ -62,7 +59,6 @@ def take_duty(received: Received, facts: Facts) -> None:
         links.tie(received.peer, duty.change_status(Card.of(mission), actor, **said), facts["change"])
 
 
-@step("strike_duty", "Status struck out", PeerStrike, MessageKind.STATUS)
 def take_strike(received: Received, facts: Facts) -> None:
     """One that a recall overtook was never entered here."""
     mission = mission_in(received, facts)
@@ -70,3 +66,9 @@ def take_strike(received: Received, facts: Facts) -> None:
     change = links.look_up(received.peer, StatusChange, facts["change"])
     if change and change.card.mission is mission:
         duty.strike_out(change, actor, reason=facts["note"])
+
+
+MESSAGE_TYPES = [
+    MessageType("duty", "Status on the incident", PeerDuty, take_duty, MessageKind.STATUS),
+    MessageType("strike_duty", "Status struck out", PeerStrike, take_strike, MessageKind.STATUS),
+]

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from exchange.core.words import count_of
-from exchange.incidents.pages import incident_url
+from exchange.incidents.urls import incident_url
 from exchange.orders.planning.board.overview import Overview, Source
 from exchange.ui.maps import Map, Marker, Route
 

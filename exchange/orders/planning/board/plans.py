@@ -12,7 +12,7 @@ from sqlalchemy import delete, func, select
 from exchange.core import clock
 from exchange.core.database import add, db, transaction
 from exchange.core.events import Event
-from exchange.core.outbox import LEASE, enqueue, job
+from exchange.core.outbox import LEASE, enqueue
 from exchange.core.settings import current_settings
 from exchange.orders.broker.records import Plan, Situation
 from exchange.orders.models import Line
@@ -58,7 +58,6 @@ def plan_again() -> BoardPlan:
     return plan
 
 
-@job("board.plan", slow=True)
 def plan_board(plan_id: int) -> None:
     started, at, last_event_id = time.monotonic(), clock.now(), _last_event_id()
     plans = [solve(situation) for situation in situations_of(db.session.scalars(open_lines()).all())]

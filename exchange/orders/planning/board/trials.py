@@ -11,7 +11,7 @@ from exchange.core import clock
 from exchange.core.access import Actor
 from exchange.core.database import add, db, lock, transaction
 from exchange.core.errors import Conflict, Invalid
-from exchange.core.outbox import enqueue, job
+from exchange.core.outbox import enqueue
 from exchange.incidents.ranking import changes_in, rank_incidents
 from exchange.orders.broker.records import Plan
 from exchange.orders.models import Line, Order
@@ -38,7 +38,6 @@ def try_ranking(actor: Actor, *, ranks: Sequence[Mapping[str, Any]]) -> RankingT
     return trial
 
 
-@job("board.try_ranking", slow=True)
 def run_trial(trial_id: int) -> None:
     ranks = {one["incident_id"]: one["rank"] for one in db.session.get_one(RankingTrial, trial_id).ranks}
     lines = db.session.scalars(open_lines()).all()

@@ -8,18 +8,27 @@ from exchange.core.database import db
 from exchange.core.errors import Conflict
 from exchange.missions.arrivals.models import Arrival
 from exchange.missions.board.models import Card
-from exchange.missions.corrections import Step, label_of
 from exchange.missions.crew.models import DayLog, Receipt
 from exchange.missions.demobilization.models import Damage, SignOff
 from exchange.missions.models import Mission, Mode
 from exchange.missions.rosters.models import Swap
+from exchange.missions.steps import Step, label_of
 from exchange.missions.supplies.models import Fate, SupplyUse
 from exchange.orders.models import LineState, OrderState
 
 
-def check_none(mission: Mission, step: Step) -> None:
-    if (traces := _TRACES.get(step)) and (cause := next(traces(mission), None)):
+def refuse_if_built_on(mission: Mission, step: Step) -> None:
+    if (blockers := _BLOCKERS.get(step)) and (cause := next(blockers(mission), None)):
         raise Conflict(f"“{label_of(mission, step)}” cannot be struck out: {cause}")
+
+
+def refuse_if_shared_with_peer(mission: Mission) -> None:
+    """Another exchange has acted on what it was told, and the two records must stay the same."""
+    for party in (mission.requester, mission.provider):
+        if party.peer_id:
+            raise Conflict(
+                f"{party} keeps its record of this on another exchange, so it cannot be struck out."
+            )
 
 
 def _of_departure(mission: Mission) -> Iterator[str]:
@@ -76,7 +85,7 @@ def _of_return(mission: Mission) -> Iterator[str]:
             yield "it has since left on another mission."
 
 
-_TRACES = {
+_BLOCKERS = {
     Step.DEPART: _of_departure,
     Step.CHECK_IN: _of_check_in,
     Step.RELEASE: _of_release,

@@ -1,0 +1,10 @@
+"""The events of this package that have a step in `exchange/workflow.py`."""
+
+from exchange.core.workflow import ANY, EventKind
+from exchange.incidents.models import Incident
+from exchange.incidents.places.models import Place
+
+INCIDENT_CLOSED = EventKind(Incident, "close")
+ANY_INCIDENT_EVENT = EventKind(Incident, ANY)
+
+PLACE_CLOSED = EventKind(Place, "close")

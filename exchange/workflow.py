@@ -1,0 +1,228 @@
+"""An order's life from approval to payment, with everything that one package adds to another's step.
+
+A verb calls whatever lies in its own package or below, and then records an event. What higher packages add
+is listed here, and runs at once in three phases: `checks` may refuse, `effects` change records, and `notices`
+tell others. The comment above a step names its verb, and says what that verb does by itself.
+"""
+
+from exchange.accounts import events as accounts
+from exchange.command.organization import accounting, transfers
+from exchange.core.workflow import Step, Workflow
+from exchange.directory import events as directory
+from exchange.incidents import events as incidents
+from exchange.interop.peers import catching_up, publishing
+from exchange.interop.peers import events as peers
+from exchange.interop.peers.steps import extensions as peer_extensions
+from exchange.interop.peers.steps import greetings as peer_greetings
+from exchange.interop.peers.steps import movements as peer_movements
+from exchange.interop.peers.steps import offering as peer_offering
+from exchange.interop.peers.steps import offers as peer_offers
+from exchange.interop.peers.steps import remarks as peer_remarks
+from exchange.interop.peers.steps import reports as peer_reports
+from exchange.interop.peers.steps import requests as peer_requests
+from exchange.interop.peers.steps import settlement as peer_settlement
+from exchange.interop.peers.steps import signatures as peer_signatures
+from exchange.interop.peers.steps import statuses as peer_statuses
+from exchange.inventory import events as inventory
+from exchange.missions import commitment
+from exchange.missions import events as missions
+from exchange.missions.accountability import watch
+from exchange.missions.board import cards
+from exchange.missions.changes import extensions
+from exchange.notifications.mail import addressing
+from exchange.notifications.webhooks import subscribing
+from exchange.orders import closing
+from exchange.orders import events as orders
+from exchange.reimbursement import events as reimbursement
+from exchange.reimbursement.costs import timesheets
+from exchange.reimbursement.rates import quoting
+
+FROM_ORDER_TO_PAYMENT = [
+    # orders.approve_order opens the order to the requester's partners.
+    Step(orders.ORDER_APPROVED),
+    # offers.ask asks an owner for a resource, usually one that the broker proposed. Nothing is held yet.
+    Step(
+        orders.OFFER_REQUESTED,
+        checks=[peer_requests.require_same_agreement, peer_requests.refuse_between_two_peers],
+        notices=[peer_requests.send_request],
+    ),
+    # offers.make_offer holds the resource. Between states it also draws up a support agreement.
+    Step(
+        orders.OFFER_MADE,
+        checks=[
+            peer_offering.refuse_offer_for_a_peer,
+            peer_requests.require_same_agreement,
+            catching_up.refuse_if_promised_before_restore,
+            peer_requests.refuse_between_two_peers,
+        ],
+        effects=[quoting.quote_offer],
+        notices=[peer_offering.send_offer],
+    ),
+    # offers.accept confirms the hold, and withdraws whatever else the line no longer needs.
+    Step(
+        orders.OFFER_ACCEPTED, effects=[commitment.create_from_offer], notices=[peer_offers.send_acceptance]
+    ),
+    # commitment.create_from_offer makes the mission, its card and its roster.
+    Step(missions.MISSION_COMMITTED, effects=[quoting.put_terms_in_words]),
+    # signing.sign: between states, the assisting state signs first, and then the requesting state.
+    Step(orders.SUPPORT_AGREEMENT_SIGNED, notices=[peer_signatures.send_terms]),
+    Step(
+        orders.SUPPORT_AGREEMENT_EXECUTED,
+        effects=[extensions.apply_signed_amendment],
+        notices=[peer_signatures.send_terms],
+    ),
+    # movement.depart refuses until both states have signed, and takes supplies out of stock.
+    Step(missions.MISSION_DEPARTED, notices=[peer_movements.send_movement, peer_reports.send_roster]),
+    # check_in.check_in puts the unit on the board, and compares who came with the roster.
+    Step(missions.MISSION_CHECKED_IN, notices=[peer_movements.send_movement]),
+    # movement.release refuses until the ICS 221 is signed, and takes the unit off the board.
+    Step(
+        missions.MISSION_RELEASED,
+        checks=[transfers.require_command_transferred],
+        effects=[transfers.vacate_positions],
+        notices=[peer_movements.send_movement],
+    ),
+    Step(missions.MISSION_HEADING_HOME, notices=[peer_movements.send_movement]),
+    # movement.arrive_home restocks supplies and releases the hold.
+    Step(missions.MISSION_RETURNED, effects=[timesheets.draft_claim], notices=[peer_movements.send_movement]),
+    # review.submit sends the claim to its payer, who may send it back for an answer.
+    Step(reimbursement.CLAIM_SUBMITTED, notices=[peer_settlement.send_submission]),
+    Step(reimbursement.CLAIM_DISPUTED, notices=[peer_settlement.send_review]),
+    Step(reimbursement.CLAIM_RESUBMITTED, notices=[peer_settlement.send_review]),
+    # review.approve fixes what is owed. Between states it adds that to the state's own claim.
+    Step(reimbursement.CLAIM_APPROVED, notices=[peer_settlement.send_review]),
+    # recording.record_payment books a payment. The last one marks the claim as paid.
+    Step(reimbursement.PAYMENT_RECORDED, notices=[peer_settlement.send_payment]),
+]
+
+WHEN_AN_ORDER_CHANGES = [
+    Step(orders.OWNERS_CALLED, notices=[peer_requests.send_call]),
+    Step(orders.LINE_BROADCAST, notices=[peer_requests.send_call]),
+    Step(orders.LINE_ESCALATED, notices=[peer_requests.send_escalation]),
+    Step(orders.REQUEST_TRIMMED, notices=[peer_offers.send_trim]),
+    Step(orders.OFFER_TRIMMED, effects=[quoting.estimate_offer], notices=[peer_offers.send_trim]),
+    # offers.end releases the hold, and voids any support agreement.
+    Step(orders.OFFER_DECLINED, notices=[peer_offers.send_ending]),
+    Step(orders.OFFER_TURNED_DOWN, notices=[peer_offers.send_ending]),
+    Step(orders.OFFER_WITHDRAWN, notices=[peer_offers.send_ending]),
+    Step(orders.OFFER_RETRACTED, notices=[peer_offers.send_ending]),
+    Step(orders.OFFER_EXPIRED, notices=[peer_offers.send_ending]),
+    Step(orders.SUPPORT_AGREEMENT_AMENDED, notices=[peer_signatures.send_terms]),
+    Step(
+        orders.SUPPORT_AGREEMENT_REFUSED,
+        effects=[extensions.apply_signed_amendment],
+        notices=[peer_signatures.send_terms],
+    ),
+    # lines.cancel_line and closing.cancel_order withdraw the requests and offers that are still open.
+    Step(orders.LINE_CANCELLED, effects=[commitment.cancel_undeparted]),
+    Step(orders.ORDER_CANCELLED, effects=[commitment.cancel_undeparted]),
+    Step(incidents.PLACE_CLOSED, checks=[cards.require_place_empty]),
+    Step(
+        incidents.INCIDENT_CLOSED,
+        checks=[watch.require_everyone_home, accounting.require_staff_checked_out],
+        effects=[closing.end_orders_of_incident],
+    ),
+]
+
+WHEN_A_MISSION_CHANGES = [
+    # commitment.cancel and recalls.recall make the order's line short again.
+    Step(missions.MISSION_CANCELLED, notices=[peer_movements.send_movement]),
+    Step(
+        missions.MISSION_RECALLED,
+        effects=[transfers.vacate_positions],
+        notices=[peer_movements.send_movement],
+    ),
+    Step(missions.MISSION_TURNED_BACK, notices=[peer_movements.send_movement]),
+    Step(missions.EXTENSION_REQUESTED, notices=[peer_extensions.send_question_or_refusal]),
+    Step(missions.EXTENSION_WITHDRAWN, notices=[peer_extensions.send_question_or_refusal]),
+    Step(missions.EXTENSION_DECLINED, notices=[peer_extensions.send_question_or_refusal]),
+    Step(
+        missions.MISSION_EXTENDED,
+        effects=[quoting.estimate_extension],
+        notices=[peer_extensions.send_consent],
+    ),
+    Step(missions.REASSIGNMENT_PROPOSED, checks=[peer_movements.refuse_reassignment]),
+    # reassignments.agree_to_reassignment ends this mission, and then has an offer accepted for the next.
+    Step(
+        missions.MISSION_REASSIGNED,
+        checks=[transfers.require_command_transferred],
+        effects=[timesheets.draft_claim, transfers.vacate_positions],
+    ),
+    Step(missions.ARRIVAL_CHECKED_OUT, effects=[transfers.vacate_positions]),
+]
+
+REPORTS_FROM_THE_FIELD = [
+    Step(missions.TRAVEL_PLANNED, notices=[peer_reports.send_travel]),
+    Step(missions.ETA_GIVEN, notices=[peer_reports.send_travel]),
+    Step(missions.POSITION_REPORTED, notices=[peer_reports.send_position]),
+    Step(missions.ROSTER_NAMED, effects=[timesheets.redraft, transfers.vacate_positions_of_relieved_crew]),
+    Step(
+        missions.CREW_SWAPPED,
+        effects=[timesheets.redraft, transfers.vacate_positions_of_relieved_crew],
+        notices=[peer_reports.send_roster],
+    ),
+    Step(missions.CREW_FOUND_DIFFERENT, notices=[peer_remarks.send_remark]),
+    Step(missions.STATUS_CHANGED, notices=[peer_statuses.send_duty]),
+    Step(missions.HOURS_REPORTED, effects=[timesheets.redraft]),
+    Step(missions.RECEIPT_HANDED_IN, effects=[timesheets.redraft]),
+    Step(missions.SUPPLIES_USED, effects=[timesheets.redraft], notices=[peer_reports.send_use]),
+    Step(missions.DAMAGE_REPORTED, effects=[timesheets.redraft], notices=[peer_reports.send_damage]),
+    Step(missions.DAMAGE_PHOTO_ADDED, notices=[peer_remarks.send_remark]),
+    Step(missions.CHECK_OUT_PLANNED, notices=[peer_remarks.send_remark]),
+]
+
+CORRECTIONS = [
+    Step(missions.TIME_CORRECTED, effects=[timesheets.redraft], notices=[peer_movements.send_correction]),
+    Step(missions.CREW_SWAP_CORRECTED, effects=[timesheets.redraft], notices=[peer_reports.send_roster]),
+    Step(
+        missions.STEP_STRUCK_OUT,
+        checks=[timesheets.refuse_if_claimed_or_timed, transfers.refuse_if_crew_holds_a_position],
+        effects=[timesheets.redraft_without_step],
+    ),
+    Step(
+        missions.CREW_SWAP_STRUCK_OUT,
+        effects=[timesheets.redraft, transfers.vacate_positions_of_relieved_crew],
+    ),
+    Step(missions.STATUS_STRUCK_OUT, notices=[peer_statuses.send_strike]),
+    Step(missions.RECEIPT_STRUCK_OUT, effects=[timesheets.redraft]),
+    Step(missions.USE_STRUCK_OUT, effects=[timesheets.redraft]),
+    Step(missions.DAMAGE_STRUCK_OUT, effects=[timesheets.redraft]),
+    Step(reimbursement.RECEIPT_ATTACHED, notices=[peer_settlement.send_late_receipt]),
+    Step(reimbursement.PAYMENT_REVERSED, notices=[peer_settlement.send_payment]),
+    Step(reimbursement.CLAIM_WAIVED, notices=[peer_settlement.send_waiver]),
+    Step(reimbursement.CLAIM_PARTLY_WAIVED, notices=[peer_settlement.send_waiver]),
+]
+
+WHEN_SOMEONE_LOSES_A_ROLE = [
+    Step(kind, effects=[addressing.withhold_unsent, subscribing.pause_webhooks_of_former_admin])
+    for kind in (accounts.MEMBERSHIP_CHANGED, accounts.MEMBERSHIP_REMOVED)
+]
+
+# A peer exchange keeps copies of our lines and of the resources that owners share with it.
+KEEPING_PEERS_UP_TO_DATE = [
+    Step(incidents.ANY_INCIDENT_EVENT, notices=[peer_requests.send_changed_lines]),
+    Step(orders.ANY_ORDER_EVENT, notices=[peer_requests.send_changed_lines]),
+    Step(orders.ANY_LINE_EVENT, notices=[peer_requests.send_changed_lines]),
+    Step(orders.ANY_FILL_EVENT, notices=[peer_requests.send_changed_lines]),
+    Step(
+        orders.ANY_OFFER_EVENT,
+        notices=[publishing.republish_held_resources, peer_requests.send_changed_lines],
+    ),
+    Step(missions.ANY_MISSION_EVENT, notices=[publishing.republish_held_resources]),
+    Step(inventory.ANY_RESOURCE_EVENT, notices=[publishing.republish_resource]),
+    Step(
+        directory.ANY_AGREEMENT_EVENT,
+        notices=[peer_greetings.send_changed_agreement, publishing.republish_everything],
+    ),
+    Step(peers.ANY_PEER_EVENT, notices=[publishing.republish_everything]),
+]
+
+WORKFLOW = Workflow(
+    *FROM_ORDER_TO_PAYMENT,
+    *WHEN_AN_ORDER_CHANGES,
+    *WHEN_A_MISSION_CHANGES,
+    *REPORTS_FROM_THE_FIELD,
+    *CORRECTIONS,
+    *WHEN_SOMEONE_LOSES_A_ROLE,
+    *KEEPING_PEERS_UP_TO_DATE,
+)
