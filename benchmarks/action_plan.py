@@ -22,7 +22,7 @@ from exchange.app import create_app, prepare_database
 from exchange.command import commands
 from exchange.command.forms.plan_forms import ASSIGNMENTS, OBJECTIVES
 from exchange.command.organization import people, positions
-from exchange.command.organization.titles import Kind
+from exchange.command.organization.titles import PositionKind
 from exchange.command.planning import periods
 from exchange.core import clock
 from exchange.core.access import SYSTEM, Actor
@@ -101,9 +101,9 @@ def build(divisions: int, resources: int, chance: random.Random) -> tuple[str, i
     shares = [Counter(chance.choices(range(divisions), k=each * 11 // 10)) for _ in KINDS]
     for number in range(divisions):
         if number % DIVISIONS_IN_A_BRANCH == 0:
-            branch = positions.add_position(command, chief, kind=Kind.BRANCH, name=str(number + 1))
+            branch = positions.add_position(command, chief, kind=PositionKind.BRANCH, name=str(number + 1))
         site = positions.add_position(
-            command, chief, kind=Kind.DIVISION, name=str(number + 1), parent_id=branch.id
+            command, chief, kind=PositionKind.DIVISION, name=str(number + 1), parent_id=branch.id
         )
         site.seat(next(crews))
         required = [

@@ -27,8 +27,8 @@ from exchange.core.settings import Settings
 from exchange.directory.agreements import add_agreement
 from exchange.directory.organizations import add_organization
 from exchange.directory.vocabulary import Scope
+from exchange.inventory.hold_models import Blackout
 from exchange.inventory.models import Resource
-from exchange.inventory.promises import Blackout
 from exchange.inventory.resources import after_bulk_save
 from exchange.inventory.vocabulary import Sharing
 from exchange.typing.definitions import definitions_by_code

@@ -13,8 +13,8 @@ from exchange.core.api import ApiBlueprint
 from exchange.core.bodies import LARGEST_BODY
 from exchange.core.database import db, listen_to_sessions, prepare_engine, transaction
 from exchange.core.edge import GuardedFlask
-from exchange.core.migrating import migrate, take_turns
-from exchange.core.rates import Counters
+from exchange.core.migrating import lock_schema, migrate
+from exchange.core.rate_limits import Counters
 from exchange.core.settings import Settings
 from exchange.ui.feature import Feature, installed_features
 from exchange.ui.setup import install_ui
@@ -96,7 +96,7 @@ def prepare_database(app: Flask) -> None:
     with app.app_context():
         migrate(db.engine)
         with transaction():
-            take_turns(db.session.connection())
+            lock_schema(db.session.connection())
             for feature in installed_features():
                 for prepare in feature.prepare:
                     prepare()

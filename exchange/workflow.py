@@ -6,23 +6,23 @@ tell others. The comment above a step names its verb, and says what that verb do
 """
 
 from exchange.accounts import events as accounts
-from exchange.command.organization import accounting, transfers
+from exchange.command.organization import staff_accountability, transfers
 from exchange.core.workflow import Step, Workflow
 from exchange.directory import events as directory
 from exchange.incidents import events as incidents
 from exchange.interop.peers import catching_up, publishing
 from exchange.interop.peers import events as peers
-from exchange.interop.peers.steps import extensions as peer_extensions
-from exchange.interop.peers.steps import greetings as peer_greetings
-from exchange.interop.peers.steps import movements as peer_movements
-from exchange.interop.peers.steps import offering as peer_offering
-from exchange.interop.peers.steps import offers as peer_offers
-from exchange.interop.peers.steps import remarks as peer_remarks
-from exchange.interop.peers.steps import reports as peer_reports
-from exchange.interop.peers.steps import requests as peer_requests
-from exchange.interop.peers.steps import settlement as peer_settlement
-from exchange.interop.peers.steps import signatures as peer_signatures
-from exchange.interop.peers.steps import statuses as peer_statuses
+from exchange.interop.peers.messages import extensions as peer_extensions
+from exchange.interop.peers.messages import greetings as peer_greetings
+from exchange.interop.peers.messages import movements as peer_movements
+from exchange.interop.peers.messages import offering as peer_offering
+from exchange.interop.peers.messages import offers as peer_offers
+from exchange.interop.peers.messages import remarks as peer_remarks
+from exchange.interop.peers.messages import reports as peer_reports
+from exchange.interop.peers.messages import requests as peer_requests
+from exchange.interop.peers.messages import settlement as peer_settlement
+from exchange.interop.peers.messages import signatures as peer_signatures
+from exchange.interop.peers.messages import statuses as peer_statuses
 from exchange.inventory import events as inventory
 from exchange.missions import commitment
 from exchange.missions import events as missions
@@ -119,7 +119,7 @@ WHEN_AN_ORDER_CHANGES = [
     Step(incidents.PLACE_CLOSED, checks=[cards.require_place_empty]),
     Step(
         incidents.INCIDENT_CLOSED,
-        checks=[watch.require_everyone_home, accounting.require_staff_checked_out],
+        checks=[watch.require_everyone_home, staff_accountability.require_staff_checked_out],
         effects=[closing.end_orders_of_incident],
     ),
 ]

@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import delete, exists, select, update
 
-from exchange.accounts import letters, members
+from exchange.accounts import emails, members
 from exchange.accounts.authority import administered, issuer_of, require_authority
 from exchange.accounts.identity import member_actor
 from exchange.accounts.models import Invitation, Membership, SetupLink, User, role_names
@@ -69,7 +69,7 @@ def invite(
     )
     events.record(add(invitation), "send", actor, f"Invited {email}, as {listed(invitation.roles)}")
     body = f"{actor.name} invites you as {listed(invitation.roles)}. The link lasts {LIFETIME.days} days."
-    letters.write_to(email, f"Join {organization} on the Mutual Aid Exchange", body, f"/join/{secret}")
+    emails.write_to(email, f"Join {organization} on the Mutual Aid Exchange", body, f"/join/{secret}")
     return invitation, secret
 
 

@@ -5,7 +5,7 @@ from typing import Any
 from flask import render_template, request, url_for
 from sqlalchemy.orm import contains_eager
 
-from exchange.accounts import api_tokens, invitations, letters, members, schemas, sessions
+from exchange.accounts import api_tokens, emails, invitations, members, schemas, sessions
 from exchange.accounts.authority import may_recover
 from exchange.accounts.models import ApiToken, Invitation, Membership, User
 from exchange.core.access import visible
@@ -89,7 +89,7 @@ def invite() -> Page:
     def send(data: dict[str, Any]) -> Page:
         invitation, secret = invitations.invite(actor(), **data)
         link = site_url(url_for("joining.accept", secret=secret))
-        sending = "This link is being emailed" if letters.mail_is_on() else "Send this link"
+        sending = "This link is being emailed" if emails.mail_is_on() else "Send this link"
         lead = f"{sending} to {invitation.email}. It works once, within {invitations.LIFETIME.days} days."
         return _shown_once(link, title="Invitation made", label="Invitation link", lead=lead, back=back)
 

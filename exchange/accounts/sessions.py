@@ -12,7 +12,7 @@ from exchange.accounts.signing_in import history
 from exchange.core import clock
 from exchange.core.access import Actor, visible
 from exchange.core.database import add, db
-from exchange.core.rates import client_address
+from exchange.core.rate_limits import client_address
 from exchange.core.settings import current_settings
 from exchange.core.tokens import hash_of, new_secret
 

@@ -9,7 +9,7 @@ import click
 from exchange.cli.printing import print_table, printable
 from exchange.core.words import count_of
 from exchange.inventory.importing.listing.listed import EXACTNESS_WORDS, Listed
-from exchange.inventory.importing.listing.reading import Listing
+from exchange.inventory.importing.listing.reading import InventoryListing
 from exchange.sheets.annotating import annotated_workbook
 from exchange.sheets.problems import Problems
 from exchange.sheets.reading import Sheet
@@ -32,14 +32,14 @@ _ALWAYS_SHOWN = (
 )
 
 
-def as_document(listing: Listing | None, problems: Problems) -> dict[str, Any]:
+def as_document(listing: InventoryListing | None, problems: Problems) -> dict[str, Any]:
     return {
         "resources": [_described(listed) for listed in listing.resources] if listing else [],
         "problems": [vars(problem) for problem in problems],
     }
 
 
-def print_findings(sheet: Sheet | None, listing: Listing | None, problems: Problems) -> None:
+def print_findings(sheet: Sheet | None, listing: InventoryListing | None, problems: Problems) -> None:
     resources = listing.resources if listing else []
     if sheet and listing and resources:
         read_as = [(sheet.header[index], one.name) for index, one in listing.recognized.found.items()]
@@ -56,7 +56,7 @@ def print_findings(sheet: Sheet | None, listing: Listing | None, problems: Probl
     click.echo(f"{count_of(len(resources), 'resource')}, {count_of(len(problems.errors), 'error')}.")
 
 
-def write_annotated(path: Path, sheet: Sheet, listing: Listing, problems: Problems) -> None:
+def write_annotated(path: Path, sheet: Sheet, listing: InventoryListing, problems: Problems) -> None:
     positions = {column.name: index for index, column in listing.recognized.found.items()}
     try:
         path.write_bytes(annotated_workbook(sheet, [], problems, positions))

@@ -6,7 +6,7 @@ from typing import Any
 from exchange.command.models import Command, Member
 from exchange.command.organization import people, positions
 from exchange.command.organization.models import Position
-from exchange.command.organization.titles import FIRST_POSITIONS, Kind
+from exchange.command.organization.titles import FIRST_POSITIONS, PositionKind
 from exchange.core import events
 from exchange.core.access import Actor, fetch
 from exchange.core.database import add, begin_edit, db, lock
@@ -30,7 +30,9 @@ def start_command(
     kind = {"complexity": complexity, "planned_event": planned_event}
     command = add(Command(id=incident.id, requester_id=incident.requester_id, **kind))
     events.record(command, "start", actor, f"Established command of {incident}")
-    head = add(Position(command=command, kind=Kind.COMMANDER, name="", organization_id=command.requester_id))
+    head = add(
+        Position(command=command, kind=PositionKind.COMMANDER, name="", organization_id=command.requester_id)
+    )
     db.session.add_all(Position(command=command, kind=kind, name=name) for kind, name in FIRST_POSITIONS)
     staff = people.check_in_staff(command, actor, name=commander)
     positions.fill_position(head, actor, person=staff.key)
@@ -101,11 +103,11 @@ def _check_members(command: Command, actor: Actor, members: Sequence[dict[str, A
 
 def _seat_commanders(command: Command) -> None:
     """Each member has one commander, and nobody else has any."""
-    seats = Position.of(command, kind=Kind.COMMANDER, is_open=True)
+    seats = Position.of(command, kind=PositionKind.COMMANDER, is_open=True)
     for seat in seats:
         if seat.organization_id not in command.party_ids:
             seat.seat(None)
             seat.is_open = False
     for party in sorted(command.party_ids - {seat.organization_id for seat in seats}):
-        add(Position(command=command, kind=Kind.COMMANDER, name="", organization_id=party))
+        add(Position(command=command, kind=PositionKind.COMMANDER, name="", organization_id=party))
     db.session.flush()

@@ -6,14 +6,14 @@ from typing import Any
 
 from sqlalchemy import or_, select
 
-from exchange.command.forms.models import Enclosure, Paper
+from exchange.command.forms.models import Enclosure, FormCopy
 from exchange.command.models import Command
-from exchange.command.organization.chart import Node, chart_of
+from exchange.command.organization.chart import ChartNode, chart_of
 from exchange.command.organization.models import Position
 from exchange.command.organization.people import incident_ids
-from exchange.command.organization.titles import Kind
+from exchange.command.organization.titles import PositionKind
 from exchange.command.planning import tracking
-from exchange.command.planning.allocation import Unit
+from exchange.command.planning.allocation import AssignableUnit
 from exchange.command.planning.models import Period
 from exchange.command.planning.worksheet import Worksheet, work_out
 from exchange.core import clock
@@ -47,7 +47,7 @@ class Facts:
         return [db.session.get_one(Incident, one) for one in incident_ids(self.incident)]
 
     @cached_property
-    def chart(self) -> list[Node]:
+    def chart(self) -> list[ChartNode]:
         return chart_of(self.incident)
 
     @cached_property
@@ -56,7 +56,7 @@ class Facts:
 
     @property
     def commanders(self) -> str:
-        held = (one for one in self.positions if one.kind is Kind.COMMANDER and one.holder)
+        held = (one for one in self.positions if one.kind is PositionKind.COMMANDER and one.holder)
         return "\n".join(f"{one.holder}, {one.agency}" for one in held)
 
     @cached_property
@@ -64,11 +64,11 @@ class Facts:
         return tracking.lines_of([one.id for one in self.incidents])
 
     @cached_property
-    def units(self) -> list[Unit]:
+    def units(self) -> list[AssignableUnit]:
         return tracking.units_of([one.id for one in self.incidents], self.lines)
 
     @cached_property
-    def on_scene(self) -> list[Unit]:
+    def on_scene(self) -> list[AssignableUnit]:
         """The units that are checked in, leaving out supplies."""
         return [unit for unit in self.units if unit.is_here and not unit.is_supply]
 
@@ -88,7 +88,7 @@ class Facts:
         viewer = self.command.ordering_desk(self.actor) if self.command else self.actor
         return [spending_on(incident, viewer) for incident in self.incidents]
 
-    def paper(self, form: str, position_id: int | None = None) -> Paper | None:
+    def paper(self, form: str, position_id: int | None = None) -> FormCopy | None:
         return self._papers.get((form, position_id))
 
     def content(self, form: str) -> dict[str, Any]:
@@ -99,9 +99,9 @@ class Facts:
         return next((one.title for one in self.positions if one.holder == name), "")
 
     @cached_property
-    def _papers(self) -> dict[tuple[str, int | None], Paper]:
-        wanted = or_(Paper.period_id.is_(None), Paper.period_id == (self.period and self.period.id))
-        papers = db.session.scalars(select(Paper).where(Paper.command_id == self.incident.id, wanted))
+    def _papers(self) -> dict[tuple[str, int | None], FormCopy]:
+        wanted = or_(FormCopy.period_id.is_(None), FormCopy.period_id == (self.period and self.period.id))
+        papers = db.session.scalars(select(FormCopy).where(FormCopy.command_id == self.incident.id, wanted))
         return {(paper.form, paper.position_id): paper for paper in papers}
 
 

@@ -5,7 +5,7 @@ from datetime import timedelta
 from exchange.command import doors, routes
 from exchange.command.coordination import routes as coordination
 from exchange.command.forms import routes as forms
-from exchange.command.organization import accounting
+from exchange.command.organization import staff_accountability
 from exchange.command.planning import approval
 from exchange.command.public import routes as public
 from exchange.command.reports import routes as reports
@@ -32,6 +32,6 @@ FEATURE = Feature(
         Panel("incident.aside", "command/support.html", coordination.of_incident),
     ],
     jobs=[JobSpec("command.post_assignments", approval.post_due_assignments, every=timedelta(minutes=1))],
-    hooks=[staff_sources.calls(accounting.list_staff)],
+    hooks=[staff_sources.calls(staff_accountability.list_staff)],
 )
-_ROUTE_MODULES = [accounting, forms, reports]
+_ROUTE_MODULES = [staff_accountability, forms, reports]

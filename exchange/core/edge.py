@@ -12,7 +12,7 @@ from exchange.core.database import db, transaction
 from exchange.core.errors import Forbidden, Invalid, NotSignedIn
 from exchange.core.fields import LARGEST_ID
 from exchange.core.guards import guard_of, mark_of
-from exchange.core.rates import Limit, client_address, counters
+from exchange.core.rate_limits import Limit, client_address, counters
 
 API_ROOT = "/api/v1"
 READ_METHODS = frozenset({"GET", "HEAD", "OPTIONS"})

@@ -66,7 +66,7 @@ def check_known(revision: str, subject: str) -> None:
         )
 
 
-def take_turns(connection: Connection) -> None:
+def lock_schema(connection: Connection) -> None:
     """Make processes that start together wait for each other, until this transaction ends."""
     if connection.dialect.name == "postgresql":
         connection.execute(select(func.pg_advisory_xact_lock(_POSTGRESQL_LOCK)))
@@ -81,7 +81,7 @@ def changing_schema(engine: Engine) -> Iterator[Connection]:
             connection.detach()  # so that no later user gets it with its checks off
             connection.connection.cursor().execute("PRAGMA foreign_keys=OFF")
         with connection.begin():
-            take_turns(connection)
+            lock_schema(connection)
             changes = _changes(connection) if is_sqlite else 0
             yield connection
             if is_sqlite and _changes(connection) != changes:

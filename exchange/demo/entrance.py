@@ -17,7 +17,7 @@ from exchange.ui.pages import Page, page_blueprint
 pages = page_blueprint("demo", __name__)
 
 
-class Part(NamedTuple):
+class DemoRole(NamedTuple):
     title: str
     place: str
     roles: tuple[Role, ...]
@@ -27,16 +27,18 @@ class Part(NamedTuple):
 _MANAGES = (Role.MANAGER, Role.AUTHORIZER)
 
 PARTS = {
-    "requester": Part("Emergency manager", "New Hanover", _MANAGES, "New Hanover County, which needs help"),
-    "provider": Part("Emergency manager", "Wake", _MANAGES, "Wake County, which lends"),
-    "coordinator": Part("State coordinator", "NC", (Role.COORDINATOR, Role.AUTHORIZER), "North Carolina"),
-    "payer": Part("Finance officer", "New Hanover", (Role.FINANCE,), "New Hanover County, which owes"),
-    "claimant": Part("Finance officer", "Wake", (Role.FINANCE,), "Wake County, which is owed"),
-    "admin": Part("Administrator", "NC", (Role.ADMIN,), "North Carolina, which hosts the exchange"),
+    "requester": DemoRole(
+        "Emergency manager", "New Hanover", _MANAGES, "New Hanover County, which needs help"
+    ),
+    "provider": DemoRole("Emergency manager", "Wake", _MANAGES, "Wake County, which lends"),
+    "coordinator": DemoRole("State coordinator", "NC", (Role.COORDINATOR, Role.AUTHORIZER), "North Carolina"),
+    "payer": DemoRole("Finance officer", "New Hanover", (Role.FINANCE,), "New Hanover County, which owes"),
+    "claimant": DemoRole("Finance officer", "Wake", (Role.FINANCE,), "Wake County, which is owed"),
+    "admin": DemoRole("Administrator", "NC", (Role.ADMIN,), "North Carolina, which hosts the exchange"),
 }
 
 
-def cast(stage: Stage, parts: Mapping[str, Part] = PARTS) -> None:
+def cast(stage: Stage, parts: Mapping[str, DemoRole] = PARTS) -> None:
     """A user for each part. None has a password."""
     for key, part in parts.items():
         members.join(

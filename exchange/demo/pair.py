@@ -14,7 +14,7 @@ from exchange.core.guards import public
 from exchange.core.roles import Role
 from exchange.core.settings import Settings
 from exchange.demo import entrance
-from exchange.demo.entrance import Part
+from exchange.demo.entrance import DemoRole
 from exchange.demo.exercise import create_demo
 from exchange.demo.scenes.jurisdictions import ALS, ENGINE, SWIFTWATER
 from exchange.demo.scenes.storm import COAST, order
@@ -34,15 +34,15 @@ LOOPBACK = {"ALLOWED_NETWORKS": "127.0.0.1/32"}
 LENDER = "Chesapeake"
 
 PARTS = {
-    "provider": Part("Emergency manager", LENDER, (Role.MANAGER,), "The City of Chesapeake, which lends"),
-    "coordinator": Part(
+    "provider": DemoRole("Emergency manager", LENDER, (Role.MANAGER,), "The City of Chesapeake, which lends"),
+    "coordinator": DemoRole(
         "State coordinator",
         "VA",
         (Role.COORDINATOR, Role.AUTHORIZER, Role.FINANCE),
         "Virginia, which signs and bills",
     ),
-    "claimant": Part("Finance officer", LENDER, (Role.FINANCE,), "The City of Chesapeake, which is owed"),
-    "admin": Part("Administrator", "VA", (Role.ADMIN,), "Virginia, which hosts this exchange"),
+    "claimant": DemoRole("Finance officer", LENDER, (Role.FINANCE,), "The City of Chesapeake, which is owed"),
+    "admin": DemoRole("Administrator", "VA", (Role.ADMIN,), "Virginia, which hosts this exchange"),
 }
 
 # Name, definition and type. North Carolina's exchange has no high-water vehicle, so it must borrow one.

@@ -21,7 +21,7 @@ from exchange.ui.pages import Page, done, page_blueprint
 pages = page_blueprint("tour", __name__)
 
 
-class Stop(NamedTuple):
+class TourStop(NamedTuple):
     part: str
     words: str
     url: Callable[[], str]
@@ -44,43 +44,43 @@ def _claim_url(side: Any, code: str, state: ClaimState) -> str:
 
 
 STOPS = (
-    Stop(
+    TourStop(
         "coordinator",
         "You are the state's coordinator. Every open need is here, with one plan for them all and a "
         "reason for each gap.",
         lambda: "/board",
     ),
-    Stop(
+    TourStop(
         "requester",
         "New Hanover County needs six ambulances. Accept Guilford's offer, and see what the broker "
         "proposes for the rest.",
         lambda: url_for("orders.show_order", order_id=_medic_request().line.order_id),
     ),
-    Stop(
+    TourStop(
         "provider",
         "Now you are Wake County, asked for an ambulance. See what lending leaves at home, then offer it: "
         "it is held at once.",
         lambda: f"/offers/{_medic_request().id}",
     ),
-    Stop(
+    TourStop(
         "requester",
         "Back on the coast, every unit that has checked in has a T-card. Tick some, and change their "
         "status together.",
         lambda: url_for("missions.show_board", incident_id=_hurricane().id),
     ),
-    Stop(
+    TourStop(
         "requester",
         "The action plan draws on the same records, and its worksheet turns what is lacking into the next "
         "order.",
         lambda: url_for("command.show_command", incident_id=_hurricane().id),
     ),
-    Stop(
+    TourStop(
         "claimant",
         "An earlier flood is over, and Wake's claim has drafted itself from the mission. Check its costs "
         "and submit it.",
         lambda: _claim_url(Claim.provider_id, "NC-183", ClaimState.DRAFT),
     ),
-    Stop(
+    TourStop(
         "payer",
         "New Hanover's finance officer sees agreed, tracked and claimed side by side. Approve it, then "
         "record the payment.",

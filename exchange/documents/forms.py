@@ -88,7 +88,7 @@ class Cards:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class FormSheet:
     """One copy of a form, which starts a page. Its `head` and `foot` are repeated on each of its pages."""
 
     head: Row
@@ -104,7 +104,7 @@ class Document:
     """
 
     name: str
-    sheets: Sequence[Sheet]
+    sheets: Sequence[FormSheet]
     number: str = ""
     landscape: bool = False
     mark: str = ""

@@ -10,7 +10,7 @@ from exchange.folders.storing.directory import AgreementsTable, OrganizationsTab
 from exchange.folders.storing.incidents import IncidentsTable
 from exchange.folders.storing.keep_back import KeepBackTable
 from exchange.folders.storing.orders import OrdersTable
-from exchange.inventory.importing.listing.reading import Listing
+from exchange.inventory.importing.listing.reading import InventoryListing
 from exchange.inventory.importing.reports import Report
 from exchange.inventory.importing.storing.saving import lock_inventories, save
 from exchange.inventory.importing.storing.table import checked_changes
@@ -38,7 +38,7 @@ def load_folder(folder: Folder, progress: Progress = unwatched) -> dict[str, Rep
     return reports
 
 
-def _load_resources(folder: Folder, listing: Listing, run: Run) -> Report:
+def _load_resources(folder: Folder, listing: InventoryListing, run: Run) -> Report:
     ids = dict(db.session.execute(select(Organization.lower_code, Organization.id)).all())
     owners = {row["code"]: ids[row["code"].lower()] for row in folder.organizations}
     lock_inventories(list(owners.values()))

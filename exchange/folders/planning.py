@@ -11,12 +11,12 @@ from exchange.core.states import STATES
 from exchange.folders.reading import Folder
 from exchange.inventory.importing.listing.listed import Listed
 from exchange.inventory.travel import Rules
-from exchange.inventory.vocabulary import Sharing, Status, Step
+from exchange.inventory.vocabulary import QualificationStage, Sharing, Status
 from exchange.inventory.windows import end_of
 from exchange.orders.broker.records import Cover, Need, Situation, Unit, everyone_in, reserves_of
 from exchange.sheets.records import Row
 from exchange.typing.capabilities import CAPABILITIES
-from exchange.typing.catalogue import Catalogue, Kind, Typed
+from exchange.typing.catalogue import Catalogue, ResourceKind, Typed
 
 _LINE_COLUMNS = (
     *("order", "line", "quantity", "minimum", "priority"),
@@ -85,7 +85,7 @@ def _positions(listed: Listed, zone: str, catalogue: Catalogue) -> dict[Typed, d
     if not (row["positions"] or row["expires"] or row["step"] or listed.credentials):
         return None
     own = Typed(row["definition"], row["type"]) if row["definition"] else None
-    if own and catalogue.entries[own.definition].kind is not Kind.PERSONNEL:
+    if own and catalogue.entries[own.definition].kind is not ResourceKind.PERSONNEL:
         return None
     stated = [listed.position(own)] if own else []
     listed_too = (
@@ -93,7 +93,9 @@ def _positions(listed: Listed, zone: str, catalogue: Catalogue) -> dict[Typed, d
     )
     held = {one.typed: one for one in (*listed_too, *listed.credentials)}
     return {
-        typed: end_of(one.expires_on, zone) for typed, one in held.items() if one.step is not Step.TRAINEE
+        typed: end_of(one.expires_on, zone)
+        for typed, one in held.items()
+        if one.step is not QualificationStage.TRAINEE
     }
 
 

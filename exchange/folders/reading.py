@@ -8,11 +8,11 @@ from pathlib import Path
 from exchange.core.errors import Invalid, Refusal
 from exchange.core.words import count_of
 from exchange.folders.references import check_references
-from exchange.folders.rows import KEYS, Rows, read_table
+from exchange.folders.rows import KEYS, TableRows, read_table
 from exchange.folders.tables import table_columns
 from exchange.inventory.importing.listing.columns import inventory_columns
 from exchange.inventory.importing.listing.listed import Listed
-from exchange.inventory.importing.listing.reading import Listing, read_inventory
+from exchange.inventory.importing.listing.reading import InventoryListing, read_inventory
 from exchange.sheets.columns import heading_key
 from exchange.sheets.problems import Problems
 from exchange.sheets.reading import read_path
@@ -30,8 +30,8 @@ class Folder:
     """`organizations` has each parent before those below it."""
 
     filenames: dict[str, str]
-    tables: dict[str, Rows] = field(default_factory=lambda: defaultdict(Rows))
-    listing: Listing | None = None
+    tables: dict[str, TableRows] = field(default_factory=lambda: defaultdict(TableRows))
+    listing: InventoryListing | None = None
     problems: dict[str, Problems] = field(default_factory=lambda: defaultdict(Problems))
     unread: list[str] = field(default_factory=list)
 

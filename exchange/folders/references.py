@@ -5,7 +5,7 @@ from functools import partial
 
 from exchange.core.errors import Invalid
 from exchange.core.places import point_at, timezone_at
-from exchange.folders.rows import Rows, place_times
+from exchange.folders.rows import TableRows, place_times
 from exchange.inventory.importing.listing.listed import Listed
 from exchange.inventory.importing.listing.teams import check_teams
 from exchange.sheets.problems import Problems, quoted
@@ -21,7 +21,7 @@ _REFERENCES = (
 
 
 def check_references(
-    tables: Mapping[str, Rows], resources: list[Listed], problems: Mapping[str, Problems]
+    tables: Mapping[str, TableRows], resources: list[Listed], problems: Mapping[str, Problems]
 ) -> None:
     """A file with errors lacks rows, so what refers to it is not checked until it is mended."""
     sound = {name for name in ("organizations", "incidents", "resources") if not problems[name].errors}

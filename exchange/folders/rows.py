@@ -9,7 +9,7 @@ from exchange.core.times import from_local
 from exchange.folders.tables import table_columns
 from exchange.inventory.importing.listing.teams import in_order
 from exchange.reimbursement.terms.columns import terms_from_row
-from exchange.sheets.columns import Column, match_columns
+from exchange.sheets.columns import FileColumn, match_columns
 from exchange.sheets.coordinates import settle
 from exchange.sheets.problems import Problems
 from exchange.sheets.reading import Sheet
@@ -26,14 +26,14 @@ KEYS = {
 
 
 @dataclass(frozen=True)
-class Rows:
+class TableRows:
     """`found` is where the file has each column: only those may change a stored record."""
 
     rows: list[Row] = field(default_factory=list)
-    found: dict[int, Column] = field(default_factory=dict)
+    found: dict[int, FileColumn] = field(default_factory=dict)
 
 
-def read_table(name: str, sheet: Sheet, catalogue: Catalogue, problems: Problems) -> Rows:
+def read_table(name: str, sheet: Sheet, catalogue: Catalogue, problems: Problems) -> TableRows:
     """Organizations come back with each parent before those below it."""
     columns = table_columns(catalogue)[name]
     rows = read_rows(sheet, columns, problems)
@@ -45,7 +45,7 @@ def read_table(name: str, sheet: Sheet, catalogue: Catalogue, problems: Problems
             problems.error(error.message, row.number, next(iter(error.fields), None))
     if name == "organizations" and not problems.errors:
         rows = _parents_first(rows, problems)
-    return Rows(rows, match_columns(sheet.header, columns, sheet.choices.columns))
+    return TableRows(rows, match_columns(sheet.header, columns, sheet.choices.columns))
 
 
 def place_times(line: Row, zone: Callable[[], str]) -> None:

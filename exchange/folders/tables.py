@@ -10,61 +10,63 @@ from exchange.inventory.importing.listing.columns import TYPE_OPTIONS, definitio
 from exchange.orders.vocabulary import Priority
 from exchange.reimbursement.terms.columns import TERM_COLUMNS
 from exchange.sheets import cells
-from exchange.sheets.columns import Column
+from exchange.sheets.columns import FileColumn
 from exchange.sheets.coordinates import read_axis
 from exchange.typing.catalogue import Catalogue, parse_type
 
 _CODE, _NAME = cells.text_up_to(60), cells.text_up_to(200)
-_STATE = Column("state", parse_state, aliases=("state code",), options=tuple(sorted(STATES)))
+_STATE = FileColumn("state", parse_state, aliases=("state code",), options=tuple(sorted(STATES)))
 _PLACE = [
-    Column("latitude", read_axis, aliases=("lat",)),
-    Column("longitude", read_axis, aliases=("lon", "long", "lng")),
-    Column("place", _NAME, aliases=("city", "zip", "usng")),
+    FileColumn("latitude", read_axis, aliases=("lat",)),
+    FileColumn("longitude", read_axis, aliases=("lon", "long", "lng")),
+    FileColumn("place", _NAME, aliases=("city", "zip", "usng")),
 ]
 
 
-def _choice(name: str, kind: type[StrEnum], default: StrEnum | None = None) -> Column:
-    return Column(name, cells.one_of(kind), required=default is None, default=default, options=tuple(kind))
+def _choice(name: str, kind: type[StrEnum], default: StrEnum | None = None) -> FileColumn:
+    return FileColumn(
+        name, cells.one_of(kind), required=default is None, default=default, options=tuple(kind)
+    )
 
 
-def _flag(name: str, default: bool) -> Column:
-    return Column(name, cells.yes_or_no, default=default, options=cells.YES_OR_NO)
+def _flag(name: str, default: bool) -> FileColumn:
+    return FileColumn(name, cells.yes_or_no, default=default, options=cells.YES_OR_NO)
 
 
-def table_columns(catalogue: Catalogue) -> dict[str, list[Column]]:
-    code, name = Column("code", _CODE, required=True), Column("name", _NAME, required=True)
+def table_columns(catalogue: Catalogue) -> dict[str, list[FileColumn]]:
+    code, name = FileColumn("code", _CODE, required=True), FileColumn("name", _NAME, required=True)
     definition = replace(definition_column(catalogue), required=True, aliases=("resource", "rtlt id"))
     return {
         "organizations": [
             *(code, name, _choice("level", Level, Level.COUNTY), replace(_STATE, required=True)),
-            *(Column("parent", _CODE), *_PLACE, Column("timezone", cells.time_zone)),
+            *(FileColumn("parent", _CODE), *_PLACE, FileColumn("timezone", cells.time_zone)),
         ],
         "agreements": [
             *(code, replace(name, required=False), _choice("scope", Scope)),
-            *(Column("members", cells.list_of(), required=True), _flag("needs_declaration", False)),
-            *(Column("starts_on", cells.day), Column("ends_on", cells.day)),
+            *(FileColumn("members", cells.list_of(), required=True), _flag("needs_declaration", False)),
+            *(FileColumn("starts_on", cells.day), FileColumn("ends_on", cells.day)),
             _flag("recognizes_licenses", False),
-            *(Column("license_conditions", cells.text_up_to(1000), default=""), *TERM_COLUMNS),
+            *(FileColumn("license_conditions", cells.text_up_to(1000), default=""), *TERM_COLUMNS),
         ],
         "keep_back": [
-            *(Column("owner", _CODE, required=True), definition),
-            Column("quantity", cells.whole_number(), required=True, aliases=("qty",)),
+            *(FileColumn("owner", _CODE, required=True), definition),
+            FileColumn("quantity", cells.whole_number(), required=True, aliases=("qty",)),
         ],
         "incidents": [
-            *(code, name, Column("requester", _CODE, required=True), _STATE, *_PLACE),
+            *(code, name, FileColumn("requester", _CODE, required=True), _STATE, *_PLACE),
             *(_flag("declared", False), _flag("exercise", False)),
         ],
         "orders": [
-            Column("order", _CODE, required=True, aliases=("order number",)),
-            Column("line", _CODE, required=True, aliases=("line number",)),
-            Column("incident", _NAME, required=True),
-            *(definition, Column("type", parse_type, options=TYPE_OPTIONS)),
-            Column("quantity", cells.whole_number(1), required=True, aliases=("qty",)),
-            Column("minimum", cells.whole_number(), default=1),
+            FileColumn("order", _CODE, required=True, aliases=("order number",)),
+            FileColumn("line", _CODE, required=True, aliases=("line number",)),
+            FileColumn("incident", _NAME, required=True),
+            *(definition, FileColumn("type", parse_type, options=TYPE_OPTIONS)),
+            FileColumn("quantity", cells.whole_number(1), required=True, aliases=("qty",)),
+            FileColumn("minimum", cells.whole_number(), default=1),
             _choice("priority", Priority, Priority.ROUTINE),
-            Column("needed_by", cells.moment, required=True, aliases=("date needed", "start")),
-            Column("until", cells.moment, required=True, aliases=("needed until", "end")),
+            FileColumn("needed_by", cells.moment, required=True, aliases=("date needed", "start")),
+            FileColumn("until", cells.moment, required=True, aliases=("needed until", "end")),
             _flag("substitutes", True),
-            Column("minimums", read_minimums, default={}, title="Capability minimums"),
+            FileColumn("minimums", read_minimums, default={}, title="Capability minimums"),
         ],
     }

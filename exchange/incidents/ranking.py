@@ -31,7 +31,7 @@ class Ranking(Record):
     organization: Mapped[Organization | None] = relationship(lazy="joined")
 
 
-class Change(NamedTuple):
+class RankChange(NamedTuple):
     incident: Incident
     rank: int | None
     reason: str
@@ -43,7 +43,7 @@ def rank_incidents(actor: Actor, *, ranks: Sequence[Mapping[str, Any]]) -> list[
     return [set_rank(*change, actor) for change in changes]
 
 
-def changes_in(ranks: Sequence[Mapping[str, Any]], actor: Actor) -> list[Change]:
+def changes_in(ranks: Sequence[Mapping[str, Any]], actor: Actor) -> list[RankChange]:
     """Those of these ranks that would change anything, having checked that the actor may set them."""
     changes, seen = [], set()
     for index, one in enumerate(ranks):
@@ -57,7 +57,7 @@ def changes_in(ranks: Sequence[Mapping[str, Any]], actor: Actor) -> list[Change]
         if not one.get("reason"):
             raise Invalid("Say why it has this rank.", field=f"ranks.{index}.reason")
         _check_not_overruling(incident, actor, f"ranks.{index}.rank")
-        changes.append(Change(incident, one["rank"], one["reason"]))
+        changes.append(RankChange(incident, one["rank"], one["reason"]))
     return changes
 
 

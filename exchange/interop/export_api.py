@@ -49,7 +49,7 @@ def mission_as_edxl(mission_id: int, query: dict[str, Any]) -> Response:
 @api.file(XML_TYPE)
 def mission_as_niem(mission_id: int, part: str) -> Response:
     """Write a mission's request or its response as a NIEM mutual-aid message."""
-    return niem.export(find(Mission, mission_id), actor(), niem.Part(part))
+    return niem.export(find(Mission, mission_id), actor(), niem.NiemPart(part))
 
 
 @api.get("/feeds/<any(resources, incidents, missions):layer>.geojson")

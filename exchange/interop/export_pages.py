@@ -48,7 +48,7 @@ def download_edxl(noun: str, record_id: int, kind: str) -> Page:
 @pages.get("/export/mission/<int:mission_id>/niem/<any(request, response):part>")
 @requires(Permission.VIEW)
 def download_niem(mission_id: int, part: str) -> Page:
-    return niem.export(find(Mission, mission_id), actor(), niem.Part(part))
+    return niem.export(find(Mission, mission_id), actor(), niem.NiemPart(part))
 
 
 @pages.get("/connections")

@@ -14,8 +14,8 @@ from exchange.core.access import Actor, visible
 from exchange.core.database import db
 from exchange.core.places import Point, point_at
 from exchange.incidents.models import Incident, IncidentState
+from exchange.inventory.display_status import Situations
 from exchange.inventory.models import Resource
-from exchange.inventory.situations import Situations
 from exchange.inventory.vocabulary import Status
 from exchange.missions.board.models import Card
 from exchange.missions.models import AWAY, HOMEWARD, UNFINISHED, Mission, MissionState

@@ -11,7 +11,7 @@ from exchange.core.attachments import Attachment
 from exchange.core.database import Record
 from exchange.core.roles import Role
 from exchange.directory.models import Organization
-from exchange.interop.edxl.messages import Message, MessageKind, Status
+from exchange.interop.edxl.messages import DistributionStatus, Message, MessageKind
 from exchange.interop.edxl.reading import read_all
 from exchange.interop.edxl.showing import TITLES
 from exchange.orders.models import Line, Offer, Order
@@ -42,7 +42,7 @@ class ReceivedMessage(Guarded):
     organization_id: Mapped[int] = mapped_column(ForeignKey("organizations.id"))
     message_id: Mapped[str]
     kind_name: Mapped[str]
-    status: Mapped[Status]
+    status: Mapped[DistributionStatus]
     state: Mapped[MessageState] = mapped_column(default=MessageState.NOTED)
     sent_at: Mapped[datetime | None]
     received_by: Mapped[str]

@@ -15,7 +15,7 @@ from exchange.core.words import count_of
 from exchange.incidents.models import Incident, IncidentState
 from exchange.interop import files
 from exchange.interop.edxl import showing
-from exchange.interop.edxl.messages import Item, Status
+from exchange.interop.edxl.messages import DistributionStatus, Item
 from exchange.interop.incoming import drafts
 from exchange.interop.incoming.receiving import receive
 from exchange.interop.models import MessageState, ReceivedMessage
@@ -140,7 +140,11 @@ def drafts_to_complete(actor: Actor) -> Queue | None:
 
 
 def _marked_title(message: ReceivedMessage) -> str:
-    return message.title if message.status is Status.ACTUAL else f"{message.title} ({message.status.lower()})"
+    return (
+        message.title
+        if message.status is DistributionStatus.ACTUAL
+        else f"{message.title} ({message.status.lower()})"
+    )
 
 
 def _contents(stored: ReceivedMessage) -> dict[str, Any]:
@@ -179,5 +183,5 @@ def _line_as_typed(line: dict[str, Any]) -> dict[str, Any]:
 
 def _open_incidents(stored: ReceivedMessage) -> dict[str, str]:
     rows = visible(Incident, actor()).filter_by(requester_id=stored.organization_id, state=IncidentState.OPEN)
-    rows = rows.filter_by(exercise=stored.status is Status.EXERCISE).order_by(Incident.name)
+    rows = rows.filter_by(exercise=stored.status is DistributionStatus.EXERCISE).order_by(Incident.name)
     return {str(incident.id): incident.name for incident in db.session.scalars(rows)}

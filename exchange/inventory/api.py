@@ -13,7 +13,7 @@ from exchange.core.roles import Permission
 from exchange.directory.organizations import organization_by_code
 from exchange.inventory import inputs, resources, schemas, upkeep
 from exchange.inventory.models import KeepBack, Resource
-from exchange.inventory.search.finding import Search
+from exchange.inventory.search.finding import SearchRequest
 from exchange.inventory.totals import Totals, totals_of
 
 api = ApiBlueprint("inventory", __name__, "Resources")
@@ -34,7 +34,7 @@ def find_own(resource_id: int) -> Resource:
 def list_resources(query: dict[str, Any]) -> dict[str, Any]:
     """Search what the caller owns or was shown: by words, definition, capability, distance and free dates."""
     paging = {name: query.pop(name) for name in ("after", "limit")}
-    found = Search(actor(), **query).page(paging["after"], paging["limit"] + 1)
+    found = SearchRequest(actor(), **query).page(paging["after"], paging["limit"] + 1)
     return page_of(select(Resource).where(Resource.id.in_([one.id for one in found])), paging)
 
 

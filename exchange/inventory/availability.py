@@ -9,8 +9,8 @@ from sqlalchemy import func, select
 from exchange.core import clock
 from exchange.core.database import db
 from exchange.inventory.batches import batches
+from exchange.inventory.hold_models import Blackout, Hold
 from exchange.inventory.models import Resource
-from exchange.inventory.promises import Blackout, Hold
 from exchange.inventory.vocabulary import Status
 from exchange.inventory.windows import FOREVER, Taken, most_taken
 

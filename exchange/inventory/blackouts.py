@@ -9,8 +9,8 @@ from exchange.core.errors import Conflict, Invalid
 from exchange.core.roles import Permission
 from exchange.core.times import show_time
 from exchange.inventory.availability import blackouts_of, standing
+from exchange.inventory.hold_models import Blackout, Hold
 from exchange.inventory.models import Resource
-from exchange.inventory.promises import Blackout, Hold
 from exchange.inventory.windows import most_taken
 
 

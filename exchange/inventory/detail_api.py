@@ -8,8 +8,8 @@ from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
 from exchange.inventory import blackouts, inputs, qualifications, schemas, stock
 from exchange.inventory.api import find_own
+from exchange.inventory.hold_models import Blackout
 from exchange.inventory.models import Lot, Qualification, Resource
-from exchange.inventory.promises import Blackout
 
 api = ApiBlueprint("resource_details", __name__, "Positions, blackouts and stock")
 

@@ -12,8 +12,8 @@ from exchange.core.times import show_time
 from exchange.core.words import spoken
 from exchange.inventory import whereabouts
 from exchange.inventory.availability import at_home, blackouts_of, everyone_in, free_units, standing
+from exchange.inventory.hold_models import Blackout, Hold, HoldState
 from exchange.inventory.models import KeepBack, Resource
-from exchange.inventory.promises import Blackout, Hold, HoldState
 from exchange.inventory.vocabulary import Status
 from exchange.inventory.windows import FOREVER
 

@@ -7,12 +7,12 @@ from marshmallow import ValidationError, fields, missing, validate
 from exchange.core import fields as f
 from exchange.core.api import Paging
 from exchange.inventory.upkeep import MOST_AT_ONCE
-from exchange.inventory.vocabulary import SHARING_LABELS, Sharing, Status, Step
-from exchange.typing.catalogue import Kind
+from exchange.inventory.vocabulary import SHARING_LABELS, QualificationStage, Sharing, Status
+from exchange.typing.catalogue import ResourceKind
 from exchange.typing.schemas import Capabilities, CapabilityKey, DefinitionName, TypeLevel
 
 _PLACE_HELP = "A city, county, ZIP code or USNG reference. It fills in the coordinates."
-_STEP_LABELS = {Step.TRAINEE: "Trainee (task book open)"}
+_STEP_LABELS = {QualificationStage.TRAINEE: "Trainee (task book open)"}
 
 
 def _words(longest: int = 200, **options: Any) -> f.Text:
@@ -74,7 +74,9 @@ class _ResourceDetails(f.Schema):
     name = f.Text(required=True)
     definition = DefinitionName(load_default=None, help="Only a typed resource can be matched to an order.")
     type = TypeLevel()
-    kind = f.Choice(Kind, load_default=None, widget="hidden", help="Counts only while it has no definition.")
+    kind = f.Choice(
+        ResourceKind, load_default=None, widget="hidden", help="Counts only while it has no definition."
+    )
     quantity = f.Count(0, load_default=1)
     unit = _words(40, label="Counted in", width="half", help="Such as cases or pallets.")
     restock_level = f.Count(0, load_default=None, help="You are reminded when the stock falls to this.")
@@ -173,7 +175,7 @@ class RetireInput(f.Schema):
 class QualificationInput(f.Schema):
     definition = DefinitionName(required=True, label="Position")
     type = TypeLevel()
-    step = f.Choice(Step, _STEP_LABELS, required=True)
+    step = f.Choice(QualificationStage, _STEP_LABELS, required=True)
     authority = _words(label="Issuing authority", help="Needed once certified or credentialed.")
     number = _words(label="Task book, license or card number", width="half")
     expires_on = f.Day(load_default=None, label="Good through")
@@ -205,7 +207,7 @@ class SearchInput(f.Schema):
     type = TypeLevel(width="third", blank="Any")
     capability = CapabilityKey(width="third")
     at_least = f.Measure(width="third")
-    kind = f.Choice(Kind, width="third", blank="Any")
+    kind = f.Choice(ResourceKind, width="third", blank="Any")
     miles = f.Measure(label="Within", unit="miles", help="In a straight line; from us by default.")
     place = f.Text(label="Of", width="half", help="A city, county, ZIP or USNG.")
     owner = f.Text(widget="hidden", help="The owner's code.")

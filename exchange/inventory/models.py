@@ -26,10 +26,10 @@ from exchange.core.columns import Money
 from exchange.core.database import Base, Versioned
 from exchange.core.places import Point, point_at
 from exchange.directory.models import Organization, partner_ids
-from exchange.inventory.vocabulary import Sharing, Status, Step, is_another_unit
+from exchange.inventory.vocabulary import QualificationStage, Sharing, Status, is_another_unit
 from exchange.inventory.windows import FOREVER, end_of
 from exchange.typing.capabilities import Shortfall, shortfalls_against
-from exchange.typing.catalogue import Kind, Typed, title_of
+from exchange.typing.catalogue import ResourceKind, Typed, title_of
 from exchange.typing.models import Definition
 
 STALE_AFTER = timedelta(days=180)
@@ -66,7 +66,7 @@ class Resource(Versioned, Guarded):
     description: Mapped[Words]
     definition_id: Mapped[int | None] = mapped_column(ForeignKey("definitions.id"), index=True)
     type: Mapped[int | None]
-    stated_kind: Mapped[Kind | None]
+    stated_kind: Mapped[ResourceKind | None]
     capabilities: Mapped[dict[str, Any]] = mapped_column(default=dict)
     quantity: Mapped[int] = mapped_column(default=1)
     status: Mapped[Status] = mapped_column(default=Status.AVAILABLE)
@@ -157,12 +157,12 @@ class Resource(Versioned, Guarded):
         return title_of(self.definition.name, self.type) if self.definition else "Not typed"
 
     @property
-    def kind(self) -> Kind:
-        return self.definition.kind if self.definition else self.stated_kind or Kind.EQUIPMENT
+    def kind(self) -> ResourceKind:
+        return self.definition.kind if self.definition else self.stated_kind or ResourceKind.EQUIPMENT
 
     @property
     def is_supply(self) -> bool:
-        return self.kind is Kind.SUPPLY
+        return self.kind is ResourceKind.SUPPLY
 
     @property
     def miscount(self) -> str:
@@ -193,8 +193,8 @@ class Resource(Versioned, Guarded):
     @property
     def positions(self) -> dict[Typed, datetime]:
         """Everything that it may be sent as, each with the moment at which its credential ends."""
-        recorded = self.qualifications if self.kind is Kind.PERSONNEL else []
-        held = {one.typed: one.lasts_until for one in recorded if one.step is not Step.TRAINEE}
+        recorded = self.qualifications if self.kind is ResourceKind.PERSONNEL else []
+        held = {one.typed: one.lasts_until for one in recorded if one.step is not QualificationStage.TRAINEE}
         if self.typed and self.typed not in {one.typed for one in recorded}:
             held[self.typed] = FOREVER
         return held
@@ -208,15 +208,17 @@ class Resource(Versioned, Guarded):
         return self.quantity - sum(lot.quantity for lot in lots if lot.lasts_until <= moment)
 
     @classmethod
-    def of_kind(cls, kind: Kind) -> ColumnElement[bool]:
+    def of_kind(cls, kind: ResourceKind) -> ColumnElement[bool]:
         typed = cls.definition_id.in_(select(Definition.id).where(Definition.kind == kind).correlate(None))
-        stated = func.coalesce(cls.stated_kind, Kind.EQUIPMENT) == kind
+        stated = func.coalesce(cls.stated_kind, ResourceKind.EQUIPMENT) == kind
         return or_(and_(cls.definition_id.is_not(None), typed), and_(cls.definition_id.is_(None), stated))
 
     @classmethod
     def typed_as(cls, definition_ids: Collection[int] | Select[int]) -> ColumnElement[bool]:
         """Has one of these definitions, as its own or as a position past the trainee step."""
-        held = and_(Qualification.definition_id.in_(definition_ids), Qualification.step != Step.TRAINEE)
+        held = and_(
+            Qualification.definition_id.in_(definition_ids), Qualification.step != QualificationStage.TRAINEE
+        )
         return or_(cls.definition_id.in_(definition_ids), cls.qualifications.any(held))
 
     @classmethod
@@ -259,7 +261,7 @@ class Qualification(ResourceDetail):
 
     definition_id: Mapped[int] = mapped_column(ForeignKey("definitions.id"), index=True)
     type: Mapped[int | None]
-    step: Mapped[Step]
+    step: Mapped[QualificationStage]
     authority: Mapped[Words]
     number: Mapped[Words]
     expires_on: Mapped[date | None] = mapped_column(index=True)

@@ -9,8 +9,8 @@ from exchange.core.errors import Conflict, Invalid
 from exchange.core.roles import Permission
 from exchange.core.times import show_date
 from exchange.inventory.models import Qualification, Resource
-from exchange.inventory.vocabulary import Step
-from exchange.typing.catalogue import Kind, Typed
+from exchange.inventory.vocabulary import QualificationStage
+from exchange.typing.catalogue import ResourceKind, Typed
 from exchange.typing.definitions import resolve_definition
 
 
@@ -19,7 +19,7 @@ def record_position(
     actor: Actor,
     *,
     definition: str,
-    step: Step,
+    step: QualificationStage,
     type: int | None = None,
     authority: str = "",
     number: str = "",
@@ -29,13 +29,13 @@ def record_position(
     actor.require(Permission.KEEP_INVENTORY, person.owner_id)
     lock(person)
     position = resolve_definition(definition, type, type_required=True)
-    if person.kind is not Kind.PERSONNEL:
+    if person.kind is not ResourceKind.PERSONNEL:
         raise Conflict(f"{person} is not a person, so it holds no positions.")
-    if position.kind is not Kind.PERSONNEL:
+    if position.kind is not ResourceKind.PERSONNEL:
         raise Invalid(
             f"{position.name} is not a position. Choose one that a person holds.", field="definition"
         )
-    if step in (Step.CERTIFIED, Step.CREDENTIALED) and not authority:
+    if step in (QualificationStage.CERTIFIED, QualificationStage.CREDENTIALED) and not authority:
         raise Invalid(f"Say which authority {step} this person.", field="authority")
     held = next((one for one in person.qualifications if one.typed == Typed(position.code, type)), None)
     if held is None:
@@ -54,13 +54,13 @@ def remove_position(held: Qualification, actor: Actor) -> None:
     lock(person)
     person.qualifications.remove(held)
     if person.typed == typed:
-        person.stated_kind, person.definition, person.type = Kind.PERSONNEL, None, None
+        person.stated_kind, person.definition, person.type = ResourceKind.PERSONNEL, None, None
     _retype(person)
     events.record(person, "remove_position", actor, f"Removed the position {title}")
 
 
 def _retype(person: Resource) -> None:
-    held = [one for one in person.qualifications if one.step is not Step.TRAINEE]
+    held = [one for one in person.qualifications if one.step is not QualificationStage.TRAINEE]
     if held and person.definition is None:
         person.definition, person.type = held[0].definition, held[0].type
     person.version += 1

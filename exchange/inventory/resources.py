@@ -15,8 +15,8 @@ from exchange.core.roles import Permission
 from exchange.directory.models import Organization
 from exchange.inventory import availability, changes, stock, teams
 from exchange.inventory.batches import batches
+from exchange.inventory.hold_models import Hold
 from exchange.inventory.models import KeepBack, Resource
-from exchange.inventory.promises import Hold
 from exchange.inventory.search import index
 from exchange.inventory.vocabulary import Status
 from exchange.typing.definitions import resolve_definition

@@ -14,10 +14,10 @@ from exchange.core.errors import Conflict, Invalid
 from exchange.core.roles import Permission
 from exchange.core.words import label_for
 from exchange.inventory.availability import most_promised
+from exchange.inventory.hold_models import Hold
 from exchange.inventory.models import Lot, Resource, ResourceDetail
-from exchange.inventory.promises import Hold
 from exchange.inventory.vocabulary import StockChange
-from exchange.typing.catalogue import Kind
+from exchange.typing.catalogue import ResourceKind
 
 LARGEST_STOCK = 1_000_000_000
 
@@ -119,7 +119,7 @@ def book_counts(resource_ids: Sequence[int]) -> None:
     stocks = select(Resource.id, Resource.name, Resource.quantity, _booked(), _in_lots())
     counts = []
     for supply_id, name, quantity, booked, in_lots in db.session.execute(
-        stocks.where(Resource.id.in_(resource_ids), Resource.of_kind(Kind.SUPPLY))
+        stocks.where(Resource.id.in_(resource_ids), Resource.of_kind(ResourceKind.SUPPLY))
     ):
         if quantity < in_lots:
             message = f"{in_lots:,} of {name} are in lots. Record their use, or discard a lot, to go lower."
@@ -134,7 +134,7 @@ def book_counts(resource_ids: Sequence[int]) -> None:
 
 def discrepancies() -> list[str]:
     """Each way in which the stored stock fails to add up."""
-    stocks = select(Resource, _booked(), _in_lots()).where(Resource.of_kind(Kind.SUPPLY))
+    stocks = select(Resource, _booked(), _in_lots()).where(Resource.of_kind(ResourceKind.SUPPLY))
     found = []
     for supply, booked, in_lots in db.session.execute(stocks):
         has = f"{supply} ({supply.owner}) has {supply.quantity:,} on hand"

@@ -11,7 +11,7 @@ from exchange.core.errors import Conflict, Invalid
 from exchange.inventory.availability import everyone_in, standing
 from exchange.inventory.models import Resource, team_members
 from exchange.inventory.vocabulary import Status
-from exchange.typing.catalogue import Kind
+from exchange.typing.catalogue import ResourceKind
 
 
 def staff(team: Resource, member_ids: Sequence[int], leader_id: int | None, actor: Actor) -> None:
@@ -19,7 +19,7 @@ def staff(team: Resource, member_ids: Sequence[int], leader_id: int | None, acto
     members = {one: _joining(team, one, actor, "member_ids") for one in member_ids}
     leader = _joining(team, leader_id, actor, "leader_id") if leader_id else None
     if leader:
-        if leader.kind is not Kind.PERSONNEL:
+        if leader.kind is not ResourceKind.PERSONNEL:
             raise Invalid(f"{leader} is not a person, so it cannot lead.", field="leader_id")
         members[leader.id] = leader
     if set(members.values()) != set(team.members) and standing([team.id]):

@@ -11,8 +11,8 @@ from exchange.core import clock
 from exchange.core.access import Actor, visible
 from exchange.core.database import db
 from exchange.inventory.models import Qualification, Resource, team_members
-from exchange.inventory.vocabulary import Status, Step
-from exchange.typing.catalogue import Kind, title_of
+from exchange.inventory.vocabulary import QualificationStage, Status
+from exchange.typing.catalogue import ResourceKind, title_of
 from exchange.typing.models import Definition
 
 OVERLAPS_SHOWN = 200
@@ -24,7 +24,7 @@ class Total:
 
     definition: Definition | None
     type: int | None
-    kind: Kind
+    kind: ResourceKind
     units: int = 0
     in_service: int = 0
     in_teams: int = 0
@@ -49,12 +49,12 @@ class Totals(NamedTuple):
     overlap_count: int
 
     @property
-    def by_kind(self) -> dict[Kind, int]:
+    def by_kind(self) -> dict[ResourceKind, int]:
         """Supplies are left out, since cases and pallets do not add up."""
-        counts = Counter[Kind]()
+        counts = Counter[ResourceKind]()
         for row in self.rows:
             counts[row.kind] += row.units
-        return {kind: counts[kind] for kind in Kind if kind is not Kind.SUPPLY}
+        return {kind: counts[kind] for kind in ResourceKind if kind is not ResourceKind.SUPPLY}
 
 
 def totals_of(actor: Actor, owner_id: int | None) -> Totals:
@@ -68,8 +68,8 @@ def totals_of(actor: Actor, owner_id: int | None) -> Totals:
 def _rows(counted: ColumnElement[bool]) -> list[Total]:
     totals: dict[tuple[Any, ...], Total] = {}
 
-    def total(definition: Definition | None, level: int | None, stated: Kind | None = None) -> Total:
-        key = (definition, level, definition.kind if definition else stated or Kind.EQUIPMENT)
+    def total(definition: Definition | None, level: int | None, stated: ResourceKind | None = None) -> Total:
+        key = (definition, level, definition.kind if definition else stated or ResourceKind.EQUIPMENT)
         return totals.setdefault(key, Total(*key))
 
     in_team = exists().where(team_members.c.member_id == Resource.id)
@@ -90,7 +90,7 @@ def _rows(counted: ColumnElement[bool]) -> list[Total]:
     for definition, level, people in db.session.execute(further.group_by(Definition.id, Qualification.type)):
         total(definition, level).also_qualified = people
     return sorted(
-        totals.values(), key=lambda row: (list(Kind).index(row.kind), not row.definition, row.title)
+        totals.values(), key=lambda row: (list(ResourceKind).index(row.kind), not row.definition, row.title)
     )
 
 
@@ -125,7 +125,7 @@ def _is_further() -> ColumnElement[bool]:
         Qualification.type.is_distinct_from(Resource.type),
     )
     in_date = or_(Qualification.expires_on.is_(None), Qualification.expires_on >= clock.today())
-    return other & in_date & (Qualification.step != Step.TRAINEE)
+    return other & in_date & (Qualification.step != QualificationStage.TRAINEE)
 
 
 def _units_where(condition: ColumnElement[bool]) -> ColumnElement[int]:

@@ -26,7 +26,7 @@ SHARING_LABELS = {
 }
 
 
-class Step(StrEnum):
+class QualificationStage(StrEnum):
     """How far a person has come in a position, in order. A trainee is still working through a task book."""
 
     TRAINEE = "trainee"

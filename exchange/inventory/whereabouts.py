@@ -1,7 +1,7 @@
 """Where a held resource is at present."""
 
 from exchange.core.places import Point
-from exchange.inventory.promises import Hold
+from exchange.inventory.hold_models import Hold
 
 
 def move_to(hold: Hold, name: str, point: Point | None) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from exchange.core.guards import actor
 from exchange.core.words import spoken
-from exchange.missions import commitment, corrections, mistakes, movement, schemas
+from exchange.missions import commitment, corrections, movement, schemas, undo
 from exchange.missions.changes import recalls
 from exchange.missions.doors import MISSION, Door, open_doors
 from exchange.missions.lifecycle import lifecycle_of
@@ -79,12 +79,12 @@ open_doors(
     Door(
         MISSION,
         "strike-out",
-        mistakes.strike_step,
+        undo.strike_step,
         schemas.StrikeStepInput,
         MissionSchema,
         "Strike out a step",
         lambda mission: f"Struck out. {mission.resource} is {spoken(mission.stage)} again.",
         lead="For a step that never happened. The timeline keeps it, with your reason.",
-        choices=lambda mission: {"step": mistakes.strikable(mission, actor()) or {"": "None of yours"}},
+        choices=lambda mission: {"step": undo.strikable(mission, actor()) or {"": "None of yours"}},
     ),
 )

@@ -15,14 +15,17 @@ from exchange.missions.changes import pending
 from exchange.missions.events import MISSION_CANCELLED, MISSION_COMMITTED
 from exchange.missions.lifecycle import lifecycle_of, side_of
 from exchange.missions.models import Mission, MissionState, Mode
+from exchange.missions.notices import notify_other_side
 from exchange.missions.rosters.rosters import start_roster
-from exchange.missions.telling import tell_others
 from exchange.missions.timing import happened
 from exchange.orders import offers
 from exchange.orders.models import Line, Offer, Order
-from exchange.typing.catalogue import Kind
+from exchange.typing.catalogue import ResourceKind
 
-_MODES: dict[Kind | None, Mode] = {Kind.FACILITY: Mode.FACILITY, Kind.SUPPLY: Mode.SUPPLY}
+_MODES: dict[ResourceKind | None, Mode] = {
+    ResourceKind.FACILITY: Mode.FACILITY,
+    ResourceKind.SUPPLY: Mode.SUPPLY,
+}
 _TIME_TO_PACK = timedelta(hours=2)
 
 
@@ -90,7 +93,7 @@ def _call_off(mission: Mission, actor: Actor, reason: str, at: datetime, side_id
             blackouts.rehabilitate(mission.hold, home_by, actor, reason=why)
         holds.release(mission.hold)
     offers.undo_acceptance(mission.offer, actor, reason)
-    tell_others(mission, actor, f"The mission of {mission.resource} is cancelled", reason, urgent=True)
+    notify_other_side(mission, actor, f"The mission of {mission.resource} is cancelled", reason, urgent=True)
 
 
 def _journey_hours(offer: Offer) -> float:

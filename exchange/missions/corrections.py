@@ -13,15 +13,15 @@ from exchange.missions.board import cards
 from exchange.missions.changes import pending
 from exchange.missions.events import TIME_CORRECTED
 from exchange.missions.models import Mission
+from exchange.missions.notices import notify_other_side
 from exchange.missions.rosters import swaps
-from exchange.missions.steps import COLUMNS, Step, keeper_of, label_of, times_of
-from exchange.missions.telling import tell_others
+from exchange.missions.steps import COLUMNS, MissionStep, keeper_of, label_of, times_of
 from exchange.missions.timing import check_year, happened_between
 
-Moment = tuple[Mission, Step]
+Moment = tuple[Mission, MissionStep]
 
 
-def correctable(mission: Mission, actor: Actor) -> dict[Step, str]:
+def correctable(mission: Mission, actor: Actor) -> dict[MissionStep, str]:
     """The recorded steps that are this actor's to correct, each with its name and time."""
     return {
         step: f"{label_of(mission, step)}, {show_time(at, mission.timezone)}"
@@ -30,7 +30,7 @@ def correctable(mission: Mission, actor: Actor) -> dict[Step, str]:
     }
 
 
-def correct(mission: Mission, actor: Actor, *, step: Step, at: datetime, reason: str) -> Mission:
+def correct(mission: Mission, actor: Actor, *, step: MissionStep, at: datetime, reason: str) -> Mission:
     """Correct the time of a step that your side recorded."""
     for one in filter(None, (mission.previous, mission, mission.following)):
         lock(one)
@@ -40,7 +40,7 @@ def correct(mission: Mission, actor: Actor, *, step: Step, at: datetime, reason:
     actor.require(Permission.TRACK, keeper_of(mission, step))
     moving = _moving_with(mission, step)
     at = happened_between(at, mission.timezone, *_neighbours(moving))
-    if step is Step.DEPART:
+    if step is MissionStep.DEPART:
         check_year(at, mission.created_at, mission.timezone)
     before = times_of(mission)[step]
     for one, its_step in moving:
@@ -52,11 +52,11 @@ def correct(mission: Mission, actor: Actor, *, step: Step, at: datetime, reason:
     return mission
 
 
-def _moving_with(mission: Mission, step: Step) -> list[Moment]:
+def _moving_with(mission: Mission, step: MissionStep) -> list[Moment]:
     """A reassignment takes with it the release and the next departure that it stood for."""
-    if step is not Step.REASSIGN or not (following := mission.following):
+    if step is not MissionStep.REASSIGN or not (following := mission.following):
         return [(mission, step)]
-    steps = [(mission, Step.RELEASE), (mission, step), (following, Step.DEPART)]
+    steps = [(mission, MissionStep.RELEASE), (mission, step), (following, MissionStep.DEPART)]
     moving = [(one, its) for one, its in steps if times_of(one).get(its) == mission.reassigned_at]
     return moving[1:] if mission.left_at and moving[0] == steps[0] else moving
 
@@ -64,7 +64,7 @@ def _moving_with(mission: Mission, step: Step) -> list[Moment]:
 def _neighbours(moving: list[Moment]) -> tuple[datetime | None, datetime | None]:
     """The times of the steps on either side of these, in whichever mission of the unit's trip they lie."""
     mission, step = moving[0]
-    if step is Step.CANCEL:
+    if step is MissionStep.CANCEL:
         return mission.created_at, None
     trip = filter(None, (mission.previous, mission, mission.following))
     times = {(one, its): at for one in trip for its, at in times_of(one).items()}
@@ -73,20 +73,20 @@ def _neighbours(moving: list[Moment]) -> tuple[datetime | None, datetime | None]
     return line[first], line[last + 2]
 
 
-def _move_estimate(mission: Mission, step: Step, before: datetime, at: datetime) -> None:
+def _move_estimate(mission: Mission, step: MissionStep, before: datetime, at: datetime) -> None:
     """An arrival time that was worked out from a step moves with it. One that was given stays, if it can."""
 
     def moved(estimate: datetime | None) -> datetime | None:
         follows = estimate and (estimate == before + mission.journey or estimate < at)
         return at + mission.journey if follows else estimate
 
-    if step is Step.DEPART:
+    if step is MissionStep.DEPART:
         mission.eta = moved(mission.eta)
-    elif step is (Step.HEAD_HOME if mission.left_at else Step.RELEASE):
+    elif step is (MissionStep.HEAD_HOME if mission.left_at else MissionStep.RELEASE):
         mission.home_eta = moved(mission.home_eta)
 
 
-def _record(mission: Mission, actor: Actor, step: Step, before: datetime, reason: str) -> None:
+def _record(mission: Mission, actor: Actor, step: MissionStep, before: datetime, reason: str) -> None:
     at, zone = times_of(mission)[step], mission.timezone
     cards.fit_to_corrected_times(mission)
     overlaps.refuse_two_places(mission)
@@ -95,4 +95,4 @@ def _record(mission: Mission, actor: Actor, step: Step, before: datetime, reason
     summary = f"Corrected “{label_of(mission, step)}” from {show_time(before, zone)} to {show_time(at, zone)}"
     detail = {"step": step, "from": before.isoformat(), "to": at.isoformat()}
     events.record(mission, TIME_CORRECTED, actor, summary, note=reason, detail=detail)
-    tell_others(mission, actor, f"A time was corrected for {mission.resource}", f"{summary}. {reason}")
+    notify_other_side(mission, actor, f"A time was corrected for {mission.resource}", f"{summary}. {reason}")

@@ -37,7 +37,7 @@ FEATURE = Feature(
         pages.next_steps,
     ],
     panels=[
-        Panel("incident.actions", "missions/link.html", pages.way_to_the_desk),
+        Panel("incident.actions", "missions/link.html", pages.check_in_link),
         Panel("incident.aside", "missions/tracking.html", pages.tracking),
         Panel("incident", "missions/listing.html", pages.of_incident),
         Panel("order", "missions/listing.html", pages.of_order),

@@ -31,8 +31,8 @@ from exchange.missions.events import (
 )
 from exchange.missions.lifecycle import lifecycle_of
 from exchange.missions.models import AWAY, HOMEWARD, OUTBOUND, Mission, MissionState, Mode
+from exchange.missions.notices import notify_other_side
 from exchange.missions.supplies import counts
-from exchange.missions.telling import tell_others
 from exchange.missions.timing import check_year, happened
 from exchange.orders.emac import signing
 
@@ -126,7 +126,7 @@ def arrive(mission: Mission, actor: Actor, at: datetime, note: str = "", **detai
 def release(mission: Mission, actor: Actor, *, at: datetime | None = None, note: str = "") -> Mission:
     """Record, as the requester, that the resource is no longer needed."""
     send_home(mission, MISSION_RELEASED, actor, at, note)
-    tell_others(mission, actor, f"{mission.resource} is released", note)
+    notify_other_side(mission, actor, f"{mission.resource} is released", note)
     return mission
 
 

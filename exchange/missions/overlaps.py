@@ -9,7 +9,7 @@ from sqlalchemy import func, or_, select
 from exchange.core.database import db
 from exchange.core.errors import Conflict
 from exchange.core.times import show_time
-from exchange.inventory.promises import Hold
+from exchange.inventory.hold_models import Hold
 from exchange.inventory.windows import FOREVER, Taken, most_taken
 from exchange.missions.models import Mission
 from exchange.missions.steps import times_of

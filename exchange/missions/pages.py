@@ -25,12 +25,12 @@ from exchange.missions.demobilization.check_out import check_out_of, unsigned_de
 from exchange.missions.demobilization.models import Damage, SignOff
 from exchange.missions.doors import mission_url, pages
 from exchange.missions.lifecycle import lifecycle_of
-from exchange.missions.mistakes import strikable, way_back
 from exchange.missions.models import OUTBOUND, UNFINISHED, Mission, MissionState, Mode
 from exchange.missions.rosters.models import Swap
 from exchange.missions.rosters.rosters import roster_seen_by
 from exchange.missions.supplies.counts import tally
 from exchange.missions.supplies.models import SupplyUse
+from exchange.missions.undo import strikable, way_back
 from exchange.orders.emac.signing import first_signed_at
 from exchange.orders.models import Line, Offer, Order
 from exchange.ui.feature import Queue, Task
@@ -125,7 +125,7 @@ def tracking(incident: Incident) -> dict[str, Any] | None:
     return {"incident": incident} if incident.requester_id in actor().overseen else None
 
 
-def way_to_the_desk(incident: Incident) -> dict[str, Any] | None:
+def check_in_link(incident: Incident) -> dict[str, Any] | None:
     """On a phone the tracking links lie below every order, and a unit is waiting at the gate."""
     expected = select(Mission.id).where(Mission.incident_id == incident.id, Mission.state.in_(OUTBOUND))
     if not (actor().may(Permission.TRACK, incident.requester_id) and db.session.scalar(expected.limit(1))):

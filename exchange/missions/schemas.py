@@ -10,7 +10,7 @@ from exchange.core.attachments import LARGEST_ATTACHMENT, MEGABYTE
 from exchange.directory.schemas import OrganizationBrief
 from exchange.inventory.schemas import ResourceBrief
 from exchange.missions.models import MissionState
-from exchange.missions.steps import Step
+from exchange.missions.steps import MissionStep
 from exchange.orders.schemas import OfferSchema
 
 FILE_ADVICE = f"At most {LARGEST_ATTACHMENT // MEGABYTE} MB."
@@ -65,7 +65,7 @@ class RightTimeInput(f.Schema):
 
 
 class _WhichStep(f.Schema):
-    step = f.Choice(Step, required=True)
+    step = f.Choice(MissionStep, required=True)
 
 
 class CorrectionInput(RightTimeInput, _WhichStep):
@@ -73,7 +73,7 @@ class CorrectionInput(RightTimeInput, _WhichStep):
 
 
 class StrikeStepInput(f.Schema):
-    step = f.Choice(Step, required=True, help="Only the last step can be struck out.")
+    step = f.Choice(MissionStep, required=True, help="Only the last step can be struck out.")
     reason = f.Text(1000, required=True)
 
 

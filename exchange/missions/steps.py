@@ -7,7 +7,7 @@ from exchange.missions.lifecycle import lifecycle_of
 from exchange.missions.models import Mission
 
 
-class Step(StrEnum):
+class MissionStep(StrEnum):
     """In the order in which they happen. `RELEASE` stands for a recall and a turning back as well."""
 
     DEPART = "depart"
@@ -20,31 +20,31 @@ class Step(StrEnum):
 
 
 COLUMNS = {
-    Step.DEPART: "departed_at",
-    Step.CHECK_IN: "checked_in_at",
-    Step.RELEASE: "released_at",
-    Step.HEAD_HOME: "left_at",
-    Step.RETURN: "home_at",
-    Step.REASSIGN: "reassigned_at",
-    Step.CANCEL: "cancelled_at",
+    MissionStep.DEPART: "departed_at",
+    MissionStep.CHECK_IN: "checked_in_at",
+    MissionStep.RELEASE: "released_at",
+    MissionStep.HEAD_HOME: "left_at",
+    MissionStep.RETURN: "home_at",
+    MissionStep.REASSIGN: "reassigned_at",
+    MissionStep.CANCEL: "cancelled_at",
 }
 
 
-def label_of(mission: Mission, step: Step) -> str:
+def label_of(mission: Mission, step: MissionStep) -> str:
     name: str = step
-    if step is Step.RELEASE and mission.released_at:
+    if step is MissionStep.RELEASE and mission.released_at:
         name = "recall" if mission.recalled_at else step if mission.checked_in_at else "turn_back"
     return lifecycle_of(mission).moves[name].label
 
 
-def times_of(mission: Mission) -> dict[Step, datetime]:
+def times_of(mission: Mission) -> dict[MissionStep, datetime]:
     return {step: at for step, column in COLUMNS.items() if (at := getattr(mission, column))}
 
 
-def keeper_of(mission: Mission, step: Step) -> int:
+def keeper_of(mission: Mission, step: MissionStep) -> int:
     """The side whose step it is. A reassignment is the owner's, since only it is party to both missions."""
-    if step is Step.CANCEL:
+    if step is MissionStep.CANCEL:
         return int(mission.detail_of("cancel").get("side_id", mission.provider_id))
-    if step is Step.CHECK_IN or (step is Step.RELEASE and not mission.recalled_at):
+    if step is MissionStep.CHECK_IN or (step is MissionStep.RELEASE and not mission.recalled_at):
         return mission.requester_id
     return mission.provider_id

@@ -12,12 +12,12 @@ from exchange.missions.crew.models import DayLog, Receipt
 from exchange.missions.demobilization.models import Damage, SignOff
 from exchange.missions.models import Mission, Mode
 from exchange.missions.rosters.models import Swap
-from exchange.missions.steps import Step, label_of
+from exchange.missions.steps import MissionStep, label_of
 from exchange.missions.supplies.models import Fate, SupplyUse
 from exchange.orders.models import LineState, OrderState
 
 
-def refuse_if_built_on(mission: Mission, step: Step) -> None:
+def refuse_if_built_on(mission: Mission, step: MissionStep) -> None:
     if (blockers := _BLOCKERS.get(step)) and (cause := next(blockers(mission), None)):
         raise Conflict(f"“{label_of(mission, step)}” cannot be struck out: {cause}")
 
@@ -86,8 +86,8 @@ def _of_return(mission: Mission) -> Iterator[str]:
 
 
 _BLOCKERS = {
-    Step.DEPART: _of_departure,
-    Step.CHECK_IN: _of_check_in,
-    Step.RELEASE: _of_release,
-    Step.RETURN: _of_return,
+    MissionStep.DEPART: _of_departure,
+    MissionStep.CHECK_IN: _of_check_in,
+    MissionStep.RELEASE: _of_release,
+    MissionStep.RETURN: _of_return,
 }

@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from exchange.accounts.letters import email_wanted
+from exchange.accounts.emails import email_wanted
 from exchange.core.events import events_recorded
 from exchange.core.outbox import JobSpec
 from exchange.core.roles import Role

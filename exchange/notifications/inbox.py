@@ -10,7 +10,7 @@ from exchange.core.access import Actor, visible
 from exchange.core.database import db, lock
 from exchange.core.edge import name_of
 from exchange.directory.models import Organization
-from exchange.notifications.models import Notice, Reading
+from exchange.notifications.models import Notice, ReadMark
 
 # Someone who joins today is not met by years of old news.
 NEW_FOR = timedelta(days=30)
@@ -18,7 +18,7 @@ MOST_COUNTED = 100
 
 
 def is_unread(actor: Actor) -> ColumnElement[bool]:
-    read = exists().where(Reading.notice_id == Notice.id, Reading.reader == name_of(actor))
+    read = exists().where(ReadMark.notice_id == Notice.id, ReadMark.reader == name_of(actor))
     return and_(Notice.created_at > clock.now() - NEW_FOR, ~read)
 
 
@@ -36,4 +36,4 @@ def mark_read(actor: Actor, *which: ColumnElement[bool]) -> None:
     lock(db.session.get_one(Organization, actor.own_id))  # two tabs may mark the same notice
     unread = visible(Notice, actor).where(is_unread(actor), *which)
     rows = unread.with_only_columns(Notice.id, literal(name_of(actor)))
-    db.session.execute(insert(Reading).from_select(["notice_id", "reader"], rows))
+    db.session.execute(insert(ReadMark).from_select(["notice_id", "reader"], rows))

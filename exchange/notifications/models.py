@@ -34,7 +34,7 @@ class Notice(Guarded):
         return and_(cls.organization_id == actor.own_id, cls.permission.in_(held))
 
 
-class Reading(Base):
+class ReadMark(Base):
     """One user or token has read one notice."""
 
     __tablename__ = "notice_readings"

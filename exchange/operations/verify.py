@@ -7,7 +7,7 @@ from sqlalchemy import text
 from exchange.core.database import db
 from exchange.inventory import stock
 from exchange.notifications.audit.tampering import check_chain
-from exchange.operations import promises
+from exchange.operations import integrity_checks
 from exchange.reimbursement.discrepancies import discrepancies
 
 
@@ -21,8 +21,8 @@ def _damaged_file() -> Iterator[str]:
 
 CHECKS: dict[str, Callable[[], Iterable[str]]] = {
     "The database is whole": _damaged_file,
-    "Nothing is promised twice": promises.promised_twice,
-    "Every mission was agreed": promises.without_consent,
+    "Nothing is promised twice": integrity_checks.promised_twice,
+    "Every mission was agreed": integrity_checks.without_consent,
     "Stock is conserved": stock.discrepancies,
     "Money balances": discrepancies,
     "The audit log is whole": check_chain,

@@ -25,7 +25,7 @@ def unanswered(order: Order, actor: Actor) -> Select[Offer]:
 
 def answer(request: Offer, actor: Actor, *, resource_id: int | None = None, **terms: Any) -> Offer:
     """Offer what was asked for or, given another resource, that instead. `terms` are `make_offer`'s."""
-    orders.take_turn(request.line.order)
+    orders.lock_order(request.line.order)
     OFFER_LIFECYCLE.check(request, OFFER_MADE, actor)
     resource_id = resource_id or request.resource_id
     offer = offers.make_offer(actor, line_id=request.line_id, resource_id=resource_id, **terms)
@@ -52,7 +52,7 @@ def answer_together(
         raise Invalid(f"Give each request one answer, and only requests on {order}.")
     if to_decline and not reason:
         raise Invalid("Say why you decline. The requester sees this.", field="reason")
-    orders.take_turn(order)
+    orders.lock_order(order)
     _lock_resources(to_offer)
     for request in to_decline:
         OFFER_LIFECYCLE.check(request, OFFER_DECLINED, actor)
@@ -80,7 +80,7 @@ def record_phone_answer(
 ) -> Offer:
     """A coordinator writes down what the owner said. The owner is told, and may withdraw it."""
     actor.require(Permission.ROUTE)
-    orders.take_turn(request.line.order)
+    orders.lock_order(request.line.order)
     if request.state is not OfferState.REQUESTED:
         raise Conflict(f"The request for {request.resource} is already {request.state}.")
     if request.provider.peer_id:

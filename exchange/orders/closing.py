@@ -10,19 +10,19 @@ from exchange.incidents.models import Incident
 from exchange.orders import offers
 from exchange.orders.events import ORDER_CANCELLED, ORDER_CLOSED
 from exchange.orders.models import Order, OrderState
-from exchange.orders.orders import LIVE, ORDER_LIFECYCLE, take_turn
+from exchange.orders.orders import LIVE, ORDER_LIFECYCLE, lock_order
 
 
 def close_order(order: Order, actor: Actor) -> Order:
     """Ask for nothing more. What was accepted carries on."""
-    take_turn(order)
+    lock_order(order)
     ORDER_LIFECYCLE.check(order, ORDER_CLOSED, actor)
     return _end(order, ORDER_CLOSED, actor, "")
 
 
 def cancel_order(order: Order, actor: Actor, *, reason: str) -> Order:
     """Cancel an order, and call off what has not yet left home."""
-    take_turn(order)
+    lock_order(order)
     ORDER_LIFECYCLE.check(order, ORDER_CANCELLED, actor)
     return _end(order, ORDER_CANCELLED, actor, reason)
 
@@ -31,7 +31,7 @@ def end_orders_of_incident(incident: Incident, actor: Actor, _: events.Event) ->
     """End every order of an incident that has closed, so that no unit stays held for it."""
     unfinished = select(Order).filter_by(incident_id=incident.id).order_by(Order.id)
     for order in db.session.scalars(unfinished).all():
-        take_turn(order)
+        lock_order(order)
         if order.state in (OrderState.DRAFT, *LIVE):
             move = ORDER_CANCELLED if order.state is OrderState.DRAFT else ORDER_CLOSED
             _end(order, move, actor, "The incident was closed.")

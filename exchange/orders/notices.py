@@ -25,7 +25,7 @@ def need_in_words(line: Line) -> str:
     return f"{line.gap:,} × {line.title} for {incident}, from {by} until {until}. Priority: {line.priority}."
 
 
-def tell_requester(line: Line, permission: Permission, title: str, body: str = "") -> None:
+def notify_requester(line: Line, permission: Permission, title: str, body: str = "") -> None:
     order, urgent = line.order, line.priority is Priority.URGENT
     path = f"/orders/{order.id}"
     notify(
@@ -36,13 +36,13 @@ def tell_requester(line: Line, permission: Permission, title: str, body: str = "
 def order_awaits_approval(order: Order) -> None:
     pressing = min(order.lines, key=lambda line: list(Priority).index(line.priority))
     title = f"Approve {order} for {order.incident}"
-    tell_requester(pressing, Permission.SIGN, title, need_in_words(pressing))
+    notify_requester(pressing, Permission.SIGN, title, need_in_words(pressing))
 
 
 def order_approved(order: Order, actor: Actor) -> None:
     if order.requested_by != actor.name:
         title = f"Order {order.number} is approved: ask for its resources"
-        tell_requester(order.lines[0], Permission.ORDER, title)
+        notify_requester(order.lines[0], Permission.ORDER, title)
 
 
 def order_amended(order: Order, changed: Collection[str], note: str = "") -> None:
@@ -56,7 +56,7 @@ def order_amended(order: Order, changed: Collection[str], note: str = "") -> Non
 
 
 def line_cannot_be_filled(line: Line, reason: str) -> None:
-    tell_requester(line, Permission.ORDER, f"Unable to fill {line.gap:,} × {line.title}", reason)
+    notify_requester(line, Permission.ORDER, f"Unable to fill {line.gap:,} × {line.title}", reason)
 
 
 def offer_requested(offer: Offer) -> None:
@@ -83,7 +83,7 @@ def offer_ended_by_provider(offer: Offer, actor: Actor, reason: str) -> None:
     if offer.state is OfferState.DECLINED:
         _confirm_phone_answer(offer, actor, reason)
     verb = "declined" if offer.state is OfferState.DECLINED else "withdrew"
-    tell_requester(offer.line, Permission.ORDER, f"{offer.provider} {verb} {offer.resource}", reason)
+    notify_requester(offer.line, Permission.ORDER, f"{offer.provider} {verb} {offer.resource}", reason)
 
 
 def offer_no_longer_needed(offer: Offer, why: str) -> None:

@@ -12,7 +12,7 @@ from exchange.core.roles import Permission
 from exchange.core.times import show_time
 from exchange.core.workflow import EventKind
 from exchange.inventory.models import Resource
-from exchange.orders import deadlines, fit, notices, orders, promises
+from exchange.orders import deadlines, fit, notices, offer_holds, orders
 from exchange.orders.emac import signing
 from exchange.orders.events import (
     OFFER_ACCEPTED,
@@ -73,7 +73,7 @@ def make_offer(
     line = fetch(Line, line_id, actor, field="line_id")
     resource = fetch(Resource, resource_id, actor, field="resource_id")
     actor.require(Permission.OFFER, resource.owner_id)
-    orders.take_turn(line.order)
+    orders.lock_order(line.order)
     asked = _latest(line, resource, State.REQUESTED)
     quantity = quantity or (asked.quantity if asked else 1)
     orders.lock_open(line, quantity)
@@ -89,7 +89,7 @@ def put_forward(
 ) -> Offer:
     """Hold what an owner has consented to lend, and put it to the requester. The order is locked."""
     offer.agreement = fit.lending_agreement(offer.resource, offer.line)
-    promises.promise(offer, actor, arrives_at, keep_back_override)
+    offer_holds.place_hold(offer, actor, arrives_at, keep_back_override)
     offer.deviations, offer.expires_at = fit.deviations(offer), deadlines.for_offer(offer.line)
     by_phone = f"By phone, from {offer.answered_by}. " if offer.answered_by else ""
     record_offer(offer, actor, (by_phone + offer.difference).strip())
@@ -105,7 +105,7 @@ def record_offer(offer: Offer, actor: Actor, note: str = "") -> None:
 
 def accept(offer: Offer, actor: Actor) -> Offer:
     """Bind both sides to an offer. The workflow's step for `OFFER_ACCEPTED` then creates its mission."""
-    orders.take_turn(offer.line.order)
+    orders.lock_order(offer.line.order)
     OFFER_LIFECYCLE.check(offer, OFFER_ACCEPTED, actor)
     orders.lock_open(offer.line, offer.quantity)
     if offer.expires_at and offer.expires_at <= clock.now():
@@ -120,7 +120,7 @@ def accept_all(actor: Actor, *, offer_ids: Sequence[int]) -> list[Offer]:
     """Accept several offers, or none of them."""
     chosen = [fetch(Offer, one, actor, field="offer_ids") for one in dict.fromkeys(offer_ids)]
     for order in sorted({offer.line.order for offer in chosen}, key=lambda order: order.id):
-        orders.take_turn(order)
+        orders.lock_order(order)
     for line in dict.fromkeys(offer.line for offer in chosen):
         units = sum(one.quantity for one in chosen if one.line is line and one.state is State.OFFERED)
         if units > line.gap:
@@ -130,7 +130,7 @@ def accept_all(actor: Actor, *, offer_ids: Sequence[int]) -> list[Offer]:
 
 def bind(offer: Offer, actor: Actor) -> Offer:
     """Commit an offer to which both sides have consented. The order is locked."""
-    promises.confirm(offer)
+    offer_holds.confirm(offer)
     OFFER_LIFECYCLE.follow(offer, OFFER_ACCEPTED, actor)
     notices.offer_accepted(offer)
     shed_surplus(offer.line, actor)
@@ -140,7 +140,7 @@ def bind(offer: Offer, actor: Actor) -> Offer:
 
 def decline(offer: Offer, actor: Actor, *, reason: str) -> Offer:
     """The owner refuses a request, or the requester an offer."""
-    orders.take_turn(offer.line.order)
+    orders.lock_order(offer.line.order)
     move = _own_move(offer, actor, OFFER_DECLINED, OFFER_TURNED_DOWN)
     OFFER_LIFECYCLE.check(offer, move, actor)
     return end(offer, move, actor, reason)
@@ -148,7 +148,7 @@ def decline(offer: Offer, actor: Actor, *, reason: str) -> Offer:
 
 def withdraw(offer: Offer, actor: Actor, *, reason: str) -> Offer:
     """The owner takes back an offer, or the requester a request."""
-    orders.take_turn(offer.line.order)
+    orders.lock_order(offer.line.order)
     move = _own_move(offer, actor, OFFER_WITHDRAWN, OFFER_RETRACTED)
     OFFER_LIFECYCLE.check(offer, move, actor)
     return end(offer, move, actor, reason)
@@ -158,7 +158,7 @@ def end(offer: Offer, move: EventKind[Offer], actor: Actor, reason: str) -> Offe
     """End a request or an offer that stands, and free its hold. The order is locked."""
     by_provider = move in (OFFER_DECLINED, OFFER_WITHDRAWN)
     offer.reason, offer.passed_over = reason, by_provider or move is OFFER_TURNED_DOWN or offer.passed_over
-    promises.release(offer)
+    offer_holds.release(offer)
     event = OFFER_LIFECYCLE.follow(offer, move, actor, note=reason)
     signing.void_for(offer, actor, reason)
     if by_provider:
@@ -231,7 +231,7 @@ def trim(offer: Offer, quantity: int, actor: Actor) -> None:
     if offer.state is State.REQUESTED:
         events.record(offer, REQUEST_TRIMMED, actor, summary, also=[offer.line.order])
         return
-    promises.shrink(offer)
+    offer_holds.shrink(offer)
     offer.deviations = fit.deviations(offer)
     events.record(offer, OFFER_TRIMMED, actor, summary, also=[offer.line.order])
     notices.offer_no_longer_needed(offer, summary)

@@ -142,7 +142,7 @@ def recount(order: Order, actor: Actor) -> None:
         ORDER_LIFECYCLE.follow(order, "reopen" if is_short else "fill", actor)
 
 
-def take_turn(order: Order) -> None:
+def lock_order(order: Order) -> None:
     """Every step on an order, its lines or its offers starts here, so that steps on one order take turns.
 
     Locks are taken in this order: incident, order, offer, resources, keep-back levels.
@@ -153,7 +153,7 @@ def take_turn(order: Order) -> None:
 
 def lock_open(line: Line, quantity: int = 1) -> None:
     """Take the order's turn, and refuse unless the line still needs this many."""
-    take_turn(line.order)
+    lock_order(line.order)
     if line.order.state is not State.OPEN:
         raise Conflict(f"{capitalized(str(line.order))} is {line.order.state}, so it takes no offers.")
     if line.state is not LineState.OPEN:
@@ -174,7 +174,7 @@ def may_amend(order: Order, actor: Actor) -> bool:
 
 def begin_amending(order: Order, actor: Actor, version: int | None = None) -> None:
     actor.require(Permission.ORDER, order.requester_id)
-    take_turn(order)
+    lock_order(order)
     if not may_amend(order, actor):
         raise Conflict(
             f"{capitalized(str(order))} is {order.state}, so it cannot be amended. Copy it instead."

@@ -6,7 +6,7 @@ from collections import defaultdict
 from sqlalchemy import select
 
 from exchange.core.database import db
-from exchange.typing.catalogue import Catalogue, Entry, Kind
+from exchange.typing.catalogue import Catalogue, CatalogueEntry, ResourceKind
 from exchange.typing.definitions import current_catalogue
 from exchange.typing.models import Definition
 from exchange.typing.searching import MOST_WORDS, search
@@ -24,13 +24,13 @@ def definitions_for(capability: str) -> list[Definition]:
     for place, word in enumerate(words[:MOST_WORDS]):
         found = _entries_with(catalogue, _ENDING.sub("", word))
         for rank, entry in enumerate(found):
-            weight = 0.5 if entry.kind is Kind.PERSONNEL else 1
+            weight = 0.5 if entry.kind is ResourceKind.PERSONNEL else 1
             scores[entry.code] += weight / (len(found) ** 0.25 * (1 + rank / 10) * (1 + place / 5))
     best = sorted(scores, key=lambda code: -scores[code])[:MOST_SUGGESTIONS]
     stored = db.session.scalars(select(Definition).where(Definition.code.in_(best)))
     return sorted(stored, key=lambda definition: best.index(definition.code))
 
 
-def _entries_with(catalogue: Catalogue, stem: str) -> list[Entry]:
+def _entries_with(catalogue: Catalogue, stem: str) -> list[CatalogueEntry]:
     """In a sentence most words name no resource, so a near miss is not taken for a slip."""
     return [one for one in search(catalogue, stem) if stem in " ".join([one.name, *one.aliases]).lower()]

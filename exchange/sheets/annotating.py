@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from exchange.sheets.columns import Column, match_columns
+from exchange.sheets.columns import FileColumn, match_columns
 from exchange.sheets.problems import Problem, Problems
 from exchange.sheets.reading import NOTES_HEADING, Sheet
 from exchange.sheets.writing import workbook
@@ -13,7 +13,7 @@ _COLOURS = {"error": "#FCE4E2", "warning": "#FDF0CF"}
 
 
 def annotated_workbook(
-    sheet: Sheet, columns: Sequence[Column], problems: Problems, known: Mapping[str, int] | None = None
+    sheet: Sheet, columns: Sequence[FileColumn], problems: Problems, known: Mapping[str, int] | None = None
 ) -> bytes:
     """Every row keeps its number. A faulty cell is coloured, and the last column says what is wrong.
 

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from itertools import zip_longest
 
 from exchange.sheets.cells import is_text
-from exchange.sheets.columns import Column
+from exchange.sheets.columns import FileColumn
 from exchange.sheets.writing import add_table, workbook
 
 _LAST_ROW = 10_000
 
 
-def blank_workbook(name: str, columns: Sequence[Column]) -> bytes:
+def blank_workbook(name: str, columns: Sequence[FileColumn]) -> bytes:
     """Text columns are formatted as text, so that an ID keeps its leading zeros."""
     from xlsxwriter.utility import xl_range_abs
 

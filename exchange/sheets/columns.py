@@ -22,7 +22,7 @@ _OTHER_UNIT = re.compile(
 
 
 @dataclass(frozen=True)
-class Column:
+class FileColumn:
     """`aliases` are in order of preference. `title` and `options` are for pages and blank templates."""
 
     name: str
@@ -40,16 +40,16 @@ class Column:
 
 def match_columns(
     header: Sequence[str],
-    columns: Sequence[Column],
+    columns: Sequence[FileColumn],
     chosen: Mapping[str, str] | None = None,
     barred: Container[tuple[int, str]] = (),
-) -> dict[int, Column]:
+) -> dict[int, FileColumn]:
     """Which position holds which column: as chosen, else by its own name, else by its best alias.
 
     `barred` has the positions that are known not to hold a column, each with that column's name.
     """
     unmatched = {column.name: column for column in columns}
-    found: dict[int, Column] = {}
+    found: dict[int, FileColumn] = {}
     free: dict[str, list[int]] = {}
     for index, heading in enumerate(header):
         choice = (chosen or {}).get(heading)
@@ -69,7 +69,7 @@ def match_columns(
     return dict(sorted(found.items()))
 
 
-def likely_meant(heading: str, absent: Sequence[Column]) -> str | None:
+def likely_meant(heading: str, absent: Sequence[FileColumn]) -> str | None:
     """The name of the column that a heading is a slip of the keys away from."""
     key, names = heading_key(heading), {heading_key(column.name): column.name for column in absent}
     close = difflib.get_close_matches(key, names, 1, 0.82)
@@ -84,7 +84,7 @@ def heading_key(heading: str) -> str:
     return "".join(_SHORT_FORMS.get(word, word) for word in re.findall(r"[^\W_]+|[#%]", spaced.casefold()))
 
 
-def _spellings(columns: Sequence[Column]) -> Iterator[tuple[Column, str]]:
+def _spellings(columns: Sequence[FileColumn]) -> Iterator[tuple[FileColumn, str]]:
     yield from ((column, heading_key(column.name)) for column in columns)
     yield from ((column, heading_key(one)) for column in columns for one in (*column.aliases, column.label))
 

@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from itertools import zip_longest
 from statistics import median_high
 
-from exchange.sheets.columns import Column, match_columns
+from exchange.sheets.columns import FileColumn, match_columns
 from exchange.sheets.grids import FIGURE, NumberedRow, filled
 
 _ROWS_SEARCHED = 40
 
 
 def find_header(
-    rows: Sequence[NumberedRow], columns: Sequence[Column], chosen: Mapping[str, str]
+    rows: Sequence[NumberedRow], columns: Sequence[FileColumn], chosen: Mapping[str, str]
 ) -> tuple[int, int]:
     """The position of the header's last row among the rows, and how many expected columns it names."""
     usual_width = median_high(filled(cells) for _, cells in rows[: 5 * _ROWS_SEARCHED])
@@ -33,7 +33,7 @@ def find_header(
     return best, known
 
 
-def headings(rows: Sequence[NumberedRow], position: int, columns: Sequence[Column]) -> list[str]:
+def headings(rows: Sequence[NumberedRow], position: int, columns: Sequence[FileColumn]) -> list[str]:
     """Each on one line and distinct.
 
     Under a row of groups, a blank takes the word above it, and "Name" under "Contact" is "Contact Name".

@@ -7,7 +7,7 @@ from pathlib import Path
 from exchange.core.errors import Invalid
 from exchange.core.words import listed
 from exchange.sheets.choices import IGNORE, KEEP, Choices
-from exchange.sheets.columns import Column
+from exchange.sheets.columns import FileColumn
 from exchange.sheets.delimited import read_delimited
 from exchange.sheets.grids import Grid, NumberedRow
 from exchange.sheets.headers import find_header, headings
@@ -47,7 +47,7 @@ class Sheet:
 
 
 def read_sheet(
-    content: bytes, filename: str, columns: Sequence[Column] = (), choices: Choices | None = None
+    content: bytes, filename: str, columns: Sequence[FileColumn] = (), choices: Choices | None = None
 ) -> Sheet:
     """Read CSV, TSV, XLSX, XLS or ODS, by its content. The expected `columns` help to find the table."""
     choices, notes = choices or Choices(), Problems()
@@ -63,7 +63,7 @@ def read_sheet(
     return Sheet(header, rows, grid, grid.rows[position][0], [one.name for one in grids], choices, notes)
 
 
-def read_path(path: Path, columns: Sequence[Column] = (), choices: Choices | None = None) -> Sheet:
+def read_path(path: Path, columns: Sequence[FileColumn] = (), choices: Choices | None = None) -> Sheet:
     name = path.name.encode(errors="replace").decode()
     try:
         check_size(name, path.stat().st_size)
@@ -73,7 +73,7 @@ def read_path(path: Path, columns: Sequence[Column] = (), choices: Choices | Non
         raise Invalid(f"“{name}” cannot be read: {error.strerror}.", field="file") from None
 
 
-def check_mapping(chosen: Mapping[str, str], header: Sequence[str], columns: Sequence[Column]) -> None:
+def check_mapping(chosen: Mapping[str, str], header: Sequence[str], columns: Sequence[FileColumn]) -> None:
     """Refuse a user's mapping that names no such heading or column, or one column twice."""
     free = {column.name: column for column in columns}
     for heading, name in chosen.items():
@@ -96,7 +96,7 @@ def _grids(content: bytes, filename: str, choices: Choices) -> list[Grid]:
     raise Invalid(f"“{filename}” is empty: it has no rows.", field="file")
 
 
-def _chosen_grid(grids: list[Grid], columns: Sequence[Column], choices: Choices, notes: Problems) -> Grid:
+def _chosen_grid(grids: list[Grid], columns: Sequence[FileColumn], choices: Choices, notes: Problems) -> Grid:
     if choices.sheet and grids[0].separator is None:
         if named := [grid for grid in grids if grid.name.casefold() == choices.sheet.casefold()]:
             return named[0]
@@ -111,7 +111,7 @@ def _chosen_grid(grids: list[Grid], columns: Sequence[Column], choices: Choices,
     return best
 
 
-def _header_position(grid: Grid, columns: Sequence[Column], choices: Choices) -> int:
+def _header_position(grid: Grid, columns: Sequence[FileColumn], choices: Choices) -> int:
     if choices.header_row is None:
         return find_header(grid.rows, columns, choices.columns)[0]
     for position, (number, _) in enumerate(grid.rows):

@@ -8,7 +8,7 @@ from typing import Any
 from exchange.core.words import listed
 from exchange.sheets.cells import is_text
 from exchange.sheets.choices import IGNORE, KEEP
-from exchange.sheets.columns import Column, likely_meant, match_columns
+from exchange.sheets.columns import FileColumn, likely_meant, match_columns
 from exchange.sheets.numbers import Number, decimal_mark_of
 from exchange.sheets.problems import Problems, quoted
 from exchange.sheets.reading import Sheet
@@ -32,7 +32,7 @@ class Row:
 
 
 def read_rows(
-    sheet: Sheet, columns: Sequence[Column], problems: Problems, *, others: str = "ignored"
+    sheet: Sheet, columns: Sequence[FileColumn], problems: Problems, *, others: str = "ignored"
 ) -> list[Row]:
     """The rows that read cleanly, each with every column. `others` says what becomes of unexpected ones."""
     found = match_columns(sheet.header, columns, sheet.choices.columns)
@@ -47,7 +47,11 @@ def read_rows(
 
 
 def report_columns(
-    sheet: Sheet, columns: Sequence[Column], found: Mapping[int, Column], problems: Problems, others: str
+    sheet: Sheet,
+    columns: Sequence[FileColumn],
+    found: Mapping[int, FileColumn],
+    problems: Problems,
+    others: str,
 ) -> None:
     """Name each required column that is missing, and each one of the file's that is not expected."""
     absent = [column for column in columns if column not in found.values()]
@@ -68,14 +72,14 @@ def report_columns(
         )
 
 
-def _unexpected(sheet: Sheet, found: Mapping[int, Column]) -> Iterator[str]:
+def _unexpected(sheet: Sheet, found: Mapping[int, FileColumn]) -> Iterator[str]:
     for index, heading in enumerate(sheet.header):
         is_settled = index in found or sheet.choices.columns.get(heading) in (KEEP, IGNORE)
         if not is_settled and not sheet.is_padding(index):
             yield heading
 
 
-def typed_rows(sheet: Sheet, found: Mapping[int, Column], problems: Problems) -> list[Row]:
+def typed_rows(sheet: Sheet, found: Mapping[int, FileColumn], problems: Problems) -> list[Row]:
     """The rows that read cleanly, with only the columns that were found. Each distinct cell is read once."""
     problems.extend(sheet.notes)
     texts = {index: [cells[index] for _, cells in sheet.rows] for index in found}
@@ -114,7 +118,12 @@ def _overlong_rows(sheet: Sheet, problems: Problems) -> set[int]:
 
 
 def _read_column(
-    sheet: Sheet, column: Column, texts: list[str], spelling: Spelling, problems: Problems, faulty: set[int]
+    sheet: Sheet,
+    column: FileColumn,
+    texts: list[str],
+    spelling: Spelling,
+    problems: Problems,
+    faulty: set[int],
 ) -> list[Any]:
     distinct = dict.fromkeys(texts)
     read = _reader(column, distinct, spelling, problems)
@@ -138,14 +147,14 @@ def _read_column(
 
 
 def _reader(
-    column: Column, texts: Collection[str], spelling: Spelling, problems: Problems
+    column: FileColumn, texts: Collection[str], spelling: Spelling, problems: Problems
 ) -> Callable[[str], Any]:
     if not isinstance(column.read, ColumnReader):
         return column.read
     return column.read.fitted(texts, spelling, lambda message: problems.warning(message, column=column.name))
 
 
-def _read_cell(column: Column, read: Callable[[str], Any], text: str) -> Any:
+def _read_cell(column: FileColumn, read: Callable[[str], Any], text: str) -> Any:
     if text not in NULLS:
         return read(text)
     if column.required:

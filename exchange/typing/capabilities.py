@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from exchange.typing.catalogue import Entry
+    from exchange.typing.catalogue import CatalogueEntry
 
 Measured = Mapping[str, float]
 
@@ -119,20 +119,20 @@ def shortfalls(measured: Measured, required: Measured) -> list[Shortfall]:
     ]
 
 
-def shortfalls_against(entry: "Entry", level: int | None, measured: Measured) -> list[Shortfall]:
+def shortfalls_against(entry: "CatalogueEntry", level: int | None, measured: Measured) -> list[Shortfall]:
     """Where a claimed type is contradicted by a measurement. What was not measured is no fault."""
     missed = shortfalls(measured, entry.minimums.get(level, {}))
     return [shortfall for shortfall in missed if shortfall.measured is not None]
 
 
-def types_met(entry: "Entry", measured: Measured) -> list[int | None]:
+def types_met(entry: "CatalogueEntry", measured: Measured) -> list[int | None]:
     """The types whose every figure is known, measured and met. None stands for a single type."""
     if not any(key in measured for figures in entry.minimums.values() for key in figures):
         return []
     return [level for level in entry.known_levels if not shortfalls(measured, entry.minimums[level])]
 
 
-def assess(entry: "Entry", measured: Measured) -> Assessment:
+def assess(entry: "CatalogueEntry", measured: Measured) -> Assessment:
     """With no type met, the next is the one that is nearest to being met."""
     met = types_met(entry, measured)
     above = entry.known_levels[: entry.known_levels.index(met[0])] if met else entry.known_levels

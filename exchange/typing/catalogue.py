@@ -22,7 +22,7 @@ Figure = float | Literal["?"] | None
 _ROMAN = ["i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix"]
 
 
-class Kind(StrEnum):
+class ResourceKind(StrEnum):
     PERSONNEL = "personnel"
     TEAM = "team"
     FACILITY = "facility"
@@ -41,12 +41,12 @@ Substitution = tuple[Typed, Typed]
 
 
 @dataclass(frozen=True)
-class Entry:
+class CatalogueEntry:
     """`figures` has, for each capability, one figure for each of `levels`. `unit` counts a supply."""
 
     code: str
     name: str
-    kind: Kind
+    kind: ResourceKind
     category: str
     types: tuple[int, ...]
     aliases: tuple[str, ...]
@@ -81,7 +81,7 @@ class Entry:
 class Catalogue:
     """`substitutions` are pairs of what is sent and what it stands in for."""
 
-    def __init__(self, entries: Iterable[Entry], substitutions: Iterable[Substitution]) -> None:
+    def __init__(self, entries: Iterable[CatalogueEntry], substitutions: Iterable[Substitution]) -> None:
         self.entries = {entry.code: entry for entry in entries}
         self.substitutions = frozenset(substitutions)
         # Where an import has taken a name that an organization had used, the imported one wins.
@@ -96,13 +96,13 @@ class Catalogue:
             self._sending.setdefault(sent.definition, []).append((sent, replaced))
             self._stand_ins.setdefault(replaced, []).append(sent)
 
-    def find(self, text: str) -> Entry:
+    def find(self, text: str) -> CatalogueEntry:
         """The entry with exactly this code, name or alias."""
         if entry := self.entries.get(text) or self.named(text):
             return entry
         raise ValueError(f"“{text}” is not a known definition. Give its RTLT ID or its name.")
 
-    def named(self, text: str) -> Entry | None:
+    def named(self, text: str) -> CatalogueEntry | None:
         return self._known_as.get(key_of(text))
 
     def stand_ins(self, wanted: Typed) -> list[Typed]:
@@ -177,11 +177,11 @@ def key_of(text: str) -> str:
     return " ".join(re.findall(r"\w+", text.casefold()))
 
 
-def _entry(row: dict[str, str], figures: dict[str, tuple[Figure, ...]]) -> Entry:
-    return Entry(
+def _entry(row: dict[str, str], figures: dict[str, tuple[Figure, ...]]) -> CatalogueEntry:
+    return CatalogueEntry(
         code=row["code"],
         name=row["name"],
-        kind=Kind(row["kind"]),
+        kind=ResourceKind(row["kind"]),
         category=row["category"],
         types=tuple(int(level) for level in row["types"].split(";") if level),
         aliases=tuple(filter(None, row["aliases"].split(";"))),

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from exchange.core.words import listed
 from exchange.typing.capabilities import CAPABILITIES, Capability
-from exchange.typing.catalogue import Catalogue, Entry, Figure, Typed, title_of
+from exchange.typing.catalogue import Catalogue, CatalogueEntry, Figure, Typed, title_of
 from exchange.typing.substituting import objections
 
 
@@ -21,7 +21,7 @@ def type_label(level: int | None) -> str:
     return f"Type {level}" if level else "Single type"
 
 
-def figure_rows(entry: Entry) -> list[tuple[str, list[str | None]]]:
+def figure_rows(entry: CatalogueEntry) -> list[tuple[str, list[str | None]]]:
     """Each capability that some type requires, with a cell for each type; None where it is not required."""
     return [
         (CAPABILITIES[key].label, [_cell(CAPABILITIES[key], figure) for figure in row])
@@ -30,11 +30,11 @@ def figure_rows(entry: Entry) -> list[tuple[str, list[str | None]]]:
     ]
 
 
-def replacements(catalogue: Catalogue, entry: Entry) -> list[Replacement]:
+def replacements(catalogue: Catalogue, entry: CatalogueEntry) -> list[Replacement]:
     return [_replacement(catalogue, entry, level) for level in entry.levels]
 
 
-def _replacement(catalogue: Catalogue, entry: Entry, level: int | None) -> Replacement:
+def _replacement(catalogue: Catalogue, entry: CatalogueEntry, level: int | None) -> Replacement:
     allowed = catalogue.stand_ins(Typed(entry.code, level))
     lower = entry.levels[: entry.levels.index(level)]
     names = [
@@ -47,7 +47,7 @@ def _replacement(catalogue: Catalogue, entry: Entry, level: int | None) -> Repla
     return Replacement(level, names, refused)
 
 
-def _refusal(entry: Entry, sent: int | None, replaced: int | None) -> str:
+def _refusal(entry: CatalogueEntry, sent: int | None, replaced: int | None) -> str:
     labels = [one.capability.label.partition(",")[0].lower() for one in objections(entry, sent, replaced)]
     reason = (
         f"can fall short on {listed(dict.fromkeys(labels))}"

@@ -6,7 +6,7 @@ from marshmallow import fields
 
 from exchange.core import fields as f
 from exchange.typing.capabilities import CAPABILITIES
-from exchange.typing.catalogue import UNKNOWN, Kind
+from exchange.typing.catalogue import UNKNOWN, ResourceKind
 from exchange.typing.models import Definition
 from exchange.typing.schemas import CapabilityKey, TypeLevel
 
@@ -33,7 +33,7 @@ class DefinitionDetails(f.Schema):
 
 
 class _KindInput(f.Schema):
-    kind = f.Choice(Kind, required=True, help="This cannot be changed later.")
+    kind = f.Choice(ResourceKind, required=True, help="This cannot be changed later.")
 
 
 class DefinitionInput(DefinitionDetails, _KindInput):

@@ -5,7 +5,7 @@ from sqlalchemy import Select, case
 
 from exchange.core.access import Actor, visible
 from exchange.core.words import label_for
-from exchange.typing.catalogue import Kind
+from exchange.typing.catalogue import ResourceKind
 from exchange.typing.definitions import current_catalogue
 from exchange.typing.models import Definition
 from exchange.typing.searching import search
@@ -55,7 +55,7 @@ def _filters(actor: Actor) -> list[Filter]:
         "ours": ("Added by us", Definition.organization_id == actor.own_id),
     }
     return [
-        Filter.by("kind", "Kind", Definition.kind, Kind),
+        Filter.by("kind", "Kind", Definition.kind, ResourceKind),
         Filter("category", "Category", {name: (name, Definition.category == name) for name in categories()}),
         Filter("source", "Source", sources),
     ]

@@ -10,7 +10,15 @@ from exchange.core.access import Actor
 from exchange.core.database import add, begin_edit
 from exchange.core.errors import Conflict, Forbidden, Invalid
 from exchange.core.roles import Permission
-from exchange.typing.catalogue import LOCAL_PREFIX, Catalogue, Entry, Figure, Kind, check_type, key_of
+from exchange.typing.catalogue import (
+    LOCAL_PREFIX,
+    Catalogue,
+    CatalogueEntry,
+    Figure,
+    ResourceKind,
+    check_type,
+    key_of,
+)
 from exchange.typing.definitions import changing_catalogue
 from exchange.typing.models import Definition
 from exchange.typing.substituting import implied_substitutions
@@ -18,7 +26,9 @@ from exchange.typing.substituting import implied_substitutions
 _LOCAL_CODE = re.compile(rf"{key_of(LOCAL_PREFIX)} [0-9]+")
 
 
-def add_definition(actor: Actor, *, kind: Kind, substitutes: bool = True, **details: Any) -> Definition:
+def add_definition(
+    actor: Actor, *, kind: ResourceKind, substitutes: bool = True, **details: Any
+) -> Definition:
     """`details` are a `name`, and optionally a `category`, `unit`, `types`, `aliases` and `minimums`."""
     actor.require(Permission.KEEP_INVENTORY)
     with changing_catalogue() as catalogue:
@@ -59,7 +69,7 @@ def require_author(definition: Definition, actor: Actor) -> None:
     actor.require(Permission.KEEP_INVENTORY, definition.organization_id)
 
 
-def minimum_rows(entry: Entry) -> list[dict[str, Any]]:
+def minimum_rows(entry: CatalogueEntry) -> list[dict[str, Any]]:
     """An entry's minimums in the shape in which these verbs take them."""
     return [
         {"type": level, "capability": key, "value": figure}
@@ -70,7 +80,7 @@ def minimum_rows(entry: Entry) -> list[dict[str, Any]]:
 
 def _entry(
     code: str,
-    kind: Kind,
+    kind: ResourceKind,
     *,
     name: str,
     category: str = "",
@@ -78,13 +88,13 @@ def _entry(
     types: Sequence[int] = (),
     aliases: Sequence[str] = (),
     minimums: Sequence[Mapping[str, Any]] = (),
-) -> Entry:
+) -> CatalogueEntry:
     levels, other_names = tuple(sorted(set(types))), tuple(dict.fromkeys(aliases))
-    entry = Entry(code, name, kind, category, levels, other_names, unit=unit)
+    entry = CatalogueEntry(code, name, kind, category, levels, other_names, unit=unit)
     return replace(entry, figures=_figures(entry, minimums))
 
 
-def _figures(entry: Entry, minimums: Sequence[Mapping[str, Any]]) -> dict[str, tuple[Figure, ...]]:
+def _figures(entry: CatalogueEntry, minimums: Sequence[Mapping[str, Any]]) -> dict[str, tuple[Figure, ...]]:
     given: dict[str, dict[int | None, float]] = {}
     for at, row in enumerate(minimums):
         try:
@@ -95,7 +105,9 @@ def _figures(entry: Entry, minimums: Sequence[Mapping[str, Any]]) -> dict[str, t
     return {key: tuple(by_level.get(level) for level in entry.levels) for key, by_level in given.items()}
 
 
-def _add_minimum(entry: Entry, row: Mapping[str, Any], given: dict[str, dict[int | None, float]]) -> None:
+def _add_minimum(
+    entry: CatalogueEntry, row: Mapping[str, Any], given: dict[str, dict[int | None, float]]
+) -> None:
     for name in ("capability", "value"):
         if name not in row:
             raise Invalid("A minimum needs both a capability and a value.", field=name)
@@ -106,7 +118,7 @@ def _add_minimum(entry: Entry, row: Mapping[str, Any], given: dict[str, dict[int
     by_level[row.get("type")] = row["value"]
 
 
-def _fill(definition: Definition, entry: Entry, substitutes: bool, catalogue: Catalogue) -> None:
+def _fill(definition: Definition, entry: CatalogueEntry, substitutes: bool, catalogue: Catalogue) -> None:
     had = (definition.name, *(definition.aliases or ()))
     for field, names in (("name", [entry.name]), ("aliases", entry.aliases)):
         for name in (name for name in names if name not in had):

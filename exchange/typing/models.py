@@ -9,7 +9,7 @@ from sqlalchemy.orm import Mapped, mapped_column
 
 from exchange.core.access import Actor, Guarded
 from exchange.core.database import Base, Versioned
-from exchange.typing.catalogue import Entry, Kind, Substitution, Typed, fema_page
+from exchange.typing.catalogue import CatalogueEntry, ResourceKind, Substitution, Typed, fema_page
 
 
 class Definition(Versioned, Guarded):
@@ -20,7 +20,7 @@ class Definition(Versioned, Guarded):
 
     code: Mapped[str] = mapped_column(unique=True)
     name: Mapped[str]
-    kind: Mapped[Kind]
+    kind: Mapped[ResourceKind]
     category: Mapped[str]
     types: Mapped[list[int]] = mapped_column(JSON)
     aliases: Mapped[list[str]]
@@ -46,8 +46,8 @@ class Definition(Versioned, Guarded):
         return "rtlt" if self.url else "local" if self.organization_id else "supplement"
 
     @property
-    def entry(self) -> Entry:
-        return Entry(
+    def entry(self) -> CatalogueEntry:
+        return CatalogueEntry(
             code=self.code,
             name=self.name,
             kind=self.kind,
@@ -64,7 +64,7 @@ class Definition(Versioned, Guarded):
     def substitutions(self) -> list[Substitution]:
         return [(Typed(self.code, level), Typed(*replaced)) for level, *replaced in self.stands_in_for]
 
-    def take(self, entry: Entry, substitutions: Iterable[Substitution]) -> None:
+    def take(self, entry: CatalogueEntry, substitutions: Iterable[Substitution]) -> None:
         for name, value in asdict(entry).items():
             setattr(self, name, list(value) if isinstance(value, tuple) else value)
         self.stands_in_for = [[sent.type, *replaced] for sent, replaced in substitutions]

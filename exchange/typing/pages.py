@@ -7,7 +7,7 @@ from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
 from exchange.core.words import label_for
 from exchange.typing import comparing, local, type_check
-from exchange.typing.catalogue import Entry
+from exchange.typing.catalogue import CatalogueEntry
 from exchange.typing.definition_schemas import DefinitionEdit, DefinitionInput
 from exchange.typing.definitions import current_catalogue
 from exchange.typing.editions.imports import is_operator
@@ -103,7 +103,7 @@ def _saved(definition: Definition) -> Page:
     return done(f"Saved {definition.name}.", url_for(".show", definition_id=definition.id))
 
 
-def _hint(entry: Entry) -> str:
+def _hint(entry: CatalogueEntry) -> str:
     counted = entry.unit and f"counted in {entry.unit}"
     facts = (label_for(entry.kind), counted, entry.category, "" if entry.url else "not RTLT (FEMA's library)")
     return " · ".join(filter(None, facts))

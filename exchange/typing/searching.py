@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from functools import lru_cache
 
-from exchange.typing.catalogue import Catalogue, Entry, Kind, key_of, parse_type
+from exchange.typing.catalogue import Catalogue, CatalogueEntry, ResourceKind, key_of, parse_type
 
 MOST_WORDS = 20
 
@@ -15,7 +15,7 @@ _TYPE_WORDS = re.compile(r"\b(type ?|t)([1-9]|i{1,3}|iv|vi{0,2})\b")
 _ID_BEGINNING = re.compile(r"[0-9]+-[0-9-]*")
 
 
-def search(catalogue: Catalogue, text: str) -> list[Entry]:
+def search(catalogue: Catalogue, text: str) -> list[CatalogueEntry]:
     """Every word must match. Mistyped words are considered only where nothing matches as typed."""
     index, text = _index_of(catalogue), text.strip()
     if not text:
@@ -43,7 +43,7 @@ class _Index:
             for word in {word for name in names for word in name}:
                 self._codes_with[word].add(code)
 
-    def ranked(self, words: list[str], *, forgiving: bool) -> list[Entry]:
+    def ranked(self, words: list[str], *, forgiving: bool) -> list[CatalogueEntry]:
         costs = [self._costs(word, forgiving) for word in words]
         holders = [{code for word in matches for code in self._codes_with[word]} for matches in costs]
         codes = set.intersection(*holders) if holders else set()
@@ -67,7 +67,7 @@ class _Index:
         }
         return {word: int(MISTYPED * count) for word, count in slips.items() if int(count) <= allowed}
 
-    def _rank(self, entry: Entry, costs: list[dict[str, int]]) -> tuple[float, bool]:
+    def _rank(self, entry: CatalogueEntry, costs: list[dict[str, int]]) -> tuple[float, bool]:
         """By the one name or alias that fits best, with the fewest words to spare; people last."""
         names = self._names[entry.code]
         anywhere = [min(cost[word] for name in names for word in name if word in cost) for cost in costs]
@@ -79,7 +79,7 @@ class _Index:
             + max(0, len(name) - len(costs)) / 4
             for name in names
         )
-        return min(fits), entry.kind is Kind.PERSONNEL
+        return min(fits), entry.kind is ResourceKind.PERSONNEL
 
 
 @lru_cache(maxsize=4)

@@ -7,18 +7,18 @@ from typing import Any, Protocol
 from marshmallow import ValidationError
 
 from exchange.typing.capabilities import CAPABILITIES, Capability, assess, shortfalls_against
-from exchange.typing.catalogue import Entry
+from exchange.typing.catalogue import CatalogueEntry
 from exchange.typing.definition_schemas import MeasuredQuery
 from exchange.typing.models import Definition
 
 
-class Unit(Protocol):
+class TypedResource(Protocol):
     definition: Definition | None
     type: int | None
     capabilities: dict[str, float]
 
 
-def of_unit(unit: Unit) -> dict[str, Any] | None:
+def of_unit(unit: TypedResource) -> dict[str, Any] | None:
     """Nothing, unless something that the definition requires has been measured."""
     if unit.definition is None:
         return None
@@ -33,7 +33,7 @@ def of_unit(unit: Unit) -> dict[str, Any] | None:
     }
 
 
-def of_typed_figures(entry: Entry, entered: Mapping[str, str]) -> dict[str, Any]:
+def of_typed_figures(entry: CatalogueEntry, entered: Mapping[str, str]) -> dict[str, Any]:
     asked = _required(entry)
     typed = {one.key: text for one in asked if (text := entered.get(one.key, "").strip())}
     plain = {key: re.sub(r",(?=[0-9]{3}\b)", "", text) for key, text in typed.items()}
@@ -44,5 +44,5 @@ def of_typed_figures(entry: Entry, entered: Mapping[str, str]) -> dict[str, Any]
     return {"asked": asked, "typed": typed, "assessment": assessment, "errors": errors}
 
 
-def _required(entry: Entry) -> list[Capability]:
+def _required(entry: CatalogueEntry) -> list[Capability]:
     return [CAPABILITIES[key] for key in entry.figures if any(key in row for row in entry.minimums.values())]

@@ -13,7 +13,7 @@ from exchange.core.bodies import LARGEST_BODY
 from exchange.core.database import db
 from exchange.core.edge import is_api_request
 from exchange.core.errors import Conflict, NotSignedIn, Refusal
-from exchange.core.rates import TooManyRequests
+from exchange.core.rate_limits import TooManyRequests
 from exchange.ui.pages import Page
 
 _ADVICE = {

@@ -13,7 +13,7 @@ from exchange.inventory.models import Resource
 from exchange.operations.jobs import is_operator
 
 
-class Step(NamedTuple):
+class ChecklistItem(NamedTuple):
     title: str
     why: str
     url: str
@@ -24,25 +24,25 @@ def checklist(actor: Actor) -> dict[str, Any] | None:
     if not is_operator(actor):
         return None
     steps = [
-        Step(
+        ChecklistItem(
             "Add the organizations that take part",
             "Counties, cities and districts, each below its state.",
             url_for("directory.add_organization"),
             _any(select(Organization.id).where(Organization.id != actor.own_id)),
         ),
-        Step(
+        ChecklistItem(
             "Add an agreement",
             "Only the members of an agreement can lend to each other.",
             url_for("directory.add_agreement"),
             _any(select(Agreement.id)),
         ),
-        Step(
+        ChecklistItem(
             "Invite their managers",
             "Each gets a link, and chooses a password.",
             url_for("accounts.invite"),
             _any(select(Invitation.id)),
         ),
-        Step(
+        ChecklistItem(
             "Have one of them list an inventory",
             "A manager uploads the spreadsheet that they already keep.",
             url_for("inventory.list_resources"),

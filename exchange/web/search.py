@@ -12,10 +12,10 @@ from exchange.core.database import db
 from exchange.core.words import listed
 from exchange.directory.models import Organization
 from exchange.incidents.models import Incident
+from exchange.inventory.display_status import Situations
 from exchange.inventory.models import Resource
+from exchange.inventory.search.filters import by_words
 from exchange.inventory.search.finding import FEW, narrowing
-from exchange.inventory.search.sieves import by_words
-from exchange.inventory.situations import Situations
 from exchange.missions.models import Mission
 from exchange.orders.emac.models import SupportAgreement
 from exchange.orders.models import Line, Offer, Order

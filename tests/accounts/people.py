@@ -8,7 +8,7 @@ from flask import current_app
 
 from exchange.accounts import members
 from exchange.core.database import db
-from exchange.core.rates import Counters
+from exchange.core.rate_limits import Counters
 from exchange.core.roles import Role
 
 PASSWORD = "correct horse battery"

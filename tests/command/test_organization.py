@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 from exchange.command.models import Command
-from exchange.command.organization.titles import Kind, full_name, title_of
+from exchange.command.organization.titles import PositionKind, full_name, title_of
 from exchange.core import clock
 from exchange.core.database import db
 from exchange.core.roles import Role
@@ -23,14 +23,14 @@ def unify(plan, ours="66.67", theirs="33.33"):
 @pytest.mark.parametrize(
     ("kind", "name", "title"),
     [
-        (Kind.DIVISION, "A", "Division A Supervisor"),
-        (Kind.GROUP, "Rescue", "Rescue Group Supervisor"),
-        (Kind.BRANCH, "II", "Branch II Director"),
-        (Kind.UNIT, "Supply Unit", "Supply Unit Leader"),
-        (Kind.SECTION, "intelligence", "Intelligence/Investigations Section Chief"),
-        (Kind.STAGING_AREA, "North", "North Staging Area Manager"),
-        (Kind.SPECIALIST, "Meteorologist", "Meteorologist"),
-        (Kind.DEPUTY, "", "Deputy Operations Section Chief"),
+        (PositionKind.DIVISION, "A", "Division A Supervisor"),
+        (PositionKind.GROUP, "Rescue", "Rescue Group Supervisor"),
+        (PositionKind.BRANCH, "II", "Branch II Director"),
+        (PositionKind.UNIT, "Supply Unit", "Supply Unit Leader"),
+        (PositionKind.SECTION, "intelligence", "Intelligence/Investigations Section Chief"),
+        (PositionKind.STAGING_AREA, "North", "North Staging Area Manager"),
+        (PositionKind.SPECIALIST, "Meteorologist", "Meteorologist"),
+        (PositionKind.DEPUTY, "", "Deputy Operations Section Chief"),
     ],
 )
 def test_each_element_has_its_own_title(kind, name, title):

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exchange.command.planning.allocation import Unit, Want, allocate
+from exchange.command.planning.allocation import AssignableUnit, Want, allocate
 from exchange.command.planning.approval import post_due_assignments
 from exchange.core import clock
 from exchange.typing.catalogue import Typed
@@ -93,7 +93,7 @@ LEVELS = st.integers(1, 3)
 def test_no_unit_counts_twice_and_ordering_the_need_leaves_none(required, held):
     def unit(level, quantity, ready_at):
         times = {"ready_at": ready_at, "needed_by": START, "until": END}
-        return Unit(title="", serves_as=(Typed("E", level),), quantity=quantity, **times)
+        return AssignableUnit(title="", serves_as=(Typed("E", level),), quantity=quantity, **times)
 
     def worked_out(units):
         wants = [

@@ -12,7 +12,7 @@ from exchange.accounts import api_tokens
 from exchange.core import bodies, clock, guards, idempotency
 from exchange.core.database import db
 from exchange.core.errors import Invalid, NotFound
-from exchange.core.rates import Counters, Limit, TooManyRequests
+from exchange.core.rate_limits import Counters, Limit, TooManyRequests
 from exchange.core.roles import Permission, Role
 from exchange.core.settings import Settings
 from exchange.incidents.models import Incident

@@ -1,12 +1,21 @@
 import typst
 
 from exchange.documents import fonts
-from exchange.documents.forms import Block, Document, Heading, Listing, Picture, Sheet, bind, signature_row
+from exchange.documents.forms import (
+    Block,
+    Document,
+    FormSheet,
+    Heading,
+    Listing,
+    Picture,
+    bind,
+    signature_row,
+)
 from tests.missions.builders import pages_of
 
 
 def printed(*parts):
-    sheet = Sheet(
+    sheet = FormSheet(
         [Block("1. Incident Name", "Storm")], parts, signature_row("9. Prepared by", "A clerk", "", "")
     )
     return pages_of(Document("Check-In List", [sheet], "ICS 211").pdf())
@@ -48,7 +57,7 @@ def test_a_name_in_a_drawing_does_not_vanish_either():
     drawing = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 200 40" font-family="Libertinus Serif">'
     files = {"chart.svg": f'{drawing}<text y="20">\U000f0000</text></svg>'.encode()}
     (page,) = pages_of(
-        bind("Chart", [Document("Chart", [Sheet([], [Picture("chart.svg", "Chart", 1)])])], files)
+        bind("Chart", [Document("Chart", [FormSheet([], [Picture("chart.svg", "Chart", 1)])])], files)
     )
     assert "[U+F0000]" in page
 

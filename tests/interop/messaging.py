@@ -12,10 +12,10 @@ from exchange.interop.edxl.messages import (
     ContactRole,
     Envelope,
     Item,
+    Location,
     Message,
-    Place,
     Schedule,
-    Stop,
+    ScheduleEntry,
 )
 from exchange.interop.edxl.messages import MessageKind as Kind
 from exchange.interop.edxl.reading import read
@@ -41,15 +41,19 @@ def a_message(kind, *items, about=None, **details):
 
 def an_item(**details):
     """Keywords that name a schedule, such as `actual_arrival`, take a time."""
-    times = {one: Stop(at=details.pop(one.name.lower())) for one in Schedule if one.name.lower() in details}
+    times = {
+        one: ScheduleEntry(at=details.pop(one.name.lower()))
+        for one in Schedule
+        if one.name.lower() in details
+    }
     return Item(**{"id": "a", "schedule": times, **details})
 
 
 def a_need(**details):
-    there = Place(description="Fairgrounds", point=Point(34.2, -77.9))
+    there = Location(description="Fairgrounds", point=Point(34.2, -77.9))
     stay = {
-        Schedule.REQUESTED_ARRIVAL: Stop(at=hours_from_now(12), place=there),
-        Schedule.ESTIMATED_RETURN_DEPARTURE: Stop(at=hours_from_now(84)),
+        Schedule.REQUESTED_ARRIVAL: ScheduleEntry(at=hours_from_now(12), place=there),
+        Schedule.ESTIMATED_RETURN_DEPARTURE: ScheduleEntry(at=hours_from_now(84)),
     }
     return an_item(**{"definition": ENGINE, "type": 1, "quantity": 2, "schedule": stay, **details})
 

@@ -9,8 +9,16 @@ from exchange.core.database import db
 from exchange.core.errors import Conflict, Forbidden, Invalid, NotFound
 from exchange.core.places import Point
 from exchange.core.roles import Role
+from exchange.interop.edxl.messages import (
+    DistributionStatus,
+    Location,
+    Recall,
+    RecallType,
+    Response,
+    Schedule,
+    ScheduleEntry,
+)
 from exchange.interop.edxl.messages import MessageKind as Kind
-from exchange.interop.edxl.messages import Place, Recall, RecallType, Response, Schedule, Status, Stop
 from exchange.interop.edxl.writing import write
 from exchange.inventory.holds import Hold
 from exchange.missions import commitment
@@ -114,7 +122,10 @@ def test_a_message_can_do_only_what_its_bringer_could(world, line):
 
 
 def test_an_exercise_or_a_test_never_moves_a_real_resource(world, line):
-    exercise, test = (an_envelope(world.provider, status=one) for one in (Status.EXERCISE, Status.TEST))
+    exercise, test = (
+        an_envelope(world.provider, status=one)
+        for one in (DistributionStatus.EXERCISE, DistributionStatus.TEST)
+    )
     drill = a_line(world.requester, an_incident(world.requester, exercise=True))
     send(world.provider, accepting(line, "E-1", envelope=test))
     send(world.provider, accepting(drill, "E-1", envelope=exercise))
@@ -128,7 +139,10 @@ def test_an_exercise_never_changes_a_real_mission(world, kind):
     mission = a_mission(world, "checked_in")
     sender = world.requester if kind in (Kind.RELEASE, Kind.REQUEST_EXTENSION) else world.provider
     with pytest.raises(Conflict, match="marked Exercise"):
-        send(sender, replace(about(mission, kind), envelope=an_envelope(sender, status=Status.EXERCISE)))
+        send(
+            sender,
+            replace(about(mission, kind), envelope=an_envelope(sender, status=DistributionStatus.EXERCISE)),
+        )
 
 
 def test_an_unsolicited_offer_goes_to_a_line_that_it_fits_or_else_to_the_coordinator(world, line):
@@ -156,7 +170,7 @@ def test_each_side_reports_its_own_steps(world):
     mission, left = a_mission(world), clock.now() - timedelta(hours=1)
     send(world.provider, about(mission, Kind.STATUS, actual_departure=left, actual_arrival=clock.now()))
     assert (mission.state, mission.departed_at) == ("en_route", left)
-    here = {Schedule.CURRENT: Stop(place=Place(point=Point(35.0, -78.2)))}
+    here = {Schedule.CURRENT: ScheduleEntry(place=Location(point=Point(35.0, -78.2)))}
     send(world.provider, about(mission, Kind.STATUS, schedule=here))
     assert mission.resource.present_point == (35.0, -78.2)
     send(

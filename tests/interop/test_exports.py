@@ -113,7 +113,7 @@ def test_a_mission_is_a_niem_request_and_response_that_name_no_crew_before_it_le
 def test_niem_messages_and_their_codes_are_valid(world, shared):
     in_words = a_line(world.requester, definition=None, type=None, capability="Clear the road")
     for mission in (with_a_crew(a_mission(world, "en_route")), a_mission(world, line=in_words)):
-        for part in niem.Part:
+        for part in niem.NiemPart:
             schema_at(shared / "data/niem/maid.xsd").assertValid(niem_of(world.provider, mission, part))
     listed = etree.parse(shared / "data/niem/emcl.xsd").xpath("//@value")
     assert {*niem.CODES_OF_DEFINITIONS.values(), *niem.CODES_OF_KINDS.values()} <= set(listed)

@@ -9,8 +9,8 @@ from sqlalchemy import func, select
 from exchange.core.database import db
 from exchange.core.errors import Conflict, Forbidden
 from exchange.core.roles import Role
+from exchange.interop.edxl.messages import DistributionStatus, Recall, RecallType, Response
 from exchange.interop.edxl.messages import MessageKind as Kind
-from exchange.interop.edxl.messages import Recall, RecallType, Response, Status
 from exchange.interop.edxl.writing import write
 from exchange.interop.incoming import drafts
 from exchange.interop.incoming.receiving import receive
@@ -188,12 +188,12 @@ def test_a_request_for_a_quote_is_answered_and_holds_nothing_until_it_is_requisi
 
 def test_an_exercise_request_makes_an_exercise_and_a_test_makes_nothing(world):
     real = an_incident(world.requester, name="River flood")
-    marked = {status: an_envelope(world.requester, status=status) for status in Status}
-    incident = send(world.requester, a_request(envelope=marked[Status.EXERCISE])).order.incident
+    marked = {status: an_envelope(world.requester, status=status) for status in DistributionStatus}
+    incident = send(world.requester, a_request(envelope=marked[DistributionStatus.EXERCISE])).order.incident
     assert (incident.exercise, incident is real) == (True, False)
-    assert send(world.requester, a_request(envelope=marked[Status.TEST])).state == "noted"
+    assert send(world.requester, a_request(envelope=marked[DistributionStatus.TEST])).state == "noted"
     assert count(Order) == 1
-    draft = send(world.requester, a_vague_request(envelope=marked[Status.EXERCISE]))
+    draft = send(world.requester, a_vague_request(envelope=marked[DistributionStatus.EXERCISE]))
     suggested = drafts.suggestions(draft, acting(world.requester))["order"]
     with pytest.raises(Conflict, match="marked Exercise"):
         drafts.complete(draft, acting(world.requester), **suggested | {"incident_id": real.id})

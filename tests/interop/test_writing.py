@@ -9,16 +9,16 @@ from lxml import etree
 
 from exchange.core.places import Point
 from exchange.interop.edxl.messages import (
+    DistributionStatus,
     Envelope,
     Item,
+    Location,
     MessageKind,
-    Place,
     Recall,
     RecallType,
     Response,
     Schedule,
-    Status,
-    Stop,
+    ScheduleEntry,
 )
 from exchange.interop.edxl.reading import read
 from exchange.interop.edxl.rules import RULES
@@ -26,7 +26,7 @@ from exchange.interop.edxl.writing import write
 from tests.interop.messaging import a_message, assert_valid
 
 NOON = datetime(2026, 9, 28, 12, tzinfo=UTC)
-THERE = Place(
+THERE = Location(
     description="Gate <3>",
     address="1 Dock St",
     city="Leland",
@@ -46,12 +46,17 @@ FULL = Item(
     type=2,
     quantity=1200,
     price=Decimal("10250.10"),
-    schedule=dict.fromkeys(Schedule, Stop(at=NOON, place=THERE)),
+    schedule=dict.fromkeys(Schedule, ScheduleEntry(at=NOON, place=THERE)),
     facts={"priority": "urgent"},
     **{name: f"{name} & é" for name in WORDS.split()},
 )
 ENVELOPE = Envelope(
-    id="d", sender="a@b", sent_at=NOON, status=Status.EXERCISE, recipients=("NC",), facts={"n": "1"}
+    id="d",
+    sender="a@b",
+    sent_at=NOON,
+    status=DistributionStatus.EXERCISE,
+    recipients=("NC",),
+    facts={"n": "1"},
 )
 
 

@@ -6,7 +6,7 @@ from exchange.core import clock
 from exchange.inventory import blackouts, holds
 from exchange.inventory.qualifications import record_position
 from exchange.inventory.resources import set_keep_back
-from exchange.inventory.vocabulary import Step
+from exchange.inventory.vocabulary import QualificationStage
 from tests.builders import ENGINE, STRIKE_TEAM, a_resource, acting, hours_from_now
 
 PARAMEDIC, EMT, WATER, GENERATOR = "3-509-1015", "3-509-1010", "X-WATER", "X-GENERATOR"
@@ -20,7 +20,7 @@ def a_person(owner, definition=PARAMEDIC, **details):
     return a_resource(owner, definition, None, **details)
 
 
-def a_position(person, definition, step=Step.CREDENTIALED, **details):
+def a_position(person, definition, step=QualificationStage.CREDENTIALED, **details):
     papers = {"definition": definition, "step": step, "authority": "The state"}
     return record_position(person, acting(person.owner), **papers | details)
 

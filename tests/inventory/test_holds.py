@@ -7,7 +7,7 @@ from exchange.core import clock
 from exchange.core.errors import Conflict, Invalid
 from exchange.core.places import Point
 from exchange.inventory import availability, blackouts, holds, whereabouts
-from exchange.inventory.promises import HoldState
+from exchange.inventory.hold_models import HoldState
 from exchange.inventory.resources import edit_resource
 from exchange.inventory.vocabulary import Status
 from tests.builders import a_resource, acting, hours_from_now

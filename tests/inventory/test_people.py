@@ -7,7 +7,7 @@ from exchange.core import clock
 from exchange.core.database import db
 from exchange.core.errors import Conflict, Invalid
 from exchange.inventory import reminders, stock
-from exchange.inventory.vocabulary import Step
+from exchange.inventory.vocabulary import QualificationStage
 from exchange.notifications.notices import Notice
 from exchange.typing.catalogue import Typed
 from tests.builders import ENGINE, a_resource, acting
@@ -39,9 +39,9 @@ def test_a_person_serves_in_each_position_through_its_last_day_at_home(world):
 
 def test_a_trainee_does_not_serve_until_qualified(world):
     person = a_person(world.provider)
-    a_position(person, PARAMEDIC, Step.TRAINEE)
+    a_position(person, PARAMEDIC, QualificationStage.TRAINEE)
     assert person.serves_as(clock.now()) == set()
-    a_position(person, PARAMEDIC, Step.QUALIFIED)
+    a_position(person, PARAMEDIC, QualificationStage.QUALIFIED)
     assert (person.serves_as(clock.now()), len(person.qualifications)) == ({Typed(PARAMEDIC, None)}, 1)
 
 

@@ -103,7 +103,7 @@ def test_the_page_lists_and_maps_the_nearest_first(world, backend):
     assert [marker["label"] for marker in drawing_on(page)["markers"]] == ["<b>Near'</b>", "Far"]
     assert "<b>" not in page
     assert re.findall(r">(\d+) miles<", page) == ["6", "119"]
-    assert [one.name for one in finding.Search(acting(world.requester)).nearest(1)] == ["<b>Near'</b>"]
+    assert [one.name for one in finding.SearchRequest(acting(world.requester)).nearest(1)] == ["<b>Near'</b>"]
 
 
 def test_a_refused_search_keeps_what_was_typed_and_says_why(world):

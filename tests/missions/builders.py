@@ -9,7 +9,7 @@ from sqlalchemy import select
 from exchange.core import clock
 from exchange.core.database import add, db
 from exchange.inventory.models import Qualification
-from exchange.inventory.vocabulary import Step
+from exchange.inventory.vocabulary import QualificationStage
 from exchange.missions import commitment
 from exchange.notifications.notices import Notice
 from exchange.orders import offers
@@ -52,7 +52,7 @@ def reassigned(world, mission, line):
 def a_paramedic(owner, days_left=365):
     person = a_resource(owner, PARAMEDIC, None)
     held = next(iter(person.qualifications), None) or add(
-        Qualification(resource=person, definition=person.definition, step=list(Step)[-1])
+        Qualification(resource=person, definition=person.definition, step=list(QualificationStage)[-1])
     )
     held.expires_on = clock.today() + timedelta(days=days_left)
     return person

@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 
 from exchange.core import clock
 from exchange.missions.board.models import Card
-from exchange.missions.forms.paper import Paper
+from exchange.missions.forms.paper import FormPrinter
 from exchange.missions.forms.routes import INCIDENT_FORMS
 from tests.builders import a_line, a_mission, a_resource, acting, an_incident
 from tests.clients import Api, signed_in
@@ -81,7 +81,7 @@ def test_a_very_large_form_comes_in_parts_that_say_so(world, monkeypatch):
 
 
 def test_a_short_time_from_across_a_change_of_the_clocks_names_its_zone(world):
-    paper = Paper(an_incident(world.requester), acting(world.requester))
+    paper = FormPrinter(an_incident(world.requester), acting(world.requester))
     summer, winter = datetime(2026, 10, 31, 16, tzinfo=UTC), datetime(2026, 11, 2, 17, tzinfo=UTC)
     with clock.fixed_at(winter):
         assert (paper.zone, paper.short_time(winter)) == ("EST", "11/02/26 12:00")

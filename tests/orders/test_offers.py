@@ -9,12 +9,12 @@ from exchange.core import clock, events
 from exchange.core.database import db
 from exchange.core.errors import Conflict, Forbidden, Invalid
 from exchange.core.roles import Role
+from exchange.inventory.hold_models import Hold
 from exchange.inventory.models import Qualification
-from exchange.inventory.promises import Hold
 from exchange.inventory.resources import edit_resource, set_keep_back
-from exchange.inventory.vocabulary import Sharing, Status, Step
+from exchange.inventory.vocabulary import QualificationStage, Sharing, Status
 from exchange.missions import commitment, movement
-from exchange.orders import answers, at_home, offers, onward
+from exchange.orders import answers, at_home, offers, recall_and_reassign
 from tests.builders import (
     ENGINE,
     PUMP,
@@ -111,7 +111,10 @@ def test_a_credential_that_lapses_before_the_end_is_spelled_out(world):
     person = a_resource(world.provider, **firefighter)
     person.qualifications.append(
         Qualification(
-            definition=person.definition, type=1, step=Step.QUALIFIED, expires_on=hours_from_now(30).date()
+            definition=person.definition,
+            type=1,
+            step=QualificationStage.QUALIFIED,
+            expires_on=hours_from_now(30).date(),
         )
     )
     (deviation,) = an_offer(a_line(world.requester, **firefighter), person).deviations
@@ -307,14 +310,14 @@ def test_an_exercise_neither_blocks_nor_is_blocked_by_a_real_hold(world):
 
 def test_a_recall_reopens_the_line_and_keeps_the_unit_held(world):
     offer = a_mission(world, "checked_in").offer
-    onward.reopen_line(offer, acting(world.provider), "Fire at home")
+    recall_and_reassign.reopen_line(offer, acting(world.provider), "Fire at home")
     assert (offer.line.gap, offer.line.order.state, offer.hold.state) == (1, "open", "out")
 
 
 def test_a_unit_goes_on_to_another_incident_without_going_home(world):
     first = a_mission(world, "checked_in").offer
     line = a_line(world.partner)
-    second = onward.bind_onward(first, line, acting(world.partner))
+    second = recall_and_reassign.accept_for_next_line(first, line, acting(world.partner))
     assert (second.state, second.previous, first.hold.state, line.order.state) == (
         "accepted",
         first,

@@ -5,7 +5,7 @@ import pytest
 from exchange.core.roles import Role
 from exchange.core.times import to_local
 from exchange.inventory.resources import set_keep_back
-from exchange.orders.routing import routes
+from exchange.orders.routing import escalation
 from tests.builders import ENGINE, a_line, a_resource, acting, an_incident, an_offer, hours_from_now
 from tests.clients import Api, counting_queries, signed_in
 from tests.orders.ordering import a_request, notices_to
@@ -95,7 +95,7 @@ def test_a_call_for_offers_waits_on_the_home_page_and_lists_what_fits(world):
     a_resource(world.provider, name="Free engine")
     an_offer(a_line(world.partner), a_resource(world.provider, name="Busy engine"))
     line, client = (
-        routes.broadcast(a_line(world.requester), acting(world.requester)),
+        escalation.broadcast(a_line(world.requester), acting(world.requester)),
         signed_in(world.provider),
     )
     assert f"/lines/{line.id}/offer" in client.get("/").text

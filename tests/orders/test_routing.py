@@ -15,7 +15,7 @@ from exchange.directory.vocabulary import Scope
 from exchange.inventory.vocabulary import Sharing
 from exchange.orders import lines
 from exchange.orders.models import Line
-from exchange.orders.routing import routes
+from exchange.orders.routing import escalation
 from exchange.orders.vocabulary import Priority, Tier
 from tests.builders import PUMP, a_line, a_resource, acting, an_incident, an_offer
 from tests.clients import Api
@@ -45,7 +45,7 @@ def test_a_chosen_owner_is_asked_for_its_best_units_or_else_for_offers(world):
 
 def test_an_owner_under_no_agreement_is_not_asked(world):
     with pytest.raises(Conflict, match="No agreement"):
-        routes.ask_owners(a_line(world.requester), acting(world.requester), owner_ids=[world.stranger.id])
+        escalation.ask_owners(a_line(world.requester), acting(world.requester), owner_ids=[world.stranger.id])
 
 
 def test_a_broadcast_reaches_only_partners_within_the_tier_that_share_the_kind(world):
@@ -57,9 +57,9 @@ def test_a_broadcast_reaches_only_partners_within_the_tier_that_share_the_kind(w
     )
     a_resource(world.state, PUMP), a_resource(world.state, sharing=Sharing.OWNER)
     line, everyone = a_line(world.requester), (world.partner, world.provider, world.state, world.stranger)
-    routes.broadcast(line, acting(world.requester), tier=Tier.LOCAL)
+    escalation.broadcast(line, acting(world.requester), tier=Tier.LOCAL)
     assert [bool(titles_to(one)) for one in everyone] == [True, False, False, False]
-    routes.broadcast(line, acting(world.requester), tier=Tier.STATE)
+    escalation.broadcast(line, acting(world.requester), tier=Tier.STATE)
     assert [bool(titles_to(one)) for one in everyone] == [True, True, False, False]
 
 
@@ -67,16 +67,16 @@ def test_a_county_escalates_to_its_state_and_only_the_state_goes_further_once_de
     other_state, county = a_second_state(world)
     a_resource(county)
     line, coordinator = a_line(world.requester), acting(world.state, Role.COORDINATOR)
-    routes.escalate(line, acting(world.requester))
+    escalation.escalate(line, acting(world.requester))
     assert (line.tier, line.next_move, len(titles_to(world.state))) == ("state", "State to route", 1)
     with pytest.raises(Conflict, match="as far as you can"):
-        routes.escalate(line, acting(world.requester))
+        escalation.escalate(line, acting(world.requester))
     with pytest.raises(Forbidden, match="Only a coordinator of North Carolina"):
-        routes.broadcast(line, acting(world.requester), tier=Tier.INTERSTATE)
+        escalation.broadcast(line, acting(world.requester), tier=Tier.INTERSTATE)
     with pytest.raises(Conflict, match="Record the declaration"):
-        routes.escalate(line, coordinator)
+        escalation.escalate(line, coordinator)
     line.order.incident.declared = True
-    assert (routes.escalate(line, coordinator).tier, len(titles_to(other_state))) == ("interstate", 1)
+    assert (escalation.escalate(line, coordinator).tier, len(titles_to(other_state))) == ("interstate", 1)
 
 
 def test_a_line_marked_unable_to_fill_takes_no_offers_until_it_is_tried_again(world):
@@ -121,7 +121,7 @@ def test_passing_on_never_leaves_the_state_by_itself(world):
 
 def test_an_unanswered_broadcast_goes_to_the_state(world):
     a_resource(world.provider)
-    line = routes.broadcast(a_line(world.requester), acting(world.requester))
+    line = escalation.broadcast(a_line(world.requester), acting(world.requester))
     expire_after(hours=5)
     assert (line.broadcast_at, line.next_move) == (None, "State to route")
 

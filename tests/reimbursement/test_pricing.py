@@ -9,7 +9,7 @@ from exchange.core.money import parse_amount, show_money, total
 from exchange.core.times import AmbiguousTime, from_local
 from exchange.reimbursement.pricing import allowances, hours, price
 from exchange.reimbursement.pricing.estimates import estimate
-from exchange.reimbursement.pricing.rates import RateBook, RateCard, RateEntry, RateKind, Unit
+from exchange.reimbursement.pricing.rates import RateBook, RateCard, RateEntry, RateKind, RateUnit
 from exchange.reimbursement.pricing.terms import PRESETS, Terms
 from exchange.reimbursement.pricing.timesheets import Pricer, Shift
 from exchange.reimbursement.rates.standard import standard_rates
@@ -24,7 +24,7 @@ def days(*figures):
 
 
 def card(*, kind=RateKind.PAY, rate="100.00", **more):
-    own = RateEntry(kind, "", "", Unit.HOUR, D(rate), dt.date(2026, 1, 1), None, "Our rates", **more)
+    own = RateEntry(kind, "", "", RateUnit.HOUR, D(rate), dt.date(2026, 1, 1), None, "Our rates", **more)
     return RateCard(RateBook([own, *standard_rates()]), equipment=[""], crew=2)
 
 

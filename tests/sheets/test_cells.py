@@ -6,14 +6,14 @@ import pytest
 
 from exchange.core.places import to_usng
 from exchange.sheets import cells
-from exchange.sheets.columns import Column
+from exchange.sheets.columns import FileColumn
 from exchange.sheets.coordinates import UNKNOWN_GRID, find_pair, read_axis, settle, settle_utm
 from tests.sheets.test_reading import read
 
 
 def column_of(reader, *texts, separator=",", **choices):
     content = f"id{separator}value\n" + "".join(f'E{separator}"{text}"\n' for text in texts)
-    rows, problems = read(content, [Column("id"), Column("value", reader)], **choices)
+    rows, problems = read(content, [FileColumn("id"), FileColumn("value", reader)], **choices)
     return [value for _, value in rows], [f"{one.severity}: {one.message}" for one in problems]
 
 

@@ -8,7 +8,7 @@ from exchange.core.errors import Invalid, Refusal, TooLarge
 from exchange.sheets import cells, limits, workbooks
 from exchange.sheets.annotating import annotated_workbook
 from exchange.sheets.choices import Choices
-from exchange.sheets.columns import Column
+from exchange.sheets.columns import FileColumn
 from exchange.sheets.problems import Problems
 from exchange.sheets.reading import read_sheet
 from exchange.sheets.records import read_rows
@@ -16,9 +16,9 @@ from exchange.sheets.writing import workbook, write_csv, write_xlsx
 from tests.sheets.files import ODS_CELL, ods, ods_of, xlsx, zipped
 
 COLUMNS = [
-    Column("id", required=True, aliases=("unit number",)),
-    Column("home_county"),
-    Column("quantity", cells.whole_number(), default=1),
+    FileColumn("id", required=True, aliases=("unit number",)),
+    FileColumn("home_county"),
+    FileColumn("quantity", cells.whole_number(), default=1),
 ]
 CLEAN = "id,home county,quantity\n00742,Doña Ana,1200\nE2,Wake,\n"
 GRID = [line.split(",") for line in CLEAN.splitlines()]
@@ -167,7 +167,7 @@ def test_any_bytes_are_read_or_refused(content):
 
 @pytest.mark.parametrize("write", [write_csv, xlsx])
 def test_what_is_written_reads_back_as_the_same_text_and_numbers(write):
-    columns = [Column("id"), Column("credit", cells.exact(2, -100)), Column("on", cells.day)]
+    columns = [FileColumn("id"), FileColumn("credit", cells.exact(2, -100)), FileColumn("on", cells.day)]
     rows = [
         (text, -50, date(2026, 9, 1))
         for text in ("=1+1", "'=1", "'tis", "-5 kW", "@home", '="1"', "<b>x</b>")

@@ -8,7 +8,7 @@ from click.testing import CliRunner
 from exchange.cli.main import main
 from exchange.core.access import SYSTEM
 from exchange.core.errors import Invalid
-from exchange.typing.catalogue import UNKNOWN, Kind, Typed, built_in
+from exchange.typing.catalogue import UNKNOWN, ResourceKind, Typed, built_in
 from exchange.typing.definitions import current_catalogue, install_built_in, resolve_definition
 from exchange.typing.editions import imports
 from exchange.typing.local import add_definition
@@ -39,7 +39,7 @@ def test_the_stored_catalogue_is_the_built_in_one(app):
 
 
 def test_both_exports_import_back_unchanged(world):
-    add_definition(acting(world.provider), name="Flood Kit", kind=Kind.SUPPLY)
+    add_definition(acting(world.provider), name="Flood Kit", kind=ResourceKind.SUPPLY)
     csv = Api(world.provider).send("GET", "/catalogue.csv")
     for reply in (csv, signed_in(world.provider).get("/definitions/catalogue.xlsx")):
         found = imports.check(reply.data, "catalogue")
@@ -84,7 +84,7 @@ def test_substitutions_can_be_stated_or_removed(app):
 
 
 def test_an_imported_name_wins_over_an_organizations_own_with_a_warning(world):
-    add_definition(acting(world.provider), name="Foam Trailer", kind=Kind.EQUIPMENT)
+    add_definition(acting(world.provider), name="Foam Trailer", kind=ResourceKind.EQUIPMENT)
     assert "also names LOCAL-1" in str(*imported(NEWER).problems)
     assert current_catalogue().find("Foam Trailer").code == "4-508-2000"
 

@@ -4,7 +4,7 @@ import pytest
 
 from exchange.core.database import db
 from exchange.core.roles import Role
-from exchange.typing.catalogue import Kind, Typed
+from exchange.typing.catalogue import ResourceKind, Typed
 from exchange.typing.definitions import current_catalogue, resolve_definition
 from exchange.typing.local import add_definition
 from tests.builders import ENGINE, a_line, a_resource, acting, an_offer
@@ -74,11 +74,11 @@ def test_a_manager_adds_one_on_the_page_and_finds_it_filled_in_to_edit(world):
 @pytest.mark.both_databases
 def test_a_change_that_is_rolled_back_leaves_no_trace_in_the_cached_catalogue(world):
     db.session.commit()
-    add_definition(acting(world.provider), name="Doomed", kind=Kind.SUPPLY)
+    add_definition(acting(world.provider), name="Doomed", kind=ResourceKind.SUPPLY)
     assert current_catalogue().named("Doomed")
     db.session.rollback()
     assert current_catalogue().named("Doomed") is None
-    add_definition(acting(world.provider), name="Kept", kind=Kind.SUPPLY)
+    add_definition(acting(world.provider), name="Kept", kind=ResourceKind.SUPPLY)
     assert current_catalogue().find("LOCAL-1").name == "Kept"
 
 

@@ -8,7 +8,7 @@ from itertools import combinations
 import pytest
 
 from exchange.typing.capabilities import CAPABILITIES
-from exchange.typing.catalogue import UNKNOWN, Kind, Typed, built_in, key_of
+from exchange.typing.catalogue import UNKNOWN, ResourceKind, Typed, built_in, key_of
 from exchange.typing.substituting import implied_substitutions
 from tests.builders import ALS, BLS, ENGINE, PUMP, STRIKE_TEAM
 
@@ -56,7 +56,7 @@ def test_each_capability_is_known_and_has_a_figure_for_each_type():
 
 
 def test_every_team_says_what_is_known_of_its_staffing():
-    teams = [one for one in ENTRIES.values() if one.kind is Kind.TEAM]
+    teams = [one for one in ENTRIES.values() if one.kind is ResourceKind.TEAM]
     assert len(teams) > 100
     assert [one.code for one in teams if "personnel" not in one.figures] == []
 

@@ -15,7 +15,7 @@ from exchange.core.access import SYSTEM
 from exchange.core.database import db
 from exchange.core.errors import Invalid
 from exchange.core.guards import public
-from exchange.core.rates import client_address
+from exchange.core.rate_limits import client_address
 
 _CONFIGURATION = {
     "SECURITY_PASSWORD_HASH": "argon2",

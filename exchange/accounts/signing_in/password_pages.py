@@ -5,7 +5,7 @@ from typing import Any
 from flask import render_template, url_for
 from flask_security import login_user
 
-from exchange.accounts import letters
+from exchange.accounts import emails
 from exchange.accounts.signing_in import passwords, schemas
 from exchange.accounts.signing_in.steps import asking_password, own_session
 from exchange.core.guards import public, requires
@@ -37,7 +37,7 @@ def forgotten() -> Page:
         return done("If that address has an account, a link is on its way. It lasts one hour.", back)
 
     title, back = "Reset your password", url_for("security.login")
-    if not letters.mail_is_on():
+    if not emails.mail_is_on():
         detail = "This exchange sends no email. Ask your organization's admin for a reset link."
         return render_template("ui/refusal.html", title=title, detail=detail)
     return form_page(Form(schemas.ForgottenInput()), ask, title=title, submit="Email me a link", back=back)

@@ -6,14 +6,14 @@ from datetime import timedelta
 from flask_security import hash_password, verify_password
 from sqlalchemy import select
 
-from exchange.accounts import letters, sessions
+from exchange.accounts import emails, sessions
 from exchange.accounts.models import User
 from exchange.accounts.signing_in import history
 from exchange.core import clock
 from exchange.core.access import SYSTEM, Actor
 from exchange.core.database import db
 from exchange.core.errors import Invalid, NotFound
-from exchange.core.rates import Limit, client_address
+from exchange.core.rate_limits import Limit, client_address
 from exchange.core.tokens import hash_of, new_secret
 
 SHORTEST, LONGEST = 12, 200
@@ -64,11 +64,11 @@ def ask_for_reset(email: str) -> None:
     _SIGN_INS.spend(client_address())
     _RESETS.spend(email)
     user = db.session.scalar(select(User).filter_by(email=email))
-    if user and letters.mail_is_on():
+    if user and emails.mail_is_on():
         body = (
             "Someone asked to reset your password. If it was not you, ignore this. The link lasts one hour."
         )
-        letters.write_to(
+        emails.write_to(
             email, "Reset your password", body, make_reset_link(user, SYSTEM, MAILED_LINK_LIFETIME)
         )
 
@@ -104,7 +104,7 @@ def _replace(user: User, password: str) -> None:
     user.password = hashed(password)
     void_reset_link(user)
     body = "If you did not change it, reset it now and tell your admin."
-    letters.write_to(user.email, "Your password was changed", body, "/forgot-password")
+    emails.write_to(user.email, "Your password was changed", body, "/forgot-password")
 
 
 def _normal(password: str) -> str:

@@ -5,7 +5,7 @@ import secrets
 
 from sqlalchemy import select
 
-from exchange.accounts import letters, sessions
+from exchange.accounts import emails, sessions
 from exchange.accounts.authority import administered
 from exchange.accounts.models import SignInPolicy, User, UserSession
 from exchange.accounts.signing_in import history, passwords, totp
@@ -13,7 +13,7 @@ from exchange.core import clock, events
 from exchange.core.access import Actor
 from exchange.core.database import add, db, lock
 from exchange.core.errors import Conflict, Invalid
-from exchange.core.rates import Limit
+from exchange.core.rate_limits import Limit
 from exchange.core.tokens import hash_of
 from exchange.directory.models import Organization
 
@@ -74,7 +74,7 @@ def remove(user: User, actor: Actor | None) -> None:
     sessions.end_all(user, but=sessions.current())
     history.record(user, "remove_second_factor", f"Turned off the second factor of {user.name}", actor)
     body = "If you did not ask for this, tell your admin."
-    letters.write_to(user.email, "Your second factor was turned off", body, "/account")
+    emails.write_to(user.email, "Your second factor was turned off", body, "/account")
 
 
 def required_by(user: User) -> Organization | None:

@@ -12,7 +12,7 @@ from exchange.sheets.decoding import ENCODINGS
 from exchange.sheets.problems import Problems
 
 if TYPE_CHECKING:
-    from exchange.inventory.importing.listing.reading import Listing
+    from exchange.inventory.importing.listing.reading import InventoryListing
     from exchange.sheets.reading import Sheet
 
 
@@ -64,7 +64,7 @@ def check(file: Path, as_json: bool, annotate: Path | None, **options: Any) -> N
 
 def _read(
     file: Path, problems: Problems, *, column: tuple[str, ...], repeats: str, **spelling: Any
-) -> tuple["Sheet", "Listing"]:
+) -> tuple["Sheet", "InventoryListing"]:
     from exchange.inventory.importing.listing.columns import inventory_columns
     from exchange.inventory.importing.listing.reading import read_inventory
     from exchange.inventory.importing.listing.repeats import Repeats

@@ -10,11 +10,11 @@ from exchange.core.database import db
 from exchange.incidents.models import Incident
 from exchange.incidents.ranking import latest_rankings
 from exchange.orders.models import Line
-from exchange.typing.catalogue import Kind
+from exchange.typing.catalogue import ResourceKind
 
 
 @dataclass(frozen=True)
-class Standing:
+class IncidentProgress:
     """The counts are of units on its open orders. A rank's `reason` is only for those who oversee it."""
 
     incident: Incident
@@ -23,7 +23,7 @@ class Standing:
     unfilled: int
 
 
-def standings_of(body: Body, actor: Actor) -> list[Standing]:
+def standings_of(body: Body, actor: Actor) -> list[IncidentProgress]:
     """Those that the actor may see, the highest ranked first."""
     seen = visible(Incident, actor).where(Incident.id.in_(body.incident_ids))
     incidents = db.session.scalars(seen.order_by(Incident.rank.nulls_last(), Incident.id)).all()
@@ -36,9 +36,14 @@ def standings_of(body: Body, actor: Actor) -> list[Standing]:
         on_scene[line.order.incident_id] += line.on_scene
         unfilled[line.order.incident_id] += line.gap if is_sought(line) else 0
     reasons = {incident_id: ranking.reason for incident_id, ranking in rankings.items()}
-    return [Standing(one, reasons.get(one.id, ""), on_scene[one.id], unfilled[one.id]) for one in incidents]
+    return [
+        IncidentProgress(one, reasons.get(one.id, ""), on_scene[one.id], unfilled[one.id])
+        for one in incidents
+    ]
 
 
 def _counts(line: Line) -> bool:
     """A thousand bottles of water would drown the engines in one total."""
-    return bool(line.order.opened_at) and not (line.definition and line.definition.kind == Kind.SUPPLY)
+    return bool(line.order.opened_at) and not (
+        line.definition and line.definition.kind == ResourceKind.SUPPLY
+    )

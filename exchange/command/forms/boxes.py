@@ -17,7 +17,7 @@ class Prose(f.Paragraph):
         return super()._deserialize(value, attr, data, **kwargs).replace("\r\n", "\n")
 
 
-class Rows(f.Many):
+class TableBox(f.Many):
     """A table. A row that was left blank is dropped."""
 
     def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> list[Any]:
@@ -66,7 +66,7 @@ def table(key: str, label: str, item: str, columns: Mapping[str, Any], **options
     if options.get("source"):
         columns = {name: or_null(column) for name, column in columns.items()}
     row = f.Schema.from_dict(dict(columns), name=f"Ics{item.title().replace(' ', '')}")
-    return Box(key, Rows(row, most=200, label=label, item=item, load_default=list), **options)
+    return Box(key, TableBox(row, most=200, label=label, item=item, load_default=list), **options)
 
 
 def says(key: str, label: str, source: Source | None = None, **hints: Any) -> Box:

@@ -8,7 +8,7 @@ from flask import render_template
 
 from exchange.command.forms.contents import converted
 from exchange.command.forms.layout import Layout, Values
-from exchange.command.forms.models import Paper
+from exchange.command.forms.models import FormCopy
 from exchange.command.forms.writing import Clash
 from exchange.core import fields as f
 from exchange.typing.definitions import current_catalogue
@@ -21,7 +21,7 @@ MERGED = "Saved. Someone else had changed other parts of this form meanwhile, an
 
 
 def editing_page(
-    layout: Layout, paper: Paper | None, save: Callable[..., bool], *, zone: str, back: str, title: str
+    layout: Layout, paper: FormCopy | None, save: Callable[..., bool], *, zone: str, back: str, title: str
 ) -> Page:
     """After a clash the form comes back holding both people's text, to be tidied and saved again."""
 

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 from marshmallow import fields, missing
 
 from exchange.command.facts import Facts
-from exchange.command.forms.models import Paper
+from exchange.command.forms.models import FormCopy
 from exchange.core import fields as f
 
 Values: TypeAlias = dict[str, Any]
@@ -21,7 +21,7 @@ class Copy:
     """One copy of a form. `subject` is what sets it apart from others: a division, a person, a message."""
 
     facts: Facts
-    paper: Paper | None = None
+    paper: FormCopy | None = None
     subject: Any = None
 
 

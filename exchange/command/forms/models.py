@@ -13,7 +13,7 @@ from exchange.core.database import Record, Versioned
 PLAN = "plan"
 
 
-class Paper(Versioned, CommandRecord):
+class FormCopy(Versioned, CommandRecord):
     """The written fields of one copy of a form. Version 1 is the blank form.
 
     `approved_by` is for a form with an approver of its own, and lasts until its words change.

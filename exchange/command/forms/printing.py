@@ -18,11 +18,11 @@ from exchange.documents.forms import (
     Band,
     Block,
     Document,
+    FormSheet,
     Heading,
     Listing,
     Part,
     Picture,
-    Sheet,
     bind,
     signature_row,
 )
@@ -75,7 +75,7 @@ class Press:
         ]
         return bind(title, [*documents, *map(self._enclosed, enclosures)], self.files)
 
-    def sheet(self, layout: Layout, values: Values) -> Sheet:
+    def sheet(self, layout: Layout, values: Values) -> FormSheet:
         inches = LANDSCAPE_INCHES if layout.landscape else UPRIGHT_INCHES
         parts = [part for line in layout.lines for part in self._parts(line, values, inches)]
         if layout.approval:
@@ -84,7 +84,7 @@ class Press:
             parts.append([by, Block("Signature"), Block("Date/Time", approved)])
         prepared = (values["prepared_by"], values["prepared_as"], _time(values["prepared_at"], self.zone))
         head = [self._block(box, values) for box in layout.head]
-        return Sheet(head, parts, signature_row(layout.signed, *prepared))
+        return FormSheet(head, parts, signature_row(layout.signed, *prepared))
 
     def _parts(self, line: Sequence[Box], values: Values, inches: float) -> Iterator[Part]:
         """A table or a drawing has a line to itself."""
@@ -123,7 +123,7 @@ class Press:
         pictures = [
             Picture(file, enclosure.title, ENCLOSURE_INCHES, page + 1) for page in range(enclosure.pages)
         ]
-        return Document(enclosure.title, [Sheet([], [picture]) for picture in pictures], mark=self.mark)
+        return Document(enclosure.title, [FormSheet([], [picture]) for picture in pictures], mark=self.mark)
 
     def _file(self, extension: str, content: bytes) -> str:
         name = f"picture-{len(self.files)}.{extension}"

@@ -5,9 +5,9 @@ from typing import Any
 
 from exchange.command.facts import ASSIGNMENT_LIST, Facts
 from exchange.command.forms.layout import Copy, Values
-from exchange.command.organization.chart import Node
-from exchange.command.organization.titles import OPERATIONS, Kind
-from exchange.command.planning.allocation import Unit, Want
+from exchange.command.organization.chart import ChartNode
+from exchange.command.organization.titles import OPERATIONS, PositionKind
+from exchange.command.planning.allocation import AssignableUnit, Want
 from exchange.core.places import Point, to_usng
 from exchange.core.times import show_time
 from exchange.core.words import label_for
@@ -27,11 +27,11 @@ def chart(copy: Copy) -> list[Values]:
 def part_of_chart(copy: Copy, part: str) -> list[Values]:
     """`part` is a section's name, `command` or `agencies`."""
 
-    def part_of(node: Node) -> str:
+    def part_of(node: ChartNode) -> str:
         top = node.position.line[-1]
-        if node.position.kind is Kind.AGENCY_REPRESENTATIVE:
+        if node.position.kind is PositionKind.AGENCY_REPRESENTATIVE:
             return "agencies"
-        return top.name if top.kind is Kind.SECTION else "command"
+        return top.name if top.kind is PositionKind.SECTION else "command"
 
     return [_position(node) for node in copy.facts.chart if part_of(node) == part]
 
@@ -56,7 +56,7 @@ def assigned_units(copy: Copy) -> list[Values]:
     return [resource(unit) | {"notes": _arrival(unit, zone)} for unit in copy.subject.units]
 
 
-def resource(unit: Unit) -> Values:
+def resource(unit: AssignableUnit) -> Values:
     title = f"{unit.quantity:,} × {unit.title}" if unit.quantity > 1 else unit.title
     return vars(unit) | {"title": title, "people": unit.people or None}
 
@@ -100,7 +100,7 @@ def _place(name: str, kind: str, address: str, point: Point | None) -> dict[str,
     return {"name": name, "kind": kind, "address": address, **where}
 
 
-def _position(node: Node) -> Values:
+def _position(node: ChartNode) -> Values:
     position = node.position
     about = {
         "title": position.title,
@@ -111,7 +111,7 @@ def _position(node: Node) -> Values:
     return about | {"name": node.who, "agency": position.agency, "contact": position.contact}
 
 
-def _arrival(unit: Unit, zone: str) -> str:
+def _arrival(unit: AssignableUnit, zone: str) -> str:
     if unit.ready_at is None:
         return "Out of service" if unit.is_here else "Overdue"
     return "" if unit.is_here else f"Due {show_time(unit.ready_at, zone)}"

@@ -4,10 +4,10 @@ from typing import Any
 
 from exchange.command.forms.contents import Merged, merge
 from exchange.command.forms.layout import Layout, Values
-from exchange.command.forms.models import Paper, Wording
+from exchange.command.forms.models import FormCopy, Wording
 from exchange.command.forms.printing import as_words
 from exchange.command.models import Command
-from exchange.command.organization.transfers import tell_command
+from exchange.command.organization.transfers import notify_command
 from exchange.core import clock, events
 from exchange.core.access import Actor
 from exchange.core.database import add, db
@@ -18,7 +18,7 @@ from exchange.core.words import listed
 class Clash(Conflict):
     """Two people changed the same field. `fields` quote the other's text, and `merged` holds both."""
 
-    def __init__(self, layout: Layout, paper: Paper, merged: Merged, started_from: int) -> None:
+    def __init__(self, layout: Layout, paper: FormCopy, merged: Merged, started_from: int) -> None:
         labels = [f"“{layout.written[key].metadata['label']}”" for key in merged.clashes]
         super().__init__(
             f"{paper.author} changed {listed(labels)} while you were editing, so yours is not saved yet. "
@@ -31,14 +31,14 @@ class Clash(Conflict):
             self.fields[key] = f"{paper.author} wrote: {theirs or 'nothing'}"
 
 
-def paper_for(command: Command, layout: Layout, period_id: int | None, position_id: int | None) -> Paper:
+def paper_for(command: Command, layout: Layout, period_id: int | None, position_id: int | None) -> FormCopy:
     """A form's one paper in this place, begun if need be. The caller has taken the command's turn."""
     place = {"form": layout.key, "period_id": period_id, "position_id": position_id}
-    return next(iter(Paper.of(command, **place)), None) or add(Paper(command=command, **place))
+    return next(iter(FormCopy.of(command, **place)), None) or add(FormCopy(command=command, **place))
 
 
 def write(
-    paper: Paper,
+    paper: FormCopy,
     layout: Layout,
     actor: Actor,
     *,
@@ -65,11 +65,11 @@ def write(
         events.record(paper, "write", actor, f"Wrote on the {layout}", detail={"form": layout.key})
         if other and (is_stale or merged_from):
             body = f"{actor.name} joined their edit to that of {other}. Each earlier version is kept."
-            tell_command(paper.command, f"Two people edited the {layout} at once", body, path=path)
+            notify_command(paper.command, f"Two people edited the {layout} at once", body, path=path)
     return is_stale
 
 
-def keep(paper: Paper, content: Values, actor: Actor) -> None:
+def keep(paper: FormCopy, content: Values, actor: Actor) -> None:
     """Make this the paper's next version."""
     paper.version += 1
     paper.content, paper.author, paper.written_at = content, actor.name, clock.now()

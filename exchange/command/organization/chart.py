@@ -8,7 +8,7 @@ from sqlalchemy import select
 
 from exchange.command.organization.models import Position
 from exchange.command.organization.people import incident_ids
-from exchange.command.organization.titles import SECTIONS, STAFF, Kind
+from exchange.command.organization.titles import SECTIONS, STAFF, PositionKind
 from exchange.core.database import db
 from exchange.incidents.models import Incident
 from exchange.missions.board.models import Card
@@ -17,7 +17,7 @@ NARROWEST_SPAN, WIDEST_SPAN = 3, 7
 
 
 @dataclass(frozen=True)
-class Node:
+class ChartNode:
     """`acting` is whoever does the job: its holder, or else the nearest above it."""
 
     position: Position
@@ -40,7 +40,7 @@ class Node:
         return ""
 
 
-def chart_of(incident: Incident) -> list[Node]:
+def chart_of(incident: Incident) -> list[ChartNode]:
     """Every open position, commanders first, and then each followed by those below it."""
     return Tree(Position.of(incident, is_open=True), _resources_by_assignment(incident)).nodes()
 
@@ -49,22 +49,24 @@ class Tree:
     """`resources` counts the units, strike teams and task forces at work under each position's name."""
 
     def __init__(self, positions: Sequence[Position], resources: Mapping[str, int]) -> None:
-        self._commanders = [one for one in positions if one.kind is Kind.COMMANDER]
+        self._commanders = [one for one in positions if one.kind is PositionKind.COMMANDER]
         self._below: dict[int | None, list[Position]] = defaultdict(list)
         self._resources = resources
         for position in sorted(set(positions) - set(self._commanders), key=_order):
             self._below[position.parent_id].append(position)
 
-    def nodes(self) -> list[Node]:
+    def nodes(self) -> list[ChartNode]:
         head = next((one for one in self._commanders if one.person), None)
         span = self._span_below(None)
-        top = [Node(one, 0, one if one.person else None, span * (one is head)) for one in self._commanders]
+        top = [
+            ChartNode(one, 0, one if one.person else None, span * (one is head)) for one in self._commanders
+        ]
         return [*top, *self._walk(None, 1, head)]
 
-    def _walk(self, parent_id: int | None, depth: int, above: Position | None) -> Iterator[Node]:
+    def _walk(self, parent_id: int | None, depth: int, above: Position | None) -> Iterator[ChartNode]:
         for position in self._below[parent_id]:
             acting = position if position.person else above
-            yield Node(position, depth, acting, self._span(position) if position.person else 0)
+            yield ChartNode(position, depth, acting, self._span(position) if position.person else 0)
             yield from self._walk(position.id, depth + 1, acting)
 
     def _span(self, position: Position) -> int:
@@ -77,8 +79,8 @@ class Tree:
 
 
 def _order(position: Position) -> tuple[int, int, int]:
-    section = SECTIONS.index(position.name) if position.kind is Kind.SECTION else 0
-    return list(Kind).index(position.kind), section, position.id
+    section = SECTIONS.index(position.name) if position.kind is PositionKind.SECTION else 0
+    return list(PositionKind).index(position.kind), section, position.id
 
 
 def _resources_by_assignment(incident: Incident) -> Counter[str]:

@@ -6,7 +6,7 @@ from exchange.command.commands import require_open
 from exchange.command.models import Command
 from exchange.command.organization import people, positions
 from exchange.command.organization.models import Position
-from exchange.command.organization.titles import Kind
+from exchange.command.organization.titles import PositionKind
 from exchange.command.planning.models import Period
 from exchange.core import clock, events
 from exchange.core.access import Actor, fetch
@@ -27,7 +27,7 @@ def add_to_complex(command: Command, actor: Actor, *, incident_id: int | None = 
     require_open(incident)
     if reason := _obstacle(command, incident):
         raise Conflict(reason, field="incident_id")
-    branch = positions.add_position(command, actor, kind=Kind.BRANCH, name=incident.name)
+    branch = positions.add_position(command, actor, kind=PositionKind.BRANCH, name=incident.name)
     branch.incident = incident
     events.record(command, "absorb", actor, f"Brought {incident} into the complex {command}", also=[incident])
     return branch

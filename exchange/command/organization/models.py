@@ -7,7 +7,7 @@ from sqlalchemy import ForeignKey, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from exchange.command.models import CommandRecord
-from exchange.command.organization.titles import Kind, title_of
+from exchange.command.organization.titles import PositionKind, title_of
 from exchange.directory.models import Organization
 from exchange.incidents.models import Incident
 
@@ -56,7 +56,7 @@ class Position(CommandRecord):
     parent_id: Mapped[int | None] = mapped_column(ForeignKey("positions.id"))
     organization_id: Mapped[int | None] = mapped_column(ForeignKey("organizations.id"))
     incident_id: Mapped[int | None] = mapped_column(ForeignKey("incidents.id"), unique=True)
-    kind: Mapped[Kind]
+    kind: Mapped[PositionKind]
     name: Mapped[str]
     is_open: Mapped[bool] = mapped_column(default=True)
     person: Mapped[str | None]

@@ -12,7 +12,7 @@ from exchange.command.organization.titles import (
     OPERATIONS,
     SECTIONS,
     SUPERVISORS,
-    Kind,
+    PositionKind,
     full_name,
 )
 from exchange.command.planning.models import Period
@@ -24,7 +24,7 @@ from exchange.core.words import listed, spoken
 
 
 def add_position(
-    command: Command, actor: Actor, *, kind: Kind, name: str = "", parent_id: int | None = None
+    command: Command, actor: Actor, *, kind: PositionKind, name: str = "", parent_id: int | None = None
 ) -> Position:
     """Add a position. By default a tactical one goes under Operations, and any other under command."""
     command.take_turn(actor)
@@ -52,7 +52,7 @@ def move_position(
 def fill_position(position: Position, actor: Actor, *, person: str | None = None) -> Position:
     """Give a position to someone who is checked in. With nobody, it falls to its supervisor."""
     _take_turn(position, actor)
-    if position.kind is Kind.COMMANDER and position.person:
+    if position.kind is PositionKind.COMMANDER and position.person:
         raise Conflict(f"{position.holder} is in command. Record a transfer of command, with its briefing.")
     chosen = people.person_called(position.command, person) if person else None
     if chosen and (held := held_by(position.command, chosen)) not in (None, position):
@@ -67,7 +67,7 @@ def fill_position(position: Position, actor: Actor, *, person: str | None = None
 def close_position(position: Position, actor: Actor) -> Position:
     """Take a position off the chart. Approved plans keep it."""
     _take_turn(position, actor)
-    if position.kind is Kind.COMMANDER or position.name == OPERATIONS:
+    if position.kind is PositionKind.COMMANDER or position.name == OPERATIONS:
         raise Conflict(f"Every incident has an {position}, so the position cannot be closed.")
     if below := Position.of(position.command, parent_id=position.id, is_open=True):
         raise Conflict(f"{below[0]} reports to {position}. Move or close that first.")
@@ -96,45 +96,45 @@ def _take_turn(position: Position, actor: Actor) -> None:
 
 def _place(position: Position, command: Command, name: str, parent_id: int | None) -> None:
     kind, others = position.kind, [one for one in Position.of(command, is_open=True) if one is not position]
-    if kind is Kind.COMMANDER:
+    if kind is PositionKind.COMMANDER:
         raise Invalid("Commanders come with the members of a unified command.", field="kind")
     name = _checked_name(kind, name)
     if position.name == OPERATIONS and name != OPERATIONS:
         raise Conflict(f"Every incident has an {OPERATIONS}.", field="name")
     parent = _supervisor(kind, parent_id, others)
     for other in others:
-        is_helper = kind in (Kind.DEPUTY, Kind.ASSISTANT)
+        is_helper = kind in (PositionKind.DEPUTY, PositionKind.ASSISTANT)
         is_rival = not is_helper or (other.kind, other.parent) == (kind, parent)
         if is_rival and other.name.casefold() == name.casefold():
             raise Conflict(f"There is already the position of {other}. Give another name.", field="name")
     position.name, position.parent = name, parent
 
 
-def _checked_name(kind: Kind, name: str) -> str:
-    if not name and kind not in (Kind.DEPUTY, Kind.ASSISTANT):
+def _checked_name(kind: PositionKind, name: str) -> str:
+    if not name and kind not in (PositionKind.DEPUTY, PositionKind.ASSISTANT):
         raise Invalid("Give it a name, such as A for a division or Rescue for a group.", field="name")
-    if kind is Kind.SECTION and full_name(kind, name) not in SECTIONS:
+    if kind is PositionKind.SECTION and full_name(kind, name) not in SECTIONS:
         raise Invalid(f"A section is the {listed(SECTIONS, 'or')}.", field="name")
     return full_name(kind, name)
 
 
-def _supervisor(kind: Kind, parent_id: int | None, others: list[Position]) -> Position | None:
+def _supervisor(kind: PositionKind, parent_id: int | None, others: list[Position]) -> Position | None:
     """None stands for command, which a unified command's members hold together."""
-    if parent_id is None and kind in (*HOME_SECTIONS, Kind.BRANCH):
+    if parent_id is None and kind in (*HOME_SECTIONS, PositionKind.BRANCH):
         return next(one for one in others if one.name == OPERATIONS)
     parent = next((one for one in others if one.id == parent_id), None)
     if parent_id and parent is None:
         raise NotFound("There is no such position on this chart.", field="parent_id")
-    if (parent.kind if parent else Kind.COMMANDER) not in SUPERVISORS[kind]:
+    if (parent.kind if parent else PositionKind.COMMANDER) not in SUPERVISORS[kind]:
         allowed = listed(map(spoken, SUPERVISORS[kind]), "or")
         raise Invalid(f"This {spoken(kind)} must come under: {allowed}.", field="parent_id")
-    if parent is None or parent.kind is Kind.COMMANDER:
+    if parent is None or parent.kind is PositionKind.COMMANDER:
         return None
     _check_section(kind, parent.line[-1])
     return parent
 
 
-def _check_section(kind: Kind, section: Position) -> None:
+def _check_section(kind: PositionKind, section: Position) -> None:
     if kind in HOME_SECTIONS and section.name not in HOME_SECTIONS[kind]:
         raise Invalid(
             f"A {spoken(kind)} belongs in the {listed(HOME_SECTIONS[kind], 'or')}.", field="parent_id"

@@ -10,7 +10,7 @@ from exchange.command.organization import complexes, people, positions, schemas,
 from exchange.command.organization.chart import chart_of
 from exchange.command.organization.models import Position, Staffer, Transfer
 from exchange.command.organization.schemas import ChartPositionSchema, StafferSchema, TransferSchema
-from exchange.command.organization.titles import SUPERVISORS, Kind
+from exchange.command.organization.titles import SUPERVISORS, PositionKind
 from exchange.core import fields as f
 from exchange.core.access import visible
 from exchange.core.api import Plus, list_of
@@ -53,7 +53,7 @@ def _nodes(command: Command) -> dict[str, Any]:
 
 def _supervisors(command: Command) -> dict[str, dict[int, str]]:
     chart = [node.position for node in chart_of(command.incident)]
-    others = [one for one in chart if one.kind in SUPERVISING - {Kind.COMMANDER}]
+    others = [one for one in chart if one.kind in SUPERVISING - {PositionKind.COMMANDER}]
     return {"parent_id": {one.id: one.title for one in (chart[0], *others)}}
 
 
@@ -90,7 +90,7 @@ door(
     "Add a position",
     lambda position: f"Added {position}.",
     status=201,
-    initial=lambda _: {"kind": request.args.get("kind", Kind.DIVISION)},
+    initial=lambda _: {"kind": request.args.get("kind", PositionKind.DIVISION)},
     choices=lambda command: {"kind": schemas.ADDABLE, **_supervisors(command)},
 )
 door(

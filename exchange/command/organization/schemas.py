@@ -2,12 +2,16 @@
 
 from marshmallow import fields
 
-from exchange.command.organization.titles import Kind
+from exchange.command.organization.titles import PositionKind
 from exchange.core import fields as f
 from exchange.core.api import RecordSchema
 from exchange.missions.schemas import when
 
-ADDABLE = {str(kind): kind.replace("_", " ").capitalize() for kind in Kind if kind is not Kind.COMMANDER}
+ADDABLE = {
+    str(kind): kind.replace("_", " ").capitalize()
+    for kind in PositionKind
+    if kind is not PositionKind.COMMANDER
+}
 
 
 class PositionMove(f.Schema):
@@ -18,7 +22,7 @@ class PositionMove(f.Schema):
 
 
 class _PositionKind(f.Schema):
-    kind = f.Choice(Kind, required=True, width="full")
+    kind = f.Choice(PositionKind, required=True, width="full")
 
 
 class ChartPositionInput(PositionMove, _PositionKind):

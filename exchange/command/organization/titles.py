@@ -4,7 +4,7 @@ import re
 from enum import StrEnum
 
 
-class Kind(StrEnum):
+class PositionKind(StrEnum):
     """In the order in which a chart lists them under one supervisor."""
 
     COMMANDER = "commander"
@@ -27,63 +27,76 @@ PLANNING, LOGISTICS, FINANCE = "Planning Section", "Logistics Section", "Finance
 SECTIONS = (OPERATIONS, PLANNING, LOGISTICS, FINANCE, INTELLIGENCE)
 
 FIRST_POSITIONS = [
-    *((Kind.OFFICER, f"{name} Officer") for name in ("Public Information", "Safety", "Liaison")),
-    *((Kind.SECTION, name) for name in (OPERATIONS, PLANNING, LOGISTICS, FINANCE)),
+    *((PositionKind.OFFICER, f"{name} Officer") for name in ("Public Information", "Safety", "Liaison")),
+    *((PositionKind.SECTION, name) for name in (OPERATIONS, PLANNING, LOGISTICS, FINANCE)),
 ]
 
 # Staff help a leader, and do not count towards that leader's span of control.
-STAFF = {Kind.DEPUTY, Kind.ASSISTANT, Kind.OFFICER, Kind.ADVISOR, Kind.AGENCY_REPRESENTATIVE}
+STAFF = {
+    PositionKind.DEPUTY,
+    PositionKind.ASSISTANT,
+    PositionKind.OFFICER,
+    PositionKind.ADVISOR,
+    PositionKind.AGENCY_REPRESENTATIVE,
+}
 
 # What each kind may report to.
 SUPERVISORS = {
-    Kind.DEPUTY: (Kind.COMMANDER, Kind.SECTION, Kind.BRANCH),
-    Kind.ASSISTANT: (Kind.OFFICER, Kind.SECTION),
-    Kind.OFFICER: (Kind.COMMANDER,),
-    Kind.ADVISOR: (Kind.COMMANDER,),
-    Kind.AGENCY_REPRESENTATIVE: (Kind.OFFICER, Kind.COMMANDER),
-    Kind.SECTION: (Kind.COMMANDER,),
-    Kind.STAGING_AREA: (Kind.SECTION, Kind.BRANCH),
-    Kind.BRANCH: (Kind.SECTION,),
-    Kind.DIVISION: (Kind.SECTION, Kind.BRANCH),
-    Kind.GROUP: (Kind.SECTION, Kind.BRANCH),
-    Kind.UNIT: (Kind.SECTION, Kind.BRANCH, Kind.GROUP),
-    Kind.SPECIALIST: (Kind.COMMANDER, Kind.SECTION, Kind.BRANCH, Kind.DIVISION, Kind.GROUP, Kind.UNIT),
+    PositionKind.DEPUTY: (PositionKind.COMMANDER, PositionKind.SECTION, PositionKind.BRANCH),
+    PositionKind.ASSISTANT: (PositionKind.OFFICER, PositionKind.SECTION),
+    PositionKind.OFFICER: (PositionKind.COMMANDER,),
+    PositionKind.ADVISOR: (PositionKind.COMMANDER,),
+    PositionKind.AGENCY_REPRESENTATIVE: (PositionKind.OFFICER, PositionKind.COMMANDER),
+    PositionKind.SECTION: (PositionKind.COMMANDER,),
+    PositionKind.STAGING_AREA: (PositionKind.SECTION, PositionKind.BRANCH),
+    PositionKind.BRANCH: (PositionKind.SECTION,),
+    PositionKind.DIVISION: (PositionKind.SECTION, PositionKind.BRANCH),
+    PositionKind.GROUP: (PositionKind.SECTION, PositionKind.BRANCH),
+    PositionKind.UNIT: (PositionKind.SECTION, PositionKind.BRANCH, PositionKind.GROUP),
+    PositionKind.SPECIALIST: (
+        PositionKind.COMMANDER,
+        PositionKind.SECTION,
+        PositionKind.BRANCH,
+        PositionKind.DIVISION,
+        PositionKind.GROUP,
+        PositionKind.UNIT,
+    ),
 }
 
 # The sections in which the tactical elements belong.
 HOME_SECTIONS = {
-    Kind.STAGING_AREA: (OPERATIONS,),
-    Kind.DIVISION: (OPERATIONS,),
-    Kind.GROUP: (OPERATIONS, INTELLIGENCE),
+    PositionKind.STAGING_AREA: (OPERATIONS,),
+    PositionKind.DIVISION: (OPERATIONS,),
+    PositionKind.GROUP: (OPERATIONS, INTELLIGENCE),
 }
 
 _LEADERS = {
-    Kind.SECTION: "Chief",
-    Kind.STAGING_AREA: "Manager",
-    Kind.BRANCH: "Director",
-    Kind.DIVISION: "Supervisor",
-    Kind.GROUP: "Supervisor",
-    Kind.UNIT: "Leader",
+    PositionKind.SECTION: "Chief",
+    PositionKind.STAGING_AREA: "Manager",
+    PositionKind.BRANCH: "Director",
+    PositionKind.DIVISION: "Supervisor",
+    PositionKind.GROUP: "Supervisor",
+    PositionKind.UNIT: "Leader",
 }
 _SHORT_SECTIONS = {"finance section": FINANCE, "intelligence section": INTELLIGENCE}
 
 
-def full_name(kind: Kind, name: str) -> str:
+def full_name(kind: PositionKind, name: str) -> str:
     """`A` is `Division A`, and `Rescue` is `Rescue Group`."""
     word = kind.replace("_", " ").title()
-    if kind in (Kind.DEPUTY, Kind.ASSISTANT, Kind.ADVISOR, Kind.SPECIALIST):
+    if kind in (PositionKind.DEPUTY, PositionKind.ASSISTANT, PositionKind.ADVISOR, PositionKind.SPECIALIST):
         return name
     if not re.search(rf"\b{word.removeprefix('Agency ').split()[0]}\b", name, re.IGNORECASE):
-        is_numbered = kind is Kind.DIVISION or re.fullmatch(r"[IVX]+|[A-Z]|[0-9]+", name)
+        is_numbered = kind is PositionKind.DIVISION or re.fullmatch(r"[IVX]+|[A-Z]|[0-9]+", name)
         name = f"{word} {name}" if is_numbered else f"{name} {word}"
     sections = {one.casefold(): one for one in SECTIONS} | _SHORT_SECTIONS
-    return sections.get(name.casefold(), name) if kind is Kind.SECTION else name
+    return sections.get(name.casefold(), name) if kind is PositionKind.SECTION else name
 
 
-def title_of(kind: Kind, name: str, supervisor: str) -> str:
+def title_of(kind: PositionKind, name: str, supervisor: str) -> str:
     """Such as `Division A Supervisor`, or `Deputy Operations Section Chief`."""
-    if kind is Kind.COMMANDER:
+    if kind is PositionKind.COMMANDER:
         return "Incident Commander"
-    if kind in (Kind.DEPUTY, Kind.ASSISTANT):
+    if kind in (PositionKind.DEPUTY, PositionKind.ASSISTANT):
         return f"{kind.title()} {supervisor}" + (f" for {name}" if name else "")
     return f"{name} {_LEADERS[kind]}" if kind in _LEADERS else name

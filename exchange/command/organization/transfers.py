@@ -8,7 +8,7 @@ from sqlalchemy import select
 from exchange.command.models import Command
 from exchange.command.organization import people, positions
 from exchange.command.organization.models import Position, Staffer, Transfer
-from exchange.command.organization.titles import Kind
+from exchange.command.organization.titles import PositionKind
 from exchange.core import events
 from exchange.core.access import Actor
 from exchange.core.database import add, db
@@ -18,7 +18,7 @@ from exchange.core.times import show_time
 from exchange.missions.arrivals.models import Arrival
 from exchange.missions.board.models import Card
 from exchange.missions.models import SERVING, Mission
-from exchange.missions.steps import Step
+from exchange.missions.steps import MissionStep
 from exchange.missions.timing import happened
 from exchange.notifications.notices import notify
 
@@ -36,10 +36,10 @@ def transfer_command(
     """Hand command to someone who is checked in, with a briefing, and tell everyone on the incident."""
     command = position.command
     command.take_turn(actor)
-    if position.kind is not Kind.COMMANDER or not position.person:
+    if position.kind is not PositionKind.COMMANDER or not position.person:
         raise Conflict(f"Only a commander can transfer command. Fill the position of {position} instead.")
     incoming = people.person_called(command, person)
-    if (held := positions.held_by(command, incoming)) and held.kind is Kind.COMMANDER:
+    if (held := positions.held_by(command, incoming)) and held.kind is PositionKind.COMMANDER:
         raise Conflict(f"{incoming.name} is already in command.", field="person")
     last = max((one.at for one in Transfer.of(command)), default=None)
     at = happened(at, command.timezone, after=last, what="the last transfer")
@@ -72,7 +72,7 @@ def check_out_staff(staffer: Staffer, actor: Actor, *, at: datetime | None = Non
 def require_command_transferred(mission: Mission, _: Actor, __: events.Event) -> None:
     """Refuse to let a commander's unit go before a transfer. An owner's recall is never refused."""
     for position in _positions_held_from(mission):
-        if position.kind is Kind.COMMANDER:
+        if position.kind is PositionKind.COMMANDER:
             raise Conflict(f"{position.holder} is in command of {position.command}. Transfer command first.")
 
 
@@ -88,11 +88,11 @@ def vacate_positions_of_relieved_crew(mission: Mission, actor: Actor, _: events.
 
 
 def refuse_if_crew_holds_a_position(mission: Mission, _: Actor, event: events.Event) -> None:
-    if event.detail["step"] == Step.CHECK_IN and (held := _positions_held_from(mission)):
+    if event.detail["step"] == MissionStep.CHECK_IN and (held := _positions_held_from(mission)):
         raise Conflict(f"{held[0].holder} came with it, and is {held[0]}. Fill that position anew first.")
 
 
-def tell_command(
+def notify_command(
     command: Command, title: str, body: str = "", *, path: str = "", urgent: bool = False
 ) -> None:
     """Tell the planners of every jurisdiction in the command."""
@@ -110,7 +110,7 @@ def _vacate(position: Position, actor: Actor) -> None:
     summary = f"{position.holder} has left, so {position} is unfilled"
     position.seat(None)
     positions.record_change(position, "vacate", actor, summary)
-    tell_command(position.command, summary, urgent=position.kind is Kind.COMMANDER)
+    notify_command(position.command, summary, urgent=position.kind is PositionKind.COMMANDER)
 
 
 def _announce(transfer: Transfer) -> None:
@@ -118,7 +118,7 @@ def _announce(transfer: Transfer) -> None:
     command = transfer.command
     title = f"{transfer.incoming} now commands {command}"
     body = f"Took over from {transfer.outgoing} at {show_time(transfer.at, command.timezone)}."
-    tell_command(command, title, body)
+    notify_command(command, title, body)
     serving = (Mission.incident_id.in_(people.incident_ids(command)), Mission.state.in_(SERVING))
     lenders = dict(db.session.execute(select(Mission.provider_id, Mission.id).where(*serving)).all())
     for lender in sorted(lenders.keys() - command.party_ids):

@@ -9,7 +9,7 @@ from exchange.typing.catalogue import Typed
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Unit:
+class AssignableUnit:
     """Something on the incident, on its way, or ordered and not yet found.
 
     `serves_as` is what it was ordered as, then what it is. It can work from `ready_at` (None: not until
@@ -70,12 +70,16 @@ class Want:
 class Allocation:
     """`posted` gives each unit's position, and `spare` the units that no assignment calls for."""
 
-    posted: dict[Unit, int] = field(default_factory=dict)
-    spare: list[Unit] = field(default_factory=list)
+    posted: dict[AssignableUnit, int] = field(default_factory=dict)
+    spare: list[AssignableUnit] = field(default_factory=list)
 
 
 def allocate(
-    wants: Sequence[Want], units: Sequence[Unit], chosen: Mapping[int, int], start: datetime, end: datetime
+    wants: Sequence[Want],
+    units: Sequence[AssignableUnit],
+    chosen: Mapping[int, int],
+    start: datetime,
+    end: datetime,
 ) -> Allocation:
     """Count units into the wants, each unit once. `chosen` is the planner's position for a card."""
     ready = _Pool((unit for unit in units if unit.is_ready(start)), chosen)
@@ -91,20 +95,20 @@ def allocate(
 
 
 class _Pool:
-    def __init__(self, units: Iterable[Unit], chosen: Mapping[int, int]) -> None:
+    def __init__(self, units: Iterable[AssignableUnit], chosen: Mapping[int, int]) -> None:
         self._left = {unit: unit.quantity for unit in units}
         self._chosen = {
             one: chosen[one.card_id] for one in self._left if one.card_id and one.card_id in chosen
         }
         self.posted = dict(self._chosen)
-        self._by_type: dict[Typed, list[Unit]] = defaultdict(list)
+        self._by_type: dict[Typed, list[AssignableUnit]] = defaultdict(list)
         for unit in self._left:
             for typed in unit.serves_as:
                 self._by_type[typed].append(unit)
 
     def share(self, wants: Sequence[Want]) -> Iterable[tuple[Want, int]]:
         """The planner's choices come first, then units stay where they are, then the rest; stand-ins last."""
-        rounds: list[tuple[bool, Callable[[Unit, Want], bool]]] = [
+        rounds: list[tuple[bool, Callable[[AssignableUnit, Want], bool]]] = [
             (False, lambda unit, _: unit in self._chosen),
             (True, lambda unit, _: unit in self._chosen),
             (False, lambda unit, want: (unit.assignment, unit.serves_as[0]) == (want.place, want.typed)),
@@ -117,7 +121,7 @@ class _Pool:
                 for typed in want.stand_ins if standing_in else [want.typed]:
                     yield want, self._take(want, typed, suits)
 
-    def _take(self, want: Want, typed: Typed, suits: Callable[[Unit, Want], bool]) -> int:
+    def _take(self, want: Want, typed: Typed, suits: Callable[[AssignableUnit, Want], bool]) -> int:
         wanted = want.need
         for unit in self._by_type.get(typed, ()):
             if not wanted:

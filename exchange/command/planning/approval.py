@@ -10,8 +10,8 @@ from exchange.command.forms.models import PLAN, Edition
 from exchange.command.forms.plan_forms import MEDICAL, OBJECTIVES, PLAN_FORMS
 from exchange.command.organization.models import Position
 from exchange.command.organization.people import incident_ids
-from exchange.command.organization.titles import Kind
-from exchange.command.organization.transfers import tell_command
+from exchange.command.organization.titles import PositionKind
+from exchange.command.organization.transfers import notify_command
 from exchange.command.planning import periods
 from exchange.command.planning.models import Period
 from exchange.core import clock, events
@@ -38,7 +38,7 @@ def approve_plan(period: Period, actor: Actor, *, note: str = "") -> Edition:
     _take_assignments(period, facts)
     period.edition, period.is_amended = edition.number, False
     events.record(period, "approve", actor, f"Approved the {edition}", note=note, also=[command])
-    tell_command(command, f"Approved: {edition}", note, path=f"/periods/{period.id}")
+    notify_command(command, f"Approved: {edition}", note, path=f"/periods/{period.id}")
     if period.phase == "under_way":
         post_to_cards(period)
     return edition
@@ -92,7 +92,7 @@ def _approver(facts: Facts, title: str) -> str:
     held = [one for one in facts.positions if one.holder]
     if officer := next((one for one in held if one.title == title), None):
         return officer.holder
-    if commander := next((one for one in held if one.kind is Kind.COMMANDER), None):
+    if commander := next((one for one in held if one.kind is PositionKind.COMMANDER), None):
         return f"{commander.holder}, {commander.title}"
     raise Conflict(f"Nobody is {title}, or in command. Fill one of those positions first.")
 

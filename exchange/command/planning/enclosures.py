@@ -15,7 +15,7 @@ from exchange.core.access import Actor
 from exchange.core.attachments import Attachment, store_upload
 from exchange.core.database import add, db
 from exchange.core.errors import Conflict, Invalid
-from exchange.documents.forms import Document, Picture, Sheet, bind
+from exchange.documents.forms import Document, FormSheet, Picture, bind
 
 MOST_PAGES, MOST_ENCLOSURES = 50, 20
 
@@ -64,7 +64,7 @@ def _trial(attachment: Attachment, pages: Iterable[int]) -> str:
     from typst import TypstError
 
     file = f"trial.{EXTENSIONS[attachment.content_type]}"
-    sheets = [Sheet([], [Picture(file, "Trial", 1, page)]) for page in pages]
+    sheets = [FormSheet([], [Picture(file, "Trial", 1, page)]) for page in pages]
     try:
         bind("Trial", [Document("Trial", sheets)], {file: attachment.content})
     except TypstError as error:

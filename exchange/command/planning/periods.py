@@ -7,7 +7,7 @@ from exchange.command.commands import require_open
 from exchange.command.forms import writing
 from exchange.command.forms.contents import converted
 from exchange.command.forms.layout import Layout, Values
-from exchange.command.forms.models import Enclosure, Paper
+from exchange.command.forms.models import Enclosure, FormCopy
 from exchange.command.forms.plan_forms import MEETINGS, OBJECTIVES, PLAN_FORMS
 from exchange.command.models import Command
 from exchange.command.organization.complexes import complex_of
@@ -75,7 +75,7 @@ def retime_period(
         raise Conflict("Its plan has been approved, so only its end can change.", field="starts_at")
     others = [one for one in Period.of(period.command) if one is not period]
     _check_span(Period(number=period.number, starts_at=starts_at, ends_at=ends_at), others, period.timezone)
-    for paper in Paper.of(period.command, period_id=period.id):
+    for paper in FormCopy.of(period.command, period_id=period.id):
         if (moved := _shifted(paper, starts_at - period.starts_at)) != paper.content:
             writing.keep(paper, moved, actor)
     period.starts_at, period.ends_at = starts_at, ends_at
@@ -141,7 +141,7 @@ def _begin(period: Period, actor: Actor) -> None:
         for ahead, name, purpose, who in _CYCLE
     ]
     first: dict[Layout, Values] = {MEETINGS: {"meetings": meetings}}
-    for briefing in Paper.of(period.command, form="ics-201"):
+    for briefing in FormCopy.of(period.command, form="ics-201"):
         first[OBJECTIVES] = {"objectives": briefing.content.get("objectives", "")}
     for layout, values in first.items():
         paper = writing.paper_for(period.command, layout, period.id, None)
@@ -150,9 +150,9 @@ def _begin(period: Period, actor: Actor) -> None:
 
 def _copy(last: Period, period: Period, actor: Actor) -> None:
     command = period.command
-    for paper in Paper.of(command, period_id=last.id):
+    for paper in FormCopy.of(command, period_id=last.id):
         fresh = add(
-            Paper(command=command, form=paper.form, period_id=period.id, position_id=paper.position_id)
+            FormCopy(command=command, form=paper.form, period_id=period.id, position_id=paper.position_id)
         )
         writing.keep(fresh, _shifted(paper, period.starts_at - last.starts_at), actor)
     here = {"command_id": command.id, "period_id": period.id}
@@ -162,7 +162,7 @@ def _copy(last: Period, period: Period, actor: Actor) -> None:
         db.session.add(Enclosure(**here, attachment_id=one.attachment_id, title=one.title, pages=one.pages))
 
 
-def _shifted(paper: Paper, shift: timedelta) -> Values:
+def _shifted(paper: FormCopy, shift: timedelta) -> Values:
     def move(stored: str) -> str:
         return (datetime.fromisoformat(stored) + shift).astimezone(UTC).isoformat()
 

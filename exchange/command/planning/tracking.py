@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import contains_eager, joinedload, selectinload
 
-from exchange.command.planning.allocation import Unit
+from exchange.command.planning.allocation import AssignableUnit
 from exchange.core import clock
 from exchange.core.database import db
 from exchange.inventory.models import Resource
@@ -23,7 +23,7 @@ def lines_of(incident_ids: Sequence[int]) -> list[Line]:
     return list(db.session.scalars(lines.options(contains_eager(Line.order), selectinload(Line.offers))))
 
 
-def units_of(incident_ids: Sequence[int], lines: Sequence[Line]) -> list[Unit]:
+def units_of(incident_ids: Sequence[int], lines: Sequence[Line]) -> list[AssignableUnit]:
     """Everything that is serving or sought. `lines` are those of the same incidents."""
     by_id = {line.id: line for line in lines}
     serving = (
@@ -50,10 +50,10 @@ def is_sought(line: Line) -> bool:
     )
 
 
-def _on_mission(mission: Mission, card: Card, line: Line, due: datetime | None) -> Unit:
+def _on_mission(mission: Mission, card: Card, line: Line, due: datetime | None) -> AssignableUnit:
     """Nobody knows when an overdue unit will come, so it is awaited and not counted on."""
     is_here, eta = mission.state is MissionState.CHECKED_IN, mission.eta or due or mission.needed_by
-    return Unit(
+    return AssignableUnit(
         **_from_card(card, mission.checked_in_at if is_here else eta if eta > clock.now() else None),
         serves_as=tuple(dict.fromkeys(filter(None, (line.typed, _typed(mission.resource))))),
         quantity=mission.quantity,
@@ -67,17 +67,19 @@ def _on_mission(mission: Mission, card: Card, line: Line, due: datetime | None) 
     )
 
 
-def _unrequested(incident_ids: Sequence[int]) -> Iterator[Unit]:
+def _unrequested(incident_ids: Sequence[int]) -> Iterator[AssignableUnit]:
     accepted = select(Card).where(Card.incident_id.in_(incident_ids), Card.duty.is_not(None))
     accepted = accepted.where(Card.mission_id.is_(None)).order_by(Card.id)
     for card in db.session.scalars(accepted.options(joinedload(Card.arrival).joinedload(Arrival.resource))):
         assert card.arrival is not None
         typed = _typed(card.arrival.resource) if card.arrival.resource else None
         known: dict[str, Any] = {"serves_as": (typed,) if typed else (), "contact": card.arrival.contact}
-        yield Unit(**_from_card(card, card.arrival.arrived_at) | known, quantity=1, until=None, is_here=True)
+        yield AssignableUnit(
+            **_from_card(card, card.arrival.arrived_at) | known, quantity=1, until=None, is_here=True
+        )
 
 
-def _beyond_missions(line: Line) -> Iterator[Unit]:
+def _beyond_missions(line: Line) -> Iterator[AssignableUnit]:
     """What vendors and donors supply, and what is still sought."""
     ordered: dict[str, Any] = {
         "title": line.title,
@@ -95,9 +97,9 @@ def _beyond_missions(line: Line) -> Iterator[Unit]:
             "contact": fill.contact,
             "is_here": is_here,
         }
-        yield Unit(**ordered | source, quantity=fill.quantity, ready_at=ready_at)
+        yield AssignableUnit(**ordered | source, quantity=fill.quantity, ready_at=ready_at)
     if is_sought(line):
-        yield Unit(**ordered, name=line.number, quantity=line.gap, ready_at=None, is_found=False)
+        yield AssignableUnit(**ordered, name=line.number, quantity=line.gap, ready_at=None, is_found=False)
 
 
 def _from_card(card: Card, arrives_at: datetime | None) -> dict[str, Any]:

@@ -7,8 +7,8 @@ from datetime import datetime
 from typing import Any
 
 from exchange.command.organization.models import Position
-from exchange.command.organization.titles import OPERATIONS, Kind
-from exchange.command.planning.allocation import Unit, Want, allocate
+from exchange.command.organization.titles import OPERATIONS, PositionKind
+from exchange.command.planning.allocation import AssignableUnit, Want, allocate
 from exchange.command.planning.models import Period, Posting
 from exchange.typing.catalogue import Typed, title_of
 from exchange.typing.definitions import current_catalogue
@@ -21,7 +21,7 @@ class Assignment:
     position: Position
     content: Mapping[str, Any]
     wants: list[Want]
-    units: list[Unit] = field(default_factory=list)
+    units: list[AssignableUnit] = field(default_factory=list)
 
     @property
     def arrival_time(self) -> datetime | None:
@@ -30,7 +30,7 @@ class Assignment:
 
     @property
     def branch(self) -> Position | None:
-        return next((one for one in self.position.line if one.kind is Kind.BRANCH), None)
+        return next((one for one in self.position.line if one.kind is PositionKind.BRANCH), None)
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Worksheet:
     """`surplus` is what no assignment calls for, and so might be released."""
 
     assignments: Sequence[Assignment] = ()
-    surplus: Sequence[Unit] = ()
+    surplus: Sequence[AssignableUnit] = ()
 
     @property
     def wants(self) -> list[Want]:
@@ -61,7 +61,10 @@ class Worksheet:
 
 
 def work_out(
-    period: Period, chart: Sequence[Position], written: Mapping[int, Mapping[str, Any]], units: Sequence[Unit]
+    period: Period,
+    chart: Sequence[Position],
+    written: Mapping[int, Mapping[str, Any]],
+    units: Sequence[AssignableUnit],
 ) -> Worksheet:
     """`written` holds each position's ICS 204."""
     assignments = {
@@ -82,7 +85,10 @@ def work_out(
 
 def worksites(chart: Sequence[Position], written: Collection[int] = ()) -> list[Position]:
     """The positions that get an ICS 204. Until there is a division or a group, Operations has the one."""
-    kinds, parents = (Kind.DIVISION, Kind.GROUP, Kind.STAGING_AREA), {one.parent_id for one in chart}
+    kinds, parents = (
+        (PositionKind.DIVISION, PositionKind.GROUP, PositionKind.STAGING_AREA),
+        {one.parent_id for one in chart},
+    )
     sites = [
         one
         for one in chart

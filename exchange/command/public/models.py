@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from exchange.command.forms.models import Paper
+from exchange.command.forms.models import FormCopy
 from exchange.command.models import CommandRecord
 
 
@@ -30,7 +30,7 @@ class Release(CommandRecord):
     approved_by: Mapped[str] = mapped_column(default="")
     published_at: Mapped[datetime | None]
 
-    paper: Mapped[Paper] = relationship(lazy="joined", innerjoin=True)
+    paper: Mapped[FormCopy] = relationship(lazy="joined", innerjoin=True)
 
     @property
     def headline(self) -> str:

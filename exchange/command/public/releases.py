@@ -7,7 +7,7 @@ from exchange.command.facts import Facts
 from exchange.command.forms import writing
 from exchange.command.forms.boxes import Prose
 from exchange.command.forms.layout import Box, Layout
-from exchange.command.forms.models import Paper
+from exchange.command.forms.models import FormCopy
 from exchange.command.models import Command
 from exchange.command.organization.people import checked_in
 from exchange.command.public.models import Release
@@ -50,7 +50,7 @@ _NOT_FOR_THE_PUBLIC = {
 def draft_release(command: Command, actor: Actor, *, headline: str, text: str) -> Release:
     """Draft a release, for command to approve."""
     command.take_turn(actor)
-    paper = add(Paper(command=command, form=RELEASE.key))
+    paper = add(FormCopy(command=command, form=RELEASE.key))
     writing.keep(paper, {"headline": headline, "text": text}, actor)
     release = add(Release(command=command, paper=paper))
     _check_words(release)

@@ -11,7 +11,7 @@ from sqlalchemy import select
 
 from exchange.command.forms.layout import Copy, Values
 from exchange.command.forms.sources import resource
-from exchange.command.planning.allocation import Unit
+from exchange.command.planning.allocation import AssignableUnit
 from exchange.command.planning.tracking import is_sought
 from exchange.core.database import db
 from exchange.core.money import total
@@ -26,7 +26,7 @@ Item = TypeVar("Item")
 
 
 def resource_summary(copy: Copy) -> list[Values]:
-    def row(unit: Unit) -> Values:
+    def row(unit: AssignableUnit) -> Values:
         due = None if unit.is_here else unit.ready_at
         return resource(unit) | {
             "due_at": due,

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from exchange.command.models import CommandRecord
 
 
-class Message(CommandRecord):
+class GeneralMessage(CommandRecord):
     """An ICS 213. Like its replies, it is never changed once it is sent."""
 
     __tablename__ = "general_messages"

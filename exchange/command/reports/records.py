@@ -10,8 +10,8 @@ from exchange.command.forms.layout import Layout
 from exchange.command.forms.models import Edition
 from exchange.command.models import Command
 from exchange.command.organization.models import Position
-from exchange.command.organization.transfers import tell_command
-from exchange.command.reports.models import Activity, Message, MessageReply
+from exchange.command.organization.transfers import notify_command
+from exchange.command.reports.models import Activity, GeneralMessage, MessageReply
 from exchange.core import events
 from exchange.core.access import Actor
 from exchange.core.database import add
@@ -34,22 +34,22 @@ def approve_report(command: Command, layout: Layout, actor: Actor) -> Edition:
     return edition
 
 
-def send_message(command: Command, actor: Actor, *, sender: str = "", **written: str) -> Message:
+def send_message(command: Command, actor: Actor, *, sender: str = "", **written: str) -> GeneralMessage:
     """Send a general message (ICS 213) within the command."""
     command.take_turn(actor)
-    message = add(Message(command=command, sender=sender or actor.name, **written))
+    message = add(GeneralMessage(command=command, sender=sender or actor.name, **written))
     events.record(message, "send", actor, f"Sent “{message}” to {message.to}")
-    tell_command(command, f"Message for {message.to}: {message}", path=f"/general-messages/{message.id}")
+    notify_command(command, f"Message for {message.to}: {message}", path=f"/general-messages/{message.id}")
     return message
 
 
-def reply_to(message: Message, actor: Actor, *, text: str, sender: str = "") -> Message:
+def reply_to(message: GeneralMessage, actor: Actor, *, text: str, sender: str = "") -> GeneralMessage:
     """Reply to a general message."""
     command = message.command
     command.take_turn(actor)
     message.replies.append(MessageReply(command_id=command.id, sender=sender or actor.name, text=text))
     events.record(message, "reply", actor, f"Replied to “{message}”")
-    tell_command(command, f"Reply for {message.sender}: {message}", path=f"/general-messages/{message.id}")
+    notify_command(command, f"Reply for {message.sender}: {message}", path=f"/general-messages/{message.id}")
     return message
 
 

@@ -11,7 +11,7 @@ from exchange.command.models import Command
 from exchange.command.planning.models import Period
 from exchange.command.reports import records
 from exchange.command.reports.logs import logs_of
-from exchange.command.reports.models import Activity, Message
+from exchange.command.reports.models import Activity, GeneralMessage
 from exchange.command.reports.report_forms import ACTIVITY_LOG, MESSAGE
 from exchange.core import fields as f
 from exchange.core.access import visible
@@ -49,7 +49,7 @@ class ActivitySchema(RecordSchema):
     entered_by = fields.String()
 
 
-def message_url(message: Message) -> str:
+def message_url(message: GeneralMessage) -> str:
     return url_for("command.show_message", general_message_id=message.id)
 
 
@@ -58,14 +58,18 @@ def message_url(message: Message) -> str:
 def list_messages(incident_id: int) -> Page:
     command = find(Command, incident_id)
     columns = [
-        Column("Subject", lambda one: one.subject, sort=Message.subject, link=message_url),
-        Column("To", lambda one: one.to, sort=Message.to),
-        Column("From", lambda one: one.sender, sort=Message.sender, minor=True),
+        Column("Subject", lambda one: one.subject, sort=GeneralMessage.subject, link=message_url),
+        Column("To", lambda one: one.to, sort=GeneralMessage.to),
+        Column("From", lambda one: one.sender, sort=GeneralMessage.sender, minor=True),
         Column("Sent", lambda one: one.created_at, "time", zone=lambda _: command.timezone, minor=True),
         Column("Replies", lambda one: len(one.replies), "number"),
     ]
-    rows = visible(Message, actor()).filter_by(command_id=command.id)
-    table = Table(rows, columns, search=[Message.subject, Message.text, Message.to, Message.sender])
+    rows = visible(GeneralMessage, actor()).filter_by(command_id=command.id)
+    table = Table(
+        rows,
+        columns,
+        search=[GeneralMessage.subject, GeneralMessage.text, GeneralMessage.to, GeneralMessage.sender],
+    )
     actions = {"Send a message": url_for(".send_message", incident_id=command.id)}
     return _listing(command, table, "Messages", "No general messages (ICS 213) have been sent.", actions)
 
@@ -94,14 +98,14 @@ def list_activities(incident_id: int) -> Page:
 @pages.get("/general-messages/<int:general_message_id>")
 @requires(Permission.VIEW)
 def show_message(general_message_id: int) -> Page:
-    message = find(Message, general_message_id)
+    message = find(GeneralMessage, general_message_id)
     return render_template("command/message.html", message=message, command=message.command)
 
 
 @pdf_route("/general-messages/<int:general_message_id>/forms/ics-213.pdf")
 def print_message(general_message_id: int) -> Response:
     """Print a general message with its replies."""
-    message = find(Message, general_message_id)
+    message = find(GeneralMessage, general_message_id)
     facts = Facts(message.command.incident, actor(), None)
     return send_forms(facts.incident, MESSAGE.key, [MESSAGE.fill(Copy(facts, subject=message))])
 
@@ -122,11 +126,13 @@ def _listing(command: Command, table: Table, title: str, empty: str, actions: di
     )
 
 
-GENERAL_MESSAGE = Subject(Message, "general-messages", message_url)
+GENERAL_MESSAGE = Subject(GeneralMessage, "general-messages", message_url)
 LOG = Subject(Command, "incidents", page_of_command("list_activities"))
 
 GENERAL_MESSAGE.reads("", MessageSchema, "Read a general message with its replies.")
-COMMAND.lists("general-messages", Message.command_id, MessageSchema, "List general messages (ICS 213).")
+COMMAND.lists(
+    "general-messages", GeneralMessage.command_id, MessageSchema, "List general messages (ICS 213)."
+)
 COMMAND.lists("activities", Activity.command_id, ActivitySchema, "List the activity log (ICS 214).")
 
 door(

@@ -1,7 +1,7 @@
 """A county adds a definition for something that the national catalogue lacks."""
 
 from exchange.demo.stage import Stage
-from exchange.typing.catalogue import Kind
+from exchange.typing.catalogue import ResourceKind
 from exchange.typing.local import add_definition
 
 CUE = 15
@@ -13,7 +13,7 @@ def play(stage: Stage) -> None:
         add_definition(
             stage.manager("Wake"),
             name="Drinking Water Trailer",
-            kind=Kind.EQUIPMENT,
+            kind=ResourceKind.EQUIPMENT,
             category="Mass Care Services",
             aliases=["water buffalo"],
             types=list(tanks),

@@ -8,7 +8,7 @@ from exchange.command.forms import plan_forms as forms
 from exchange.command.models import Command
 from exchange.command.organization import people, positions, transfers
 from exchange.command.organization.models import Position
-from exchange.command.organization.titles import Kind
+from exchange.command.organization.titles import PositionKind
 from exchange.command.planning import approval, periods
 from exchange.command.planning.models import Period
 from exchange.core.access import Actor
@@ -28,7 +28,7 @@ STAFF = {
     "Rescue Group": "Harper Sample",
     "Medical Group": "Indy Sample",
 }
-ELEMENTS = [(Kind.DIVISION, "A"), (Kind.GROUP, "Rescue"), (Kind.GROUP, "Medical")]
+ELEMENTS = [(PositionKind.DIVISION, "A"), (PositionKind.GROUP, "Rescue"), (PositionKind.GROUP, "Medical")]
 WORK = {
     "Division A": "Clear the routes to the hospital, and answer calls east of the river.",
     "Rescue Group": "Search the flooded neighborhoods by boat, and bring people to the high school.",
@@ -127,7 +127,7 @@ def _organize(stage: Stage, command: Command, chief: Actor) -> dict[str, Positio
     for number, (position, name) in enumerate(STAFF.items()):
         staffer = people.check_in_staff(command, chief, name=name, contact=f"910-555-01{number:02}")
         positions.fill_position(chart[position], chief, person=staffer.key)
-    ours, theirs = Position.of(command, kind=Kind.COMMANDER)
+    ours, theirs = Position.of(command, kind=PositionKind.COMMANDER)
     partner = people.check_in_staff(command, chief, name="Kai Sample", agency="Pender County")
     positions.fill_position(theirs, chief, person=partner.key)
     relief = people.check_in_staff(command, chief, name="Avery Sample", contact="910-555-0110")

@@ -7,11 +7,11 @@ from exchange.interop.edxl.messages import (
     Contact,
     ContactRole,
     Item,
+    Location,
     Message,
     MessageKind,
-    Place,
     Schedule,
-    Stop,
+    ScheduleEntry,
 )
 from exchange.interop.edxl.writing import write
 from exchange.interop.incoming.receiving import receive
@@ -22,10 +22,10 @@ CUE = 88
 def play(stage: Stage) -> None:
     with stage.at(-1):
         stay = {
-            Schedule.REQUESTED_ARRIVAL: Stop(
-                at=stage.time(20), place=Place(description="North staging area")
+            Schedule.REQUESTED_ARRIVAL: ScheduleEntry(
+                at=stage.time(20), place=Location(description="North staging area")
             ),
-            Schedule.ESTIMATED_RETURN_DEPARTURE: Stop(at=stage.time(92)),
+            Schedule.ESTIMATED_RETURN_DEPARTURE: ScheduleEntry(at=stage.time(92)),
         }
         pump = Item(id="1", definition=PUMP, type=1, quantity=1, schedule=stay)
         _send(

@@ -13,7 +13,7 @@ from exchange.inventory.estimates.targets import add_estimate
 from exchange.inventory.models import Resource
 from exchange.inventory.qualifications import record_position
 from exchange.inventory.resources import add_resource
-from exchange.inventory.vocabulary import Step
+from exchange.inventory.vocabulary import QualificationStage
 
 CUE = 15
 
@@ -22,9 +22,18 @@ STRIKE_TEAM, SHELTER, GENERATOR, WATER, COTS = "4-508-1278", "9-508-1192", "X-GE
 
 # Each of Wake County's people, with positions: the step reached, and the days until it expires.
 ROSTER: dict[str, list[Any]] = {
-    "Avery Example": [(FIREFIGHTER, Step.CREDENTIALED, 400), (PARAMEDIC, Step.CERTIFIED, 20)],
-    "Blake Sample": [(FIREFIGHTER, Step.CREDENTIALED, 700), (EMT, Step.CERTIFIED, 300)],
-    "Casey Specimen": [(PARAMEDIC, Step.CREDENTIALED, 500), (FIREFIGHTER, Step.TRAINEE, None)],
+    "Avery Example": [
+        (FIREFIGHTER, QualificationStage.CREDENTIALED, 400),
+        (PARAMEDIC, QualificationStage.CERTIFIED, 20),
+    ],
+    "Blake Sample": [
+        (FIREFIGHTER, QualificationStage.CREDENTIALED, 700),
+        (EMT, QualificationStage.CERTIFIED, 300),
+    ],
+    "Casey Specimen": [
+        (PARAMEDIC, QualificationStage.CREDENTIALED, 500),
+        (FIREFIGHTER, QualificationStage.TRAINEE, None),
+    ],
 }
 
 # Definition, type, quantity, and the hours in which a coastal county needs them.

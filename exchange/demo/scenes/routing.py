@@ -14,7 +14,7 @@ from exchange.inventory.resources import add_resource, set_keep_back
 from exchange.orders import answers, lines, offers
 from exchange.orders.models import Line, Offer
 from exchange.orders.orders import copy_order, place_order
-from exchange.orders.routing import fills, routes
+from exchange.orders.routing import escalation, fills
 from exchange.orders.vocabulary import Priority, Source
 
 CUE = 85
@@ -102,9 +102,9 @@ def _need_in_words(stage: Stage) -> None:
 
 def _sent_further(stage: Stage, coordinator: Actor) -> None:
     tenders = order(stage, "Onslow", TENDER, 2, 2, by=26, note="The water plant has lost pressure.")
-    routes.broadcast(tenders, stage.manager("Onslow"))
+    escalation.broadcast(tenders, stage.manager("Onslow"))
     pumps = order(stage, "Onslow", PUMP, 2, 2, by=16, priority=Priority.URGENT)
-    routes.escalate(pumps, stage.manager("Onslow"), note="Our neighbours have none.")
+    escalation.escalate(pumps, stage.manager("Onslow"), note="Our neighbours have none.")
     team = order(stage, "Brunswick", IMT, 1, 1, by=22)
     lines.mark_unable_to_fill(team, coordinator, reason="No Type 1 team is free. A Type 3 could come today.")
 

@@ -22,7 +22,7 @@ from exchange.missions.demobilization.models import Condition
 from exchange.missions.models import Mission, MissionState
 from exchange.missions.rosters.models import RosterEntry
 from exchange.missions.rosters.rosters import change_roster
-from exchange.missions.steps import Step
+from exchange.missions.steps import MissionStep
 
 CUE = 45
 
@@ -104,7 +104,9 @@ def _put_right(stage: Stage, *, swapped: Mission, damaged: Mission) -> None:
     with stage.at(-3):
         chief, what = stage.manager(COAST), "Floodwater reached the alternator on River Road."
         check_out.report_damage(damaged, chief, item="Alternator", description=what)
-        correct(swapped, chief, step=Step.CHECK_IN, at=stage.time(-29.5), reason="From the paper ICS 211.")
+        correct(
+            swapped, chief, step=MissionStep.CHECK_IN, at=stage.time(-29.5), reason="From the paper ICS 211."
+        )
 
 
 def _report(stage: Stage, working: Mission, travelling: Mission) -> None:

@@ -14,13 +14,13 @@ from exchange.core.errors import Invalid, Refusal
 from exchange.core.words import label_for
 from exchange.directory.models import Organization
 from exchange.folders.minimums import write_minimums
-from exchange.folders.rows import Rows, read_table
+from exchange.folders.rows import TableRows, read_table
 from exchange.folders.tables import table_columns
 from exchange.inventory.importing.reports import Report
 from exchange.inventory.importing.storing.changes import is_same
 from exchange.inventory.importing.storing.exporting import cell_for
-from exchange.inventory.importing.tables import Run, Table
-from exchange.sheets.columns import Column
+from exchange.inventory.importing.tables import ImportTable, Run
+from exchange.sheets.columns import FileColumn
 from exchange.sheets.problems import quoted
 from exchange.sheets.reading import Sheet
 from exchange.sheets.records import Row
@@ -77,10 +77,10 @@ class Storing:
         return differing
 
 
-class FolderTable(Table):
+class FolderTable(ImportTable):
     long_from, writes_to_check = 30_000, True
 
-    def columns(self) -> Sequence[Column]:
+    def columns(self) -> Sequence[FileColumn]:
         return table_columns(current_catalogue())[self.name]
 
     def check(self, sheet: Sheet, run: Run) -> Report:
@@ -95,7 +95,7 @@ class FolderTable(Table):
         run.problems.refuse_errors()
         return report
 
-    def apply(self, table: Rows, run: Run, *, trial: bool = False) -> Report:
+    def apply(self, table: TableRows, run: Run, *, trial: bool = False) -> Report:
         """Store the rows. If that leaves errors among the run's problems, the caller must undo it all."""
         given = {column.name for column in table.found.values()}
         storing = Storing(run, given | ({"latitude", "longitude"} if "place" in given else set()), trial)
@@ -117,7 +117,7 @@ class FolderTable(Table):
     def _read_and_apply(self, sheet: Sheet, run: Run, *, trial: bool) -> Report:
         table = read_table(self.name, sheet, current_catalogue(), run.problems)
         faulty = {number for problem in run.problems.errors for number in problem.rows}
-        sound = Rows([row for row in table.rows if row.number not in faulty], table.found)
+        sound = TableRows([row for row in table.rows if row.number not in faulty], table.found)
         report = self.apply(sound, run, trial=trial)
         report.note_headings(sheet, table.found, keeps_others=False)
         return report

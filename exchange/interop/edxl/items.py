@@ -7,8 +7,8 @@ from typing import Any
 
 from exchange.core.places import Point
 from exchange.interop.edxl import rules
-from exchange.interop.edxl.messages import Item, MessageKind, Place, Response, Schedule, Stop
-from exchange.interop.edxl.nodes import Node
+from exchange.interop.edxl.messages import Item, Location, MessageKind, Response, Schedule, ScheduleEntry
+from exchange.interop.edxl.nodes import XmlNode
 from exchange.sheets.problems import quoted
 from exchange.typing.catalogue import parse_type
 
@@ -16,7 +16,7 @@ _RTLT_ID = re.compile(r"[0-9]{1,2}-50[89]-[0-9]{4}")
 _LEVEL = re.compile(r"type[ -]?([1-9]|i{1,3}|iv|vi{0,3}|ix)", re.IGNORECASE | re.ASCII)
 
 
-def read_item(node: Node, number: int, kind: MessageKind) -> Item:
+def read_item(node: XmlNode, number: int, kind: MessageKind) -> Item:
     resource, answer = node["Resource"], node["ResponseInformation"]
     item = Item(
         id=node["ResourceInfoElementID"].text[: rules.LONGEST_ID] or str(number),
@@ -35,10 +35,10 @@ def read_item(node: Node, number: int, kind: MessageKind) -> Item:
     return item
 
 
-def read_place(node: Node) -> Place | None:
+def read_place(node: XmlNode) -> Location | None:
     address = node["Address"]
     street = sorted(address["Thoroughfare"].children, key=lambda part: part.name != "Number")
-    place = Place(
+    place = Location(
         description=node["LocationDescription"].text,
         address=" ".join(part.text for part in street) or address["FreeTextAddress"].text,
         city=address["Locality"]["NameElement"].text,
@@ -49,12 +49,12 @@ def read_place(node: Node) -> Place | None:
     return place if str(place) else None
 
 
-def read_facts(keywords: list[Node]) -> dict[str, str]:
+def read_facts(keywords: list[XmlNode]) -> dict[str, str]:
     named = {one["ValueListURN"].text: one["Value"].exact_text for one in keywords}
     return {urn.removeprefix(rules.FACTS): text for urn, text in named.items() if urn.startswith(rules.FACTS)}
 
 
-def _resource(resource: Node) -> dict[str, Any]:
+def _resource(resource: XmlNode) -> dict[str, Any]:
     keywords = resource.all("Keyword")
     return {
         "resource_id": resource["ResourceID"].text,
@@ -71,12 +71,12 @@ def _resource(resource: Node) -> dict[str, Any]:
     }
 
 
-def _keyword(keyword: Node) -> str:
+def _keyword(keyword: XmlNode) -> str:
     name = re.split(r"[#:/]", keyword["ValueListURN"].text)[-1]
     return f"{name}: {', '.join(one.text for one in keyword.all('Value'))}"
 
 
-def _typing(resource: Node) -> dict[str, Any]:
+def _typing(resource: XmlNode) -> dict[str, Any]:
     """A definition's code, a type and a name, from wherever a system has put them."""
     structure = resource["TypeStructure"]
     values = [one.one_line for one in structure.all("Value")]
@@ -90,7 +90,7 @@ def _typing(resource: Node) -> dict[str, Any]:
     return {"definition": code, "type": parse_type(level), "type_name": next(filter(None, names), "")}
 
 
-def _assignment(assignment: Node) -> dict[str, Any]:
+def _assignment(assignment: XmlNode) -> dict[str, Any]:
     quantity, unit = assignment["Quantity"].amount()
     if quantity is not None and quantity != int(quantity):
         assignment["Quantity"].warn(f"The quantity {quantity} is not a whole number, so it was left out.")
@@ -107,7 +107,7 @@ def _assignment(assignment: Node) -> dict[str, Any]:
     }
 
 
-def _price(quote: Node) -> Decimal | None:
+def _price(quote: XmlNode) -> Decimal | None:
     price, unit = quote.amount()
     if unit.lower() in ("", "usd", "$", "dollars"):
         return price
@@ -115,8 +115,8 @@ def _price(quote: Node) -> Decimal | None:
     return None
 
 
-def _schedule(item: Node, kind: MessageKind) -> dict[Schedule, Stop]:
-    stops: dict[Schedule, Stop] = {}
+def _schedule(item: XmlNode, kind: MessageKind) -> dict[Schedule, ScheduleEntry]:
+    stops: dict[Schedule, ScheduleEntry] = {}
     for entry in item.all("ScheduleInformation"):
         if not (schedule := entry["ScheduleType"].word(Schedule)):
             continue
@@ -124,17 +124,19 @@ def _schedule(item: Node, kind: MessageKind) -> dict[Schedule, Stop]:
             entry["ScheduleType"].warn(f"A {kind} may not have the schedule {schedule}.")
         if schedule in stops and schedule is not Schedule.ROUTE:
             entry.warn(f"{schedule} is given twice, and the first was used.")
-        stops.setdefault(schedule, Stop(at=entry["DateTime"].moment(), place=read_place(entry["Location"])))
+        stops.setdefault(
+            schedule, ScheduleEntry(at=entry["DateTime"].moment(), place=read_place(entry["Location"]))
+        )
     return stops
 
 
-def _name_or_code(name: Node) -> str:
+def _name_or_code(name: XmlNode) -> str:
     if code := name.attribute("NameCode"):
         name.warn(f"An address may not have a NameCode. Its {quoted(code)} was read as the state.")
     return code or name.text
 
 
-def _point(area: Node) -> Point | None:
+def _point(area: XmlNode) -> Point | None:
     if not area:
         return None
     position = area["Point"]["pos"] or area["CircleByCenterPoint"]["pos"]

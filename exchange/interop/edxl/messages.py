@@ -69,7 +69,7 @@ class RecallType(StrEnum):
     CANCEL = "Cancel"
 
 
-class Status(StrEnum):
+class DistributionStatus(StrEnum):
     ACTUAL = "Actual"
     EXERCISE = "Exercise"
     SYSTEM = "System"
@@ -85,7 +85,7 @@ class Recall:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Place:
+class Location:
     description: str = ""
     address: str = ""
     city: str = ""
@@ -99,16 +99,16 @@ class Place:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Stop:
+class ScheduleEntry:
     at: datetime | None = None
-    place: Place | None = None
+    place: Location | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Contact:
     role: ContactRole | None = None
     name: str = ""
-    place: Place | None = None
+    place: Location | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -144,7 +144,7 @@ class Item:
     order_id: str = ""
     transport: str = ""
     instructions: str = ""
-    schedule: Mapping[Schedule, Stop] = field(default_factory=dict)
+    schedule: Mapping[Schedule, ScheduleEntry] = field(default_factory=dict)
     facts: Mapping[str, str] = field(default_factory=dict)
 
     @property
@@ -163,10 +163,10 @@ class Item:
     def time(self, *schedules: Schedule) -> datetime | None:
         return next((stop.at for stop in self._stops(schedules) if stop.at), None)
 
-    def place(self, *schedules: Schedule) -> Place | None:
+    def place(self, *schedules: Schedule) -> Location | None:
         return next((stop.place for stop in self._stops(schedules) if stop.place), None)
 
-    def _stops(self, schedules: Sequence[Schedule]) -> list[Stop]:
+    def _stops(self, schedules: Sequence[Schedule]) -> list[ScheduleEntry]:
         return [self.schedule[one] for one in schedules if one in self.schedule]
 
 
@@ -175,7 +175,7 @@ class Envelope:
     id: str
     sender: str
     sent_at: datetime | None
-    status: Status = Status.ACTUAL
+    status: DistributionStatus = DistributionStatus.ACTUAL
     recipients: Sequence[str] = ()
     facts: Mapping[str, str] = field(default_factory=dict)
 
@@ -211,15 +211,19 @@ class Message:
     warnings: Sequence[Caution] = ()
 
     @property
-    def status(self) -> Status:
+    def status(self) -> DistributionStatus:
         """A bare message has nowhere to say that it is an exercise's, so this product marks its items."""
-        if self.envelope and self.envelope.status is not Status.ACTUAL:
+        if self.envelope and self.envelope.status is not DistributionStatus.ACTUAL:
             return self.envelope.status
-        return Status.EXERCISE if any(item.facts.get("exercise") for item in self.items) else Status.ACTUAL
+        return (
+            DistributionStatus.EXERCISE
+            if any(item.facts.get("exercise") for item in self.items)
+            else DistributionStatus.ACTUAL
+        )
 
     @property
     def is_actual(self) -> bool:
-        return self.status is Status.ACTUAL
+        return self.status is DistributionStatus.ACTUAL
 
     def recalls(self, how: RecallType) -> bool:
         return self.recall is not None and self.recall.type is how

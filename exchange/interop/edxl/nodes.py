@@ -22,7 +22,7 @@ _IN_WORDS = re.compile(r"(?:\$|USD)? ?([0-9]{1,3}(?:,[0-9]{3}){1,3}|[0-9]{1,12})
 _MULTIPLIER = re.compile(r"\b(dozens?|hundreds?|thousands?|millions?|k|m|or|to|per)\b|/", re.IGNORECASE)
 
 
-class Node:
+class XmlNode:
     """An element, or the absence of one. Every node of a message shares one list of warnings."""
 
     def __init__(self, element: Element, warnings: list[Caution], zone: str) -> None:
@@ -31,7 +31,7 @@ class Node:
     def __bool__(self) -> bool:
         return self.element is not None
 
-    def __getitem__(self, name: str) -> "Node":
+    def __getitem__(self, name: str) -> "XmlNode":
         return next(iter(self.all(name)), None) or self._beside(None)
 
     @property
@@ -39,11 +39,11 @@ class Node:
         return name_of(self.element)
 
     @property
-    def children(self) -> list["Node"]:
+    def children(self) -> list["XmlNode"]:
         return [self._beside(child) for child in self.element] if self else []
 
     @property
-    def descendants(self) -> list["Node"]:
+    def descendants(self) -> list["XmlNode"]:
         return [self._beside(one) for one in self.element.iterdescendants()] if self else []
 
     @property
@@ -60,7 +60,7 @@ class Node:
     def exact_text(self) -> str:
         return (self.element.text or "") if self else ""
 
-    def all(self, name: str) -> list["Node"]:
+    def all(self, name: str) -> list["XmlNode"]:
         found = self.element if self else ()
         return [self._beside(child) for child in found if name_of(child).lower() == name.lower()]
 
@@ -112,5 +112,5 @@ class Node:
         )
         return moment
 
-    def _beside(self, element: Element) -> "Node":
-        return Node(element, self.warnings, self.zone)
+    def _beside(self, element: Element) -> "XmlNode":
+        return XmlNode(element, self.warnings, self.zone)

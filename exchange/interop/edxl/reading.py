@@ -9,14 +9,14 @@ from exchange.interop.edxl.messages import (
     Caution,
     Contact,
     ContactRole,
+    DistributionStatus,
     Envelope,
     Message,
     MessageKind,
     Recall,
     RecallType,
-    Status,
 )
-from exchange.interop.edxl.nodes import Node
+from exchange.interop.edxl.nodes import XmlNode
 from exchange.interop.edxl.rules import LONGEST_ID
 from exchange.interop.edxl.shape import check_shape
 from exchange.interop.markup import namespace_of, parse
@@ -39,7 +39,7 @@ def read(content: bytes, zone: str = "UTC") -> Message:
 
 def read_all(content: bytes, zone: str = "UTC") -> list[Message]:
     """Every message in a file: one, unless an envelope holds more."""
-    root = Node(parse(content), [], zone)
+    root = XmlNode(parse(content), [], zone)
     digest = hashlib.sha256(content).hexdigest()[:16]
     if root.name.lower() in _KINDS:
         return [_message(root, digest)]
@@ -53,16 +53,18 @@ def read_all(content: bytes, zone: str = "UTC") -> list[Message]:
     envelope = _envelope(root)
     contents = _contents(root)
     return [
-        replace(_message(Node(one.element, list(root.warnings), zone), f"{digest}-{at}"), envelope=envelope)
+        replace(
+            _message(XmlNode(one.element, list(root.warnings), zone), f"{digest}-{at}"), envelope=envelope
+        )
         for at, one in enumerate(contents, 1)
     ]
 
 
-def _envelope(root: Node) -> Envelope:
+def _envelope(root: XmlNode) -> Envelope:
     """A status that cannot be read is refused, since an exercise might be taken for the real thing."""
     if root["content"] or namespace_of(root.element).endswith(":DE:2.0"):
         raise Invalid("This is an EDXL-DE 2.0 envelope. Send EDXL-DE 1.0, or no envelope.", field="file")
-    status, *others = {one.word(Status) for one in root.all("distributionStatus")} or [None]
+    status, *others = {one.word(DistributionStatus) for one in root.all("distributionStatus")} or [None]
     if others or not status:
         raise Invalid(
             "The envelope's distributionStatus must be one of Actual, Exercise, System or Test.", field="file"
@@ -81,8 +83,8 @@ def _envelope(root: Node) -> Envelope:
     )
 
 
-def _contents(root: Node) -> list[Node]:
-    found: list[Node] = []
+def _contents(root: XmlNode) -> list[XmlNode]:
+    found: list[XmlNode] = []
     for part in root.all("contentObject"):
         for holder in part["xmlContent"].all("embeddedXMLContent") or [part]:
             messages = [one for one in holder.children if one.name.lower() in _KINDS]
@@ -100,7 +102,7 @@ def _contents(root: Node) -> list[Node]:
     return found
 
 
-def _message(root: Node, digest: str) -> Message:
+def _message(root: XmlNode, digest: str) -> Message:
     kind, items = _KINDS[root.name.lower()], root.all("ResourceInformation")
     if len(items) > MOST_ITEMS:
         raise TooLarge(f"The message names more than {MOST_ITEMS} resources.", field="file")
@@ -123,13 +125,13 @@ def _message(root: Node, digest: str) -> Message:
     return replace(message, warnings=_foremost(root.warnings))
 
 
-def _id(node: Node) -> str:
+def _id(node: XmlNode) -> str:
     if len(node.text) > LONGEST_ID:
         raise Invalid(f"{node.name} is longer than {LONGEST_ID} characters.", field="file")
     return node.text
 
 
-def _recall(node: Node) -> Recall | None:
+def _recall(node: XmlNode) -> Recall | None:
     """One that cannot be read is refused, since a cancellation might be taken for a new request."""
     if not node:
         return None
@@ -141,7 +143,7 @@ def _recall(node: Node) -> Recall | None:
     return Recall(recalled, how)
 
 
-def _contact(node: Node) -> Contact:
+def _contact(node: XmlNode) -> Contact:
     return Contact(
         role=node["ContactRole"].word(ContactRole),
         name=node["ContactDescription"].text or node["AdditionalContactInformation"].text,

@@ -20,7 +20,7 @@ NOT_STATED = "Not stated"
 LONGEST_ID = 255
 
 
-class Rules(NamedTuple):
+class MessageRules(NamedTuple):
     """`needs` are elements that must be there whenever their parent is, and `lacks` those that may not."""
 
     needs: frozenset[str]
@@ -28,9 +28,9 @@ class Rules(NamedTuple):
     schedules: frozenset[Schedule]
 
 
-def _rules(*, needs: str = "", lacks: str = "", only: str = "", never: str = "") -> Rules:
+def _rules(*, needs: str = "", lacks: str = "", only: str = "", never: str = "") -> MessageRules:
     schedules = set(map(Schedule, only.split() or Schedule)) - set(map(Schedule, never.split()))
-    return Rules(frozenset(needs.split()), frozenset(lacks.split()), frozenset(schedules))
+    return MessageRules(frozenset(needs.split()), frozenset(lacks.split()), frozenset(schedules))
 
 
 _ANSWER = "PrecedingMessageID ResponseInformation"

@@ -2,7 +2,7 @@
 
 from exchange.interop.edxl import rules
 from exchange.interop.edxl.messages import MessageKind
-from exchange.interop.edxl.nodes import Node
+from exchange.interop.edxl.nodes import XmlNode
 from exchange.interop.edxl.rules import CHILDREN, COMMON, MESSAGE, RULES
 from exchange.interop.markup import namespace_of
 
@@ -13,7 +13,7 @@ _HOLD_MESSAGE_ELEMENTS |= {"AssignmentInformation", "ScheduleInformation"}
 _HOLD_FOREIGN_ELEMENTS = {"Address", "AdditionalContactInformation"}
 
 
-def check_shape(root: Node, kind: MessageKind) -> None:
+def check_shape(root: XmlNode, kind: MessageKind) -> None:
     if (namespace := namespace_of(root.element)) != MESSAGE.namespace:
         root.warn(f"The message's namespace is {namespace or 'missing'}. It should be {MESSAGE.namespace}.")
     if kind not in rules.MAY_HAVE_NO_ITEMS and not root["ResourceInformation"]:
@@ -23,7 +23,7 @@ def check_shape(root: Node, kind: MessageKind) -> None:
     _check(root, "Message", kind, namespaces=namespace == MESSAGE.namespace)
 
 
-def _check(parent: Node, name: str, kind: MessageKind, *, namespaces: bool) -> None:
+def _check(parent: XmlNode, name: str, kind: MessageKind, *, namespaces: bool) -> None:
     expected, seen = {one.lower(): one for one in CHILDREN[name]}, list[str]()
     for child in parent.children:
         known = expected.get(child.name.lower())
@@ -40,7 +40,7 @@ def _check(parent: Node, name: str, kind: MessageKind, *, namespaces: bool) -> N
             parent.warn(f"{parent.name} has no {needed}, which the standard requires.")
 
 
-def _fault(child: Node, known: str, parent: str, seen: list[str], kind: MessageKind) -> str | None:
+def _fault(child: XmlNode, known: str, parent: str, seen: list[str], kind: MessageKind) -> str | None:
     if child.name != known:
         return f"was read as {known}"
     if known in RULES[kind].lacks:
@@ -52,7 +52,7 @@ def _fault(child: Node, known: str, parent: str, seen: list[str], kind: MessageK
     return None
 
 
-def _foreign(child: Node, parent: str) -> str | None:
+def _foreign(child: XmlNode, parent: str) -> str | None:
     wanted = (MESSAGE if parent in _HOLD_MESSAGE_ELEMENTS else COMMON).namespace
     is_right = parent in _HOLD_FOREIGN_ELEMENTS or namespace_of(child.element) == wanted
     return None if is_right else f"should be in the namespace {wanted}"

@@ -5,7 +5,7 @@ from typing import Any
 
 from exchange.core.errors import Refusal
 from exchange.core.times import show_time
-from exchange.interop.edxl.messages import ContactRole, Item, Message, Schedule, Stop
+from exchange.interop.edxl.messages import ContactRole, Item, Message, Schedule, ScheduleEntry
 from exchange.interop.edxl.messages import MessageKind as Kind
 from exchange.typing.catalogue import title_of
 
@@ -116,7 +116,7 @@ def _problem(
     return {"severity": severity, "rows": [line] if line else [], "column": element, "message": message}
 
 
-def _stop(schedule: Schedule, stop: Stop, zone: str) -> str:
+def _stop(schedule: Schedule, stop: ScheduleEntry, zone: str) -> str:
     said = [show_time(stop.at, zone) if stop.at else "", str(stop.place or "")]
     return f"{_spaced(schedule)}: {', '.join(filter(None, said))}"
 

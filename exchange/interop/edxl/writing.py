@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from exchange.interop.edxl import rules
-from exchange.interop.edxl.messages import Contact, Envelope, Item, Message, MessageKind, Place
+from exchange.interop.edxl.messages import Contact, Envelope, Item, Location, Message, MessageKind
 from exchange.interop.edxl.rules import ADDRESS, COMMON, ENVELOPE, GML, MESSAGE, NOT_STATED, RULES
 from exchange.interop.markup import Element, name_of, serialize
 
@@ -156,7 +156,7 @@ def _schedule(item: Item, message: Message) -> Iterator[Element]:
             )
 
 
-def _place(place: Place | None) -> list[Element]:
+def _place(place: Location | None) -> list[Element]:
     if place is None:
         return []
     address = COMMON(

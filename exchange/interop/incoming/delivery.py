@@ -12,7 +12,7 @@ from exchange.core.roles import Permission, Role
 from exchange.directory.models import Organization
 from exchange.directory.organizations import state_of
 from exchange.incidents.models import Incident
-from exchange.interop.edxl.messages import Envelope, Item, Message, Status
+from exchange.interop.edxl.messages import DistributionStatus, Envelope, Item, Message
 from exchange.interop.edxl.writing import write
 from exchange.interop.models import ItemLink, MessageState, ReceivedMessage
 from exchange.interop.references import Subject, digest_of
@@ -24,7 +24,7 @@ LONGEST_REASON = 1000
 
 
 @dataclass
-class Delivery:
+class IncomingMessage:
     message: Message
     stored: ReceivedMessage
     actor: Actor
@@ -42,9 +42,9 @@ class Delivery:
 
     @property
     def is_exercise(self) -> bool:
-        return self.message.status is Status.EXERCISE
+        return self.message.status is DistributionStatus.EXERCISE
 
-    def each_item(self, act: Callable[["Delivery", Item], object]) -> None:
+    def each_item(self, act: Callable[["IncomingMessage", Item], object]) -> None:
         """Act on every item. A refusal says which one it was about."""
         for item in self.message.items:
             try:

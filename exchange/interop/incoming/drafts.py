@@ -10,7 +10,7 @@ from exchange.core.errors import Conflict, Invalid
 from exchange.core.roles import Permission
 from exchange.incidents.models import Incident
 from exchange.interop.incoming import locating, requesting
-from exchange.interop.incoming.delivery import Delivery
+from exchange.interop.incoming.delivery import IncomingMessage
 from exchange.interop.models import MessageState, ReceivedMessage
 from exchange.orders.models import Order
 
@@ -20,7 +20,7 @@ NEW_INCIDENT = ("name", "state_code", "place", "latitude", "longitude")
 def suggestions(stored: ReceivedMessage, actor: Actor) -> dict[str, Any]:
     """A whole order for a person to check, with the definitions that each unknown name may mean."""
     _check_draft(stored)
-    delivery = Delivery(stored.reread(), stored, actor)
+    delivery = IncomingMessage(stored.reread(), stored, actor)
     needs, incident = requesting.needs_of(delivery.message), locating.known_incident(delivery)
     order = {
         **({"incident_id": incident.id} if incident else locating.suggested_place(delivery)),
@@ -44,7 +44,7 @@ def complete(
     """Order what a draft asked for, as a person has now stated it."""
     _begin(stored, actor)
     stored.outcomes = [f"Completed by {actor.name}."]
-    delivery = Delivery(stored.reread(), stored, actor)
+    delivery = IncomingMessage(stored.reread(), stored, actor)
     where = {name: details.pop(name, None) for name in NEW_INCIDENT}
     order = requesting.place(delivery, _incident(delivery, incident_id, where), lines, **details)
     events.record(stored, "complete", actor, f"Completed {stored} as {order}")
@@ -58,7 +58,7 @@ def dismiss(stored: ReceivedMessage, actor: Actor, *, reason: str) -> ReceivedMe
     return stored
 
 
-def _incident(delivery: Delivery, incident_id: int | None, where: dict[str, Any]) -> Incident:
+def _incident(delivery: IncomingMessage, incident_id: int | None, where: dict[str, Any]) -> Incident:
     if incident_id is None:
         if not where["name"]:
             raise Invalid("Choose an incident, or name a new one.", field="name")

@@ -7,14 +7,14 @@ from exchange.core.database import db
 from exchange.core.errors import Invalid, NotFound
 from exchange.interop.edxl.messages import Item
 from exchange.interop.incoming import threads
-from exchange.interop.incoming.delivery import Delivery
+from exchange.interop.incoming.delivery import IncomingMessage
 from exchange.inventory.models import Resource
 from exchange.missions.models import UNFINISHED, Mission
 from exchange.orders.models import Line, Offer, Order
 from exchange.sheets.problems import quoted
 
 
-def missions_for(delivery: Delivery, item: Item) -> list[Mission]:
+def missions_for(delivery: IncomingMessage, item: Item) -> list[Mission]:
     """By mission number, or else by thread and resource. Unfinished ones come before finished ones."""
     found = _numbered(delivery, item) or _in_thread(delivery, item)
     found = [one for one in found if one.incident.exercise == delivery.is_exercise] or found
@@ -25,7 +25,7 @@ def missions_for(delivery: Delivery, item: Item) -> list[Mission]:
     return found
 
 
-def mission_for(delivery: Delivery, item: Item) -> Mission:
+def mission_for(delivery: IncomingMessage, item: Item) -> Mission:
     """The one mission that an item acts on."""
     mission, *others = missions_for(delivery, item)
     if others:
@@ -36,14 +36,14 @@ def mission_for(delivery: Delivery, item: Item) -> Mission:
     return mission
 
 
-def _numbered(delivery: Delivery, item: Item) -> list[Mission]:
+def _numbered(delivery: IncomingMessage, item: Item) -> list[Mission]:
     """Another system's own order number may look like a mission's, so a ResourceID must agree."""
     rows = visible(Mission, delivery.viewer).where(Mission.number == item.order_id)
     found = db.session.scalars(rows) if item.order_id else ()
     return [one for one in found if not item.resource_id or threads.is_named(one.resource, item)]
 
 
-def _in_thread(delivery: Delivery, item: Item) -> list[Mission]:
+def _in_thread(delivery: IncomingMessage, item: Item) -> list[Mission]:
     subject, rows = threads.thread_subject(delivery), visible(Mission, delivery.viewer).order_by(Mission.id)
     if isinstance(subject, Order):
         rows = rows.join(Mission.offer).join(Offer.line).where(Line.order_id == subject.id)

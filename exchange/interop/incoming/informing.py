@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from exchange.interop.edxl.messages import Contact, ContactRole, Item, Message, MessageKind
 from exchange.interop.edxl.showing import item_row
 from exchange.interop.incoming import threads
-from exchange.interop.incoming.delivery import Delivery
+from exchange.interop.incoming.delivery import IncomingMessage
 from exchange.interop.outgoing.orders import progress_of
 from exchange.interop.references import order_of
 from exchange.orders.models import Order
 
 
-def pass_on(delivery: Delivery) -> None:
+def pass_on(delivery: IncomingMessage) -> None:
     """To the other side of what the thread is about, or with no other side to the coordinator."""
     subject, words = threads.thread_subject(delivery), in_words(delivery, delivery.message.items)
     if subject:
@@ -25,7 +25,7 @@ def pass_on(delivery: Delivery) -> None:
         delivery.noted("Passed on to the coordinator.")
 
 
-def ask(delivery: Delivery) -> None:
+def ask(delivery: IncomingMessage) -> None:
     """A question about an order is also answered at once with how the order stands."""
     pass_on(delivery)
     if order := delivery.stored.order:
@@ -41,6 +41,6 @@ def ask(delivery: Delivery) -> None:
     delivery.reply(answer)
 
 
-def in_words(delivery: Delivery, items: Sequence[Item]) -> str:
+def in_words(delivery: IncomingMessage, items: Sequence[Item]) -> str:
     rows = (", ".join(filter(None, item_row(item, delivery.sender.timezone))) for item in items)
     return "\n".join(filter(None, (delivery.message.description, *rows)))

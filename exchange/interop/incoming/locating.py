@@ -10,14 +10,14 @@ from exchange.core.database import db
 from exchange.core.places import find_place
 from exchange.core.states import parse_state
 from exchange.incidents.models import Incident, IncidentState
-from exchange.interop.edxl.messages import ContactRole, Message, Place, Schedule
-from exchange.interop.incoming.delivery import Delivery
+from exchange.interop.edxl.messages import ContactRole, Location, Message, Schedule
+from exchange.interop.incoming.delivery import IncomingMessage
 from exchange.interop.incoming.needs import ARRIVALS
 from exchange.interop.models import ReceivedMessage
 from exchange.orders.models import Order
 
 
-def known_incident(delivery: Delivery, *, own: bool = True) -> Incident | None:
+def known_incident(delivery: IncomingMessage, *, own: bool = True) -> Incident | None:
     """By what the sender's ID for it meant before, by its number here, or by its name."""
     message, rows = delivery.message, visible(Incident, delivery.viewer)
     rows = rows.where(Incident.state == IncidentState.OPEN, Incident.exercise == delivery.is_exercise)
@@ -36,14 +36,14 @@ def known_incident(delivery: Delivery, *, own: bool = True) -> Incident | None:
     return None
 
 
-def place_named(message: Message) -> Place | None:
+def place_named(message: Message) -> Location | None:
     places = (item.place(Schedule.REPORT_TO, *ARRIVALS) for item in message.items)
     return next(filter(None, places), None)
 
 
-def new_incident(delivery: Delivery) -> dict[str, Any]:
+def new_incident(delivery: IncomingMessage) -> dict[str, Any]:
     """What the message says of an incident. It has coordinates only if the place is known."""
-    message, place = delivery.message, place_named(delivery.message) or Place()
+    message, place = delivery.message, place_named(delivery.message) or Location()
     name = message.incident_name or place.description or message.incident_id or f"Request {message.id}"
     details: dict[str, Any] = {"name": name[:200], "state_code": delivery.sender.state_code}
     try:
@@ -57,7 +57,7 @@ def new_incident(delivery: Delivery) -> dict[str, Any]:
     return details
 
 
-def suggested_place(delivery: Delivery) -> dict[str, Any]:
+def suggested_place(delivery: IncomingMessage) -> dict[str, Any]:
     """Failing a known place, the requester's own address is the best guess."""
     details = new_incident(delivery)
     requester = delivery.message.contact(ContactRole.REQUESTER)

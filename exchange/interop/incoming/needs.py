@@ -15,7 +15,7 @@ from exchange.interop.edxl.showing import units_of
 from exchange.orders.schemas import LineInput
 from exchange.orders.suggestions import definitions_for
 from exchange.sheets.problems import quoted
-from exchange.typing.catalogue import Entry, check_type, parse_type
+from exchange.typing.catalogue import CatalogueEntry, check_type, parse_type
 from exchange.typing.definitions import current_catalogue
 
 SUGGESTED_NOTICE = timedelta(hours=12)
@@ -29,11 +29,11 @@ ENDINGS = (
 
 
 @dataclass(frozen=True)
-class Need:
+class StatedNeed:
     """`stated` has only what the item says for certain, under the names of a line's fields."""
 
     item: Item
-    entry: Entry | None
+    entry: CatalogueEntry | None
     stated: dict[str, Any]
 
     @property
@@ -54,7 +54,7 @@ class Need:
             gaps.append("ends before it starts" if "until" in stated else "has no end")
         return [f"{quoted(self.item.label or self.item.id)} {listed(gaps)}."] if gaps else []
 
-    def candidates(self) -> list[Entry]:
+    def candidates(self) -> list[CatalogueEntry]:
         """The definitions that it may mean, likeliest first."""
         if self.entry:
             return [self.entry]
@@ -76,7 +76,7 @@ class Need:
         return line
 
 
-def need_of(item: Item) -> Need:
+def need_of(item: Item) -> StatedNeed:
     entry, level = _typed(item)
     stated = {
         "quantity": units_of(item),
@@ -89,10 +89,10 @@ def need_of(item: Item) -> Need:
         with suppress(Invalid):
             check_type(entry.name, entry.types, level, required=True)
             stated |= {"definition": entry.code, "type": level}
-    return Need(item, entry, stated)
+    return StatedNeed(item, entry, stated)
 
 
-def _typed(item: Item) -> tuple[Entry | None, int | None]:
+def _typed(item: Item) -> tuple[CatalogueEntry | None, int | None]:
     """Only an exact code, name or alias counts. A name may end with its type."""
     catalogue = current_catalogue()
     for words in filter(None, (item.definition, item.name, item.type_name)):

@@ -9,7 +9,7 @@ from exchange.core.errors import Invalid
 from exchange.core.roles import Permission
 from exchange.interop.edxl.messages import Item, MessageKind, Response, Schedule
 from exchange.interop.incoming import informing, locating, requesting, threads, tracking
-from exchange.interop.incoming.delivery import LONGEST_REASON, Delivery
+from exchange.interop.incoming.delivery import LONGEST_REASON, IncomingMessage
 from exchange.interop.outgoing.composing import compose
 from exchange.interop.outgoing.offers import offer_item
 from exchange.inventory.models import Resource
@@ -22,14 +22,14 @@ from exchange.orders.vocabulary import Priority
 _LIVE = (*STANDING, OfferState.ACCEPTED)
 
 
-def answer(delivery: Delivery) -> None:
+def answer(delivery: IncomingMessage) -> None:
     """An owner's Accept offers a resource and holds it. Only the requester can then make it a mission."""
     order = threads.required_order(delivery)
-    orders.take_turn(order)
+    orders.lock_order(order)
     delivery.each_item(lambda _, item: _answer(delivery, order, item))
 
 
-def volunteer(delivery: Delivery) -> None:
+def volunteer(delivery: IncomingMessage) -> None:
     """Offer each resource on the most pressing line that it fits, or else tell the coordinator of it."""
     order, incident = threads.thread_order(delivery), locating.known_incident(delivery, own=False)
     short = visible(Line, delivery.viewer).join(Line.order).where(Line.is_short(), Line.until > clock.now())
@@ -40,7 +40,7 @@ def volunteer(delivery: Delivery) -> None:
     delivery.each_item(lambda _, item: _volunteer(delivery, lines, item))
 
 
-def requisition(delivery: Delivery) -> None:
+def requisition(delivery: IncomingMessage) -> None:
     """Accept what was offered, and ask for what was not. With no order before it, it is a request."""
     if not (order := threads.thread_order(delivery)):
         requesting.request(delivery)
@@ -49,14 +49,14 @@ def requisition(delivery: Delivery) -> None:
     if order.state is OrderState.DRAFT:
         orders.approve_order(order, delivery.actor)
         delivery.did(f"Approved {order}.")
-    orders.take_turn(order)
+    orders.lock_order(order)
     delivery.each_item(lambda _, item: _requisition(delivery, order, item))
     items = [_commitment(link.offer, link.item_id) for link in delivery.stored.links if link.offer]
     if items:
         delivery.reply(compose(MessageKind.COMMIT, order, delivery.viewer, items))
 
 
-def take_back(delivery: Delivery, offer: Offer, reason: str) -> None:
+def take_back(delivery: IncomingMessage, offer: Offer, reason: str) -> None:
     """End an offer or a request that stands, or the mission of one that has not left home."""
     if offer.state in STANDING:
         offers.withdraw(offer, delivery.actor, reason=reason)
@@ -66,7 +66,7 @@ def take_back(delivery: Delivery, offer: Offer, reason: str) -> None:
         delivery.did(f"Cancelled {mission}.")
 
 
-def _answer(delivery: Delivery, order: Order, item: Item) -> None:
+def _answer(delivery: IncomingMessage, order: Order, item: Item) -> None:
     if item.response is None:
         raise Invalid("It has no ResponseType of Accept, Decline or Provisional.")
     if item.response is Response.PROVISIONAL:
@@ -96,12 +96,12 @@ def _quantity(item: Item) -> int | None:
     return item.quantity
 
 
-def _own(delivery: Delivery, item: Item) -> Resource:
+def _own(delivery: IncomingMessage, item: Item) -> Resource:
     found = threads.resources_named(delivery, item, own=True)
     return threads.one_resource(found, item, f"listed by {delivery.sender}")
 
 
-def _decline(delivery: Delivery, line: Line, item: Item, declined: list[Offer]) -> None:
+def _decline(delivery: IncomingMessage, line: Line, item: Item, declined: list[Offer]) -> None:
     for offer in declined:
         if offer.state is OfferState.REQUESTED:
             offers.decline(offer, delivery.actor, reason=delivery.reason(item))
@@ -113,7 +113,7 @@ def _decline(delivery: Delivery, line: Line, item: Item, declined: list[Offer]) 
         delivery.tell(line.order.requester, line.order, informing.in_words(delivery, [item]))
 
 
-def _offer(delivery: Delivery, line: Line, item: Item, resource: Resource) -> None:
+def _offer(delivery: IncomingMessage, line: Line, item: Item, resource: Resource) -> None:
     delivery.concerns(line.order)
     made = (one for one in line.offers if one.state in (OfferState.OFFERED, OfferState.ACCEPTED))
     if offer := next((one for one in made if one.resource is resource), None):
@@ -134,7 +134,7 @@ def _offer(delivery: Delivery, line: Line, item: Item, resource: Resource) -> No
     delivery.link(item.id, line, offer)
 
 
-def _volunteer(delivery: Delivery, lines: list[Line], item: Item) -> None:
+def _volunteer(delivery: IncomingMessage, lines: list[Line], item: Item) -> None:
     found = threads.resources_named(delivery, item, own=True) if threads.names_resource(item) else []
     begins, ends = item.time(Schedule.BEGIN_AVAILABLE), item.time(Schedule.END_AVAILABLE)
     for line in lines if len(found) == 1 else ():
@@ -147,7 +147,7 @@ def _volunteer(delivery: Delivery, lines: list[Line], item: Item) -> None:
     delivery.noted(f"{item.label or 'The resource'} {why}, so it was passed on to the coordinator.")
 
 
-def _requisition(delivery: Delivery, order: Order, item: Item) -> None:
+def _requisition(delivery: IncomingMessage, order: Order, item: Item) -> None:
     if not threads.names_resource(item):
         raise Invalid("It does not say which resource is wanted. Give its ResourceID and its Owner.")
     live = [one for line in order.lines for one in line.offers if one.state in _LIVE]

@@ -5,8 +5,8 @@ from dataclasses import replace
 from exchange.core.database import db
 from exchange.core.words import count_of
 from exchange.directory.agreements import agreement_between
-from exchange.interop.edxl.messages import Item, MessageKind, Response, Schedule, Stop
-from exchange.interop.incoming.delivery import Delivery
+from exchange.interop.edxl.messages import Item, MessageKind, Response, Schedule, ScheduleEntry
+from exchange.interop.incoming.delivery import IncomingMessage
 from exchange.interop.outgoing.composing import compose
 from exchange.interop.outgoing.offers import resource_item
 from exchange.inventory.models import Resource
@@ -17,7 +17,7 @@ from exchange.orders.planning.candidates import next_best
 MOST_QUOTED = 20
 
 
-def quote(delivery: Delivery, order: Order) -> None:
+def quote(delivery: IncomingMessage, order: Order) -> None:
     items = [item for link in delivery.stored.links for item in _quotes(link.line, link.item_id)]
     quoted = sum(item.response is Response.PROVISIONAL for item in items)
     delivery.noted(f"Quoted {count_of(quoted, 'resource')}. Nothing is held.")
@@ -39,7 +39,7 @@ def _quotes(line: Line, asked_as: str) -> list[Item]:
             response=Response.PROVISIONAL,
             reason="An estimate. Its owner has not yet been asked.",
             price=price,
-            schedule={Schedule.ESTIMATED_ARRIVAL: Stop(at=choice.arrives_at)},
+            schedule={Schedule.ESTIMATED_ARRIVAL: ScheduleEntry(at=choice.arrives_at)},
         )
         for choice, candidate, price in zip(choices, candidates, estimate(candidates), strict=True)
     ]

@@ -9,7 +9,7 @@ from exchange.core.errors import Conflict, Invalid
 from exchange.interop.edxl.messages import MessageKind as Kind
 from exchange.interop.edxl.messages import Recall, RecallType
 from exchange.interop.incoming import offering, requesting, returning, threads
-from exchange.interop.incoming.delivery import Delivery
+from exchange.interop.incoming.delivery import IncomingMessage
 from exchange.interop.models import MessageState, ReceivedMessage
 from exchange.interop.references import subject_of
 from exchange.missions import commitment
@@ -17,13 +17,13 @@ from exchange.orders import closing
 from exchange.orders.models import Line, Offer, OfferState, Order, OrderState
 from exchange.sheets.problems import quoted
 
-Handler = Callable[[Delivery], None]
+Handler = Callable[[IncomingMessage], None]
 
 _ORDERING = (Kind.REQUEST, Kind.REQUEST_QUOTE, Kind.REQUISITION)
 _OFFERING = (Kind.RESPONSE, Kind.COMMIT, Kind.UNSOLICITED_OFFER, Kind.REQUISITION)
 
 
-def was_overtaken(delivery: Delivery) -> bool:
+def was_overtaken(delivery: IncomingMessage) -> bool:
     """Whether its own update or cancellation got here first, in which case it does nothing."""
     stored = delivery.stored
     later = _from_sender(stored).filter_by(recalled_id=stored.message_id)
@@ -33,7 +33,7 @@ def was_overtaken(delivery: Delivery) -> bool:
     return successor is not None
 
 
-def recall(delivery: Delivery, recalled: Recall, handle: Handler) -> None:
+def recall(delivery: IncomingMessage, recalled: Recall, handle: Handler) -> None:
     """Only its own sender can recall a message."""
     if recalled.message_id == delivery.message.id:
         raise Invalid("An update or a cancellation needs a MessageID of its own.")
@@ -59,7 +59,7 @@ def _from_sender(stored: ReceivedMessage) -> Select[ReceivedMessage]:
     return others.filter_by(organization_id=stored.organization_id, status=stored.status)
 
 
-def _recalled_message(delivery: Delivery, recalled: Recall) -> ReceivedMessage | None:
+def _recalled_message(delivery: IncomingMessage, recalled: Recall) -> ReceivedMessage | None:
     """Where the one that is named never came, another update of it or the thread's request stands for it."""
     message, sent = delivery.message, _from_sender(delivery.stored).order_by(ReceivedMessage.id).limit(1)
     ways = [sent.filter_by(message_id=recalled.message_id), sent.filter_by(recalled_id=recalled.message_id)]
@@ -68,7 +68,9 @@ def _recalled_message(delivery: Delivery, recalled: Recall) -> ReceivedMessage |
     return next(filter(None, map(db.session.scalar, ways)), None)
 
 
-def _recall_received(delivery: Delivery, recalled: Recall, earlier: ReceivedMessage, handle: Handler) -> None:
+def _recall_received(
+    delivery: IncomingMessage, recalled: Recall, earlier: ReceivedMessage, handle: Handler
+) -> None:
     stored, cancels = delivery.stored, recalled.type is RecallType.CANCEL
     is_stale = stored.sent_at and earlier.sent_at and stored.sent_at < earlier.sent_at and not cancels
     if earlier.state is MessageState.CANCELLED or is_stale:
@@ -90,7 +92,7 @@ def _recall_received(delivery: Delivery, recalled: Recall, earlier: ReceivedMess
         earlier.successor = stored
 
 
-def _recall_order(delivery: Delivery, recalled: Recall, order: Order, lines: dict[str, Line]) -> None:
+def _recall_order(delivery: IncomingMessage, recalled: Recall, order: Order, lines: dict[str, Line]) -> None:
     delivery.concerns(order)
     if recalled.type is RecallType.UPDATE:
         requesting.amend(delivery, order, lines)
@@ -100,7 +102,7 @@ def _recall_order(delivery: Delivery, recalled: Recall, order: Order, lines: dic
         delivery.did(f"Cancelled {closing.cancel_order(order, delivery.actor, reason=delivery.reason())}.")
 
 
-def _undo(delivery: Delivery, earlier: ReceivedMessage, linked: list[Offer]) -> None:
+def _undo(delivery: IncomingMessage, earlier: ReceivedMessage, linked: list[Offer]) -> None:
     if earlier.kind in _OFFERING:
         for offer in linked:
             offering.take_back(delivery, offer, delivery.reason())
@@ -111,7 +113,7 @@ def _undo(delivery: Delivery, earlier: ReceivedMessage, linked: list[Offer]) -> 
         raise Conflict("What that message recorded cannot be taken back. Correct it on the mission's page.")
 
 
-def _redo(delivery: Delivery, linked: list[Offer], handle: Handler) -> None:
+def _redo(delivery: IncomingMessage, linked: list[Offer], handle: Handler) -> None:
     """An owner's offers are made afresh, and whatever the update no longer lists is taken back."""
     message = delivery.message
     for offer in linked:

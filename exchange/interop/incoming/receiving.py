@@ -12,11 +12,11 @@ from exchange.core.database import add, db, lock
 from exchange.core.errors import Conflict, Invalid
 from exchange.core.roles import Role
 from exchange.directory.models import Organization
-from exchange.interop.edxl.messages import Message, RecallType, Status
+from exchange.interop.edxl.messages import DistributionStatus, Message, RecallType
 from exchange.interop.edxl.messages import MessageKind as Kind
 from exchange.interop.edxl.reading import read_all
 from exchange.interop.incoming import informing, offering, recalling, requesting, returning, tracking
-from exchange.interop.incoming.delivery import Delivery
+from exchange.interop.incoming.delivery import IncomingMessage
 from exchange.interop.incoming.senders import sender_of
 from exchange.interop.models import ReceivedMessage
 from exchange.interop.references import digest_of, order_of, subject_of
@@ -43,14 +43,14 @@ HANDLERS: dict[Kind, recalling.Handler] = {
 _MAY_BE_EMPTY = (Kind.REQUEST, Kind.REQUEST_QUOTE, Kind.REQUEST_INFORMATION, Kind.INFORMATION)
 
 
-class Receipt(NamedTuple):
+class ReceiveResult(NamedTuple):
     message: ReceivedMessage
     is_repeat: bool
 
 
 def receive(
     actor: Actor, content: bytes, *, filename: str = "message.xml", organization_id: int | None = None
-) -> list[Receipt]:
+) -> list[ReceiveResult]:
     """Carry out every message in a file, or none. A time with no offset is in its sender's zone."""
     zone = fetch(Organization, organization_id or actor.own_id, actor, field="organization_id").timezone
     messages = read_all(content, zone)
@@ -63,9 +63,9 @@ def receive(
         earlier = _already_received(message, sender)
         stored = earlier or _keep(message, actor, sender, original(), position)
         if not earlier:
-            _carry_out(Delivery(message, stored, actor))
+            _carry_out(IncomingMessage(message, stored, actor))
             events.record(stored, "receive", actor, f"Received {stored}")
-        receipts.append(Receipt(stored, is_repeat=earlier is not None))
+        receipts.append(ReceiveResult(stored, is_repeat=earlier is not None))
     return receipts
 
 
@@ -102,9 +102,9 @@ def _keep(
     return add(stored)
 
 
-def _carry_out(delivery: Delivery) -> None:
+def _carry_out(delivery: IncomingMessage) -> None:
     message, handle = delivery.message, HANDLERS[delivery.message.kind]
-    if message.status in (Status.TEST, Status.SYSTEM):
+    if message.status in (DistributionStatus.TEST, DistributionStatus.SYSTEM):
         delivery.noted(f"It is marked {message.status}, so it was read and nothing was changed.")
     elif not (message.items or message.kind in _MAY_BE_EMPTY or message.recalls(RecallType.CANCEL)):
         raise Invalid("The message names no resource: it has no ResourceInformation.")

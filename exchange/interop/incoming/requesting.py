@@ -10,8 +10,8 @@ from exchange.incidents.models import Incident
 from exchange.interop.edxl.messages import ContactRole, Item, Message
 from exchange.interop.edxl.messages import MessageKind as Kind
 from exchange.interop.incoming import locating, quoting
-from exchange.interop.incoming.delivery import Delivery
-from exchange.interop.incoming.needs import Need, need_of
+from exchange.interop.incoming.delivery import IncomingMessage
+from exchange.interop.incoming.needs import StatedNeed, need_of
 from exchange.interop.models import MessageState
 from exchange.interop.outgoing.orders import progress_of
 from exchange.orders import lines, orders
@@ -22,7 +22,7 @@ from exchange.sheets.problems import quoted
 MOST_LINES = 200
 
 
-def request(delivery: Delivery) -> None:
+def request(delivery: IncomingMessage) -> None:
     """Order what a message asks for, if it says what, how many, when and where."""
     needs = needs_of(delivery.message)
     incident = locating.known_incident(delivery)
@@ -39,13 +39,13 @@ def request(delivery: Delivery) -> None:
     place(delivery, incident or open_for(delivery, where), wanted, priority=priority_of(needs), **details)
 
 
-def needs_of(message: Message) -> list[Need]:
+def needs_of(message: Message) -> list[StatedNeed]:
     if len(message.items) > MOST_LINES:
         raise Invalid(f"An order has at most {MOST_LINES} lines, and this asks for {len(message.items)}.")
     return [need_of(item) for item in message.items]
 
 
-def priority_of(needs: Sequence[Need]) -> Priority:
+def priority_of(needs: Sequence[StatedNeed]) -> Priority:
     stated = (need.stated.get("priority", Priority.ROUTINE) for need in needs)
     return min(stated, key=list(Priority).index, default=Priority.ROUTINE)
 
@@ -64,14 +64,16 @@ def order_details(message: Message) -> dict[str, str]:
     return {name: value for name, value in details.items() if value}
 
 
-def open_for(delivery: Delivery, where: dict[str, Any]) -> Incident:
+def open_for(delivery: IncomingMessage, where: dict[str, Any]) -> Incident:
     requester_id, exercise = delivery.sender.id, delivery.is_exercise
     incident = open_incident(delivery.actor, requester_id=requester_id, exercise=exercise, **where)
     delivery.did(f"Opened the incident {incident}.")
     return incident
 
 
-def place(delivery: Delivery, incident: Incident, wanted: Sequence[dict[str, Any]], **details: Any) -> Order:
+def place(
+    delivery: IncomingMessage, incident: Incident, wanted: Sequence[dict[str, Any]], **details: Any
+) -> Order:
     """A request for a quote orders nothing yet, so its order stays a draft."""
     item_ids = [line.pop("item_id", "") for line in wanted]
     draft = delivery.message.kind is Kind.REQUEST_QUOTE
@@ -85,7 +87,7 @@ def place(delivery: Delivery, incident: Incident, wanted: Sequence[dict[str, Any
     return order
 
 
-def amend(delivery: Delivery, order: Order, earlier: dict[str, Line]) -> None:
+def amend(delivery: IncomingMessage, order: Order, earlier: dict[str, Line]) -> None:
     """Make an order say what an update says. `earlier` has its lines, by the items that asked for them."""
     ids = [item.id for item in delivery.message.items]
     if not ids or len(set(ids)) < len(ids):
@@ -102,7 +104,7 @@ def amend(delivery: Delivery, order: Order, earlier: dict[str, Line]) -> None:
     _acknowledge(delivery, order)
 
 
-def _amend_line(delivery: Delivery, order: Order, need: Need, line: Line | None) -> None:
+def _amend_line(delivery: IncomingMessage, order: Order, need: StatedNeed, line: Line | None) -> None:
     if line is None and need.gaps:
         raise Invalid(need.gaps[0])
     if line and need.entry and "definition" not in need.stated and need.item.type not in (None, line.type):
@@ -114,7 +116,7 @@ def _amend_line(delivery: Delivery, order: Order, need: Need, line: Line | None)
     delivery.link(need.item.id, line or lines.add_line(order, delivery.actor, **need.stated))
 
 
-def _acknowledge(delivery: Delivery, order: Order) -> None:
+def _acknowledge(delivery: IncomingMessage, order: Order) -> None:
     if delivery.message.kind is Kind.REQUEST_QUOTE:
         quoting.quote(delivery, order)
         return

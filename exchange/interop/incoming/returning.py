@@ -11,7 +11,7 @@ from exchange.core.times import show_time
 from exchange.core.words import spoken
 from exchange.interop.edxl.messages import Item, MessageKind, Response, Schedule
 from exchange.interop.incoming import finding, informing
-from exchange.interop.incoming.delivery import Delivery
+from exchange.interop.incoming.delivery import IncomingMessage
 from exchange.interop.incoming.needs import ENDINGS
 from exchange.interop.outgoing.composing import compose
 from exchange.interop.outgoing.missions import extension_item, mission_item
@@ -20,32 +20,32 @@ from exchange.missions.changes import extensions, pending, recalls
 from exchange.missions.changes.models import ChangeState
 from exchange.missions.events import EXTENSION_WITHDRAWN
 from exchange.missions.models import SERVING, Mission, MissionState
-from exchange.missions.telling import tell_others
+from exchange.missions.notices import notify_other_side
 
 _LEAVING = (Schedule.REQUESTED_RETURN_DEPARTURE, Schedule.ESTIMATED_RETURN_DEPARTURE)
 
 
-def release(delivery: Delivery) -> None:
+def release(delivery: IncomingMessage) -> None:
     delivery.each_item(lambda _, item: _let_go(delivery, finding.mission_for(delivery, item), item))
 
 
-def ask_back(delivery: Delivery) -> None:
+def ask_back(delivery: IncomingMessage) -> None:
     _answer_each(delivery, MessageKind.RETURN_RESPONSE, _ask_back)
 
 
-def answer_return(delivery: Delivery) -> None:
+def answer_return(delivery: IncomingMessage) -> None:
     delivery.each_item(_answer_return)
 
 
-def ask_extension(delivery: Delivery) -> None:
+def ask_extension(delivery: IncomingMessage) -> None:
     _answer_each(delivery, MessageKind.EXTENSION_RESPONSE, _ask_extension)
 
 
-def answer_extension(delivery: Delivery) -> None:
+def answer_extension(delivery: IncomingMessage) -> None:
     delivery.each_item(_answer_extension)
 
 
-def withdraw_extension(delivery: Delivery, mission: Mission) -> None:
+def withdraw_extension(delivery: IncomingMessage, mission: Mission) -> None:
     delivery.actor.require(Permission.ORDER, mission.requester_id)
     lock(mission)
     extension = pending.pending_extension(mission)
@@ -53,16 +53,16 @@ def withdraw_extension(delivery: Delivery, mission: Mission) -> None:
         raise Conflict(f"The request to extend {mission} has been answered, so it cannot be taken back.")
     extension.state = ChangeState.WITHDRAWN
     events.record(mission, EXTENSION_WITHDRAWN, delivery.actor, "Withdrew the request for more time")
-    tell_others(mission, delivery.actor, f"{mission.resource} need not stay longer", delivery.reason())
+    notify_other_side(mission, delivery.actor, f"{mission.resource} need not stay longer", delivery.reason())
     delivery.did(f"Withdrew the request to extend {mission}.")
 
 
 def _answer_each(
-    delivery: Delivery, kind: MessageKind, act: Callable[[Delivery, Mission, Item], Item]
+    delivery: IncomingMessage, kind: MessageKind, act: Callable[[IncomingMessage, Mission, Item], Item]
 ) -> None:
     answers: dict[Mission, Item] = {}
 
-    def answer(_: Delivery, item: Item) -> None:
+    def answer(_: IncomingMessage, item: Item) -> None:
         mission = finding.mission_for(delivery, item)
         answers[mission] = replace(act(delivery, mission, item), answers=item.id)
 
@@ -80,7 +80,7 @@ def _check_whole(mission: Mission, item: Item) -> None:
         raise Invalid(f"It is for {item.quantity:,}, but all {mission.quantity:,} on {mission} go together.")
 
 
-def _let_go(delivery: Delivery, mission: Mission, item: Item) -> None:
+def _let_go(delivery: IncomingMessage, mission: Mission, item: Item) -> None:
     actor, reason = delivery.actor, delivery.reason(item)
     actor.require(Permission.TRACK, mission.requester_id)
     _check_whole(mission, item)
@@ -96,7 +96,7 @@ def _let_go(delivery: Delivery, mission: Mission, item: Item) -> None:
     delivery.did(f"{mission.resource} is {spoken(mission.stage)}.")
 
 
-def _ask_back(delivery: Delivery, mission: Mission, item: Item) -> Item:
+def _ask_back(delivery: IncomingMessage, mission: Mission, item: Item) -> Item:
     """An owner has its unit back at once, unless it names a later time: then the requester is told."""
     delivery.actor.require(Permission.TRACK, mission.provider_id)
     _check_whole(mission, item)
@@ -112,7 +112,7 @@ def _ask_back(delivery: Delivery, mission: Mission, item: Item) -> Item:
     return replace(mission_item(mission), response=Response.ACCEPT)
 
 
-def _answer_return(delivery: Delivery, item: Item) -> None:
+def _answer_return(delivery: IncomingMessage, item: Item) -> None:
     mission = finding.mission_for(delivery, item)
     delivery.actor.require(Permission.TRACK, mission.requester_id)
     if item.response is Response.ACCEPT and not _is_for_later(item):
@@ -121,7 +121,7 @@ def _answer_return(delivery: Delivery, item: Item) -> None:
         delivery.tell(mission.provider, mission, informing.in_words(delivery, [item]))
 
 
-def _ask_extension(delivery: Delivery, mission: Mission, item: Item) -> Item:
+def _ask_extension(delivery: IncomingMessage, mission: Mission, item: Item) -> Item:
     if not (until := item.time(*ENDINGS)):
         raise Invalid("It does not say until when. Give a RequestedReturnDeparture.")
     extension = extensions.ask_extension(mission, delivery.actor, until=until, reason=delivery.reason(item))
@@ -129,7 +129,7 @@ def _ask_extension(delivery: Delivery, mission: Mission, item: Item) -> Item:
     return extension_item(extension)
 
 
-def _answer_extension(delivery: Delivery, item: Item) -> None:
+def _answer_extension(delivery: IncomingMessage, item: Item) -> None:
     """Consent to less time than was asked for is a counter-offer, which is passed on."""
     mission = finding.mission_for(delivery, item)
     delivery.actor.require(Permission.OFFER, mission.provider_id)

@@ -9,7 +9,7 @@ from exchange.core.database import db
 from exchange.core.errors import Invalid, NotFound
 from exchange.interop.edxl.messages import Item
 from exchange.interop.edxl.messages import MessageKind as Kind
-from exchange.interop.incoming.delivery import Delivery
+from exchange.interop.incoming.delivery import IncomingMessage
 from exchange.interop.models import ItemLink, ReceivedMessage
 from exchange.interop.references import Subject, order_of, subject_of
 from exchange.inventory.models import Resource
@@ -20,7 +20,7 @@ from exchange.sheets.problems import quoted
 _FROM_OWNERS = (Kind.RESPONSE, Kind.COMMIT, Kind.QUOTE, Kind.REQUEST_RETURN, Kind.EXTENSION_RESPONSE)
 
 
-def thread_subject(delivery: Delivery) -> Subject | None:
+def thread_subject(delivery: IncomingMessage) -> Subject | None:
     """What the messages before this one were about, whether this exchange wrote them or received them."""
     for message_id in _earlier_ids(delivery):
         if subject := subject_of(message_id, delivery.viewer) or _order_named(delivery, message_id):
@@ -28,14 +28,14 @@ def thread_subject(delivery: Delivery) -> Subject | None:
     return None
 
 
-def thread_order(delivery: Delivery) -> Order | None:
+def thread_order(delivery: IncomingMessage) -> Order | None:
     subject = thread_subject(delivery)
     if subject:
         delivery.concerns(order_of(subject))
     return order_of(subject) if subject else None
 
 
-def required_order(delivery: Delivery) -> Order:
+def required_order(delivery: IncomingMessage) -> Order:
     if order := thread_order(delivery):
         return order
     earlier = quoted(delivery.message.preceding_id or delivery.message.originating_id)
@@ -45,7 +45,7 @@ def required_order(delivery: Delivery) -> Order:
     )
 
 
-def earlier_links(delivery: Delivery, order: Order) -> list[ItemLink]:
+def earlier_links(delivery: IncomingMessage, order: Order) -> list[ItemLink]:
     """What the items of the thread's earlier messages meant, with the preceding message's first."""
     ids = _earlier_ids(delivery)
     earlier = select(ReceivedMessage).filter_by(order_id=order.id).where(ReceivedMessage.message_id.in_(ids))
@@ -53,7 +53,7 @@ def earlier_links(delivery: Delivery, order: Order) -> list[ItemLink]:
     return [link for one in ordered for link in one.links if link.line.order_id == order.id]
 
 
-def line_for(delivery: Delivery, order: Order, item: Item, resource: Resource | None = None) -> Line:
+def line_for(delivery: IncomingMessage, order: Order, item: Item, resource: Resource | None = None) -> Line:
     """The line that an item answers: by number, by the item that asked, or as the only one that fits."""
     key = item.answers or item.id
     guesses = (
@@ -81,7 +81,7 @@ def is_named(resource: Resource, item: Item) -> bool:
     return said.casefold() == known.casefold() and item.owner.casefold() in owners
 
 
-def resources_named(delivery: Delivery, item: Item, *, own: bool) -> Sequence[Resource]:
+def resources_named(delivery: IncomingMessage, item: Item, *, own: bool) -> Sequence[Resource]:
     rows = visible(Resource, delivery.viewer)
     rows = rows.where(Resource.code == item.resource_id if item.resource_id else Resource.name == item.name)
     if own:
@@ -98,12 +98,12 @@ def one_resource(found: Sequence[Resource], item: Item, whose: str) -> Resource:
     return found[0]
 
 
-def _earlier_ids(delivery: Delivery) -> list[str]:
+def _earlier_ids(delivery: IncomingMessage) -> list[str]:
     message = delivery.message
     return [one for one in (message.preceding_id, message.originating_id) if one not in ("", message.id)]
 
 
-def _order_named(delivery: Delivery, message_id: str) -> Order | None:
+def _order_named(delivery: IncomingMessage, message_id: str) -> Order | None:
     """Two systems may use the same ID, so the side that sends this kind of message decides."""
     named = select(ReceivedMessage.order_id).filter_by(message_id=message_id)
     orders = db.session.scalars(visible(Order, delivery.viewer).where(Order.id.in_(named))).all()

@@ -6,7 +6,7 @@ from exchange.core.roles import Permission
 from exchange.core.words import spoken
 from exchange.interop.edxl.messages import Item, MessageKind, Response, Schedule
 from exchange.interop.incoming import finding
-from exchange.interop.incoming.delivery import Delivery
+from exchange.interop.incoming.delivery import IncomingMessage
 from exchange.interop.outgoing.composing import compose
 from exchange.interop.outgoing.missions import mission_item
 from exchange.missions import movement
@@ -25,15 +25,15 @@ _STEPS = (
 _REQUESTERS_STEPS = ("check_in", "release")
 
 
-def report(delivery: Delivery) -> None:
+def report(delivery: IncomingMessage) -> None:
     delivery.each_item(_report)
 
 
-def ask(delivery: Delivery) -> None:
+def ask(delivery: IncomingMessage) -> None:
     """Answer at once, from what is recorded."""
     answers: dict[Mission, Item] = {}
 
-    def answer(_: Delivery, item: Item) -> None:
+    def answer(_: IncomingMessage, item: Item) -> None:
         for mission in finding.missions_for(delivery, item):
             delivery.link(item.id, mission.offer.line, mission.offer)
             delivery.noted(f"{mission.resource} is {spoken(mission.stage)}.")
@@ -43,7 +43,7 @@ def ask(delivery: Delivery) -> None:
     delivery.reply(compose(MessageKind.STATUS, next(iter(answers)), delivery.viewer, [*answers.values()]))
 
 
-def follow_progress(delivery: Delivery, mission: Mission, item: Item) -> None:
+def follow_progress(delivery: IncomingMessage, mission: Mission, item: Item) -> None:
     """Record each step that is news and is the sender's to record, then its estimates and its position."""
     for step, schedule, column, statuses in _STEPS:
         at = item.time(schedule) if schedule else None
@@ -60,14 +60,14 @@ def follow_progress(delivery: Delivery, mission: Mission, item: Item) -> None:
         _follow_position(delivery, mission, item)
 
 
-def _report(delivery: Delivery, item: Item) -> None:
+def _report(delivery: IncomingMessage, item: Item) -> None:
     mission, before = finding.mission_for(delivery, item), len(delivery.stored.outcomes)
     follow_progress(delivery, mission, item)
     if len(delivery.stored.outcomes) == before:
         delivery.noted(f"Nothing in it changes {mission}, which is {spoken(mission.stage)}.")
 
 
-def _follow_estimates(delivery: Delivery, mission: Mission, item: Item) -> None:
+def _follow_estimates(delivery: IncomingMessage, mission: Mission, item: Item) -> None:
     leaves, eta = item.time(Schedule.ESTIMATED_DEPARTURE), item.time(Schedule.ESTIMATED_ARRIVAL)
     home = item.time(Schedule.ESTIMATED_RETURN_ARRIVAL)
     if mission.state is MissionState.COMMITTED and leaves not in (None, mission.departs_at):
@@ -81,7 +81,7 @@ def _follow_estimates(delivery: Delivery, mission: Mission, item: Item) -> None:
     delivery.did(f"Recorded when {mission.resource} is expected.")
 
 
-def _follow_position(delivery: Delivery, mission: Mission, item: Item) -> None:
+def _follow_position(delivery: IncomingMessage, mission: Mission, item: Item) -> None:
     if mission.state in AWAY and (place := item.place(Schedule.CURRENT)):
         where = place.point._asdict() if place.point else {}
         words = str(replace(place, point=None))[:200]

@@ -6,7 +6,7 @@ from typing import Any
 
 from exchange.core import clock
 from exchange.core.access import Actor
-from exchange.interop.edxl.messages import Contact, ContactRole, Item, Message, MessageKind, Place
+from exchange.interop.edxl.messages import Contact, ContactRole, Item, Location, Message, MessageKind
 from exchange.interop.references import Subject, digest_of, order_of, reference_to
 from exchange.orders.models import Order
 
@@ -33,9 +33,9 @@ def compose(kind: MessageKind, subject: Subject, actor: Actor, items: Sequence[I
     return replace(message, id=f"{message.id}:{digest_of(message)[:12]}")
 
 
-def destination(order: Order) -> Place:
+def destination(order: Order) -> Location:
     incident = order.incident
-    return Place(description=order.reporting_place, state=incident.state_code, point=incident.point)
+    return Location(description=order.reporting_place, state=incident.state_code, point=incident.point)
 
 
 def _contacts(subject: Subject) -> list[Contact]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from exchange.core.access import Actor
 from exchange.core.places import point_at
 from exchange.core.words import spoken
-from exchange.interop.edxl.messages import Item, Message, Place, Response, Schedule, Stop
+from exchange.interop.edxl.messages import Item, Location, Message, Response, Schedule, ScheduleEntry
 from exchange.interop.edxl.messages import MessageKind as Kind
 from exchange.interop.outgoing.composing import compose, destination
 from exchange.interop.outgoing.offers import resource_item
@@ -42,7 +42,7 @@ def mission_item(mission: Mission) -> Item:
         Schedule.ESTIMATED_RETURN_ARRIVAL: mission.home_eta,
         Schedule.ACTUAL_RETURN_ARRIVAL: mission.home_at,
     }
-    stops = {schedule: Stop(at=at) for schedule, at in times.items() if at}
+    stops = {schedule: ScheduleEntry(at=at) for schedule, at in times.items() if at}
     return replace(
         resource_item(mission.resource, line, mission.quantity),
         id=mission.number,
@@ -51,7 +51,11 @@ def mission_item(mission: Mission) -> Item:
         status=spoken(mission.state),
         transport=mission.travel_method,
         instructions=line.order.reporting_position,
-        schedule={**stops, Schedule.REPORT_TO: Stop(place=destination(line.order)), **_position(mission)},
+        schedule={
+            **stops,
+            Schedule.REPORT_TO: ScheduleEntry(place=destination(line.order)),
+            **_position(mission),
+        },
     )
 
 
@@ -62,7 +66,7 @@ def extension_item(extension: Extension) -> Item:
         response=Response.PROVISIONAL if extension.state in PENDING else ended,
         reason=f"The extension is {spoken(extension.state)}.",
         function=extension.reason,
-        schedule={Schedule.REQUESTED_RETURN_DEPARTURE: Stop(at=extension.until)},
+        schedule={Schedule.REQUESTED_RETURN_DEPARTURE: ScheduleEntry(at=extension.until)},
     )
 
 
@@ -72,7 +76,7 @@ def _commitment(mission: Mission, item: Item) -> Item:
     return replace(item, response=Response.ACCEPT)
 
 
-def _position(mission: Mission) -> dict[Schedule, Stop]:
+def _position(mission: Mission) -> dict[Schedule, ScheduleEntry]:
     card = Card.of(mission)
     point = None if mission.ended_at else point_at(card.latitude, card.longitude)
-    return {Schedule.CURRENT: Stop(at=card.located_at, place=Place(point=point))} if point else {}
+    return {Schedule.CURRENT: ScheduleEntry(at=card.located_at, place=Location(point=point))} if point else {}

@@ -12,7 +12,7 @@ from exchange.interop.markup import XML_TYPE, Element, Vocabulary, serialize
 from exchange.missions.models import Mission, MissionState
 from exchange.missions.rosters.models import EntryKind, RosterEntry
 from exchange.orders.models import Line, Order
-from exchange.typing.catalogue import Kind
+from exchange.typing.catalogue import ResourceKind
 from exchange.typing.models import Definition
 
 _EVENTS = "http://release.niem.gov/niem/domains/emergencyManagement/3.1/emevent/0.1/"
@@ -34,21 +34,21 @@ CODES_OF_DEFINITIONS = {
     "X-BUS": f"{_VEHICLE}.PUBLICWORKS.BUS",
 }
 CODES_OF_KINDS = {
-    Kind.PERSONNEL: "ATOM.GRDTRK.UNT.EM",
-    Kind.TEAM: "ATOM.GRDTRK.UNT.EM",
-    Kind.FACILITY: "ATOM.GRDTRK.INF.CVL.EM.FAC",
-    Kind.EQUIPMENT: "ATOM.GRDTRK.EQT",
-    Kind.SUPPLY: "ATOM.GRDTRK.EQT",
+    ResourceKind.PERSONNEL: "ATOM.GRDTRK.UNT.EM",
+    ResourceKind.TEAM: "ATOM.GRDTRK.UNT.EM",
+    ResourceKind.FACILITY: "ATOM.GRDTRK.INF.CVL.EM.FAC",
+    ResourceKind.EQUIPMENT: "ATOM.GRDTRK.EQT",
+    ResourceKind.SUPPLY: "ATOM.GRDTRK.EQT",
 }
 
 
-class Part(StrEnum):
+class NiemPart(StrEnum):
     REQUEST = "request"
     RESPONSE = "response"
 
 
-def export(mission: Mission, actor: Actor, part: Part) -> Response:
-    said = _request(mission) if part is Part.REQUEST else _response(mission, actor)
+def export(mission: Mission, actor: Actor, part: NiemPart) -> Response:
+    said = _request(mission) if part is NiemPart.REQUEST else _response(mission, actor)
     document = serialize(AID("MutualAidDetails", said), AID, EVENT, EMLC, CORE)
     return download(document, f"{mission.number} NIEM {part}.xml", XML_TYPE)
 
@@ -121,7 +121,7 @@ def _availability(mission: Mission) -> Element:
     )
 
 
-def _typing(definition: Definition | None, kind: Kind, title: str) -> list[Element]:
+def _typing(definition: Definition | None, kind: ResourceKind, title: str) -> list[Element]:
     """NIEM's list of types is coarser than the catalogue, so the definition's code and title go with it."""
     code = definition.code if definition else ""
     return [

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from exchange.core.access import Actor
-from exchange.interop.edxl.messages import Item, Message, Response, Schedule, Stop
+from exchange.interop.edxl.messages import Item, Message, Response, Schedule, ScheduleEntry
 from exchange.interop.edxl.messages import MessageKind as Kind
 from exchange.interop.outgoing.composing import compose, destination
 from exchange.inventory.models import Resource
@@ -33,11 +33,11 @@ def offer_item(offer: Offer) -> Item:
         price=offer.estimate,
         restrictions=offer.difference,
         schedule={
-            Schedule.REQUESTED_ARRIVAL: Stop(at=line.needed_by),
-            Schedule.ESTIMATED_ARRIVAL: Stop(at=offer.arrives_at),
-            Schedule.ESTIMATED_RETURN_DEPARTURE: Stop(at=line.until),
-            Schedule.END_AVAILABLE: Stop(at=line.until),
-            Schedule.REPORT_TO: Stop(place=destination(line.order)),
+            Schedule.REQUESTED_ARRIVAL: ScheduleEntry(at=line.needed_by),
+            Schedule.ESTIMATED_ARRIVAL: ScheduleEntry(at=offer.arrives_at),
+            Schedule.ESTIMATED_RETURN_DEPARTURE: ScheduleEntry(at=line.until),
+            Schedule.END_AVAILABLE: ScheduleEntry(at=line.until),
+            Schedule.REPORT_TO: ScheduleEntry(place=destination(line.order)),
         },
     )
 

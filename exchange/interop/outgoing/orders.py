@@ -4,7 +4,15 @@ from dataclasses import replace
 
 from exchange.core.access import Actor
 from exchange.core.words import spoken
-from exchange.interop.edxl.messages import Item, Message, Recall, RecallType, Response, Schedule, Stop
+from exchange.interop.edxl.messages import (
+    Item,
+    Message,
+    Recall,
+    RecallType,
+    Response,
+    Schedule,
+    ScheduleEntry,
+)
 from exchange.interop.edxl.messages import MessageKind as Kind
 from exchange.interop.outgoing.composing import compose, destination
 from exchange.interop.references import reference_to
@@ -64,9 +72,9 @@ def _item(line: Line) -> Item:
         function=line.capability,
         restrictions=order.safety_concerns,
         schedule={
-            Schedule.REQUESTED_ARRIVAL: Stop(at=line.needed_by, place=there),
-            Schedule.ESTIMATED_RETURN_DEPARTURE: Stop(at=line.until),
-            Schedule.REPORT_TO: Stop(place=there),
+            Schedule.REQUESTED_ARRIVAL: ScheduleEntry(at=line.needed_by, place=there),
+            Schedule.ESTIMATED_RETURN_DEPARTURE: ScheduleEntry(at=line.until),
+            Schedule.REPORT_TO: ScheduleEntry(place=there),
         },
         facts={
             "line": line.number,

@@ -13,12 +13,12 @@ from exchange.core.access import SYSTEM
 from exchange.core.database import db, lock, transaction
 from exchange.core.errors import Conflict, Invalid, Refusal
 from exchange.core.outbox import enqueue
-from exchange.interop.edxl.messages import Status
+from exchange.interop.edxl.messages import DistributionStatus
 from exchange.interop.peers import links, publishing, sending, wire
-from exchange.interop.peers.models import Direction, MessageState, Peer, PeerMessage, PeerState, Whose
-from exchange.interop.peers.notices import recovery_outcome, tell_host
+from exchange.interop.peers.messages import greetings
+from exchange.interop.peers.models import Direction, Peer, PeerMessage, PeerMessageState, PeerState, Whose
+from exchange.interop.peers.notices import notify_host, recovery_outcome
 from exchange.interop.peers.protocol import Received, message_types
-from exchange.interop.peers.steps import greetings
 from exchange.orders.models import Offer
 
 log = logging.getLogger(__name__)
@@ -57,20 +57,20 @@ def _finish_catching_up(peer: Peer) -> None:
     """Send the peer the agreement and all shared resources again, as they stand here now."""
     peer.catching_up = None
     events.record(peer, "catch_up", SYSTEM, f"Caught up with {peer}")
-    left = PeerMessage.between(peer.id, Direction.SENT).filter_by(state=MessageState.NOT_REDONE)
+    left = PeerMessage.between(peer.id, Direction.SENT).filter_by(state=PeerMessageState.NOT_REDONE)
     not_redone = db.session.scalar(left.with_only_columns(func.count())) or 0
     sending.send(peer, "caught_up", {"not_redone": not_redone})
     greetings.greet(peer)
     publishing.list_afresh(peer)
     body = f"{recovery_outcome(not_redone)} An owner who began sharing after the backup must choose to again."
-    tell_host(peer, f"This exchange has caught up with {peer}", body, urgent=bool(not_redone))
+    notify_host(peer, f"This exchange has caught up with {peer}", body, urgent=bool(not_redone))
 
 
 def _apply(peer: Peer, message: PeerMessage, *, is_replayed: bool) -> None:
     """If it is refused, the messages behind it go on, and its sender is told why."""
     peer.applied += 1
     if reason := _attempt(peer, message, is_replayed=is_replayed):
-        message.state, message.reason = MessageState.REFUSED, reason
+        message.state, message.reason = PeerMessageState.REFUSED, reason
         if message.step != "refusal":
             sending.send(peer, "refusal", {"number": message.number, "note": reason[:2000]})
 
@@ -84,10 +84,10 @@ def _redo(peer: Peer, message: PeerMessage) -> bool:
         body = (
             f"{obstacle} Nothing more from {peer} is applied until you put that right, or call the loan off."
         )
-        tell_host(peer, f"A loan to {peer} needs your decision", body, urgent=True)
+        notify_host(peer, f"A loan to {peer} needs your decision", body, urgent=True)
     peer.obstacle = obstacle
     if reason and not obstacle:
-        message.state, message.reason = MessageState.NOT_REDONE, reason
+        message.state, message.reason = PeerMessageState.NOT_REDONE, reason
     if offer := links.look_up(peer, Offer, wire.letter_in(message).facts.get("offer", "")):
         message.subject = events.key_of(offer)
     return not obstacle
@@ -108,17 +108,17 @@ def _attempt(peer: Peer, message: PeerMessage, *, is_replayed: bool) -> str:
     return ""
 
 
-def _carry_out(peer: Peer, message: PeerMessage, is_replayed: bool) -> MessageState:
+def _carry_out(peer: Peer, message: PeerMessage, is_replayed: bool) -> PeerMessageState:
     letter, is_own = wire.letter_in(message), message.direction is Direction.SENT
-    if letter.status not in (Status.ACTUAL, Status.EXERCISE):
+    if letter.status not in (DistributionStatus.ACTUAL, DistributionStatus.EXERCISE):
         message.reason = f"It is marked {letter.status}."
-        return MessageState.IGNORED
+        return PeerMessageState.IGNORED
     if (message_type := message_types().get(letter.step)) is None:
         raise Invalid(f"This exchange knows no step “{letter.step}”. It may need to be upgraded.")
     if peer.state is PeerState.WAITING and message_type.name != "greeting" and not is_own:
         raise Conflict("The first message must be a greeting.")
-    is_exercise = letter.status is Status.EXERCISE
+    is_exercise = letter.status is DistributionStatus.EXERCISE
     received = Received(peer, letter.author, letter.sent_at, is_exercise, is_replayed, is_own)
     if not (is_own and message_type.is_news_only):
         message_type.apply(received, message_type.load(letter.facts))
-    return MessageState.REDONE if is_own else MessageState.APPLIED
+    return PeerMessageState.REDONE if is_own else PeerMessageState.APPLIED

@@ -21,7 +21,7 @@ class Trouble(Exception):
     """A call came to nothing. The message says why, for an admin."""
 
 
-class Unreachable(Trouble):
+class PeerUnreachable(Trouble):
     """No answer came."""
 
 
@@ -40,7 +40,7 @@ def post(url: str, key: str, number: int, body: bytes, content_type: str) -> dic
     try:
         answer = outgoing.post(url, body, headers, largest=_LARGEST_ANSWER)
     except outgoing.Unreachable as error:
-        raise Unreachable(str(error)) from None
+        raise PeerUnreachable(str(error)) from None
     said = _object_in(answer.body)
     if not answer.ok:
         kind = Mismatch if answer.status == 409 else Trouble

@@ -12,10 +12,10 @@ from exchange.core.errors import Conflict
 from exchange.core.outbox import enqueue
 from exchange.interop.peers import delivering, links, listed, pairing, sending, wire
 from exchange.interop.peers.applying import apply_waiting
-from exchange.interop.peers.models import Link, MessageState, Peer, PeerMessage, Whose
-from exchange.interop.peers.notices import recovery_outcome, tell_host
+from exchange.interop.peers.messages import offering
+from exchange.interop.peers.models import Peer, PeerLink, PeerMessage, PeerMessageState, Whose
+from exchange.interop.peers.notices import notify_host, recovery_outcome
 from exchange.interop.peers.protocol import Facts, MessageType, Received
-from exchange.interop.peers.steps import offering
 from exchange.inventory.availability import everyone_in
 from exchange.inventory.models import Resource
 from exchange.orders import offers, orders
@@ -33,7 +33,7 @@ def doubt_at_start() -> None:
     """The database may be an older one. No offer lapses before the peer could say that it was accepted."""
     for peer in db.session.scalars(select(Peer).order_by(Peer.id)).all():
         delivering.doubt(peer)
-    shared = Offer.id.in_(select(Link.record_id).filter_by(kind=Offer.__tablename__))
+    shared = Offer.id.in_(select(PeerLink.record_id).filter_by(kind=Offer.__tablename__))
     reprieve = clock.now() + offering.REPRIEVE
     lapsing = update(Offer).where(shared, Offer.state.in_(STANDING), Offer.expires_at < reprieve)
     db.session.execute(lapsing.values(expires_at=reprieve))
@@ -46,10 +46,10 @@ def call_off_loan(peer: Peer, actor: Actor) -> Peer:
     if not peer.obstacle:
         raise Conflict(f"Nothing is in the way of catching up with {peer}.")
     message = db.session.scalars(PeerMessage.recovered(peer.id).limit(1)).one()
-    message.state, message.reason, peer.obstacle = MessageState.NOT_REDONE, peer.obstacle, ""
+    message.state, message.reason, peer.obstacle = PeerMessageState.NOT_REDONE, peer.obstacle, ""
     facts = wire.letter_in(message).facts
     if (request := links.look_up(peer, Offer, facts["offer"])) and request.state in STANDING:
-        orders.take_turn(request.line.order)
+        orders.lock_order(request.line.order)
         offers.end(request, OFFER_RETRACTED, SYSTEM, _NOT_HELD)
     else:
         line = links.look_up(peer, Line, facts["line"])
@@ -78,7 +78,7 @@ def hear_of_loss(received: Received, _: Facts) -> None:
     peer = received.peer
     peer.catching_up = peer.catching_up or Whose.THEIRS
     body = "It was restored from a backup. Until it has caught up, its people may not see your messages."
-    tell_host(peer, f"{peer} is catching up with this exchange", body)
+    notify_host(peer, f"{peer} is catching up with this exchange", body)
 
 
 def hear_of_recovery(received: Received, facts: Facts) -> None:
@@ -88,7 +88,7 @@ def hear_of_recovery(received: Received, facts: Facts) -> None:
     if peer.catching_up is Whose.THEIRS:
         peer.catching_up = None
     listed.take_off_all(peer)
-    tell_host(
+    notify_host(
         peer,
         f"{peer} has caught up with this exchange",
         recovery_outcome(not_redone),

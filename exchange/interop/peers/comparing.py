@@ -20,8 +20,8 @@ from exchange.core.outbox import enqueue
 from exchange.interop.peers import calling, keys, schemas, sending, wire
 from exchange.interop.peers.applying import apply_waiting
 from exchange.interop.peers.calling import Trouble
-from exchange.interop.peers.models import Direction, MessageState, Peer, PeerMessage, Whose
-from exchange.interop.peers.notices import tell_host
+from exchange.interop.peers.models import Direction, Peer, PeerMessage, PeerMessageState, Whose
+from exchange.interop.peers.notices import notify_host
 
 COPIES = "/peer-messages/copies"
 _MOST_COPIES, _ENOUGH_BYTES = 100, MEGABYTE
@@ -30,7 +30,7 @@ _MOST_COPIES, _ENOUGH_BYTES = 100, MEGABYTE
 def copies_for(peer: Peer, asked: bytes, *, sent: int, received: int) -> dict[str, Any]:
     """The next messages beyond those that the peer knows it has `sent` and `received`. Nothing changes."""
     is_theirs = PeerMessage.direction == Direction.RECEIVED
-    is_receipted = ~is_theirs & (PeerMessage.state != MessageState.WAITING)
+    is_receipted = ~is_theirs & (PeerMessage.state != PeerMessageState.WAITING)
     beyond = or_(is_theirs & (PeerMessage.number > sent), is_receipted & (PeerMessage.number > received))
     query = select(PeerMessage).filter_by(peer_id=peer.id).where(beyond).order_by(PeerMessage.number)
     copies: list[dict[str, Any]] = []
@@ -82,7 +82,7 @@ def _statement(recipient: str, asked: bytes, copies: Sequence[dict[str, Any]]) -
 
 
 def _known(peer: Peer) -> dict[str, int]:
-    waiting = PeerMessage.between(peer.id, Direction.SENT).filter_by(state=MessageState.WAITING)
+    waiting = PeerMessage.between(peer.id, Direction.SENT).filter_by(state=PeerMessageState.WAITING)
     first = db.session.scalar(waiting.with_only_columns(func.min(PeerMessage.number)))
     return {Direction.SENT: first - 1 if first else peer.numbered, Direction.RECEIVED: peer.applied}
 
@@ -107,20 +107,20 @@ def _merge(peer: Peer, copy: dict[str, Any]) -> None:
     held = db.session.scalar(same_way.filter_by(number=copy["number"]))
     if copy["direction"] is Direction.RECEIVED:
         if held is None:
-            _recover(peer, copy, MessageState.WAITING)
+            _recover(peer, copy, PeerMessageState.WAITING)
         return
     if held and held.body != copy["body"]:
-        held.number, held.state = None, MessageState.WAITING  # written since, and to be numbered afresh
+        held.number, held.state = None, PeerMessageState.WAITING  # written since, and to be numbered afresh
         db.session.flush()
     peer.numbered = max(peer.numbered, copy["number"])
-    waiting = same_way.filter_by(state=MessageState.WAITING, body=copy["body"])
+    waiting = same_way.filter_by(state=PeerMessageState.WAITING, body=copy["body"])
     if twin := db.session.scalar(waiting.limit(1)):
-        twin.number, twin.state = copy["number"], MessageState.DELIVERED
+        twin.number, twin.state = copy["number"], PeerMessageState.DELIVERED
     elif held is None or held.number is None:
-        _recover(peer, copy, MessageState.RECOVERED)
+        _recover(peer, copy, PeerMessageState.RECOVERED)
 
 
-def _recover(peer: Peer, copy: dict[str, Any], state: MessageState) -> None:
+def _recover(peer: Peer, copy: dict[str, Any], state: PeerMessageState) -> None:
     _check_signed(peer, copy)
     letter = wire.opened(copy["body"], copy["content_type"])
     add(PeerMessage(peer_id=peer.id, state=state, **letter.particulars, **copy))
@@ -131,7 +131,7 @@ def _recover(peer: Peer, copy: dict[str, Any], state: MessageState) -> None:
         body = (
             "It seems to have been restored from a backup, and is taking again the steps that the peer kept."
         )
-        tell_host(peer, f"This exchange is catching up with {peer}", body)
+        notify_host(peer, f"This exchange is catching up with {peer}", body)
 
 
 def _check_signed(peer: Peer, copy: dict[str, Any]) -> None:
@@ -146,7 +146,7 @@ def _check_signed(peer: Peer, copy: dict[str, Any]) -> None:
 def _renumber(peer: Peer) -> None:
     """What the peer lacks goes after all that it holds. A number lost on both sides gets an empty message."""
     ours = PeerMessage.between(peer.id, Direction.SENT)
-    held = ours.where(PeerMessage.state != MessageState.WAITING)
+    held = ours.where(PeerMessage.state != PeerMessageState.WAITING)
     peer.numbered = db.session.scalar(held.with_only_columns(func.max(PeerMessage.number))) or 0
     for message in db.session.scalars(ours.where(PeerMessage.number > peer.numbered)).all():
         message.number = None

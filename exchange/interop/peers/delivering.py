@@ -10,9 +10,9 @@ from exchange.core.database import db, lock, transaction
 from exchange.core.edge import API_ROOT
 from exchange.core.outbox import enqueue
 from exchange.interop.peers import calling, comparing, keys
-from exchange.interop.peers.calling import Mismatch, Trouble, Unreachable
-from exchange.interop.peers.models import Direction, MessageState, Peer, PeerMessage, PeerState, Whose
-from exchange.interop.peers.notices import tell_host
+from exchange.interop.peers.calling import Mismatch, PeerUnreachable, Trouble
+from exchange.interop.peers.models import Direction, Peer, PeerMessage, PeerMessageState, PeerState, Whose
+from exchange.interop.peers.notices import notify_host
 from exchange.interop.peers.sending import send
 
 INBOX = "/peer-messages"
@@ -30,7 +30,7 @@ class _Parcel(NamedTuple):
 
 
 def waiting_for(peer_id: int) -> Select[PeerMessage]:
-    return PeerMessage.between(peer_id, Direction.SENT).filter_by(state=MessageState.WAITING)
+    return PeerMessage.between(peer_id, Direction.SENT).filter_by(state=PeerMessageState.WAITING)
 
 
 def deliver(peer_id: int) -> None:
@@ -55,7 +55,7 @@ def deliver(peer_id: int) -> None:
 def vouch() -> None:
     """Say that nothing has changed, so that a quiet peer is not taken for a lost one."""
     for peer in db.session.scalars(select(Peer).where(Peer.state != PeerState.SUSPENDED)).all():
-        unapplied = PeerMessage.between(peer.id, Direction.RECEIVED).filter_by(state=MessageState.WAITING)
+        unapplied = PeerMessage.between(peer.id, Direction.RECEIVED).filter_by(state=PeerMessageState.WAITING)
         if peer.catching_up is Whose.OURS or db.session.scalar(unapplied.limit(1)):
             doubt(peer)
         elif db.session.scalar(waiting_for(peer.id).limit(1)):
@@ -104,7 +104,7 @@ def _carry_all(url: str, key: str, message_ids: list[int]) -> None:
     for message_id in message_ids:
         try:
             _carry(url, key, message_id)
-        except (Unreachable, Mismatch):
+        except (PeerUnreachable, Mismatch):
             raise
         except Trouble as trouble:
             troubles.append(trouble)
@@ -122,8 +122,8 @@ def _carry(url: str, key: str, message_id: int) -> None:
     if not keys.is_signed_by(key, receipt, keys.statement("receipt", keys.own_key(), *parcel[:2])):
         raise Trouble(calling.UNSIGNED)
     with transaction():
-        unanswered = update(PeerMessage).filter_by(id=message_id, state=MessageState.WAITING)
-        db.session.execute(unanswered.values(state=MessageState.DELIVERED))
+        unanswered = update(PeerMessage).filter_by(id=message_id, state=PeerMessageState.WAITING)
+        db.session.execute(unanswered.values(state=PeerMessageState.DELIVERED))
 
 
 def _conclude(peer: Peer, trouble: Trouble | None) -> None:
@@ -137,4 +137,4 @@ def _conclude(peer: Peer, trouble: Trouble | None) -> None:
     _pause(peer, min(timedelta(seconds=2 ** min(peer.failures, 16)), LONGEST_PAUSE))
     peer.failures, peer.trouble = peer.failures + 1, str(trouble)
     if peer.failures == FAILURES_BEFORE_ALARM and peer.state is PeerState.PAIRED:
-        tell_host(peer, f"Messages are not reaching {peer}", peer.trouble)
+        notify_host(peer, f"Messages are not reaching {peer}", peer.trouble)

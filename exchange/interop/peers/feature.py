@@ -5,8 +5,7 @@ from datetime import timedelta
 from exchange.core.outbox import JobSpec
 from exchange.core.roles import Role
 from exchange.interop.peers import api, applying, catching_up, delivering, pages, publishing, sending
-from exchange.interop.peers.protocol import message_sources
-from exchange.interop.peers.steps import (
+from exchange.interop.peers.messages import (
     claims,
     extensions,
     greetings,
@@ -22,6 +21,7 @@ from exchange.interop.peers.steps import (
     signatures,
     statuses,
 )
+from exchange.interop.peers.protocol import message_sources
 from exchange.inventory.resources import resources_saved
 from exchange.ui.feature import Feature, Link, Panel
 

@@ -10,7 +10,7 @@ from sqlalchemy import select
 
 from exchange.core.database import Numbered, Record, add, db
 from exchange.core.errors import Conflict
-from exchange.interop.peers.models import Link, Peer
+from exchange.interop.peers.models import Peer, PeerLink
 
 Linked = TypeVar("Linked", bound=Record)
 
@@ -27,11 +27,11 @@ def own_record(model: type[Linked], key: str) -> Linked | None:
     return record if record and own_key(record) == key else None
 
 
-def link_of(peer: Peer, record: Record) -> Link | None:
-    return db.session.get(Link, (record.__tablename__, record.id, peer.id))
+def link_of(peer: Peer, record: Record) -> PeerLink | None:
+    return db.session.get(PeerLink, (record.__tablename__, record.id, peer.id))
 
 
-def linked(peer: Peer, record: Record) -> Link:
+def linked(peer: Peer, record: Record) -> PeerLink:
     """A record's link, made if the peer has not yet heard of it."""
     return link_of(peer, record) or tie(peer, record, own_key(record))
 
@@ -40,11 +40,11 @@ def key_for(peer: Peer, record: Record) -> str:
     return linked(peer, record).key
 
 
-def tie(peer: Peer, record: Record, key: str) -> Link:
+def tie(peer: Peer, record: Record, key: str) -> PeerLink:
     if look_up(peer, type(record), key):
         raise Conflict(f"That {record.noun} has already been received.")
     untie(peer, record)
-    return add(Link(kind=record.__tablename__, record_id=record.id, peer=peer, key=key))
+    return add(PeerLink(kind=record.__tablename__, record_id=record.id, peer=peer, key=key))
 
 
 def untie(peer: Peer, record: Record) -> None:
@@ -54,7 +54,7 @@ def untie(peer: Peer, record: Record) -> None:
 
 
 def look_up(peer: Peer, model: type[Linked], key: str) -> Linked | None:
-    named = select(Link.record_id).filter_by(peer_id=peer.id, kind=model.__tablename__, key=key)
+    named = select(PeerLink.record_id).filter_by(peer_id=peer.id, kind=model.__tablename__, key=key)
     record_id = db.session.scalar(named)
     return None if record_id is None else db.session.get_one(model, record_id)
 

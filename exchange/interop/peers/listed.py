@@ -7,13 +7,13 @@ from sqlalchemy import ColumnElement, delete, insert, select, update
 from exchange.core import clock
 from exchange.core.database import Base, db
 from exchange.directory.models import Organization
-from exchange.interop.peers import stand_ins
-from exchange.interop.peers.models import Link, Peer
+from exchange.interop.peers import remote_organizations
+from exchange.interop.peers.models import Peer, PeerLink
 from exchange.interop.peers.protocol import Facts
+from exchange.inventory.hold_models import Blackout
 from exchange.inventory.models import Qualification, Resource
-from exchange.inventory.promises import Blackout
 from exchange.inventory.resources import after_bulk_save
-from exchange.inventory.vocabulary import Status, Step
+from exchange.inventory.vocabulary import QualificationStage, Status
 from exchange.orders.models import Offer, OfferState
 from exchange.typing.models import Definition
 
@@ -29,7 +29,10 @@ def keep(peer: Peer, listings: Sequence[Facts], *, is_shared: bool) -> None:
     if not (by_key := {one["key"]: one for one in listings}):
         return
     known = dict(db.session.execute(select(Definition.code, Definition.id)).all())
-    owner_ids = {code: stand_ins.stand_in(peer, code).id for code in {one["owner"] for one in listings}}
+    owner_ids = {
+        code: remote_organizations.remote_organization(peer, code).id
+        for code in {one["owner"] for one in listings}
+    }
     also = {"mutual_aid": is_shared, "confirmed_at": clock.now()}
     rows = {key: _row(one, owner_ids[one["owner"]], known) | also for key, one in by_key.items()}
     ids = _ids_of(peer, rows.keys())
@@ -64,8 +67,8 @@ def _take_off(which: ColumnElement[bool]) -> None:
 
 
 def _ids_of(peer: Peer, keys: Collection[str]) -> dict[str, int]:
-    named = select(Link.key, Link.record_id).filter_by(peer_id=peer.id, kind=Resource.__tablename__)
-    return dict(db.session.execute(named.where(Link.key.in_([*keys]))).all())
+    named = select(PeerLink.key, PeerLink.record_id).filter_by(peer_id=peer.id, kind=Resource.__tablename__)
+    return dict(db.session.execute(named.where(PeerLink.key.in_([*keys]))).all())
 
 
 def _row(facts: Facts, owner_id: int, known: dict[str, int]) -> Facts:
@@ -102,7 +105,7 @@ def _add(peer: Peer, rows: dict[str, Facts]) -> dict[str, int]:
     _insert(Resource, [*rows.values()])
     ids = _holders(rows) if rows else {}
     named = {"kind": Resource.__tablename__, "peer_id": peer.id}
-    _insert(Link, [named | {"record_id": one, "key": key} for key, one in ids.items()])
+    _insert(PeerLink, [named | {"record_id": one, "key": key} for key, one in ids.items()])
     return ids
 
 
@@ -118,7 +121,11 @@ def _blackouts(resource_id: int, facts: Facts) -> list[Facts]:
 
 def _positions(resource_id: int, facts: Facts, known: dict[str, int]) -> list[Facts]:
     return [
-        {"resource_id": resource_id, "step": Step.QUALIFIED, "definition_id": known[one["definition"]]}
+        {
+            "resource_id": resource_id,
+            "step": QualificationStage.QUALIFIED,
+            "definition_id": known[one["definition"]],
+        }
         | {"type": one["type"], "expires_on": one["expires_on"]}
         for one in facts["positions"]
         if one["definition"] in known

@@ -30,7 +30,7 @@ class Whose(StrEnum):
     THEIRS = "theirs"
 
 
-class MessageState(StrEnum):
+class PeerMessageState(StrEnum):
     """One of our own that was lost here is `recovered` from the peer, and then `redone` or `not_redone`."""
 
     WAITING = "waiting"
@@ -106,7 +106,7 @@ class Sharer(Base):
     owner_id: Mapped[int] = mapped_column(ForeignKey("organizations.id"), primary_key=True)
 
 
-class Link(Base):
+class PeerLink(Base):
     """The `key` by which a peer knows one of our rows. `digest` sums up what it was last told of it."""
 
     __tablename__ = "peer_links"
@@ -138,7 +138,7 @@ class PeerMessage(Guarded):
     peer_id: Mapped[int] = mapped_column(ForeignKey("peers.id"))
     direction: Mapped[Direction]
     number: Mapped[int | None]
-    state: Mapped[MessageState] = mapped_column(default=MessageState.WAITING)
+    state: Mapped[PeerMessageState] = mapped_column(default=PeerMessageState.WAITING)
     step: Mapped[str]
     message_id: Mapped[str]
     thread: Mapped[str] = mapped_column(default="", index=True)
@@ -157,7 +157,9 @@ class PeerMessage(Guarded):
     def recovered(cls, peer_id: int) -> Select["PeerMessage"]:
         """Our own steps that have yet to be taken again, in their order."""
         return (
-            cls.between(peer_id, Direction.SENT).filter_by(state=MessageState.RECOVERED).order_by(cls.number)
+            cls.between(peer_id, Direction.SENT)
+            .filter_by(state=PeerMessageState.RECOVERED)
+            .order_by(cls.number)
         )
 
     @classmethod

@@ -10,7 +10,7 @@ from exchange.interop.peers.models import Peer
 from exchange.notifications.notices import notify
 
 
-def tell_host(peer: Peer, title: str, body: str, *, urgent: bool = False) -> None:
+def notify_host(peer: Peer, title: str, body: str, *, urgent: bool = False) -> None:
     path = f"/peers/{peer.id}"
     for host_id in db.session.scalars(select(Organization.id).filter_by(hosts_exchange=True)).all():
         notify(host_id, Permission.ADMINISTER, title, about=peer, path=path, body=body, urgent=urgent)

@@ -12,8 +12,23 @@ from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
 from exchange.core.settings import site_url
 from exchange.directory.models import Agreement, Organization
-from exchange.interop.peers import catching_up, delivering, keys, pairing, publishing, schemas, stand_ins
-from exchange.interop.peers.models import Direction, MessageState, Peer, PeerMessage, Sharer, runs_exchange
+from exchange.interop.peers import (
+    catching_up,
+    delivering,
+    keys,
+    pairing,
+    publishing,
+    remote_organizations,
+    schemas,
+)
+from exchange.interop.peers.models import (
+    Direction,
+    Peer,
+    PeerMessage,
+    PeerMessageState,
+    Sharer,
+    runs_exchange,
+)
 from exchange.interop.peers.protocol import title_of
 from exchange.inventory.models import Resource
 from exchange.missions.models import Mission
@@ -78,7 +93,7 @@ def show_peer(peer_id: int) -> Page:
         ],
         filters=[
             Filter.by("direction", "Direction", PeerMessage.direction, Direction),
-            Filter.by("state", "Status", PeerMessage.state, MessageState),
+            Filter.by("state", "Status", PeerMessage.state, PeerMessageState),
         ],
     )
     facts = {"peer": peer, "fingerprint": keys.fingerprint(peer.key), "waiting": _waiting(peer)}
@@ -119,7 +134,7 @@ def has_peers(viewer: Actor) -> bool:
 def elsewhere(subject: Resource | Order | Offer | Mission) -> dict[str, Any] | None:
     """For the panel which says that the other side is on another exchange, and how fresh its news is."""
     sides = _sides_of(subject)
-    if (peer := stand_ins.peer_of(*sides)) is None:
+    if (peer := remote_organizations.peer_of(*sides)) is None:
         return None
     side = next(one for one in sides if one.peer_id)
     as_of = side.listed_at if isinstance(subject, Resource) else peer.heard_at

@@ -8,10 +8,10 @@ from exchange.core.database import add, begin_edit, db
 from exchange.core.errors import Conflict, Forbidden, Invalid
 from exchange.core.outbox import enqueue
 from exchange.directory.models import Agreement
-from exchange.interop.peers import delivering, keys, stand_ins
+from exchange.interop.peers import delivering, keys, remote_organizations
 from exchange.interop.peers.applying import apply_waiting
+from exchange.interop.peers.messages.greetings import greet
 from exchange.interop.peers.models import Peer, PeerState, runs_exchange
-from exchange.interop.peers.steps.greetings import greet
 from exchange.notifications import outgoing
 
 
@@ -71,7 +71,7 @@ def _change(peer: Peer, actor: Actor, state: PeerState, action: str, summary: st
             f"The pairing with {peer} is {'already' if state is PeerState.SUSPENDED else 'not'} suspended."
         )
     peer.state = state
-    stand_ins.enrol(peer)
+    remote_organizations.enrol(peer)
     events.record(peer, action, actor, summary)
 
 

@@ -64,7 +64,7 @@ class Received:
         """One of the offers between the two exchanges, with its order locked."""
         offer = self.find(Offer, key)
         self.check_fits(offer.line.order.incident)
-        orders.take_turn(offer.line.order)
+        orders.lock_order(offer.line.order)
         return offer
 
     def check_fits(self, incident: Incident) -> None:

@@ -11,16 +11,16 @@ from exchange.core.errors import Conflict
 from exchange.core.outbox import enqueue
 from exchange.core.roles import Permission
 from exchange.directory.models import Agreement, Lineage, Organization
-from exchange.interop.peers import links, stand_ins
+from exchange.interop.peers import links, remote_organizations
+from exchange.interop.peers.messages.listings import FOR_LISTING, MOST_IN_A_MESSAGE, listings_of
 from exchange.interop.peers.models import (
-    Link,
     Peer,
+    PeerLink,
     PeerState,
     Sharer,
     Whose,
 )
 from exchange.interop.peers.sending import send
-from exchange.interop.peers.steps.listings import FOR_LISTING, MOST_IN_A_MESSAGE, listings_of
 from exchange.inventory.models import Resource, team_members
 from exchange.inventory.vocabulary import Sharing, Status
 from exchange.missions.models import Mission
@@ -55,12 +55,12 @@ def share(peer: Peer, actor: Actor, *, shared: bool) -> Peer:
 
 def list_afresh(peer: Peer) -> None:
     """Forget what the peer has been told, so that it is told everything."""
-    db.session.execute(delete(Link).filter_by(peer_id=peer.id, kind=LISTED))
+    db.session.execute(delete(PeerLink).filter_by(peer_id=peer.id, kind=LISTED))
     enqueue(compare_all)
 
 
 def listed_resource(peer: Peer, key: str) -> Resource | None:
-    listed = select(Link.record_id).filter_by(peer_id=peer.id, kind=LISTED, key=key)
+    listed = select(PeerLink.record_id).filter_by(peer_id=peer.id, kind=LISTED, key=key)
     return db.session.scalar(_shared(peer).where(Resource.id.in_(listed)))
 
 
@@ -94,7 +94,7 @@ def compare_all(owner_id: int | None = None) -> None:
     """After a change in who shares what; and daily, for what only time changes, such as a lot's expiry."""
     owners = [owner_id] if owner_id else select(Sharer.owner_id)
     owned = select(Resource.id).where(Resource.owner_id.in_(owners))
-    listed = select(Link.record_id).filter_by(kind=LISTED)
+    listed = select(PeerLink.record_id).filter_by(kind=LISTED)
     _compare(db.session.scalars(owned if owner_id else owned.union(listed)).all())
 
 
@@ -127,8 +127,8 @@ def _messagefuls(resource_ids: Collection[int]) -> Iterator[list[int]]:
 
 def _send_changes(peer: Peer, resource_ids: list[int]) -> None:
     lock(peer)
-    these = (Link.peer_id == peer.id, Link.kind == LISTED, Link.record_id.in_(resource_ids))
-    told = {link.record_id: link for link in db.session.execute(select(Link.__table__).where(*these))}
+    these = (PeerLink.peer_id == peer.id, PeerLink.kind == LISTED, PeerLink.record_id.in_(resource_ids))
+    told = {link.record_id: link for link in db.session.execute(select(PeerLink.__table__).where(*these))}
     shared = _shared(peer).where(Resource.id.in_(resource_ids)).options(*FOR_LISTING)
     resources = db.session.scalars(shared).all()
     changed, new_links = {}, []
@@ -140,11 +140,11 @@ def _send_changes(peer: Peer, resource_ids: list[int]) -> None:
     if not (changed or told):
         return
     db.session.execute(
-        delete(Link).where(*these[:2], Link.record_id.in_([*told, *(one.id for one in changed)]))
+        delete(PeerLink).where(*these[:2], PeerLink.record_id.in_([*told, *(one.id for one in changed)]))
     )
     if new_links:
-        db.session.connection().execute(insert(Link).values(kind=LISTED, peer_id=peer.id), new_links)
-    owners = stand_ins.described(dict.fromkeys(one.owner for one in changed))
+        db.session.connection().execute(insert(PeerLink).values(kind=LISTED, peer_id=peer.id), new_links)
+    owners = remote_organizations.described(dict.fromkeys(one.owner for one in changed))
     removed = [link.key for link in told.values()]
     send(peer, "inventory", {"organizations": owners, "resources": changed.values(), "removed": removed})
 

@@ -4,7 +4,7 @@ from marshmallow import fields, validate
 
 from exchange.core import fields as f
 from exchange.core.api import Paging, RecordSchema
-from exchange.interop.peers.models import Direction, MessageState, PeerState, Whose
+from exchange.interop.peers.models import Direction, PeerMessageState, PeerState, Whose
 from exchange.interop.peers.wire import JSON, XML
 
 _CODE = validate.Regexp(r"[A-Za-z0-9-]+\Z", error="Use only letters, digits and hyphens.")
@@ -60,14 +60,14 @@ class PeerKeySchema(f.Schema):
 
 class PeerMessageQuery(Paging):
     direction = f.Choice(Direction)
-    state = f.Choice(MessageState)
+    state = f.Choice(PeerMessageState)
 
 
 class PeerMessageSchema(RecordSchema):
     direction = f.Choice(Direction)
     number = fields.Integer(allow_none=True)
     step = fields.String()
-    state = f.Choice(MessageState)
+    state = f.Choice(PeerMessageState)
     reason = fields.String()
     content_type = fields.String()
 

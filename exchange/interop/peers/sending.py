@@ -10,8 +10,8 @@ from exchange.core import clock, events
 from exchange.core.access import SYSTEM, Actor
 from exchange.core.database import Record, add, db
 from exchange.core.outbox import enqueue
-from exchange.interop.edxl.messages import Status
-from exchange.interop.peers import links, stand_ins, wire
+from exchange.interop.edxl.messages import DistributionStatus
+from exchange.interop.peers import links, remote_organizations, wire
 from exchange.interop.peers.models import Direction, Peer, PeerMessage
 from exchange.interop.peers.protocol import Facts, message_types
 from exchange.orders.models import Line, Offer
@@ -28,10 +28,12 @@ def send(
     message_type, line = message_types()[name], about.line if isinstance(about, Offer) else about
     thread = links.key_for(peer, line) if line else ""
     preceding_id = _last_in(peer, thread) if thread else ""
-    letter = wire.Letter(
+    letter = wire.WireMessage(
         id=thread if thread and not preceding_id else uuid4().hex,
         step=name,
-        status=Status.EXERCISE if line and line.order.incident.exercise else Status.ACTUAL,
+        status=DistributionStatus.EXERCISE
+        if line and line.order.incident.exercise
+        else DistributionStatus.ACTUAL,
         sent_at=clock.now(),
         author=actor.name,
         facts=message_type.schema().dump(facts),
@@ -45,16 +47,16 @@ def send(
     return _queue(peer, letter, body, content_type, actor, about)
 
 
-def tell_of(offer: Offer, name: str, actor: Actor, **facts: object) -> None:
+def send_about(offer: Offer, name: str, actor: Actor, **facts: object) -> None:
     """Tell the other party's exchange of a step on an offer or its mission, if it has to be told."""
-    if peer := peer_to_tell(offer, actor):
+    if peer := peer_to_send_to(offer, actor):
         send(peer, name, {"offer": links.key_for(peer, offer), **facts}, actor, about=offer)
 
 
-def peer_to_tell(offer: Offer, actor: Actor) -> Peer | None:
+def peer_to_send_to(offer: Offer, actor: Actor) -> Peer | None:
     """What a stand-in does was done on its own exchange first, and is not told back."""
-    peer = stand_ins.peer_of(offer.requester, offer.provider)
-    return peer if peer and not stand_ins.is_stand_in(actor) else None
+    peer = remote_organizations.peer_of(offer.requester, offer.provider)
+    return peer if peer and not remote_organizations.is_remote(actor) else None
 
 
 @contextmanager
@@ -77,7 +79,7 @@ def _last_in(peer: Peer, thread: str) -> str:
 
 
 def _queue(
-    peer: Peer, letter: wire.Letter, body: bytes, content_type: str, actor: Actor, about: Record | None
+    peer: Peer, letter: wire.WireMessage, body: bytes, content_type: str, actor: Actor, about: Record | None
 ) -> PeerMessage:
     message = PeerMessage(
         peer_id=peer.id,

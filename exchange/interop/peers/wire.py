@@ -16,17 +16,17 @@ from exchange.core.errors import Invalid
 from exchange.interop.edxl.messages import (
     Contact,
     ContactRole,
+    DistributionStatus,
     Envelope,
     Item,
+    Location,
     Message,
     MessageKind,
-    Place,
     Recall,
     RecallType,
     Response,
     Schedule,
-    Status,
-    Stop,
+    ScheduleEntry,
 )
 from exchange.interop.edxl.reading import read
 from exchange.interop.edxl.writing import write
@@ -54,12 +54,12 @@ _TIMES = {
 
 
 @dataclass(frozen=True)
-class Letter:
+class WireMessage:
     """A message, whichever way it is written. Its author had `applied` that many of its recipient's."""
 
     id: str
     step: str
-    status: Status
+    status: DistributionStatus
     sent_at: datetime
     author: str
     facts: dict[str, Any]
@@ -75,7 +75,7 @@ class Letter:
 class PeerLetter(f.Schema):
     id = key()
     step = key()
-    status = f.Choice(Status, required=True)
+    status = f.Choice(DistributionStatus, required=True)
     sent_at = f.Moment(required=True)
     author = words()
     facts = fields.Dict(required=True)
@@ -83,11 +83,11 @@ class PeerLetter(f.Schema):
     applied = f.Count(0, load_default=0)
 
 
-def as_json(letter: Letter) -> bytes:
+def as_json(letter: WireMessage) -> bytes:
     return json.dumps(PeerLetter().dump(letter), separators=(",", ":")).encode()
 
 
-def as_edxl(letter: Letter, kind: MessageKind, about: Line | Offer, preceding_id: str) -> bytes:
+def as_edxl(letter: WireMessage, kind: MessageKind, about: Line | Offer, preceding_id: str) -> bytes:
     incident = (about if isinstance(about, Line) else about.line).order.incident
     recalls = _RECALLS.get(letter.step)
     envelope = Envelope(
@@ -113,20 +113,20 @@ def as_edxl(letter: Letter, kind: MessageKind, about: Line | Offer, preceding_id
     )
 
 
-def opened(body: bytes, content_type: str) -> Letter:
+def opened(body: bytes, content_type: str) -> WireMessage:
     """Read a message, or refuse it with the cause."""
     if content_type not in (XML, JSON):
         raise Invalid(f"Send {XML} or {JSON}.")
     try:
         parts = _from_edxl(body) if content_type == XML else json.loads(body)
-        return Letter(**PeerLetter().load(parts, unknown=EXCLUDE))
+        return WireMessage(**PeerLetter().load(parts, unknown=EXCLUDE))
     except ValidationError as error:
         raise Invalid.in_fields(error.messages) from None
     except (ValueError, RecursionError) as error:
         raise Invalid(f"The message does not hold valid JSON: {error}.") from None
 
 
-def letter_in(message: PeerMessage) -> Letter:
+def letter_in(message: PeerMessage) -> WireMessage:
     return opened(message.body, message.content_type)
 
 
@@ -147,7 +147,7 @@ def _from_edxl(body: bytes) -> dict[str, Any]:
     }
 
 
-def _item(letter: Letter, kind: MessageKind, about: Line | Offer) -> Item:
+def _item(letter: WireMessage, kind: MessageKind, about: Line | Offer) -> Item:
     line, offer = (about, None) if isinstance(about, Line) else (about.line, about)
     typed = offer.resource.typed if offer else line.typed
     response = Response.DECLINE if letter.step in _REFUSALS else Response.ACCEPT
@@ -173,15 +173,15 @@ def _item(letter: Letter, kind: MessageKind, about: Line | Offer) -> Item:
     )
 
 
-def _schedule(letter: Letter, line: Line, offer: Offer | None) -> dict[Schedule, Stop]:
-    place = Place(description=line.order.reporting_place, point=line.order.incident.point)
+def _schedule(letter: WireMessage, line: Line, offer: Offer | None) -> dict[Schedule, ScheduleEntry]:
+    place = Location(description=line.order.reporting_place, point=line.order.incident.point)
     until = datetime.fromisoformat(letter.facts["until"]) if letter.facts.get("until") else line.until
     stops = {
-        Schedule.REQUESTED_ARRIVAL: Stop(at=line.needed_by, place=place),
-        Schedule.ESTIMATED_RETURN_DEPARTURE: Stop(at=until),
+        Schedule.REQUESTED_ARRIVAL: ScheduleEntry(at=line.needed_by, place=place),
+        Schedule.ESTIMATED_RETURN_DEPARTURE: ScheduleEntry(at=until),
     }
     if offer and offer.arrives_at:
-        stops[Schedule.ESTIMATED_ARRIVAL] = Stop(at=offer.arrives_at)
+        stops[Schedule.ESTIMATED_ARRIVAL] = ScheduleEntry(at=offer.arrives_at)
     if letter.step in _TIMES:
-        stops[_TIMES[letter.step]] = Stop(at=datetime.fromisoformat(letter.facts["at"]))
+        stops[_TIMES[letter.step]] = ScheduleEntry(at=datetime.fromisoformat(letter.facts["at"]))
     return stops

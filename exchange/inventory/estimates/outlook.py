@@ -32,7 +32,7 @@ class Reliance(NamedTuple):
     neighbours: list[Organization]
 
 
-class Outlook(NamedTuple):
+class CapabilityOutlook(NamedTuple):
     target: Target
     owned: int
     aid: int
@@ -41,7 +41,7 @@ class Outlook(NamedTuple):
     counted_on: list[Reliance]
 
 
-def outlook_of(estimate: CapabilityEstimate, actor: Actor) -> list[Outlook]:
+def outlook_of(estimate: CapabilityEstimate, actor: Actor) -> list[CapabilityOutlook]:
     """For each target: what is owned, what aid could arrive in time, the gap, and what is contested."""
     neighbours = _neighbours_of(estimate)
     region = Region([estimate, *neighbours])
@@ -55,11 +55,13 @@ def outlook_of(estimate: CapabilityEstimate, actor: Actor) -> list[Outlook]:
     return [_outlook(allotment, claims, seen) for allotment in allotments]
 
 
-def _outlook(allotment: Allotment, claims: Claims, seen: set[int]) -> Outlook:
+def _outlook(allotment: Allotment, claims: Claims, seen: set[int]) -> CapabilityOutlook:
     reliances = [_reliance(option, units, claims) for option, units in allotment.counted_on.items()]
     contested = sum(reliance.contested for reliance in reliances)
     named = [reliance for reliance in reliances if reliance.resource.id in seen]
-    return Outlook(allotment.target, allotment.owned, allotment.aid, allotment.gap, contested, named)
+    return CapabilityOutlook(
+        allotment.target, allotment.owned, allotment.aid, allotment.gap, contested, named
+    )
 
 
 def _seen_by(actor: Actor, resource_ids: set[int]) -> set[int]:

@@ -10,7 +10,7 @@ from exchange.core.roles import Permission
 from exchange.core.words import label_for, listed
 from exchange.inventory.estimates import schemas, targets
 from exchange.inventory.estimates.models import CapabilityEstimate
-from exchange.inventory.estimates.outlook import Outlook, outlook_of
+from exchange.inventory.estimates.outlook import CapabilityOutlook, outlook_of
 from exchange.inventory.pages import resource_url
 from exchange.ui.controls import Picked
 from exchange.ui.forms import Form, current_values, form_page
@@ -93,7 +93,7 @@ def remove_estimate(estimate_id: int) -> Page:
     return done("Removed the estimate.", url_for(".list_estimates"))
 
 
-def _map(outlooks: list[Outlook]) -> Map:
+def _map(outlooks: list[CapabilityOutlook]) -> Map:
     markers = [
         Marker(
             one.resource.point,

@@ -10,7 +10,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from exchange.core.access import Actor, Guarded
 from exchange.core.attachments import Attachment
 from exchange.directory.models import Organization
-from exchange.inventory.importing.tables import Table, importable_tables
+from exchange.inventory.importing.tables import ImportTable, importable_tables
 from exchange.sheets.problems import Problem, Problems
 
 
@@ -41,7 +41,7 @@ class Import(Guarded):
     file: Mapped[Attachment] = relationship(lazy="joined", innerjoin=True)
 
     @property
-    def table(self) -> Table:
+    def table(self) -> ImportTable:
         return importable_tables()[self.table_name]
 
     @property

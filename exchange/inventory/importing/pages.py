@@ -14,7 +14,7 @@ from exchange.inventory.importing.listing.listed import EXACTNESS_WORDS
 from exchange.inventory.importing.models import Import, ImportState
 from exchange.inventory.importing.progress import percent_done
 from exchange.inventory.importing.schemas import ConfirmInput, ReadingInput, UploadInput
-from exchange.inventory.importing.tables import Table, importable_tables, table_named
+from exchange.inventory.importing.tables import ImportTable, importable_tables, table_named
 from exchange.inventory.importing.typing_form import questions_about
 from exchange.sheets.choices import IGNORE, KEEP
 from exchange.sheets.limits import LARGEST_UPLOAD
@@ -108,7 +108,7 @@ def _outcome(started: Import) -> str:
     return " ".join(said) or "Everything was already up to date."
 
 
-def _columns(table: Table) -> dict[str, Any]:
+def _columns(table: ImportTable) -> dict[str, Any]:
     """What each heading may be read as, in words."""
     fates = {KEEP: "A custom attribute"} if table.keeps_other_columns else {}
     known = {column.name: column.label for column in sorted(table.columns(), key=lambda one: one.label)}

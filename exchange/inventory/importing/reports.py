@@ -9,7 +9,7 @@ from typing import Any
 from exchange.core import times
 from exchange.core.words import spoken
 from exchange.sheets.choices import IGNORE, KEEP
-from exchange.sheets.columns import Column
+from exchange.sheets.columns import FileColumn
 from exchange.sheets.reading import Sheet
 
 CHANGES_KEPT = 200
@@ -17,7 +17,7 @@ ROWS_SAMPLED = 8
 
 
 @dataclass(frozen=True)
-class Change:
+class RowChange:
     row: int
     name: str
     column: str
@@ -26,7 +26,7 @@ class Change:
 
 
 @dataclass(frozen=True)
-class Group:
+class RowGroup:
     """The untyped rows that share a description, so that their type is said once."""
 
     description: str
@@ -36,7 +36,7 @@ class Group:
 
 
 @dataclass(frozen=True)
-class Heading:
+class ColumnMapping:
     """`column` is an expected column's name, `keep` or `ignore`."""
 
     heading: str
@@ -52,27 +52,27 @@ class Report:
     updated: int = 0
     unchanged: int = 0
     absent: int = 0
-    changes: list[Change] = field(default_factory=list)
+    changes: list[RowChange] = field(default_factory=list)
     sample: list[dict[str, str]] = field(default_factory=list)
-    groups: list[Group] = field(default_factory=list)
+    groups: list[RowGroup] = field(default_factory=list)
     places: dict[str, int] = field(default_factory=dict)
-    headings: list[Heading] = field(default_factory=list)
+    headings: list[ColumnMapping] = field(default_factory=list)
 
     def note_change(self, row: int, name: str, column: str, before: Any, after: Any) -> None:
         if len(self.changes) < CHANGES_KEPT:
-            self.changes.append(Change(row, name, column, shown(before), shown(after)))
+            self.changes.append(RowChange(row, name, column, shown(before), shown(after)))
 
     def note_new(self, described: Mapping[str, Any]) -> None:
         if len(self.sample) < ROWS_SAMPLED:
             self.sample.append({label: shown(value) for label, value in described.items()})
 
-    def note_headings(self, sheet: Sheet, found: Mapping[int, Column], *, keeps_others: bool) -> None:
+    def note_headings(self, sheet: Sheet, found: Mapping[int, FileColumn], *, keeps_others: bool) -> None:
         for index, heading in enumerate(sheet.header):
             if not sheet.is_padding(index):
                 fate = KEEP if keeps_others and sheet.choices.columns.get(heading) != IGNORE else IGNORE
                 example = next((cells[index] for _, cells in sheet.rows[:200] if cells[index]), "")
                 self.headings.append(
-                    Heading(heading, found[index].name if index in found else fate, example[:80])
+                    ColumnMapping(heading, found[index].name if index in found else fate, example[:80])
                 )
 
 

@@ -13,7 +13,7 @@ from exchange.core.words import listed
 from exchange.inventory.importing.listing.repeats import Repeats
 from exchange.inventory.importing.reports import Report
 from exchange.inventory.vocabulary import Sharing
-from exchange.sheets.columns import Column
+from exchange.sheets.columns import FileColumn
 from exchange.sheets.problems import Problems
 from exchange.sheets.progress import Progress, unwatched
 from exchange.sheets.reading import Sheet
@@ -37,7 +37,7 @@ class Run:
     untyped_sharing: Sharing = Sharing.OWNER
 
 
-class Table(ABC):
+class ImportTable(ABC):
     """A file larger than `long_from` bytes goes to a job. `home` is the endpoint that lists the records."""
 
     name: ClassVar[str]
@@ -50,9 +50,9 @@ class Table(ABC):
     writes_to_check: ClassVar[bool] = False
 
     @abstractmethod
-    def columns(self) -> Sequence[Column]: ...
+    def columns(self) -> Sequence[FileColumn]: ...
 
-    def template_columns(self) -> Sequence[Column]:
+    def template_columns(self) -> Sequence[FileColumn]:
         return self.columns()
 
     @abstractmethod
@@ -68,14 +68,14 @@ class Table(ABC):
         """A header and rows that import back with no change."""
 
 
-table_sources = Hook[[], Iterable[Table]]()
+table_sources = Hook[[], Iterable[ImportTable]]()
 
 
-def importable_tables() -> dict[str, Table]:
+def importable_tables() -> dict[str, ImportTable]:
     return {table.name: table for tables in table_sources() for table in tables}
 
 
-def table_named(name: str) -> Table:
+def table_named(name: str) -> ImportTable:
     if name not in (tables := importable_tables()):
         raise NotFound(f"There is no such table. Name {listed(tables, 'or')}.", field="table")
     return tables[name]

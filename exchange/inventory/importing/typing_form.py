@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
-from exchange.inventory.importing.reports import Group
+from exchange.inventory.importing.reports import RowGroup
 from exchange.typing.catalogue import Catalogue, title_of
 from exchange.ui.controls import Picked
 
@@ -16,13 +16,13 @@ UNKNOWN_SHOWN = 50
 class Questions:
     """`to_level` need a type, `to_tick` a yes under their definition's title, and `unknown` both."""
 
-    to_level: list[Group] = field(default_factory=list)
-    to_tick: dict[str, list[Group]] = field(default_factory=lambda: defaultdict(list))
-    unknown: list[Group] = field(default_factory=list)
+    to_level: list[RowGroup] = field(default_factory=list)
+    to_tick: dict[str, list[RowGroup]] = field(default_factory=lambda: defaultdict(list))
+    unknown: list[RowGroup] = field(default_factory=list)
     not_shown: int = 0
 
     def initial(self, catalogue: Catalogue) -> dict[str, Any]:
-        def typing(group: Group) -> dict[str, Any]:
+        def typing(group: RowGroup) -> dict[str, Any]:
             entry = catalogue.entries.get(group.suggested_definition or "")
             return {"description": group.description, "definition": entry and Picked(entry.code, entry.name)}
 
@@ -34,7 +34,7 @@ class Questions:
 
 def questions_about(groups: list[dict[str, Any]], catalogue: Catalogue) -> Questions:
     questions = Questions()
-    for group in (Group(**one) for one in groups):
+    for group in (RowGroup(**one) for one in groups):
         entry = catalogue.entries.get(group.suggested_definition or "")
         if entry is None and len(questions.unknown) < UNKNOWN_SHOWN:
             questions.unknown.append(group)

@@ -11,7 +11,7 @@ from exchange.inventory import inputs, resources, upkeep
 from exchange.inventory.models import Resource
 from exchange.inventory.pages.blueprint import find_to_change, name_of, pages, resource_url
 from exchange.inventory.vocabulary import PERSONAL_FIELDS
-from exchange.typing.catalogue import Kind
+from exchange.typing.catalogue import ResourceKind
 from exchange.typing.schemas import capability_rows
 from exchange.ui.controls import Picked
 from exchange.ui.forms import Form, current_values, form_page
@@ -22,7 +22,7 @@ class Sort(NamedTuple):
     """One of the forms for a resource, with the fields that only some forms have."""
 
     label: str
-    kind: Kind
+    kind: ResourceKind
     fields: tuple[str, ...]
 
 
@@ -30,12 +30,12 @@ _TEAM = ("member_ids", "leader_id", "capabilities", "is_package")
 _PACKAGE = ("mission_statement", "limitations", "support_needed", "daily_cost")
 _MADE = ("quantity", "manufacturer", "model")
 SORTS = {
-    "equipment": Sort("Equipment", Kind.EQUIPMENT, (*_MADE, "serial_number", "capabilities")),
-    "personnel": Sort("Person", Kind.PERSONNEL, PERSONAL_FIELDS),
-    "team": Sort("Team", Kind.TEAM, ("quantity", *_TEAM)),
-    "package": Sort("Mission Ready Package", Kind.TEAM, (*_TEAM, *_PACKAGE)),
-    "supply": Sort("Supply", Kind.SUPPLY, (*_MADE, "unit", "restock_level")),
-    "facility": Sort("Facility", Kind.FACILITY, ("capacity", "capacity_unit", "capabilities")),
+    "equipment": Sort("Equipment", ResourceKind.EQUIPMENT, (*_MADE, "serial_number", "capabilities")),
+    "personnel": Sort("Person", ResourceKind.PERSONNEL, PERSONAL_FIELDS),
+    "team": Sort("Team", ResourceKind.TEAM, ("quantity", *_TEAM)),
+    "package": Sort("Mission Ready Package", ResourceKind.TEAM, (*_TEAM, *_PACKAGE)),
+    "supply": Sort("Supply", ResourceKind.SUPPLY, (*_MADE, "unit", "restock_level")),
+    "facility": Sort("Facility", ResourceKind.FACILITY, ("capacity", "capacity_unit", "capabilities")),
 }
 _SPECIAL = {name for sort in SORTS.values() for name in sort.fields}
 
@@ -109,7 +109,7 @@ def restore_resource(resource_id: int) -> Page:
 def _fitted(whole: type[Schema], sort: Sort, *also: str) -> Schema:
     """A schema with only what suits one sort of resource, and what this one already has."""
     schema = whole(exclude=_SPECIAL - {*sort.fields, *also})
-    name, is_person = schema.fields["name"], sort.kind is Kind.PERSONNEL
+    name, is_person = schema.fields["name"], sort.kind is ResourceKind.PERSONNEL
     if is_person:
         name.metadata = {"label": "Shown to others as", "description": "A label, such as Paramedic 12."}
         schema.fields["full_name"].required = not name.required

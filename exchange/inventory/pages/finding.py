@@ -13,11 +13,11 @@ from exchange.core.guards import actor, requires
 from exchange.core.places import Point, great_circle_miles
 from exchange.core.roles import Permission
 from exchange.inventory import inputs
+from exchange.inventory.display_status import Situations
 from exchange.inventory.models import Resource
 from exchange.inventory.pages.blueprint import name_of, pages, resource_url
 from exchange.inventory.pages.listing import columns_for
-from exchange.inventory.search.finding import Search
-from exchange.inventory.situations import Situations
+from exchange.inventory.search.finding import SearchRequest
 from exchange.inventory.vocabulary import Status
 from exchange.ui.controls import Entries
 from exchange.ui.maps import Map, Marker
@@ -32,7 +32,7 @@ MOST_SHOWN = 100
 def find_resources() -> Page:
     schema, entries = inputs.SearchInput(), Entries(MultiDict(request.args), actor().timezone)
     try:
-        search = Search(actor(), **_checked(schema, entries))
+        search = SearchRequest(actor(), **_checked(schema, entries))
         found = search.nearest(MOST_SHOWN + 1)
     except Invalid as refusal:
         entries.errors = {**refusal.fields, **entries.errors}
@@ -66,7 +66,7 @@ def _table(found: list[Resource], centre: Point | None) -> Table:
     return Table(rows, [*columns[:2], Column("Distance", distance, sort=rank), *columns[2:]])
 
 
-def _map(found: list[Resource], search: Search) -> Map:
+def _map(found: list[Resource], search: SearchRequest) -> Map:
     markers = [
         Marker(
             one.point,

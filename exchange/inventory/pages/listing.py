@@ -13,13 +13,13 @@ from exchange.core.guards import actor, requires
 from exchange.core.roles import Permission
 from exchange.core.words import count_of, label_for, listed
 from exchange.inventory import inputs, upkeep
+from exchange.inventory.display_status import Situations
 from exchange.inventory.models import Resource
 from exchange.inventory.pages.blueprint import name_of, pages, resource_url
+from exchange.inventory.search.filters import by_words
 from exchange.inventory.search.finding import narrowing
-from exchange.inventory.search.sieves import by_words
-from exchange.inventory.situations import Situations
 from exchange.inventory.vocabulary import Sharing, Status
-from exchange.typing.catalogue import Kind
+from exchange.typing.catalogue import ResourceKind
 from exchange.ui.forms import Form, form_page
 from exchange.ui.pages import FORM_METHODS, PICKER_ROWS, Page, done, picker_options
 from exchange.ui.tables import Column, Filter, Table, table_page
@@ -100,7 +100,9 @@ def _table() -> Table:
         Filter(
             "whose", "Whose", {"ours": ("Ours", ours), "others": ("Shared with us", ~ours)}, "ours" * keeps
         ),
-        Filter("kind", "Kind", {str(kind): (label_for(kind), Resource.of_kind(kind)) for kind in Kind}),
+        Filter(
+            "kind", "Kind", {str(kind): (label_for(kind), Resource.of_kind(kind)) for kind in ResourceKind}
+        ),
         Filter(
             "status",
             "Status",

@@ -7,9 +7,9 @@ from exchange.core.guards import actor, find, requires
 from exchange.core.places import Point, to_usng
 from exchange.core.roles import Permission
 from exchange.inventory import availability, teams
+from exchange.inventory.display_status import HOLD_WORDS, Situations
 from exchange.inventory.models import Resource
 from exchange.inventory.pages.blueprint import pages
-from exchange.inventory.situations import HOLD_WORDS, Situations
 from exchange.inventory.vocabulary import SHARING_LABELS
 from exchange.typing.capabilities import described
 from exchange.ui.pages import Page

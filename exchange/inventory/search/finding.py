@@ -22,10 +22,10 @@ from exchange.directory.models import Organization
 from exchange.directory.organizations import organization_by_code
 from exchange.inventory.availability import free_among
 from exchange.inventory.models import READINESS, Resource
-from exchange.inventory.search import sieves
-from exchange.inventory.search.sieves import Sieve
+from exchange.inventory.search import filters
+from exchange.inventory.search.filters import Sieve
 from exchange.inventory.vocabulary import Status
-from exchange.typing.catalogue import Kind
+from exchange.typing.catalogue import ResourceKind
 from exchange.typing.definitions import resolve_definition
 
 FEW = 1500
@@ -34,7 +34,7 @@ FARTHEST_MILES = 12_500
 
 
 @dataclass(frozen=True)
-class Search:
+class SearchRequest:
     """What one actor asks for. A distance with no place is measured from the actor's organization."""
 
     actor: Actor
@@ -42,7 +42,7 @@ class Search:
     owner: str = ""
     definition: str | None = None
     type: int | None = None
-    kind: Kind | None = None
+    kind: ResourceKind | None = None
     status: Status | None = None
     stale: bool = False
     capability: str | None = None
@@ -58,7 +58,7 @@ class Search:
         """Matches in ID order."""
         rows, every = self._rows, list(self._sieves)
         if self.miles is not None and self.centre:
-            every.append(sieves.by_distance(self.centre, self.miles))
+            every.append(filters.by_distance(self.centre, self.miles))
         rows = rows.where(*narrowing(every), Resource.id > after).order_by(Resource.id)
         return self._first(rows, limit)
 
@@ -71,7 +71,7 @@ class Search:
         for miles in (*(ring for ring in RINGS_IN_MILES if ring < farthest), None):
             within = rows.where(*self._within(self.miles if miles is None else miles))
             if miles is None or _has_at_least(within, limit):
-                by_distance = within.order_by(sieves.remoteness(self.centre).nulls_last(), Resource.id)
+                by_distance = within.order_by(filters.remoteness(self.centre).nulls_last(), Resource.id)
                 if len(found := self._first(by_distance, limit)) == limit:
                     break
         return found
@@ -96,14 +96,14 @@ class Search:
 
     @cached_property
     def _sieves(self) -> list[Sieve]:
-        found = sieves.by_words(self.q, self.actor.own_id)
+        found = filters.by_words(self.q, self.actor.own_id)
         if self.definition:
-            found.append(sieves.by_definition(resolve_definition(self.definition, self.type), self.type))
+            found.append(filters.by_definition(resolve_definition(self.definition, self.type), self.type))
         if bool(self.capability) != (self.at_least is not None):
             field = "at_least" if self.capability else "capability"
             raise Invalid("Give both a capability and the figure that it must reach.", field=field)
         if self.capability and self.at_least is not None:
-            found.append(sieves.by_capability(self.capability, self.at_least))
+            found.append(filters.by_capability(self.capability, self.at_least))
         return found
 
     @property
@@ -122,7 +122,7 @@ class Search:
     def _within(self, miles: float | None) -> list[ColumnElement[bool]]:
         if miles is None or self.centre is None:
             return []
-        return [Resource.id.in_(union_all(*sieves.by_distance(self.centre, miles).sources))]
+        return [Resource.id.in_(union_all(*filters.by_distance(self.centre, miles).sources))]
 
     def _first(self, rows: Select[Resource], limit: int) -> list[Resource]:
         return list(islice(self._passing(rows, limit), limit))

@@ -12,11 +12,11 @@ from exchange.core.times import show_time
 from exchange.core.words import count_of
 from exchange.incidents.models import Incident
 from exchange.inventory.availability import next_promise
-from exchange.inventory.promises import Hold
+from exchange.inventory.hold_models import Hold
 from exchange.missions.accountability.alerts import RULES, AlertKind
 from exchange.missions.arrivals.models import PRESENT, Arrival
 from exchange.missions.models import AWAY, UNFINISHED, Mission, Mode
-from exchange.missions.telling import tell
+from exchange.missions.notices import notify_parties
 from exchange.notifications.notices import notify
 from exchange.orders.models import Offer
 
@@ -41,7 +41,7 @@ def tell_alerts() -> None:
         for mission in db.session.scalars(new.order_by(Mission.id).limit(MOST_AT_ONCE)).all():
             db.session.add(Told(kind=kind, mission_id=mission.id))
             title, parties = f"{rule.label}: {mission.resource}", (mission.requester_id, mission.provider_id)
-            tell(
+            notify_parties(
                 mission,
                 parties,
                 title,

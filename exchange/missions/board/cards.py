@@ -13,7 +13,7 @@ from exchange.missions.board import duty
 from exchange.missions.board.colours import kind_for
 from exchange.missions.board.models import Card, Duty, StatusChange
 from exchange.missions.models import Mission, Mode
-from exchange.missions.steps import Step
+from exchange.missions.steps import MissionStep
 
 
 def make_card(mission: Mission) -> Card:
@@ -57,12 +57,12 @@ def fit_history(card: Card, came_at: datetime, left_at: datetime | None) -> None
     duty.settle(card)
 
 
-def undo_step(mission: Mission, step: Step) -> None:
+def undo_step(mission: Mission, step: MissionStep) -> None:
     """A card loses the entry that the step gave it. The rest of its history stands."""
     card = Card.of(mission)
-    if step == Step.DEPART:
+    if step == MissionStep.DEPART:
         card.latitude = card.longitude = card.located_at = None
-    if step in (Step.CHECK_IN, Step.RELEASE) and card.history:
+    if step in (MissionStep.CHECK_IN, MissionStep.RELEASE) and card.history:
         db.session.delete(card.history[-1])
         duty.settle(card)
     if card.duty and card.place and not card.place.is_open:

@@ -14,10 +14,10 @@ from exchange.missions import movement
 from exchange.missions.board.models import Card
 from exchange.missions.events import CREW_FOUND_DIFFERENT, MISSION_CHECKED_IN
 from exchange.missions.models import Mission, MissionState, Mode
+from exchange.missions.notices import notify_other_side
 from exchange.missions.rosters import rosters
 from exchange.missions.rosters.models import EntryKind, RosterEntry
 from exchange.missions.supplies import supplies
-from exchange.missions.telling import tell_others
 from exchange.missions.timing import check_year, happened
 
 
@@ -70,7 +70,9 @@ def _compare(
     if note := " ".join(differences):
         summary, detail = "Who came differs from the roster", {"other_ids": [entry.id for entry in came]}
         events.record(mission, CREW_FOUND_DIFFERENT, actor, summary, at=at, note=note, detail=detail)
-        tell_others(mission, actor, f"{mission.resource} arrived with a different crew", note, urgent=True)
+        notify_other_side(
+            mission, actor, f"{mission.resource} arrived with a different crew", note, urgent=True
+        )
 
 
 def _count(mission: Mission, people: int | None) -> None:

@@ -15,7 +15,7 @@ from exchange.core.roles import Permission
 from exchange.core.times import show_time
 from exchange.incidents.models import Incident
 from exchange.incidents.places.places import open_place
-from exchange.missions.board.models import Card, Duty, Outage, Standing, StatusChange
+from exchange.missions.board.models import Card, CardStatus, Duty, Outage, StatusChange
 from exchange.missions.board.work_rest import MOST_WORK, rest_due
 from exchange.missions.events import STATUS_CHANGED, STATUS_STRUCK_OUT
 from exchange.missions.models import Mode
@@ -122,7 +122,7 @@ def describe(change: StatusChange) -> str:
 
 
 def _following(
-    before: Standing, duty: Duty | None, outage: Outage | None, back_at: datetime | None, assignment: str
+    before: CardStatus, duty: Duty | None, outage: Outage | None, back_at: datetime | None, assignment: str
 ) -> StatusChange:
     duty = duty or (Duty.OUT_OF_SERVICE if outage else Duty.ASSIGNED if assignment else before.duty)
     if duty is Duty.OUT_OF_SERVICE:

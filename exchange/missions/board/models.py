@@ -59,7 +59,7 @@ class Formation(Guarded):
         return self.name
 
 
-class Standing:
+class CardStatus:
     """Where a unit is and what it is doing. A unit has a `duty` only while it is on the incident."""
 
     duty: Mapped[Duty | None]
@@ -75,7 +75,7 @@ class Standing:
         return f"{words} ({self.outage})" if self.outage else words
 
 
-class Card(Standing, Guarded):
+class Card(CardStatus, Guarded):
     """The T-card of a mission, or of an accepted arrival: all that the board shows, in one row.
 
     `people` includes the `unnamed`, who were counted at check-in but are on no roster.
@@ -147,7 +147,7 @@ class Card(Standing, Guarded):
         return self.name
 
 
-class StatusChange(Standing, Guarded):
+class StatusChange(CardStatus, Guarded):
     """A card's standing from `at` until its next change: one row of an ICS 210."""
 
     __tablename__ = "status_changes"

@@ -16,7 +16,7 @@ from exchange.missions.changes.models import ChangeState, Extension
 from exchange.missions.changes.pending import pending_extension, withdraw_extension
 from exchange.missions.events import EXTENSION_DECLINED, EXTENSION_REQUESTED, MISSION_EXTENDED
 from exchange.missions.models import SERVING, Mission
-from exchange.missions.telling import tell, tell_others
+from exchange.missions.notices import notify_other_side, notify_parties
 from exchange.orders.emac import signing
 from exchange.orders.emac.models import SupportAgreement
 
@@ -32,7 +32,9 @@ def ask_extension(mission: Mission, actor: Actor, *, until: datetime, reason: st
     extension = add(Extension(mission_id=mission.id, until=until, reason=reason))
     shown = show_time(until, mission.timezone)
     events.record(mission, EXTENSION_REQUESTED, actor, f"Asked to keep it until {shown}", note=reason)
-    tell_others(mission, actor, f"{mission.requester} asks to keep {mission.resource} until {shown}", reason)
+    notify_other_side(
+        mission, actor, f"{mission.requester} asks to keep {mission.resource} until {shown}", reason
+    )
     return extension
 
 
@@ -57,7 +59,7 @@ def decline_extension(extension: Extension, actor: Actor, *, reason: str) -> Ext
     mission = _answer(extension, actor)
     extension.state = ChangeState.DECLINED
     events.record(mission, EXTENSION_DECLINED, actor, "Declined to extend it", note=reason)
-    tell_others(mission, actor, f"{mission.resource} cannot stay longer", reason)
+    notify_other_side(mission, actor, f"{mission.resource} cannot stay longer", reason)
     return extension
 
 
@@ -95,7 +97,7 @@ def _extend(mission: Mission, actor: Actor, until: datetime) -> None:
         summary,
         detail={"from": before.isoformat(), "to": until.isoformat()},
     )
-    tell(mission, [mission.requester_id], f"{mission.resource} stays", f"{summary}.")
+    notify_parties(mission, [mission.requester_id], f"{mission.resource} stays", f"{summary}.")
 
 
 def _hold_until(mission: Mission, until: datetime) -> None:

@@ -20,7 +20,7 @@ from exchange.missions.lifecycle import lifecycle_of, require_party
 from exchange.missions.models import Mission, MissionState, Mode
 from exchange.missions.timing import happened
 from exchange.notifications.notices import notify
-from exchange.orders import onward
+from exchange.orders import recall_and_reassign
 from exchange.orders.models import Line, OrderState
 
 
@@ -135,7 +135,7 @@ def _move(change: Reassignment, actor: Actor) -> None:
     change.state, mission.offer.on_scene = ChangeState.ACCEPTED, 0
     mission.reassigned_at, mission.released_at = at, mission.released_at or at
     movement.end_service(mission, MISSION_REASSIGNED, actor, at, change.reason)
-    following = mission_of(onward.bind_onward(mission.offer, change.line, actor, at))
+    following = mission_of(recall_and_reassign.accept_for_next_line(mission.offer, change.line, actor, at))
     following.departure_point, following.contact = mission.incident.name, mission.contact
     following.travel_method = mission.travel_method
     if following.state is MissionState.COMMITTED and not following.offer.awaits_signatures:

@@ -7,8 +7,8 @@ from exchange.core.database import lock
 from exchange.missions import movement
 from exchange.missions.events import MISSION_RECALLED, MISSION_TURNED_BACK
 from exchange.missions.models import Mission
-from exchange.missions.telling import tell_others
-from exchange.orders import onward
+from exchange.missions.notices import notify_other_side
+from exchange.orders import recall_and_reassign
 
 
 def recall(mission: Mission, actor: Actor, *, reason: str, at: datetime | None = None) -> Mission:
@@ -16,13 +16,15 @@ def recall(mission: Mission, actor: Actor, *, reason: str, at: datetime | None =
     lock(mission.offer.line.order)
     movement.send_home(mission, MISSION_RECALLED, actor, at, reason)
     mission.recalled_at = mission.released_at
-    onward.reopen_line(mission.offer, actor, reason)
-    tell_others(mission, actor, f"{mission.provider} has recalled {mission.resource}", reason, urgent=True)
+    recall_and_reassign.reopen_line(mission.offer, actor, reason)
+    notify_other_side(
+        mission, actor, f"{mission.provider} has recalled {mission.resource}", reason, urgent=True
+    )
     return mission
 
 
 def turn_back(mission: Mission, actor: Actor, *, reason: str, at: datetime | None = None) -> Mission:
     """Send home, as the requester, a unit that is on its way and no longer needed."""
     movement.send_home(mission, MISSION_TURNED_BACK, actor, at, reason)
-    tell_others(mission, actor, f"Turn back {mission.resource}: it is not needed", reason, urgent=True)
+    notify_other_side(mission, actor, f"Turn back {mission.resource}: it is not needed", reason, urgent=True)
     return mission

@@ -76,7 +76,7 @@ def take_entry(secret: str, kind: str) -> Page:
 
 def _take(mission: Mission, kind: str, form: Form) -> None:
     lock(mission)
-    envelope = Form(schemas.Envelope(), zone=mission.timezone).load()
+    envelope = Form(schemas.PhoneMetadata(), zone=mission.timezone).load()
     mark = {"mission_id": mission.id, "key": envelope["key"]}
     if db.session.scalar(select(CrewEntry.id).filter_by(**mark)):
         return

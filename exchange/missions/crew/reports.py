@@ -24,8 +24,8 @@ from exchange.missions.board.work_rest import MOST_WORK
 from exchange.missions.crew.models import DayLog, Receipt, ReceiptKind
 from exchange.missions.events import HOURS_REPORTED, POSITION_REPORTED, RECEIPT_HANDED_IN, RECEIPT_STRUCK_OUT
 from exchange.missions.models import AWAY, Mission, Mode
+from exchange.missions.notices import notify_other_side
 from exchange.missions.rosters.models import EntryKind, RosterEntry
-from exchange.missions.telling import tell_others
 from exchange.missions.timing import happened
 
 _MOST_HOURS = MOST_WORK // timedelta(hours=1)
@@ -63,7 +63,7 @@ def report_status(mission: Mission, actor: Actor, **change: Any) -> Mission:
     card = Card.of(mission)
     lock(card)
     made = duty.change_status(card, actor, **change)
-    tell_others(mission, actor, f"{mission.resource} reports: {made.status}", made.note)
+    notify_other_side(mission, actor, f"{mission.resource} reports: {made.status}", made.note)
     return mission
 
 

@@ -41,7 +41,7 @@ class CrewReceiptInput(f.Schema):
     description = words()
 
 
-class Envelope(f.Schema):
+class PhoneMetadata(f.Schema):
     """What the phone adds to an entry. Both times are by the phone's own clock."""
 
     key = f.Text(100, required=True)

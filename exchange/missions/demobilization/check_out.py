@@ -23,7 +23,7 @@ from exchange.missions.demobilization.models import CheckOut, Condition, Damage,
 from exchange.missions.events import CHECK_OUT_PLANNED, DAMAGE_PHOTO_ADDED, DAMAGE_REPORTED, DAMAGE_STRUCK_OUT
 from exchange.missions.lifecycle import require_party, side_of
 from exchange.missions.models import HOMEWARD, Mission, MissionState, Mode
-from exchange.missions.telling import tell_others
+from exchange.missions.notices import notify_other_side
 from exchange.missions.timing import happened
 
 
@@ -103,7 +103,7 @@ def plan_check_out(mission: Mission, actor: Actor, **plan: Any) -> CheckOut:
         setattr(sheet, name, value)
     condition = f"Condition: {spoken(sheet.condition)}. " if sheet.condition else ""
     events.record(mission, CHECK_OUT_PLANNED, actor, "Planned the check-out", note=condition + sheet.remarks)
-    tell_others(
+    notify_other_side(
         mission, actor, f"The release of {mission.resource} is being planned", condition + sheet.remarks
     )
     return sheet
@@ -129,7 +129,7 @@ def report_damage(
     if file:
         damage.photos.append(store_upload(file))
     events.record(mission, DAMAGE_REPORTED, actor, f"Reported damage to {item}", at=at, note=description)
-    tell_others(mission, actor, f"Damage was reported on {mission.resource}", f"{item}: {description}")
+    notify_other_side(mission, actor, f"Damage was reported on {mission.resource}", f"{item}: {description}")
     return damage
 
 
@@ -141,7 +141,7 @@ def strike_damage(damage: Damage, actor: Actor, *, reason: str) -> Mission:
     undo_blockers.refuse_if_shared_with_peer(mission)
     damage.strike()
     events.record(mission, DAMAGE_STRUCK_OUT, actor, summary, note=reason)
-    tell_others(mission, actor, f"A report of damage on {mission.resource} was struck out", reason)
+    notify_other_side(mission, actor, f"A report of damage on {mission.resource} was struck out", reason)
     return mission
 
 

@@ -24,7 +24,7 @@ NEAR_ITS_LIMIT = timedelta(hours=24)
 
 
 @dataclass(frozen=True)
-class Candidate:
+class ReleaseCandidate:
     mission_id: int
     name: str
     agency: str
@@ -62,7 +62,7 @@ class Candidate:
         return capitalized(listed(filter(None, reasons)) or limit) + "."
 
 
-def release_plan(incident: Incident) -> list[Candidate]:
+def release_plan(incident: Incident) -> list[ReleaseCandidate]:
     """Advice only. The caller has checked that the whole incident may be seen."""
     unit = (Mission.id, Card.name, Card.agency, Card.duty, Mission.until, CheckOut.planned_release_at)
     offered = (
@@ -79,7 +79,9 @@ def release_plan(incident: Incident) -> list[Candidate]:
         Mission.mode != Mode.SUPPLY,
     )
     horizon = clock.now() + NEAR_ITS_LIMIT
-    return sorted((Candidate(*row) for row in db.session.execute(rows)), key=lambda one: one.rank(horizon))
+    return sorted(
+        (ReleaseCandidate(*row) for row in db.session.execute(rows)), key=lambda one: one.rank(horizon)
+    )
 
 
 def _in_force() -> ScalarSelect[int]:

@@ -12,8 +12,8 @@ from exchange.core.database import db
 from exchange.core.errors import Conflict
 from exchange.core.money import show_money
 from exchange.core.words import label_for
-from exchange.documents.forms import Band, Block, Document, Heading, Listing, Part, Sheet
-from exchange.missions.forms.paper import Paper, joined
+from exchange.documents.forms import Band, Block, Document, FormSheet, Heading, Listing, Part
+from exchange.missions.forms.paper import FormPrinter, joined
 from exchange.missions.models import Mission
 from exchange.orders.emac.models import Revision, SupportAgreement, SupportState
 from exchange.orders.emac.signing import support_agreement_of
@@ -28,7 +28,7 @@ _COSTS = [
 
 def support_agreement(offer: Offer, reader: Actor) -> Document:
     """Within a state nobody signs apart, so the offer and its acceptance stand as the two signatures."""
-    paper, agreement = Paper(offer.line.order.incident, reader), support_agreement_of(offer)
+    paper, agreement = FormPrinter(offer.line.order.incident, reader), support_agreement_of(offer)
     mission = db.session.scalar(select(Mission).filter_by(offer_id=offer.id))
     if agreement:
         terms = agreement.in_force or agreement.revisions[-1]
@@ -54,7 +54,9 @@ def support_agreement(offer: Offer, reader: Actor) -> Document:
         _signature(paper, states[1], terms.requesting_signer, terms.requesting_signed_at),
         *_amendments(paper, agreement),
     ]
-    return paper.document("Resource Support Agreement", "EMAC RSA" if agreement else "", [Sheet(head, parts)])
+    return paper.document(
+        "Resource Support Agreement", "EMAC RSA" if agreement else "", [FormSheet(head, parts)]
+    )
 
 
 def _as_accepted(mission: Mission) -> Revision:
@@ -81,7 +83,7 @@ def _standing(agreement: SupportAgreement | None, terms: Revision) -> str:
     )
 
 
-def _offer(paper: Paper, offer: Offer, terms: Revision) -> list[Part]:
+def _offer(paper: FormPrinter, offer: Offer, terms: Revision) -> list[Part]:
     order, resource = offer.line.order, offer.resource
     estimate = "Not stated" if terms.estimate is None else show_money(terms.estimate)
     return [
@@ -126,7 +128,7 @@ def _terms(offer: Offer, mission: Mission | None) -> Part:
     return [Block("Terms of Reimbursement", "" if frozen else under, facts=frozen)]
 
 
-def _signature(paper: Paper, party: str, signer: str, at: datetime | None) -> Part:
+def _signature(paper: FormPrinter, party: str, signer: str, at: datetime | None) -> Part:
     return [
         Block(f"For {party}", signer, width=1.5),
         Block("Signature", "Given in the exchange" if at else ""),
@@ -134,7 +136,7 @@ def _signature(paper: Paper, party: str, signer: str, at: datetime | None) -> Pa
     ]
 
 
-def _amendments(paper: Paper, agreement: SupportAgreement | None) -> list[Part]:
+def _amendments(paper: FormPrinter, agreement: SupportAgreement | None) -> list[Part]:
     revisions = agreement.revisions if agreement else []
     rows = [
         [

@@ -9,11 +9,11 @@ from sqlalchemy import select
 from exchange.core.access import visible
 from exchange.core.database import db
 from exchange.core.words import label_for
-from exchange.documents.forms import Block, Document, Heading, Listing, Part, Sheet
+from exchange.documents.forms import Block, Document, FormSheet, Heading, Listing, Part
 from exchange.missions.demobilization.check_out import required_desks
 from exchange.missions.demobilization.models import CheckOut, Damage, Desk, SignOff
-from exchange.missions.forms.paper import Paper, joined
-from exchange.missions.forms.units import Unit
+from exchange.missions.forms.paper import FormPrinter, joined
+from exchange.missions.forms.units import PrintedUnit
 from exchange.missions.models import Mission
 
 _SECTIONS = {
@@ -33,7 +33,7 @@ _SECTIONS = {
 }
 
 
-def ics_221(paper: Paper, units: Sequence[Unit]) -> Document:
+def ics_221(paper: FormPrinter, units: Sequence[PrintedUnit]) -> Document:
     missions = {unit.mission.id: unit for unit in units if unit.mission}
     records: dict[tuple[type, int], list[Any]] = defaultdict(list)
     for model in (CheckOut, SignOff, Damage):
@@ -54,12 +54,14 @@ def ics_221(paper: Paper, units: Sequence[Unit]) -> Document:
             *_travel(paper, unit, plan),
             _reassignment(unit, onward.get(mission_id)),
         ]
-        sheets.append(Sheet([paper.name, paper.number], parts, paper.prepared_by(10)))
-    nobody = Sheet([paper.name, paper.number], [[Block("", "Nobody has checked in.")]], paper.prepared_by(10))
+        sheets.append(FormSheet([paper.name, paper.number], parts, paper.prepared_by(10)))
+    nobody = FormSheet(
+        [paper.name, paper.number], [[Block("", "Nobody has checked in.")]], paper.prepared_by(10)
+    )
     return paper.document("Demobilization Check-Out", "ICS 221", sheets or [nobody])
 
 
-def _released(paper: Paper, unit: Unit, plan: CheckOut) -> Part:
+def _released(paper: FormPrinter, unit: PrintedUnit, plan: CheckOut) -> Part:
     assert unit.mission is not None
     return [
         Block("3. Planned Release Date/Time", paper.time(plan.planned_release_at or unit.mission.until)),
@@ -68,7 +70,7 @@ def _released(paper: Paper, unit: Unit, plan: CheckOut) -> Part:
     ]
 
 
-def _sign_offs(paper: Paper, required: Sequence[Desk], signed: Sequence[SignOff]) -> list[Part]:
+def _sign_offs(paper: FormPrinter, required: Sequence[Desk], signed: Sequence[SignOff]) -> list[Part]:
     def row(desk: Desk, title: str) -> list[str | bool]:
         one = next((one for one in signed if one.desk is desk), None)
         filled = [one.remarks, one.name, f"Recorded {paper.time(one.at)}"] if one else ["", "", ""]
@@ -96,7 +98,7 @@ def _remarks(plan: CheckOut, damage: Sequence[Damage]) -> Part:
     return [Block("7. Remarks", plan.remarks or "", facts=facts, lines=3)]
 
 
-def _travel(paper: Paper, unit: Unit, plan: CheckOut) -> list[Part]:
+def _travel(paper: FormPrinter, unit: PrintedUnit, plan: CheckOut) -> list[Part]:
     mission = unit.mission
     assert mission is not None
     leaving = [
@@ -118,7 +120,7 @@ def _travel(paper: Paper, unit: Unit, plan: CheckOut) -> list[Part]:
     return [[Block("8. Travel Information", facts=leaving), Block("", facts=arriving, checks=room)]]
 
 
-def _reassignment(unit: Unit, onward: Mission | None) -> Part:
+def _reassignment(unit: PrintedUnit, onward: Mission | None) -> Part:
     is_reassigned = bool(unit.mission and unit.mission.reassigned_at)
     labels = ("Incident Name", "Incident Number", "Location", "Order Request Number")
     values = ["", "", "", ""]

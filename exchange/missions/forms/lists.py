@@ -6,14 +6,14 @@ from operator import itemgetter
 from typing import Any
 
 from exchange.core import clock
-from exchange.documents.forms import Block, Document, Heading, Listing, Part, Sheet
+from exchange.documents.forms import Block, Document, FormSheet, Heading, Listing, Part
 from exchange.incidents.places.models import PlaceKind
 from exchange.missions.accountability.staff import StaffMember, staff_of
 from exchange.missions.board.colours import CardKind
 from exchange.missions.board.duty import describe
 from exchange.missions.board.models import StatusChange
-from exchange.missions.forms.paper import Paper, joined
-from exchange.missions.forms.units import Unit
+from exchange.missions.forms.paper import FormPrinter, joined
+from exchange.missions.forms.units import PrintedUnit
 from exchange.missions.rosters.models import EntryKind
 
 _LOCATIONS = {
@@ -60,7 +60,7 @@ _VEHICLES = {
 _ROLLING = {CardKind.ENGINE, CardKind.EQUIPMENT}
 
 
-def ics_210(paper: Paper, units: Sequence[Unit]) -> Document:
+def ics_210(paper: FormPrinter, units: Sequence[PrintedUnit]) -> Document:
     changes = sorted(
         (pair for unit in units for pair in _changes(unit)), key=lambda one: (one[2].at, one[2].id)
     )
@@ -90,11 +90,11 @@ def ics_210(paper: Paper, units: Sequence[Unit]) -> Document:
         Listing("", headings, rows, least_rows=18),
         [Block("8. Comments", facts=comments, lines=4)],
     ]
-    sheet = Sheet([paper.name, period], parts, paper.prepared_by(9))
+    sheet = FormSheet([paper.name, period], parts, paper.prepared_by(9))
     return paper.document("Resource Status Change", "ICS 210", [sheet])
 
 
-def ics_211(paper: Paper, units: Sequence[Unit]) -> Document:
+def ics_211(paper: FormPrinter, units: Sequence[PrintedUnit]) -> Document:
     staff = staff_of(paper.incident) if paper.part == 1 else []
     arrivals = [(one.checked_in_at, _staff_row(paper, one)) for one in staff]
     arrivals += [(unit.card.history[0].at, _unit_row(paper, unit)) for unit in units]
@@ -115,11 +115,11 @@ def ics_211(paper: Paper, units: Sequence[Unit]) -> Document:
         least_rows=12,
         size=7.5,
     )
-    sheet = Sheet(head, [listing], paper.prepared_by(17))
+    sheet = FormSheet(head, [listing], paper.prepared_by(17))
     return paper.document("Incident Check-In List", "ICS 211", [sheet], landscape=True)
 
 
-def ics_218(paper: Paper, units: Sequence[Unit]) -> Document:
+def ics_218(paper: FormPrinter, units: Sequence[PrintedUnit]) -> Document:
     head = [
         paper.name,
         paper.number,
@@ -133,16 +133,16 @@ def ics_218(paper: Paper, units: Sequence[Unit]) -> Document:
         least_rows=14,
         size=8,
     )
-    sheet = Sheet(head, [listing], paper.prepared_by(6))
+    sheet = FormSheet(head, [listing], paper.prepared_by(6))
     return paper.document("Support Vehicle/Equipment Inventory", "ICS 218", [sheet], landscape=True)
 
 
-def _changes(unit: Unit) -> Iterator[tuple[Unit, StatusChange | None, StatusChange]]:
+def _changes(unit: PrintedUnit) -> Iterator[tuple[PrintedUnit, StatusChange | None, StatusChange]]:
     yield unit, None, unit.card.history[0]
     yield from ((unit, before, now) for before, now in pairwise(unit.card.history))
 
 
-def _staff_row(paper: Paper, member: StaffMember) -> list[str]:
+def _staff_row(paper: FormPrinter, member: StaffMember) -> list[str]:
     cells = {
         "Category": "Overhead",
         "Kind": "Personnel",
@@ -158,7 +158,7 @@ def _staff_row(paper: Paper, member: StaffMember) -> list[str]:
     return [cells.get(heading, "") for heading in _CHECK_IN]
 
 
-def _unit_row(paper: Paper, unit: Unit) -> list[str]:
+def _unit_row(paper: FormPrinter, unit: PrintedUnit) -> list[str]:
     card, mission = unit.card, unit.mission
     checked_in = paper.short_time(card.history[0].at)
     return [
@@ -181,7 +181,7 @@ def _unit_row(paper: Paper, unit: Unit) -> list[str]:
     ]
 
 
-def _vehicles(paper: Paper, unit: Unit) -> Iterator[list[str]]:
+def _vehicles(paper: FormPrinter, unit: PrintedUnit) -> Iterator[list[str]]:
     card, resource = unit.card, unit.resource
     start, end = card.history[0].at, None if card.duty else card.since
 

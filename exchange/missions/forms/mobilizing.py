@@ -4,10 +4,10 @@ from exchange.core.access import Actor
 from exchange.core.errors import Conflict
 from exchange.core.times import show_span
 from exchange.core.words import label_for
-from exchange.documents.forms import Band, Block, Document, Heading, Listing, Part, Sheet
+from exchange.documents.forms import Band, Block, Document, FormSheet, Heading, Listing, Part
 from exchange.missions.board.models import Card
 from exchange.missions.doors import absolute
-from exchange.missions.forms.paper import Paper, joined
+from exchange.missions.forms.paper import FormPrinter, joined
 from exchange.missions.models import Mission, MissionState
 from exchange.missions.rosters.rosters import roster_seen_by
 
@@ -15,11 +15,11 @@ from exchange.missions.rosters.rosters import roster_seen_by
 def mission_order(mission: Mission, reader: Actor) -> Document:
     if mission.offer.awaits_signatures and mission.departed_at is None:
         raise Conflict("The mission order is issued once both states have signed the support agreement.")
-    paper = Paper(mission.incident, reader)
+    paper = FormPrinter(mission.incident, reader)
     head = [Block("Incident", mission.incident.name, width=2), Block("Mission Number", mission.number)]
     parts = [*_who(mission), Band("Notification"), *_notification(paper, mission), _roster(mission, reader)]
     name = "Mission Order (cancelled)" if mission.state is MissionState.CANCELLED else "Mission Order"
-    return paper.document(name, "", [Sheet(head, parts, paper.prepared_by())])
+    return paper.document(name, "", [FormSheet(head, parts, paper.prepared_by())])
 
 
 def _who(mission: Mission) -> list[Part]:
@@ -35,7 +35,7 @@ def _who(mission: Mission) -> list[Part]:
     return [[resource, Block("Scan at check-in", qr=scanned, lines=0)]]
 
 
-def _notification(paper: Paper, mission: Mission) -> list[Part]:
+def _notification(paper: FormPrinter, mission: Mission) -> list[Part]:
     order = mission.offer.line.order
     leaves = mission.departed_at or mission.departs_at or (mission.eta and mission.eta - mission.journey)
     place = mission.departure_point or mission.resource.home_location or mission.provider.name

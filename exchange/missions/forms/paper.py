@@ -7,12 +7,12 @@ from datetime import datetime
 from exchange.core import clock
 from exchange.core.access import Actor
 from exchange.core.times import show_time, to_local
-from exchange.documents.forms import Block, Document, Sheet, signature_row
+from exchange.documents.forms import Block, Document, FormSheet, signature_row
 from exchange.incidents.models import Incident
 
 
 @dataclass(frozen=True)
-class Paper:
+class FormPrinter:
     """One incident's forms, as printed for one reader. A very large form comes in several parts."""
 
     incident: Incident
@@ -48,7 +48,7 @@ class Paper:
         return signature_row(label, self.reader.name, self.reader.organization_name, self.time(clock.now()))
 
     def document(
-        self, name: str, number: str, sheets: Sequence[Sheet], *, landscape: bool = False
+        self, name: str, number: str, sheets: Sequence[FormSheet], *, landscape: bool = False
     ) -> Document:
         return Document(name, sheets, number, landscape, "EXERCISE" if self.incident.exercise else "")
 

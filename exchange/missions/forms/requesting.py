@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from exchange.core.money import show_money, total
 from exchange.core.words import label_for
-from exchange.documents.forms import Band, Block, Document, Heading, Listing, Part, Sheet
-from exchange.missions.forms.paper import Paper, joined
+from exchange.documents.forms import Band, Block, Document, FormSheet, Heading, Listing, Part
+from exchange.missions.forms.paper import FormPrinter, joined
 from exchange.orders.models import Line, Offer, OfferState, Order
 from exchange.orders.vocabulary import Priority
 
@@ -20,22 +20,22 @@ _HEADINGS = [
 ]
 
 
-def ics_213rr(paper: Paper, orders: Sequence[Order]) -> Document:
-    nothing = Sheet([paper.name], [[Block("", "Nothing has been ordered.")]])
+def ics_213rr(paper: FormPrinter, orders: Sequence[Order]) -> Document:
+    nothing = FormSheet([paper.name], [[Block("", "Nothing has been ordered.")]])
     sheets = [_sheet(paper, order) for order in orders] or [nothing]
     return paper.document("Resource Request Message", "ICS 213RR", sheets, landscape=True)
 
 
-def _sheet(paper: Paper, order: Order) -> Sheet:
+def _sheet(paper: FormPrinter, order: Order) -> FormSheet:
     head = [
         paper.name,
         Block("2. Date/Time", paper.time(order.opened_at or order.created_at)),
         Block("3. Resource Request Number", order.number),
     ]
-    return Sheet(head, [*_requestor(paper, order), *_logistics(paper, order), *_finance(paper, order)])
+    return FormSheet(head, [*_requestor(paper, order), *_logistics(paper, order), *_finance(paper, order)])
 
 
-def _requestor(paper: Paper, order: Order) -> list[Part]:
+def _requestor(paper: FormPrinter, order: Order) -> list[Part]:
     reporting = joined(order.reporting_place, order.reporting_position, order.contact)
     sources = [
         (
@@ -58,7 +58,7 @@ def _requestor(paper: Paper, order: Order) -> list[Part]:
     ]
 
 
-def _line(paper: Paper, line: Line) -> list[str]:
+def _line(paper: FormPrinter, line: Line) -> list[str]:
     accepted = _accepted(paper, line)
     estimates = [one.estimate for one in accepted if one.estimate is not None]
     return [
@@ -72,7 +72,7 @@ def _line(paper: Paper, line: Line) -> list[str]:
     ]
 
 
-def _logistics(paper: Paper, order: Order) -> list[Part]:
+def _logistics(paper: FormPrinter, order: Order) -> list[Part]:
     accepted = [offer for line in order.lines for offer in _accepted(paper, line)]
     contacts = {joined(one.resource.contact_phone, one.resource.contact_email) for one in accepted}
     return [
@@ -91,17 +91,17 @@ def _logistics(paper: Paper, order: Order) -> list[Part]:
     ]
 
 
-def _finance(paper: Paper, order: Order) -> list[Part]:
+def _finance(paper: FormPrinter, order: Order) -> list[Part]:
     funding = f"Funding code {order.funding_code}" if order.funding_code and _is_ours(paper) else ""
     signed = [Block("18. Finance Section Signature"), Block("19. Date/Time")]
     return [Band("Finance"), [Block("17. Reply/Comments from Finance", funding), *signed]]
 
 
-def _accepted(paper: Paper, line: Line) -> list[Offer]:
+def _accepted(paper: FormPrinter, line: Line) -> list[Offer]:
     """A partner sees only its own part in an order."""
     seen = (one for one in line.offers if _is_ours(paper) or one.provider_id in paper.reader.overseen)
     return [one for one in seen if one.state is OfferState.ACCEPTED]
 
 
-def _is_ours(paper: Paper) -> bool:
+def _is_ours(paper: FormPrinter) -> bool:
     return paper.reader.is_system or paper.incident.requester_id in paper.reader.overseen

@@ -21,7 +21,7 @@ from exchange.missions.forms import lists
 from exchange.missions.forms.agreement import support_agreement
 from exchange.missions.forms.check_out import ics_221
 from exchange.missions.forms.mobilizing import mission_order
-from exchange.missions.forms.paper import Paper
+from exchange.missions.forms.paper import FormPrinter
 from exchange.missions.forms.requesting import ics_213rr
 from exchange.missions.forms.t_cards import ics_219
 from exchange.missions.forms.units import load_units
@@ -46,7 +46,7 @@ class IncidentForm:
     """A form that covers a whole incident. A large one comes in parts of `size` units or orders."""
 
     title: str
-    fill: Callable[[Paper, Sequence[Any]], Document]
+    fill: Callable[[FormPrinter, Sequence[Any]], Document]
     size: int
     rows: Callable[[Incident], Select[Any]] = _checked_in
 
@@ -54,7 +54,7 @@ class IncidentForm:
         total = db.session.scalar(select(func.count()).select_from(self.rows(incident).subquery())) or 0
         return max(1, -(-total // self.size))
 
-    def document(self, paper: Paper) -> Document:
+    def document(self, paper: FormPrinter) -> Document:
         part, parts = paper.part, self.parts(paper.incident)
         if not 1 <= part <= parts:
             raise NotFound(f"This form has no such part. The last is part {parts}.", field="part")
@@ -78,7 +78,7 @@ INCIDENT_FORMS = {
 def incident_form(incident_id: int, form: str) -> Response:
     """Fill a form that covers a whole incident. A very large one is titled as a part: ask for `?part=2`."""
     incident = incident_in_hand(incident_id)
-    document = INCIDENT_FORMS[form].document(Paper(incident, actor(), request.args.get("part", 1, int)))
+    document = INCIDENT_FORMS[form].document(FormPrinter(incident, actor(), request.args.get("part", 1, int)))
     return document.download(f"{incident.number}-{form}")
 
 
@@ -88,7 +88,7 @@ def mission_form(mission_id: int, form: str) -> Response:
     mission = find(Mission, mission_id)
     if form in INCIDENT_FORMS:
         units = load_units(select(Card).filter_by(mission_id=mission.id), actor())
-        document = INCIDENT_FORMS[form].fill(Paper(mission.incident, actor()), units)
+        document = INCIDENT_FORMS[form].fill(FormPrinter(mission.incident, actor()), units)
     else:
         document = mission_order(mission, actor())
     return document.download(f"{mission.number}-{form}")
@@ -98,7 +98,7 @@ def mission_form(mission_id: int, form: str) -> Response:
 def order_form(order_id: int) -> Response:
     """Fill an order's ICS 213RR."""
     order = find(Order, order_id)
-    return ics_213rr(Paper(order.incident, actor()), [order]).download(f"{order.number}-ics-213rr")
+    return ics_213rr(FormPrinter(order.incident, actor()), [order]).download(f"{order.number}-ics-213rr")
 
 
 @pdf_route("/offers/<int:offer_id>/forms/rsa.pdf")

@@ -3,22 +3,22 @@
 from collections.abc import Sequence
 
 from exchange.core import clock
-from exchange.documents.forms import Band, Block, Cards, Document, Part, Sheet
+from exchange.documents.forms import Band, Block, Cards, Document, FormSheet, Part
 from exchange.missions.board.models import Duty, Outage, StatusChange
-from exchange.missions.forms.paper import Paper, joined
-from exchange.missions.forms.units import Unit
+from exchange.missions.forms.paper import FormPrinter, joined
+from exchange.missions.forms.units import PrintedUnit
 
 CHANGES_ON_THE_BACK = 4
 
 
-def ics_219(paper: Paper, units: Sequence[Unit]) -> Document:
+def ics_219(paper: FormPrinter, units: Sequence[PrintedUnit]) -> Document:
     faces = [(unit.card.stock.fill, face(paper, unit)) for unit in units for face in (_front, _back)]
     parts: list[Part] = [Cards(faces)] if faces else [[Block("", "Nobody has checked in.")]]
-    sheet = Sheet([paper.name, paper.number], parts)
+    sheet = FormSheet([paper.name, paper.number], parts)
     return paper.document("Resource Status Cards", "ICS 219", [sheet], landscape=True)
 
 
-def _top(paper: Paper, unit: Unit, side: str) -> list[Part]:
+def _top(paper: FormPrinter, unit: PrintedUnit, side: str) -> list[Part]:
     last_day = paper.short_time(unit.mission.until).partition(" ")[0] if unit.mission else ""
     return [
         [
@@ -33,7 +33,7 @@ def _top(paper: Paper, unit: Unit, side: str) -> list[Part]:
     ]
 
 
-def _front(paper: Paper, unit: Unit) -> list[Part]:
+def _front(paper: FormPrinter, unit: PrintedUnit) -> list[Part]:
     card, mission = unit.card, unit.mission
     etd, eta = (mission.departed_at or mission.departs_at, mission.eta) if mission else (None, None)
     lines = {
@@ -55,7 +55,7 @@ def _front(paper: Paper, unit: Unit) -> list[Part]:
     ]
 
 
-def _back(paper: Paper, unit: Unit) -> list[Part]:
+def _back(paper: FormPrinter, unit: PrintedUnit) -> list[Part]:
     latest = unit.card.history[-CHANGES_ON_THE_BACK:]
     blanks = [StatusChange(assignment="", note="")] * (CHANGES_ON_THE_BACK - len(latest))
     return [
@@ -65,7 +65,7 @@ def _back(paper: Paper, unit: Unit) -> list[Part]:
     ]
 
 
-def _change(paper: Paper, change: StatusChange) -> list[Part]:
+def _change(paper: FormPrinter, change: StatusChange) -> list[Part]:
     checks = [
         ("Assigned", change.duty is Duty.ASSIGNED),
         ("Available", change.duty is Duty.AVAILABLE),
@@ -84,6 +84,6 @@ def _change(paper: Paper, change: StatusChange) -> list[Part]:
     ]
 
 
-def _stock(unit: Unit) -> Part:
+def _stock(unit: PrintedUnit) -> Part:
     stock = unit.card.stock
     return [Block(f"ICS {stock.form} {stock.label} ({stock.colour})".upper(), lines=0)]

@@ -18,7 +18,7 @@ from exchange.orders.models import Line, Offer
 
 
 @dataclass(frozen=True)
-class Unit:
+class PrintedUnit:
     card: Card
     roster: Sequence[RosterEntry]
 
@@ -72,7 +72,7 @@ class Unit:
         return [one for one in self.roster if one.kind is kind and one.arrived is not False]
 
 
-def load_units(cards: Select[Card], reader: Actor) -> list[Unit]:
+def load_units(cards: Select[Card], reader: Actor) -> list[PrintedUnit]:
     mission = selectinload(Card.mission)
     related = (
         *map(selectinload, (Card.history, Card.formation, Card.arrival)),
@@ -84,4 +84,4 @@ def load_units(cards: Select[Card], reader: Actor) -> list[Unit]:
     theirs = RosterEntry.mission_id.in_([card.mission_id for card in found])
     for entry in db.session.scalars(visible(RosterEntry, reader).where(theirs).order_by(RosterEntry.id)):
         rosters[entry.mission_id].append(entry)
-    return [Unit(card, rosters[card.mission_id or 0]) for card in found]
+    return [PrintedUnit(card, rosters[card.mission_id or 0]) for card in found]

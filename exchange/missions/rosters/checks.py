@@ -6,7 +6,7 @@ from exchange.core.database import db, lock
 from exchange.core.errors import Conflict
 from exchange.core.times import show_date
 from exchange.inventory.models import Qualification, Resource
-from exchange.inventory.vocabulary import Step
+from exchange.inventory.vocabulary import QualificationStage
 from exchange.missions.models import AWAY, UNFINISHED, Mission
 from exchange.missions.rosters.models import RosterEntry
 from exchange.typing.models import Definition
@@ -17,7 +17,7 @@ def credential_for(person: Resource, position: str, mission: Mission) -> Qualifi
 
     A position from the catalogue must be one that the person holds. For any other, the longest-lived counts.
     """
-    held = [one for one in person.qualifications if one.step is not Step.TRAINEE]
+    held = [one for one in person.qualifications if one.step is not QualificationStage.TRAINEE]
     if wanted := _catalogue_position(position):
         held = [one for one in held if one.definition_id == wanted.id]
         if not held and wanted.code not in {typed.definition for typed in person.positions}:

@@ -17,13 +17,16 @@ from exchange.missions.board.models import Card
 from exchange.missions.crew.models import DayLog
 from exchange.missions.events import CREW_SWAPPED, ROSTER_NAMED
 from exchange.missions.models import UNFINISHED, Mission, Mode
+from exchange.missions.notices import notify_other_side
 from exchange.missions.rosters.checks import check_not_promised, credential_for
 from exchange.missions.rosters.models import EntryKind, RosterEntry, Swap, describe_change
-from exchange.missions.telling import tell_others
 from exchange.missions.timing import happened
-from exchange.typing.catalogue import Kind
+from exchange.typing.catalogue import ResourceKind
 
-_KINDS: dict[Kind | None, EntryKind] = {Kind.PERSONNEL: EntryKind.PERSON, Kind.EQUIPMENT: EntryKind.VEHICLE}
+_KINDS: dict[ResourceKind | None, EntryKind] = {
+    ResourceKind.PERSONNEL: EntryKind.PERSON,
+    ResourceKind.EQUIPMENT: EntryKind.VEHICLE,
+}
 _CARRIED = (
     *("kind", "resource_id", "definition_id", "name", "position"),
     *("identifier", "contact", "make", "features", "is_leader"),
@@ -176,7 +179,7 @@ def _members_of(mission: Mission) -> list[RosterEntry]:
     team = mission.resource
     if mission.mode is Mode.SUPPLY:
         return []
-    is_one_person = team.kind is Kind.PERSONNEL and team.quantity == 1
+    is_one_person = team.kind is ResourceKind.PERSONNEL and team.quantity == 1
     members = [team] if is_one_person else sorted(everyone_in(team), key=lambda one: one.id)
     return [
         RosterEntry(kind=_KINDS[one.kind], is_leader=one in (team, team.leader), **_known_of(one))
@@ -277,6 +280,6 @@ def _announce(mission: Mission, actor: Actor, summary: str, at: datetime, note: 
         events.record(mission, ROSTER_NAMED, actor, f"Named the roster: {people}", note=note)
         return
     events.record(mission, CREW_SWAPPED, actor, summary, at=at, note=note)
-    tell_others(
+    notify_other_side(
         mission, actor, f"The crew of {mission.resource} has changed", f"{summary}. It is now {people}."
     )

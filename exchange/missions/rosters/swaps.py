@@ -13,10 +13,10 @@ from exchange.missions import undo_blockers
 from exchange.missions.board.models import Card
 from exchange.missions.events import CREW_SWAP_CORRECTED, CREW_SWAP_STRUCK_OUT
 from exchange.missions.models import UNFINISHED, Mission, MissionState
+from exchange.missions.notices import notify_other_side
 from exchange.missions.rosters import rosters
 from exchange.missions.rosters.models import Swap
-from exchange.missions.steps import Step
-from exchange.missions.telling import tell_others
+from exchange.missions.steps import MissionStep
 from exchange.missions.timing import happened
 
 
@@ -65,10 +65,12 @@ def strike_swap(swap: Swap, actor: Actor, *, reason: str) -> Mission:
     return mission
 
 
-def refuse_if_outside_trip(mission: Mission, step: Step, at: datetime) -> None:
+def refuse_if_outside_trip(mission: Mission, step: MissionStep, at: datetime) -> None:
     """Refuse a corrected time that would leave a crew swap before the departure or after the return."""
     for swap in Swap.of(mission):
-        if (step == Step.DEPART and swap.at < at) or (step in (Step.RETURN, Step.REASSIGN) and swap.at > at):
+        if (step == MissionStep.DEPART and swap.at < at) or (
+            step in (MissionStep.RETURN, MissionStep.REASSIGN) and swap.at > at
+        ):
             shown = show_time(swap.at, mission.timezone)
             raise Invalid(
                 f"The crew swap at {shown} would fall outside {mission}. Correct that first.", field="at"
@@ -87,4 +89,6 @@ def _begin(swap: Swap, actor: Actor) -> Mission:
 
 def _announce(mission: Mission, actor: Actor, action: EventKind[Mission], summary: str, reason: str) -> None:
     events.record(mission, action, actor, summary, note=reason)
-    tell_others(mission, actor, f"The roster of {mission.resource} was corrected", f"{summary}. {reason}")
+    notify_other_side(
+        mission, actor, f"The roster of {mission.resource} was corrected", f"{summary}. {reason}"
+    )

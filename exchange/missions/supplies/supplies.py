@@ -8,13 +8,13 @@ from exchange.core.database import add, lock
 from exchange.core.errors import Conflict, Invalid
 from exchange.core.roles import Permission
 from exchange.core.words import spoken
-from exchange.missions import mistakes, movement
+from exchange.missions import movement, undo
 from exchange.missions.events import MISSION_RELEASED, SUPPLIES_USED
 from exchange.missions.models import HOMEWARD, Mission, MissionState, Mode
-from exchange.missions.steps import Step
+from exchange.missions.notices import notify_other_side
+from exchange.missions.steps import MissionStep
 from exchange.missions.supplies.counts import count_on_scene, strike_loss, tally
 from exchange.missions.supplies.models import Fate, SupplyUse
-from exchange.missions.telling import tell_others
 from exchange.missions.timing import happened
 
 
@@ -28,7 +28,9 @@ def count_in(mission: Mission, actor: Actor, at: datetime, received: int | None,
     for fate, quantity in ((Fate.SHORT, mission.quantity - received), (Fate.DAMAGED, damaged)):
         if quantity:
             summary = _lose(mission, actor, fate, quantity, at, "")
-            tell_others(mission, actor, f"A delivery of {mission.resource} arrived {fate}", f"{summary}.")
+            notify_other_side(
+                mission, actor, f"A delivery of {mission.resource} arrived {fate}", f"{summary}."
+            )
     _close_if_none_left(mission, actor, at)
 
 
@@ -60,13 +62,15 @@ def strike_use(loss: SupplyUse, actor: Actor, *, reason: str) -> Mission:
     """Strike out, as the requester, a use, damage or shortage that was recorded by mistake."""
     mission = loss.mission
     actor.require(Permission.TRACK, mission.requester_id)
-    mistakes.take_turns(mission)
+    undo.lock_for_undo(mission)
     if loss not in SupplyUse.of(mission):
         raise Conflict("That has already been struck out.")
     if mission.state is MissionState.HOME:
         _reopen(mission, actor, reason)
     summary = strike_loss(loss, actor, reason)
-    tell_others(mission, actor, f"The count of {mission.resource} was corrected", f"{summary}. {reason}")
+    notify_other_side(
+        mission, actor, f"The count of {mission.resource} was corrected", f"{summary}. {reason}"
+    )
     return mission
 
 
@@ -84,9 +88,9 @@ def _reopen(mission: Mission, actor: Actor, reason: str) -> None:
     """A mission that closed itself is open again. Only the owner can say what reached its shelves."""
     if tally(mission)["left"]:
         raise Conflict(f"{mission.provider} has restocked the rest, and must strike that out first.")
-    mistakes.take_back(mission, actor, Step.RETURN, reason)
+    undo.take_back(mission, actor, MissionStep.RETURN, reason)
     if mission.detail_of("release", "recall").get("none_left"):
-        mistakes.take_back(mission, actor, Step.RELEASE, reason)
+        undo.take_back(mission, actor, MissionStep.RELEASE, reason)
 
 
 def _close_if_none_left(mission: Mission, actor: Actor, at: datetime) -> None:

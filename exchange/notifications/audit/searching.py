@@ -10,7 +10,7 @@ from exchange.core import chain
 from exchange.core.access import Actor
 from exchange.core.api import matching
 from exchange.core.events import Event
-from exchange.core.rates import Limit
+from exchange.core.rate_limits import Limit
 from exchange.notifications.audit import tampering, trail
 from exchange.notifications.audit.schemas import Topic
 

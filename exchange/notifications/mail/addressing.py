@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import delete, select
 from sqlalchemy.orm import joinedload
 
-from exchange.accounts import letters
+from exchange.accounts import emails
 from exchange.accounts.models import Membership, User
 from exchange.core import clock, events
 from exchange.core.access import Actor
@@ -22,7 +22,7 @@ from exchange.notifications.models import Notice
 
 
 def address(notice: Notice) -> None:
-    if not letters.mail_is_on():
+    if not emails.mail_is_on():
         return
     written = {letter.address: letter for letter in (*_for_members(notice), *_for_duty_contacts(notice))}
     db.session.add_all(written.values())
@@ -39,7 +39,7 @@ def next_digest(preference: Preference, zone: str, now: datetime) -> datetime:
 
 
 def queue_account_email(address: str, title: str, body: str, path: str) -> None:
-    if letters.mail_is_on():
+    if emails.mail_is_on():
         add(Letter(address=address, send_after=clock.now(), title=title, body=body, path=path))
         enqueue(send_due_mail)
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from flask import render_template, url_for
 
-from exchange.accounts.letters import mail_is_on
+from exchange.accounts.emails import mail_is_on
 from exchange.accounts.models import User
 from exchange.accounts.signing_in.steps import own_session
 from exchange.core.access import Actor, visible

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from sqlalchemy import and_, delete, select, update
 from sqlalchemy.orm import joinedload
 
-from exchange.accounts.letters import mail_is_on
+from exchange.accounts.emails import mail_is_on
 from exchange.core import clock
 from exchange.core.database import db, lock, transaction
 from exchange.core.errors import Conflict

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, and_, exists, or_, select
 from sqlalchemy.orm import joinedload
 
-from exchange.accounts.letters import mail_is_on
+from exchange.accounts.emails import mail_is_on
 from exchange.core import clock, events
 from exchange.core.access import Actor
 from exchange.core.database import Record, db
 from exchange.core.events import Event, TimelinePlace
 from exchange.directory.models import Organization
 from exchange.notifications.mail.models import DutyContact, Letter, LetterState
-from exchange.notifications.models import Notice, Reading
+from exchange.notifications.models import Notice, ReadMark
 
 MATTERS_FOR = timedelta(days=2)
 # A letter this late has no worker to send it.
@@ -73,7 +73,7 @@ def _was_heard() -> ColumnElement[bool]:
         Event.organization_id == Notice.organization_id,
         Event.created_at >= Notice.created_at,
     )
-    read = exists().where(Reading.notice_id == Notice.id)
+    read = exists().where(ReadMark.notice_id == Notice.id)
     return or_(_has_letter(Letter.state == LetterState.SENT), read, acted)
 
 

@@ -7,8 +7,8 @@ from itertools import islice
 
 import numpy as np
 
-from exchange.orders.broker.claims import Claim, Ledger, what_takes
-from exchange.orders.broker.faults import FAULT_WORDS, Fault
+from exchange.orders.broker.capacity_usage import CapacityLedger, CapacityUse, what_takes
+from exchange.orders.broker.exclusion_reasons import FAULT_WORDS, Fault
 from exchange.orders.broker.fleet import Array
 from exchange.orders.broker.records import Gap, Need, Proposal
 from exchange.orders.broker.remedies import Remedies
@@ -26,7 +26,7 @@ class Explainer:
     def __init__(
         self, screener: Screener, needs: Sequence[Need], allowed: Sequence[Screened], sent: Sequence[Array]
     ) -> None:
-        self._screener, self._ledger = screener, Ledger()
+        self._screener, self._ledger = screener, CapacityLedger()
         self._lines = list(zip(needs, allowed, sent, strict=True))
         self._gone = np.zeros(len(screener.fleet.units), dtype=np.int64)
         for need, found, counts in self._lines:
@@ -81,7 +81,7 @@ class Explainer:
         )
 
     def _fates_of_allowed(self, need: Need, found: Screened, counts: Array) -> Counter[str]:
-        fates, ledger = Counter({_PROPOSED: int(counts.sum())}), Ledger(over=self._ledger)
+        fates, ledger = Counter({_PROPOSED: int(counts.sum())}), CapacityLedger(over=self._ledger)
         for slot, quantity in enumerate(found.quantity.tolist()):
             if not (rest := quantity - (int(counts[slot]) if counts.size else 0)):
                 continue
@@ -101,7 +101,7 @@ class Explainer:
             fates[_TOO_FEW] += free
         return +fates
 
-    def _taken_by(self, need: Need, claims: Sequence[Claim]) -> str:
+    def _taken_by(self, need: Need, claims: Sequence[CapacityUse]) -> str:
         users = [
             user for claim in claims for user in self._ledger.users.get(claim.stock, ()) if user is not need
         ]

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from exchange.orders.broker import reach
-from exchange.orders.broker.claims import Claim, claims_of
+from exchange.orders.broker.capacity_usage import CapacityUse, claims_of
 from exchange.orders.broker.fleet import Array
 from exchange.orders.broker.records import Need, Pool
 from exchange.orders.broker.screening import Screened, Screener
@@ -25,7 +25,7 @@ class Pairing:
 
     def __init__(self, screener: Screener, needs: Sequence[Need]) -> None:
         self._screener, self._needs = screener, needs
-        self._dated: dict[tuple[Claim, ...], int] = {}
+        self._dated: dict[tuple[CapacityUse, ...], int] = {}
         self._first_dated = 2 * len(screener.fleet.units)
         by_place = sorted(range(len(needs)), key=lambda line: needs[line].point or ())
         screened = {line: screener.screen(needs[line]).with_faults(0) for line in by_place}
@@ -61,7 +61,7 @@ class Pairing:
         count = len(numbers) if found.quantity.sum() >= need.minimum else 0
         return numbers[:count], found.cost[:count]
 
-    def _claims_of_bundles(self, numbers: Array) -> list[tuple[Claim, ...]]:
+    def _claims_of_bundles(self, numbers: Array) -> list[tuple[CapacityUse, ...]]:
         fleet, situation, dated = self._screener.fleet, self._screener.situation, list(self._dated)
         return [
             dated[number - self._first_dated]
@@ -77,7 +77,7 @@ class Pairing:
         )
 
 
-def _rows_for(claimed: Sequence[Sequence[Claim]]) -> tuple[list[Bundle], Array]:
+def _rows_for(claimed: Sequence[Sequence[CapacityUse]]) -> tuple[list[Bundle], Array]:
     """A row for each limit seen on each stock. A claim counts in the rows of its own limit and above."""
     rows: dict[int | Pool, dict[int, int]] = defaultdict(dict)
     limits: list[int] = []

@@ -12,7 +12,7 @@ from exchange.orders.broker.fleet import Array
 from exchange.orders.broker.pairing import Pairing
 from exchange.orders.broker.records import Need, Plan, Proof, Situation
 from exchange.orders.broker.screening import Screener
-from exchange.orders.broker.solving.search import Search
+from exchange.orders.broker.solving.search import PlanSearch
 from exchange.orders.vocabulary import Priority
 
 
@@ -26,7 +26,7 @@ def plan(situation: Situation, *, seconds: float = math.inf) -> Plan:
     pairing = Pairing(screener, needs)
     sent, searches = np.zeros(len(pairing.program.line), dtype=np.int64), []
     for pairs, part in pairing.program.parts():
-        searches.append(Search(part, deadline))
+        searches.append(PlanSearch(part, deadline))
         sent[pairs] = searches[-1].sent
     timed_out = time.monotonic() >= deadline
     by_line: list[Array] = np.split(sent, pairing.program.starts[1:-1])
@@ -65,7 +65,7 @@ def _in_order(need: Need) -> tuple[object, ...]:
 
 def _proof(
     by_line: Sequence[tuple[Priority, int]],
-    searches: Sequence[Search],
+    searches: Sequence[PlanSearch],
     priorities: dict[int, Priority],
     *,
     timed_out: bool,

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from exchange.orders.broker.claims import Ledger
+from exchange.orders.broker.capacity_usage import CapacityLedger
 from exchange.orders.broker.records import Need, Situation, Unit
 from exchange.orders.broker.screening import Screener
 
@@ -12,11 +12,11 @@ def still_allowed(
     situation: Situation, planned: Mapping[Any, Mapping[Any, int]]
 ) -> Iterator[tuple[Need, Unit, int]]:
     """`planned` has quantities by the keys of line and unit. A line left below its minimum gets none."""
-    screener, ledger = Screener(situation), Ledger()
+    screener, ledger = Screener(situation), CapacityLedger()
     for need in sorted(situation.needs, key=lambda need: need.standing):
         found, trial, wanted, kept = (
             screener.screen(need).with_faults(0),
-            Ledger(over=ledger),
+            CapacityLedger(over=ledger),
             need.quantity,
             [],
         )

@@ -8,8 +8,8 @@ import numpy as np
 
 from exchange.core.times import show_date, to_local
 from exchange.core.words import count_of
-from exchange.orders.broker.claims import Ledger
-from exchange.orders.broker.faults import Fault
+from exchange.orders.broker.capacity_usage import CapacityLedger
+from exchange.orders.broker.exclusion_reasons import Fault
 from exchange.orders.broker.records import NAMED, Need, Proposal, Remedy, duration
 from exchange.orders.broker.screening import Screened, Screener
 from exchange.typing.catalogue import Typed
@@ -19,11 +19,11 @@ class Remedies:
     """For one short line. `everyone` is its whole screening, and `filled` what the plan gives it."""
 
     def __init__(
-        self, screener: Screener, ledger: Ledger, need: Need, everyone: Screened, filled: int
+        self, screener: Screener, ledger: CapacityLedger, need: Need, everyone: Screened, filled: int
     ) -> None:
         self._screener, self._ledger, self._need, self._everyone = screener, ledger, need, everyone
         self._short, self._least = need.quantity - filled, 1 if filled else need.minimum
-        self._below_minimum = Ledger(over=ledger)
+        self._below_minimum = CapacityLedger(over=ledger)
         self._idle = sum(
             one.quantity for one in self._take(everyone.with_faults(0), self._below_minimum, self._short)
         )
@@ -112,10 +112,10 @@ class Remedies:
         return self._gain(self._screener.screen(self._need, types).with_faults(0), types)
 
     def _gain(self, found: Screened, types: Sequence[Typed] | None = None) -> list[Proposal]:
-        return self._take(found, Ledger(over=self._below_minimum), self._short - self._idle, types)
+        return self._take(found, CapacityLedger(over=self._below_minimum), self._short - self._idle, types)
 
     def _take(
-        self, found: Screened, ledger: Ledger, wanted: int, types: Sequence[Typed] | None = None
+        self, found: Screened, ledger: CapacityLedger, wanted: int, types: Sequence[Typed] | None = None
     ) -> list[Proposal]:
         return self._screener.take_in_turn(self._need, found, ledger, wanted, types)
 

@@ -9,8 +9,16 @@ import numpy as np
 
 from exchange.inventory.travel import Trip
 from exchange.orders.broker import reach
-from exchange.orders.broker.claims import Claim, Ledger, Window, claims_of, free_of, most_allowed, what_takes
-from exchange.orders.broker.faults import Fault
+from exchange.orders.broker.capacity_usage import (
+    CapacityLedger,
+    CapacityUse,
+    Window,
+    claims_of,
+    free_of,
+    most_allowed,
+    what_takes,
+)
+from exchange.orders.broker.exclusion_reasons import Fault
 from exchange.orders.broker.fleet import Array, Fleet, Shelf, Trips
 from exchange.orders.broker.records import Need, Proposal, Situation, Unit
 from exchange.typing.catalogue import Typed
@@ -83,7 +91,7 @@ class Screener:
     def window(self, need: Need, found: Screened, slot: int) -> Window:
         return found.trip(slot).window(self.situation.at, need.needed_by, need.until)
 
-    def claims(self, need: Need, found: Screened, slot: int) -> tuple[Claim, ...]:
+    def claims(self, need: Need, found: Screened, slot: int) -> tuple[CapacityUse, ...]:
         window = (need.needed_by, need.until) if found.plain[slot] else self.window(need, found, slot)
         leaves_home = bool(found.nearness[slot] != reach.OWN)
         return claims_of(int(found.unit[slot]), self.fleet, self.situation, window, leaves_home=leaves_home)
@@ -106,7 +114,12 @@ class Screener:
         )
 
     def take_in_turn(
-        self, need: Need, found: Screened, ledger: Ledger, wanted: float, types: Sequence[Typed] | None = None
+        self,
+        need: Need,
+        found: Screened,
+        ledger: CapacityLedger,
+        wanted: float,
+        types: Sequence[Typed] | None = None,
     ) -> list[Proposal]:
         """Take what the ledger has left of each of these units, in their order, until there are enough."""
         taken = []
@@ -124,7 +137,9 @@ class Screener:
         """However many the line asks for, everything that could go to it together, soonest first."""
         found = self.screen(need).with_faults(0)
         soonest = found.only(np.argsort(found.lead_hours + found.road_hours, kind="stable"))
-        return sorted(self.take_in_turn(need, soonest, Ledger(), np.inf), key=lambda one: one.arrives_at)
+        return sorted(
+            self.take_in_turn(need, soonest, CapacityLedger(), np.inf), key=lambda one: one.arrives_at
+        )
 
     def _earliest_departure(self, unit: Unit, quantity: int, trip: Trip, window: Window) -> datetime:
         """After its lead time, and not before it is home from whatever it does first."""

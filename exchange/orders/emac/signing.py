@@ -180,7 +180,7 @@ def require_both_signatures(offer: Offer) -> None:
 
 
 def _lock(agreement: SupportAgreement) -> None:
-    orders.take_turn(agreement.offer.line.order)
+    orders.lock_order(agreement.offer.line.order)
 
 
 def _priced(source: Offer | Revision) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from exchange.core.api import ApiBlueprint, Paging, Plus, list_of, page_of_list
 from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
 from exchange.orders.models import Order
-from exchange.orders.planning.outlook import Outlook, outlook_for
+from exchange.orders.planning.outlook import LineOutlook, outlook_for
 from exchange.orders.planning.proposals import advise, plan_for
 from exchange.orders.planning.schemas import GapSchema, OutlookInput, OutlookSchema, ProposalSchema
 
@@ -41,6 +41,6 @@ def list_gaps(order_id: int, query: dict[str, Any]) -> dict[str, Any]:
 @requires(Permission.ORDER)
 @api.query(OutlookInput)
 @api.response(200, OutlookSchema)
-def show_outlook(query: dict[str, Any]) -> Outlook:
+def show_outlook(query: dict[str, Any]) -> LineOutlook:
     """How many could come, and how soon, for a line that has not been ordered."""
     return outlook_for(actor(), **query)

@@ -11,13 +11,13 @@ from exchange.core.database import db
 from exchange.inventory.models import Resource
 from exchange.orders.broker.records import Need
 from exchange.orders.models import Line
-from exchange.orders.planning.horizon import plan_nearby
+from exchange.orders.planning.broker_input import covers_of
 from exchange.orders.planning.needs import codes_of, exercise_of, need_of
-from exchange.orders.planning.situations import covers_of
+from exchange.orders.planning.search_radius import plan_nearby
 from exchange.orders.vocabulary import Tier
 
 
-class Choice(NamedTuple):
+class NextBest(NamedTuple):
     resource_id: int
     owner_id: int
     quantity: int
@@ -33,7 +33,7 @@ def next_best(
     without_owners: Collection[int] = (),
     without_resources: Collection[int] = (),
     limit: int | None = None,
-) -> list[Choice]:
+) -> list[NextBest]:
     """Up to `limit` units that could all go together, cheapest first; by default, as many as are unasked.
 
     `tier` is the farthest to look. The line's minimum is left to the caller, who may ask tier by tier.
@@ -52,7 +52,7 @@ def next_best(
         db.session.execute(select(Resource.id, Resource.owner_id).where(Resource.id.in_(ids))).all()
     )
     return [
-        Choice(key, owner_ids[key], one.quantity, one.arrives_at, one.miles)
+        NextBest(key, owner_ids[key], one.quantity, one.arrives_at, one.miles)
         for key, one in zip(ids, proposals, strict=True)
     ]
 

@@ -14,17 +14,17 @@ from exchange.core.places import point_at
 from exchange.directory.models import Organization
 from exchange.incidents.models import Incident
 from exchange.inventory.batches import batches
+from exchange.inventory.hold_models import Hold, HoldState
 from exchange.inventory.models import KeepBack, Resource, team_members
-from exchange.inventory.promises import Hold, HoldState
 from exchange.inventory.travel import Rules, Trip, trip_between
 from exchange.inventory.vocabulary import Status
 from exchange.inventory.windows import BEGINNING, FOREVER, Taken
 from exchange.orders.broker.records import Pool, Reserve, everyone_in
 from exchange.orders.models import Line, Offer, OfferState, Order
-from exchange.typing.catalogue import Kind
+from exchange.typing.catalogue import ResourceKind
 from exchange.typing.models import Definition
 
-_IS_SUPPLY = Resource.of_kind(Kind.SUPPLY).label("is_supply")
+_IS_SUPPLY = Resource.of_kind(ResourceKind.SUPPLY).label("is_supply")
 _POOL = (Resource.owner_id, Resource.definition_id, Resource.status)
 
 

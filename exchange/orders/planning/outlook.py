@@ -19,10 +19,10 @@ from exchange.directory.models import Organization
 from exchange.incidents.models import Incident
 from exchange.inventory.trips import current_rules
 from exchange.orders.broker.records import Need, Proposal
-from exchange.orders.planning import horizon
+from exchange.orders.planning import search_radius
+from exchange.orders.planning.broker_input import situation_for
 from exchange.orders.planning.needs import exercise_of
 from exchange.orders.planning.proposals import as_seen_by
-from exchange.orders.planning.situations import situation_for
 from exchange.typing.catalogue import Typed
 from exchange.typing.definitions import resolve_definition
 
@@ -31,7 +31,7 @@ HOURS_COUNTED = 6  # in a large inventory, counting stops here once there are en
 
 
 @dataclass(frozen=True)
-class Outlook:
+class LineOutlook:
     """`available` could all come together by `needed_by`; if not `is_complete`, more could as well."""
 
     quantity: int
@@ -66,7 +66,7 @@ def outlook_for(
     substitutes: bool = True,
     minimums: Mapping[str, float] | None = None,
     **where: Any,
-) -> Outlook:
+) -> LineOutlook:
     """Other orders' holds and requests count against it; lines that nobody has been asked for do not."""
     incident, needed_by = incident_in_mind(actor, **where), needed_by or clock.now() + ASSUMED_NOTICE
     if needed_by < clock.now():
@@ -113,14 +113,14 @@ def incident_in_mind(
     return Incident(requester_id=own.id, declared=declared, exercise=False, **located)
 
 
-def _outlook(need: Need, exercise_id: int | None) -> Outlook:
+def _outlook(need: Need, exercise_id: int | None) -> LineOutlook:
     free, is_complete = _free(need, exercise_id)
     available, all_at = 0, None
     for one in free:
         available += one.quantity
         all_at = all_at or (one.arrives_at if available >= need.quantity else None)
-    gaps = [] if all_at else horizon.plan_nearby([need], exercise_id).gaps
-    return Outlook(
+    gaps = [] if all_at else search_radius.plan_nearby([need], exercise_id).gaps
+    return LineOutlook(
         *(need.quantity, available, is_complete, free[0].arrives_at if free else None, all_at),
         needed_by=need.needed_by,
         timezone=need.timezone,
@@ -132,10 +132,12 @@ def _free(need: Need, exercise_id: int | None) -> tuple[list[Proposal], bool]:
     """Everything that could come together, soonest first, and whether that is all."""
     from exchange.orders.broker.screening import Screener
 
-    last = horizon.hours_left(need)
-    hours = min(HOURS_COUNTED, last) if need.point and horizon.is_large([need]) else inf
+    last = search_radius.hours_left(need)
+    hours = min(HOURS_COUNTED, last) if need.point and search_radius.is_large([need]) else inf
     while True:
-        among = horizon.within(hours, need.point, current_rules()) if need.point and hours < inf else true()
+        among = (
+            search_radius.within(hours, need.point, current_rules()) if need.point and hours < inf else true()
+        )
         free = Screener(situation_for([need], exercise_id=exercise_id, among=among)).all_that_could_go(need)
         if hours >= last or sum(one.quantity for one in free) >= need.quantity:
             return free, hours >= last

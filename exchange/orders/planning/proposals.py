@@ -15,9 +15,9 @@ from exchange.inventory.models import Resource
 from exchange.orders import estimates
 from exchange.orders.broker.records import Need, Plan, Proposal
 from exchange.orders.models import Line, Order, OrderState
-from exchange.orders.planning.horizon import plan_nearby
+from exchange.orders.planning.broker_input import definitions_for
 from exchange.orders.planning.needs import exercise_of, needs_of
-from exchange.orders.planning.situations import definitions_for
+from exchange.orders.planning.search_radius import plan_nearby
 from exchange.typing.catalogue import title_of
 from exchange.typing.definitions import current_catalogue
 

@@ -8,7 +8,7 @@ from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
 from exchange.orders import lines
 from exchange.orders.models import Fill, Line
-from exchange.orders.routing import fills, routes, schemas
+from exchange.orders.routing import escalation, fills, schemas
 from exchange.orders.schemas import LineSchema
 
 api = ApiBlueprint("routing", __name__, "Routing")
@@ -20,7 +20,7 @@ api = ApiBlueprint("routing", __name__, "Routing")
 @api.response(200, LineSchema)
 def ask_owners(line_id: int, body: dict[str, Any]) -> Line:
     """Ask chosen owners for their best units or, where none fits, for offers."""
-    return routes.ask_owners(find(Line, line_id), actor(), **body)
+    return escalation.ask_owners(find(Line, line_id), actor(), **body)
 
 
 @api.post("/lines/<int:line_id>/broadcast")
@@ -29,7 +29,7 @@ def ask_owners(line_id: int, body: dict[str, Any]) -> Line:
 @api.response(200, LineSchema)
 def broadcast(line_id: int, body: dict[str, Any]) -> Line:
     """Ask every partner out to a tier that shares something of the kind for offers."""
-    return routes.broadcast(find(Line, line_id), actor(), **body)
+    return escalation.broadcast(find(Line, line_id), actor(), **body)
 
 
 @api.post("/lines/<int:line_id>/escalate")
@@ -38,7 +38,7 @@ def broadcast(line_id: int, body: dict[str, Any]) -> Line:
 @api.response(200, LineSchema)
 def escalate(line_id: int, body: dict[str, Any]) -> Line:
     """Hand a line to the state or, as the state's coordinator, take it to other states."""
-    return routes.escalate(find(Line, line_id), actor(), **body)
+    return escalation.escalate(find(Line, line_id), actor(), **body)
 
 
 @api.post("/lines/<int:line_id>/unable-to-fill")

@@ -45,14 +45,14 @@ def record_fill(
 
 
 def receive_fill(fill: Fill, actor: Actor) -> Fill:
-    orders.take_turn(fill.line.order)
+    orders.lock_order(fill.line.order)
     FILL_LIFECYCLE.move(fill, "deliver", actor)
     return fill
 
 
 def cancel_fill(fill: Fill, actor: Actor, *, reason: str) -> Fill:
     """The supplier will not deliver, so the line is short again."""
-    orders.take_turn(fill.line.order)
+    orders.lock_order(fill.line.order)
     FILL_LIFECYCLE.move(fill, "cancel", actor, note=reason)
     orders.recount(fill.line.order, actor)
     return fill

@@ -18,7 +18,7 @@ from exchange.orders.amending_pages import own_line
 from exchange.orders.models import Fill, Line, Offer, Order, OrderState
 from exchange.orders.notices import marked
 from exchange.orders.pages import order_url
-from exchange.orders.routing import calls, fills, routes, schemas
+from exchange.orders.routing import calls, escalation, fills, schemas
 from exchange.orders.vocabulary import Tier
 from exchange.ui.feature import Queue, Task
 from exchange.ui.forms import Form, form_page
@@ -32,7 +32,12 @@ pages = page_blueprint("routing", __name__)
 def ask_owners(line_id: int) -> Page:
     lead = "Each is asked for its best units or, if none fits, for whatever it can offer."
     return _step(
-        own_line(line_id), routes.ask_owners, schemas.OwnersInput(), "Ask chosen owners", lead, "Asked them."
+        own_line(line_id),
+        escalation.ask_owners,
+        schemas.OwnersInput(),
+        "Ask chosen owners",
+        lead,
+        "Asked them.",
     )
 
 
@@ -41,11 +46,15 @@ def ask_owners(line_id: int) -> Page:
 def broadcast(line_id: int) -> Page:
     line, schema = own_line(line_id), schemas.BroadcastInput()
     choices = schema.fields["tier"].metadata["choices"]
-    tiers = [Tier.LOCAL, Tier.STATE, *([Tier.INTERSTATE] if routes.speaks_for_state(line, actor()) else [])]
+    tiers = [
+        Tier.LOCAL,
+        Tier.STATE,
+        *([Tier.INTERSTATE] if escalation.speaks_for_state(line, actor()) else []),
+    ]
     lead = "Every partner that shares something of the kind is asked for offers."
     return _step(
         line,
-        routes.broadcast,
+        escalation.broadcast,
         schema,
         "Broadcast",
         lead,
@@ -58,9 +67,9 @@ def broadcast(line_id: int) -> Page:
 @requires(Permission.ORDER)
 def escalate(line_id: int) -> Page:
     line = own_line(line_id)
-    tier = Tier.INTERSTATE if routes.speaks_for_state(line, actor()) else Tier.STATE
+    tier = Tier.INTERSTATE if escalation.speaks_for_state(line, actor()) else Tier.STATE
     lead = f"The coordinators of {tier.words} are told at once."
-    return _step(line, routes.escalate, NoteInput(), "Escalate", lead, f"Escalated to {tier.words}.")
+    return _step(line, escalation.escalate, NoteInput(), "Escalate", lead, f"Escalated to {tier.words}.")
 
 
 @pages.route("/lines/<int:line_id>/unable-to-fill", methods=FORM_METHODS)
@@ -123,7 +132,7 @@ def cancel_fill(fill_id: int) -> Page:
 def line_actions(line: Line) -> dict[str, Any] | None:
     if not (line.takes_offers and actor().may(Permission.ORDER, line.requester_id)):
         return None
-    return {"line": line, "escalation": routes.escalation_for(line, actor())}
+    return {"line": line, "escalation": escalation.escalation_for(line, actor())}
 
 
 def calls_for_offers(actor: Actor) -> Queue | None:

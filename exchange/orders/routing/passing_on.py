@@ -10,9 +10,9 @@ from exchange.directory.organizations import state_of
 from exchange.orders import deadlines, offers, orders
 from exchange.orders.events import OFFER_EXPIRED
 from exchange.orders.models import STANDING, Line, Offer, OfferState, Order, OrderState
-from exchange.orders.notices import tell_requester
+from exchange.orders.notices import notify_requester
 from exchange.orders.planning.candidates import next_best
-from exchange.orders.routing import routes
+from exchange.orders.routing import escalation
 from exchange.orders.vocabulary import Tier
 
 UNANSWERED, UNACCEPTED = "It was not answered in time.", "It was not accepted in time."
@@ -27,7 +27,7 @@ def expire_offers() -> None:
 
 def move_on(line: Line) -> None:
     """Expire whatever on a line has waited too long, and look elsewhere for what went unanswered."""
-    orders.take_turn(line.order)
+    orders.lock_order(line.order)
     due = [
         one
         for one in line.offers
@@ -63,7 +63,7 @@ def _expire(offer: Offer) -> None:
     offer.passed_over = was_request = offer.state is OfferState.REQUESTED
     offers.end(offer, OFFER_EXPIRED, SYSTEM, UNANSWERED if was_request else UNACCEPTED)
     if not was_request:
-        tell_requester(offer.line, Permission.SIGN, f"The offer of {offer.resource} expired", UNACCEPTED)
+        notify_requester(offer.line, Permission.SIGN, f"The offer of {offer.resource} expired", UNACCEPTED)
 
 
 def _pass_on(line: Line, wanted: int) -> None:
@@ -74,14 +74,14 @@ def _pass_on(line: Line, wanted: int) -> None:
     for tier in tiers:
         if left and line.typed:
             choices = next_best(line, tier=tier, without_owners=silent, limit=left)
-            left -= routes.ask_for(line, SYSTEM, choices, left)
+            left -= escalation.ask_for(line, SYSTEM, choices, left)
     if left:
         _give_back(line, "A request went unanswered, and there is nobody else to ask.")
     elif wanted:
-        tell_requester(line, Permission.ORDER, f"Request {line.number} passed to another owner", UNANSWERED)
+        notify_requester(line, Permission.ORDER, f"Request {line.number} passed to another owner", UNANSWERED)
 
 
 def _give_back(line: Line, why: str) -> None:
-    tell_requester(line, Permission.ORDER, f"{line.unasked:,} × {line.title} still to find", why)
+    notify_requester(line, Permission.ORDER, f"{line.unasked:,} × {line.title} still to find", why)
     if not line.escalated and state_of(line.order.requester).id != line.requester_id:
-        routes.hand_up(line, SYSTEM, Tier.STATE, why)
+        escalation.hand_up(line, SYSTEM, Tier.STATE, why)

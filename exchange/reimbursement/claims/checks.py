@@ -15,7 +15,7 @@ from exchange.reimbursement.models import Claim, Cost, CostKind, Origin
 from exchange.reimbursement.pricing.hours import is_free
 from exchange.reimbursement.pricing.kinds import DEPLOYED_HOURS, EQUIPMENT_HOURS, NEEDS_RECEIPT, Category
 from exchange.reimbursement.pricing.lines import show_number
-from exchange.reimbursement.pricing.rates import RateEntry, RateKind, Unit, key_of
+from exchange.reimbursement.pricing.rates import RateEntry, RateKind, RateUnit, key_of
 
 Found: TypeAlias = Iterator[tuple[Cost, str]]
 
@@ -81,9 +81,15 @@ def _agreed(cost: Cost, record: Evidence) -> tuple[RateEntry | None, Decimal | N
             return pay, pay.rate, pay.fringe_percent
         return pay, pay.overtime, pay.overtime_fringe_percent
     entry = card.rate(_PER_DIEM.get(kind, RateKind.EQUIPMENT), cost.date)
-    if kind is CostKind.MILEAGE and not (entry and entry.unit is Unit.MILE):
+    if kind is CostKind.MILEAGE and not (entry and entry.unit is RateUnit.MILE):
         entry = card.rate(RateKind.MILEAGE, cost.date)
-    unit = Unit.HOUR if kind in EQUIPMENT_HOURS else Unit.MILE if kind is CostKind.MILEAGE else Unit.DAY
+    unit = (
+        RateUnit.HOUR
+        if kind in EQUIPMENT_HOURS
+        else RateUnit.MILE
+        if kind is CostKind.MILEAGE
+        else RateUnit.DAY
+    )
     if (
         entry is None
         or entry.unit is not unit

@@ -16,7 +16,7 @@ from exchange.core.times import to_local
 from exchange.core.words import capitalized
 from exchange.missions.models import Mission
 from exchange.orders.emac.signing import support_agreement_of
-from exchange.reimbursement.building import new_cost
+from exchange.reimbursement.cost_lines import new_cost
 from exchange.reimbursement.models import Claim, ClaimForm, ClaimState, Cost, CostKind, Origin, claim_missions
 from exchange.reimbursement.pricing.allowances import admin_allowance
 from exchange.reimbursement.pricing.hours import is_free

@@ -9,8 +9,8 @@ from exchange.core import clock
 from exchange.core.access import Actor
 from exchange.core.database import add, db, lock
 from exchange.orders.emac.signing import support_agreement_of
-from exchange.reimbursement.building import new_cost
 from exchange.reimbursement.claims.drafts import open_claim, put_on
+from exchange.reimbursement.cost_lines import new_cost
 from exchange.reimbursement.models import Claim, ClaimForm, ClaimState, Cost, CostKind, Origin
 
 

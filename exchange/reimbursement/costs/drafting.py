@@ -16,7 +16,7 @@ from exchange.missions.crew.models import DayLog, Receipt
 from exchange.missions.demobilization.models import Damage
 from exchange.missions.models import Mission
 from exchange.missions.supplies.models import Fate, SupplyUse
-from exchange.reimbursement.building import LARGEST_LINE, cost_columns, opposite_of
+from exchange.reimbursement.cost_lines import LARGEST_LINE, cost_columns, opposite_of
 from exchange.reimbursement.costs.tracking import time_away
 from exchange.reimbursement.models import (
     Cost,
@@ -29,7 +29,7 @@ from exchange.reimbursement.models import (
 )
 from exchange.reimbursement.pricing.hours import NO_HOURS, HeadStart, is_free
 from exchange.reimbursement.pricing.lines import Charge
-from exchange.reimbursement.pricing.rates import RateCard, RateKind, Unit
+from exchange.reimbursement.pricing.rates import RateCard, RateKind, RateUnit
 from exchange.reimbursement.pricing.terms import Terms
 from exchange.reimbursement.pricing.timesheets import Pricer
 from exchange.reimbursement.rates.cards import agreed_card
@@ -117,7 +117,7 @@ def _mileage(mission: Mission, card: RateCard) -> Iterator[Draft]:
     """Miles are paid only for a vehicle that earns no other rate."""
     for log in DayLog.of(mission):
         entry = card.rate(RateKind.EQUIPMENT, log.day) or card.rate(RateKind.MILEAGE, log.day)
-        if log.miles and entry and entry.unit is Unit.MILE:
+        if log.miles and entry and entry.unit is RateUnit.MILE:
             name, source = str(log.entry or mission.resource), f"Crew's report; {entry.cited(log.day)}"
             yield Draft(
                 Origin.CREW, Charge(CostKind.MILEAGE, log.day, name, log.miles, entry.rate, source=source)
@@ -128,7 +128,7 @@ def _supplies(mission: Mission, card: RateCard) -> Iterator[Draft]:
     for loss in SupplyUse.of(mission):
         day, name = _day(loss.at, mission), f"{mission.resource}, {loss.fate}"
         entry = card.rate(RateKind.EQUIPMENT, day)
-        rate, source = (entry.rate, entry.cited(day)) if entry and entry.unit is Unit.EACH else (None, "")
+        rate, source = (entry.rate, entry.cited(day)) if entry and entry.unit is RateUnit.EACH else (None, "")
         if loss.fate is not Fate.SHORT:
             yield Draft(
                 Origin.CREW,

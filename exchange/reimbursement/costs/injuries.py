@@ -8,7 +8,7 @@ from exchange.core import events
 from exchange.core.access import Actor
 from exchange.core.database import add
 from exchange.missions.models import Mission
-from exchange.reimbursement.building import new_cost
+from exchange.reimbursement.cost_lines import new_cost
 from exchange.reimbursement.costs.recording import begin_costing
 from exchange.reimbursement.models import CostKind, CostState, Injury, Origin
 from exchange.reimbursement.pricing.terms import Terms

@@ -14,9 +14,9 @@ from exchange.core.money import show_money, total
 from exchange.core.roles import Permission
 from exchange.core.words import count_of
 from exchange.missions.models import Mission
-from exchange.reimbursement.building import new_cost, opposite_of
 from exchange.reimbursement.claims.drafts import locked_draft_of, put_on
 from exchange.reimbursement.claims.lines import lines_of
+from exchange.reimbursement.cost_lines import new_cost, opposite_of
 from exchange.reimbursement.events import RECEIPT_ATTACHED
 from exchange.reimbursement.models import ClaimState, Cost, CostKind, CostReceipt, CostState
 

@@ -14,7 +14,7 @@ from exchange.core.roles import Permission
 from exchange.core.times import show_date
 from exchange.core.words import count_of
 from exchange.missions.models import AWAY, Mission
-from exchange.missions.steps import Step
+from exchange.missions.steps import MissionStep
 from exchange.reimbursement.claims.drafts import draft_when_home, refuse_if_claim_sent, reopen_draft
 from exchange.reimbursement.costs.drafting import redraft_costs
 from exchange.reimbursement.costs.recording import begin_costing
@@ -66,14 +66,14 @@ def draft_claim(mission: Mission, actor: Actor, _: events.Event) -> None:
 
 def redraft_without_step(mission: Mission, _: Actor, event: events.Event) -> None:
     """A departure and a return bound the time that is paid for, so the draft claim is no longer due."""
-    if event.detail["step"] in (Step.DEPART, Step.RETURN):
+    if event.detail["step"] in (MissionStep.DEPART, MissionStep.RETURN):
         reopen_draft(mission)
     refresh(mission)
 
 
 def refuse_if_claimed_or_timed(mission: Mission, _: Actor, event: events.Event) -> None:
     """Refuse to strike out a step on which a sent claim or entered hours depend."""
-    if event.detail["step"] in (Step.DEPART, Step.RETURN):
+    if event.detail["step"] in (MissionStep.DEPART, MissionStep.RETURN):
         refuse_if_claim_sent(mission)
     if not mission.departed_at and any(one.edited and one.hours_worked for one in TimeEntry.of(mission)):
         raise Conflict(f"Hours have been entered on the timesheet of {mission}. Set them to zero first.")

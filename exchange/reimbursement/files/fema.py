@@ -5,19 +5,21 @@ import datetime as dt
 from exchange.core.roles import Permission
 from exchange.reimbursement.files.figures import RATE, document_number
 from exchange.reimbursement.files.rates import SERVES_THOSE_BELOW, YEARS, read_unit, reading_of, year_named
-from exchange.reimbursement.files.readings import FileType, Reading, Upload
-from exchange.reimbursement.pricing.rates import RateEntry, RateKind, Unit
+from exchange.reimbursement.files.readings import FileReading, FileType, FinanceUpload
+from exchange.reimbursement.pricing.rates import RateEntry, RateKind, RateUnit
 from exchange.sheets import cells
-from exchange.sheets.columns import Column
+from exchange.sheets.columns import FileColumn
 from exchange.sheets.problems import Problems
 from exchange.sheets.records import Row, read_rows
 
 COLUMNS = [
-    Column("cost_code", document_number, required=True, aliases=("code",)),
-    Column("equipment", cells.text_up_to(500), default="", aliases=("equipment description", "description")),
-    Column("specification", default="", aliases=("specifications",)),
-    Column("unit", read_unit, required=True, options=tuple(Unit)),
-    Column(
+    FileColumn("cost_code", document_number, required=True, aliases=("code",)),
+    FileColumn(
+        "equipment", cells.text_up_to(500), default="", aliases=("equipment description", "description")
+    ),
+    FileColumn("specification", default="", aliases=("specifications",)),
+    FileColumn("unit", read_unit, required=True, options=tuple(RateUnit)),
+    FileColumn(
         "rate",
         RATE,
         required=True,
@@ -27,14 +29,14 @@ COLUMNS = [
     ),
 ]
 _UNUSED = [
-    Column("manufacturer"),
-    Column("capacity", aliases=("capacity or size",)),
-    Column("hp"),
-    Column("notes"),
+    FileColumn("manufacturer"),
+    FileColumn("capacity", aliases=("capacity or size",)),
+    FileColumn("hp"),
+    FileColumn("notes"),
 ]
 
 
-def read_fema(upload: Upload, problems: Problems) -> Reading:
+def read_fema(upload: FinanceUpload, problems: Problems) -> FileReading:
     rows = read_rows(upload.sheet, FEMA_EQUIPMENT.known_columns, problems)
     starts_on = upload.starts_on
     if starts_on is None and (year := year_named(upload, r"(?<![0-9])20([0-9]{2})(?![0-9])", problems)):

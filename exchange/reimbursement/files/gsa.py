@@ -11,11 +11,11 @@ from exchange.core.roles import Permission
 from exchange.core.states import parse_state
 from exchange.reimbursement.files.figures import RATE
 from exchange.reimbursement.files.rates import SERVES_THOSE_BELOW, YEARS, reading_of, year_named
-from exchange.reimbursement.files.readings import FileType, Reading, Upload
-from exchange.reimbursement.pricing.rates import RateEntry, RateKind, Unit
+from exchange.reimbursement.files.readings import FileReading, FileType, FinanceUpload
+from exchange.reimbursement.pricing.rates import RateEntry, RateKind, RateUnit
 from exchange.reimbursement.rates.destinations import place_code
 from exchange.sheets import cells
-from exchange.sheets.columns import Column
+from exchange.sheets.columns import FileColumn
 from exchange.sheets.problems import Problems, quoted
 from exchange.sheets.records import Row, read_rows
 
@@ -34,22 +34,22 @@ def _month_and_day(text: str) -> tuple[int, int]:
 
 
 COLUMNS = [
-    Column("state", _state),
-    Column("destination", cells.text_up_to(500), required=True, aliases=("city",)),
-    Column("counties", cells.text_up_to(500), default="", aliases=("county/location defined", "county")),
-    Column("season_begin", _month_and_day, default=(10, 1)),
-    Column("season_end", _month_and_day, default=(9, 30)),
-    Column(
+    FileColumn("state", _state),
+    FileColumn("destination", cells.text_up_to(500), required=True, aliases=("city",)),
+    FileColumn("counties", cells.text_up_to(500), default="", aliases=("county/location defined", "county")),
+    FileColumn("season_begin", _month_and_day, default=(10, 1)),
+    FileColumn("season_end", _month_and_day, default=(9, 30)),
+    FileColumn(
         "lodging",
         RATE,
         required=True,
         aliases=("lodging rate", *(f"FY{year % 100} lodging rate" for year in YEARS)),
     ),
-    Column("meals", RATE, required=True, aliases=("m&ie", *(f"FY{year % 100} m&ie" for year in YEARS))),
+    FileColumn("meals", RATE, required=True, aliases=("m&ie", *(f"FY{year % 100} m&ie" for year in YEARS))),
 ]
 
 
-def read_gsa(upload: Upload, problems: Problems) -> Reading:
+def read_gsa(upload: FinanceUpload, problems: Problems) -> FileReading:
     rows = read_rows(upload.sheet, GSA_PER_DIEM.known_columns, problems)
     said = upload.starts_on and upload.starts_on.year + (upload.starts_on.month >= 10)
     year = said or year_named(upload, r"FY[ _]?(?:20)?([0-9]{2})(?![0-9])", problems)
@@ -75,7 +75,7 @@ def _per_diem(row: Row, year: int, problems: Problems) -> Iterator[RateEntry]:
         return
     for place in [""] if standard else dict.fromkeys(_places(row)):
         for kind in (RateKind.LODGING, RateKind.MEALS):
-            yield RateEntry(kind, place, name, Unit.DAY, row[kind], *season, f"GSA FY{year}, {name}")
+            yield RateEntry(kind, place, name, RateUnit.DAY, row[kind], *season, f"GSA FY{year}, {name}")
 
 
 def _places(row: Row) -> Iterator[str]:
@@ -105,5 +105,5 @@ GSA_PER_DIEM = FileType(
     COLUMNS,
     read_gsa,
     takes_start=True,
-    other_columns=[Column("id")],
+    other_columns=[FileColumn("id")],
 )

@@ -19,7 +19,7 @@ from exchange.core.roles import Permission
 from exchange.core.times import show_date
 from exchange.missions.models import Mission
 from exchange.reimbursement.files import fema, gsa, own_rates, payroll, remittances
-from exchange.reimbursement.files.readings import Reading, Upload
+from exchange.reimbursement.files.readings import FileReading, FinanceUpload
 from exchange.reimbursement.models import FileKind, FinanceFile
 from exchange.sheets.annotating import annotated_workbook
 from exchange.sheets.blanks import blank_workbook
@@ -44,7 +44,7 @@ ROWS_SHOWN = 200
 class Preview:
     sheet: Sheet
     problems: Problems
-    reading: Reading
+    reading: FileReading
 
     @property
     def outcome(self) -> dict[str, Any]:
@@ -94,7 +94,7 @@ def answer_questions(
 
 def preview(file: FinanceFile, actor: Actor) -> Preview:
     sheet, problems = _sheet_of(file), Problems()
-    upload = Upload(sheet, file.attachment.filename, actor, file.starts_on, file.mission)
+    upload = FinanceUpload(sheet, file.attachment.filename, actor, file.starts_on, file.mission)
     return Preview(sheet, problems, FILE_TYPES[file.kind].read(upload, problems))
 
 
@@ -140,7 +140,7 @@ def _sheet_of(file: FinanceFile) -> Sheet:
     return read_sheet(content.content, content.filename, columns, choices_from(file.choices))
 
 
-def _texts(row: Any, reading: Reading) -> list[str]:
+def _texts(row: Any, reading: FileReading) -> list[str]:
     def text(cell: Any, heading: str) -> str:
         if isinstance(cell, Decimal) and heading.endswith("$"):
             return show_money(cell)

@@ -5,43 +5,43 @@ from typing import Any
 from exchange.core.roles import Permission
 from exchange.reimbursement.files.figures import PERCENT, RATE
 from exchange.reimbursement.files.rates import read_unit, reading_of
-from exchange.reimbursement.files.readings import FileType, Reading, Upload
-from exchange.reimbursement.pricing.rates import RateEntry, RateKind, Unit
+from exchange.reimbursement.files.readings import FileReading, FileType, FinanceUpload
+from exchange.reimbursement.pricing.rates import RateEntry, RateKind, RateUnit
 from exchange.reimbursement.rates.tables import own_source, unit_for
 from exchange.sheets import cells
-from exchange.sheets.columns import Column
+from exchange.sheets.columns import FileColumn
 from exchange.sheets.problems import Problems
 from exchange.sheets.records import read_rows
 
 _KIND = cells.one_of(RateKind, {RateKind.PAY: "labor,personnel,wage", RateKind.MEALS: "m&ie,per diem"})
 
 COLUMNS = [
-    Column("kind", _KIND, default=RateKind.PAY, aliases=("type", "category"), options=tuple(RateKind)),
-    Column(
+    FileColumn("kind", _KIND, default=RateKind.PAY, aliases=("type", "category"), options=tuple(RateKind)),
+    FileColumn(
         "code",
         cells.text_up_to(200),
         default="",
         aliases=("for", "position", "job title", "title", "rank", "classification", "name", "employee"),
     ),
-    Column("description", cells.text_up_to(500), default=""),
-    Column("rate", RATE, required=True, aliases=("hourly rate", "regular rate", "base rate", "pay rate")),
-    Column("unit", read_unit, aliases=("per",), options=tuple(Unit)),
-    Column("overtime_rate", RATE, aliases=("overtime", "ot rate")),
-    Column(
+    FileColumn("description", cells.text_up_to(500), default=""),
+    FileColumn("rate", RATE, required=True, aliases=("hourly rate", "regular rate", "base rate", "pay rate")),
+    FileColumn("unit", read_unit, aliases=("per",), options=tuple(RateUnit)),
+    FileColumn("overtime_rate", RATE, aliases=("overtime", "ot rate")),
+    FileColumn(
         "fringe_percent", PERCENT, aliases=("fringe", "fringe %", "fringe rate", "benefits", "benefits %")
     ),
-    Column(
+    FileColumn(
         "overtime_fringe_percent",
         PERCENT,
         aliases=("overtime fringe", "overtime fringe %", "ot fringe", "ot fringe %"),
     ),
-    Column("standby_rate", RATE, aliases=("standby",)),
-    Column("starts_on", cells.certain_day, aliases=("from", "effective", "effective date", "start date")),
-    Column("ends_on", cells.certain_day, aliases=("until", "to", "end date")),
+    FileColumn("standby_rate", RATE, aliases=("standby",)),
+    FileColumn("starts_on", cells.certain_day, aliases=("from", "effective", "effective date", "start date")),
+    FileColumn("ends_on", cells.certain_day, aliases=("until", "to", "end date")),
 ]
 
 
-def read_own(upload: Upload, problems: Problems) -> Reading:
+def read_own(upload: FinanceUpload, problems: Problems) -> FileReading:
     entries, source = [], own_source(upload.actor.organization_name)
     for row in read_rows(upload.sheet, COLUMNS, problems):
         facts: dict[str, Any] = {**row.values, "starts_on": row["starts_on"] or upload.starts_on}

@@ -14,35 +14,35 @@ from exchange.missions.rosters.models import RosterEntry
 from exchange.reimbursement.costs.timesheets import Key, entry_key, save_time
 from exchange.reimbursement.costs.tracking import time_away
 from exchange.reimbursement.files.figures import HOURS, LONGEST_DAY
-from exchange.reimbursement.files.readings import FileType, Reading, Upload
+from exchange.reimbursement.files.readings import FileReading, FileType, FinanceUpload
 from exchange.reimbursement.models import TimeEntry
 from exchange.reimbursement.pricing.hours import NO_HOURS, hours_by_day
 from exchange.reimbursement.pricing.rates import key_of
 from exchange.sheets import cells
-from exchange.sheets.columns import Column
+from exchange.sheets.columns import FileColumn
 from exchange.sheets.problems import Problems, quoted
 from exchange.sheets.records import Row, read_rows
 
 _TEXT = cells.text_up_to(200)
 
 COLUMNS = [
-    Column("name", _TEXT, aliases=("employee name", "full name", "employee", "person", "member")),
-    Column("position", _TEXT, aliases=("job title", "title", "rank", "classification")),
-    Column(
+    FileColumn("name", _TEXT, aliases=("employee name", "full name", "employee", "person", "member")),
+    FileColumn("position", _TEXT, aliases=("job title", "title", "rank", "classification")),
+    FileColumn(
         "date", cells.certain_day, required=True, aliases=("work date", "date worked", "shift date", "day")
     ),
-    Column("hours_worked", HOURS, aliases=("hours", "total hours", "hrs", "worked")),
-    Column("start", cells.time_of_day, aliases=("time in", "in", "start time", "clock in")),
-    Column("end", cells.time_of_day, aliases=("time out", "out", "end time", "clock out")),
-    Column("hours_committed", HOURS, aliases=("committed",)),
-    Column("holiday", cells.yes_or_no, options=cells.YES_OR_NO),
-    Column("equipment", cells.yes_or_no, default=False, options=cells.YES_OR_NO),
+    FileColumn("hours_worked", HOURS, aliases=("hours", "total hours", "hrs", "worked")),
+    FileColumn("start", cells.time_of_day, aliases=("time in", "in", "start time", "clock in")),
+    FileColumn("end", cells.time_of_day, aliases=("time out", "out", "end time", "clock out")),
+    FileColumn("hours_committed", HOURS, aliases=("committed",)),
+    FileColumn("holiday", cells.yes_or_no, options=cells.YES_OR_NO),
+    FileColumn("equipment", cells.yes_or_no, default=False, options=cells.YES_OR_NO),
 ]
 _OTHER_COLUMNS = [
-    Column("first_name", cells.text_up_to(99), aliases=("first",)),
-    Column("last_name", cells.text_up_to(99), aliases=("last", "surname")),
-    Column("regular_hours", HOURS, aliases=("regular", "reg hours", "reg hrs", "reg")),
-    Column("overtime_hours", HOURS, aliases=("overtime", "ot hours", "ot hrs", "ot")),
+    FileColumn("first_name", cells.text_up_to(99), aliases=("first",)),
+    FileColumn("last_name", cells.text_up_to(99), aliases=("last", "surname")),
+    FileColumn("regular_hours", HOURS, aliases=("regular", "reg hours", "reg hrs", "reg")),
+    FileColumn("overtime_hours", HOURS, aliases=("overtime", "ot hours", "ot hrs", "ot")),
 ]
 
 
@@ -74,7 +74,7 @@ class _Names:
         return equipment, key_of(f"{first} {last}" if comma else name)
 
 
-def read_payroll(upload: Upload, problems: Problems) -> Reading:
+def read_payroll(upload: FinanceUpload, problems: Problems) -> FileReading:
     """Rows for one person on one day are added up. The agreement, not the file, says which are overtime."""
     assert upload.mission is not None
     entries = _entries(read_rows(upload.sheet, PAYROLL.known_columns, problems), upload.mission, problems)
@@ -85,7 +85,7 @@ def read_payroll(upload: Upload, problems: Problems) -> Reading:
     source = f"Imported from {upload.filename}"
     save = partial(save_time, upload.mission, upload.actor, entries=entries, source=source)
     summary = f"{count_of(len(rows), 'day')} of hours for {upload.mission}, each replacing that person's day"
-    return Reading(summary, ["Date", "Name", "Position", "Worked#", "Committed#", "Note"], rows, save)
+    return FileReading(summary, ["Date", "Name", "Position", "Worked#", "Committed#", "Note"], rows, save)
 
 
 def _entries(rows: Sequence[Row], mission: Mission, problems: Problems) -> list[dict[str, Any]]:

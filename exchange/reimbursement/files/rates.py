@@ -7,8 +7,8 @@ from dataclasses import replace
 from functools import partial
 
 from exchange.core.words import count_of
-from exchange.reimbursement.files.readings import Reading, Upload
-from exchange.reimbursement.pricing.rates import RateEntry, RateKind, Unit, key_of
+from exchange.reimbursement.files.readings import FileReading, FinanceUpload
+from exchange.reimbursement.pricing.rates import RateEntry, RateKind, RateUnit, key_of
 from exchange.reimbursement.rates.tables import save_rates
 from exchange.sheets import cells
 from exchange.sheets.problems import Problems, quoted
@@ -17,12 +17,12 @@ YEARS = range(2015, 2061)
 SERVES_THOSE_BELOW = "They also serve the organizations below yours."
 
 read_unit = cells.one_of(
-    Unit,
+    RateUnit,
     {
-        Unit.HOUR: "hr,hrs,h,hours,hourly,per hour",
-        Unit.DAY: "days,daily,per day,night",
-        Unit.MILE: "mi,miles,per mile",
-        Unit.EACH: "ea",
+        RateUnit.HOUR: "hr,hrs,h,hours,hourly,per hour",
+        RateUnit.DAY: "days,daily,per day,night",
+        RateUnit.MILE: "mi,miles,per mile",
+        RateUnit.EACH: "ea",
     },
 )
 
@@ -41,7 +41,7 @@ _SHOWN_IF_GIVEN = {
 }
 
 
-def year_named(upload: Upload, pattern: str, problems: Problems) -> int | None:
+def year_named(upload: FinanceUpload, pattern: str, problems: Problems) -> int | None:
     """The latest year in the headings, else the one in a title or the name. `pattern` catches two digits."""
 
     def years_in(texts: Iterable[str]) -> list[int]:
@@ -58,8 +58,8 @@ def year_named(upload: Upload, pattern: str, problems: Problems) -> int | None:
 
 
 def reading_of(
-    upload: Upload, numbered: Sequence[tuple[int, RateEntry]], problems: Problems, *, published: bool
-) -> Reading:
+    upload: FinanceUpload, numbered: Sequence[tuple[int, RateEntry]], problems: Problems, *, published: bool
+) -> FileReading:
     """`numbered` pairs each entry with the row that it came from."""
     entries = _once_each(numbered, problems)
     shown = _ALWAYS_SHOWN | {
@@ -72,7 +72,7 @@ def reading_of(
     ]
     summary = f"{count_of(len(entries), 'rate')}, each replacing any for the same thing from the same day"
     save = partial(save_rates, upload.actor, entries, published=published)
-    return Reading(summary, ["Kind", "For", *shown.values()], rows, save)
+    return FileReading(summary, ["Kind", "For", *shown.values()], rows, save)
 
 
 def _once_each(entries: Iterable[tuple[int, RateEntry]], problems: Problems) -> list[RateEntry]:

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 from exchange.core.access import Actor
 from exchange.core.roles import Permission
 from exchange.missions.models import Mission
-from exchange.sheets.columns import Column
+from exchange.sheets.columns import FileColumn
 from exchange.sheets.problems import Problems
 from exchange.sheets.reading import Sheet
 
 
-class Upload(NamedTuple):
+class FinanceUpload(NamedTuple):
     """A file's table, with what its uploader said about it."""
 
     sheet: Sheet
@@ -24,7 +24,7 @@ class Upload(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Reading:
+class FileReading:
     """What confirming would do, in a sentence and row by row. `left_over` has the same headings."""
 
     summary: str
@@ -41,11 +41,11 @@ class FileType:
     title: str
     advice: str
     permission: Permission
-    columns: Sequence[Column]
-    read: Callable[[Upload, Problems], Reading]
+    columns: Sequence[FileColumn]
+    read: Callable[[FinanceUpload, Problems], FileReading]
     takes_start: bool = False
-    other_columns: Sequence[Column] = ()
+    other_columns: Sequence[FileColumn] = ()
 
     @property
-    def known_columns(self) -> list[Column]:
+    def known_columns(self) -> list[FileColumn]:
         return [*self.columns, *self.other_columns]

@@ -9,12 +9,12 @@ from exchange.core.roles import Permission
 from exchange.core.words import count_of, listed
 from exchange.reimbursement.files.figures import document_number
 from exchange.reimbursement.files.matching import LeftOver, Match, Matcher, reference_of
-from exchange.reimbursement.files.readings import FileType, Reading, Upload
+from exchange.reimbursement.files.readings import FileReading, FileType, FinanceUpload
 from exchange.reimbursement.payments.recording import (
     apply_payment,
 )
 from exchange.sheets import cells
-from exchange.sheets.columns import Column
+from exchange.sheets.columns import FileColumn
 from exchange.sheets.problems import Problems
 from exchange.sheets.records import Row, read_rows
 
@@ -22,7 +22,7 @@ _TEXT = cells.text_up_to(2000)
 _AMOUNT = cells.exact(2, least=-(10**12), most=10**12)
 _OUT, _IN = ("debit", "debits", "withdrawal", "withdrawals"), ("credit", "credits", "deposit", "deposits")
 
-_DATE = Column(
+_DATE = FileColumn(
     "date",
     cells.certain_day,
     required=True,
@@ -37,7 +37,7 @@ _DATE = Column(
     ),
 )
 _IDENTITY = [
-    Column(
+    FileColumn(
         "reference",
         document_number,
         default="",
@@ -46,22 +46,26 @@ _IDENTITY = [
             *("payment reference", "transaction id", "number"),
         ),
     ),
-    Column(
+    FileColumn(
         "claim", document_number, default="", aliases=("claims", "claim number", "invoice", "invoice number")
     ),
-    Column("memo", _TEXT, default="", aliases=("description", "details", "note")),
-    Column("counterparty", _TEXT, default="", aliases=("payee", "vendor", "vendor name", "payer", "name")),
+    FileColumn("memo", _TEXT, default="", aliases=("description", "details", "note")),
+    FileColumn(
+        "counterparty", _TEXT, default="", aliases=("payee", "vendor", "vendor name", "payer", "name")
+    ),
 ]
 _MARKS = [
-    Column("type", _TEXT, default="", aliases=("transaction type", "debit/credit", "credit/debit", "dr/cr")),
-    Column("status", _TEXT, default="", aliases=("check status", "payment status")),
+    FileColumn(
+        "type", _TEXT, default="", aliases=("transaction type", "debit/credit", "credit/debit", "dr/cr")
+    ),
+    FileColumn("status", _TEXT, default="", aliases=("check status", "payment status")),
 ]
 
 
 def _file_type(title: str, advice: str, *, received: bool) -> FileType:
     """A statement has a column for each direction, and only one of them holds these payments."""
     ours, theirs = (_IN, _OUT) if received else (_OUT, _IN)
-    amount = Column(
+    amount = FileColumn(
         "amount", _AMOUNT, aliases=("payment amount", "amount paid", "check amount", "paid", *ours)
     )
     return FileType(
@@ -70,11 +74,11 @@ def _file_type(title: str, advice: str, *, received: bool) -> FileType:
         Permission.SETTLE,
         [_DATE, amount, *_IDENTITY],
         partial(read_payments, received=received),
-        other_columns=[*_MARKS, Column(theirs[0], aliases=theirs[1:])],
+        other_columns=[*_MARKS, FileColumn(theirs[0], aliases=theirs[1:])],
     )
 
 
-def read_payments(upload: Upload, problems: Problems, *, received: bool) -> Reading:
+def read_payments(upload: FinanceUpload, problems: Problems, *, received: bool) -> FileReading:
     matcher, matches, left_over = Matcher(upload.actor, received=received), [], []
     rows = read_rows(upload.sheet, (RECEIVED if received else MADE).known_columns, problems)
     if rows and all(row["amount"] is None for row in rows):
@@ -91,7 +95,7 @@ def read_payments(upload: Upload, problems: Problems, *, received: bool) -> Read
         for row, shares in matches
     ]
     headings = ["Row#", "Date", "Reference", "Amount$", "Result"]
-    return Reading(summary, headings, shown, partial(_save, matches, upload.actor), left_over)
+    return FileReading(summary, headings, shown, partial(_save, matches, upload.actor), left_over)
 
 
 def _save(matches: Sequence[Match], actor: Actor) -> None:

@@ -12,7 +12,7 @@ from exchange.core.access import Actor, Guarded
 from exchange.core.columns import Money
 from exchange.core.database import Base, Versioned
 from exchange.core.roles import Permission
-from exchange.reimbursement.pricing.rates import RateEntry, RateKind, Unit
+from exchange.reimbursement.pricing.rates import RateEntry, RateKind, RateUnit
 
 
 class Rate(Versioned, Guarded):
@@ -28,7 +28,7 @@ class Rate(Versioned, Guarded):
     code: Mapped[str]
     key: Mapped[str]
     description: Mapped[str] = mapped_column(default="")
-    unit: Mapped[Unit]
+    unit: Mapped[RateUnit]
     rate: Mapped[Decimal]
     overtime_rate: Mapped[Decimal | None]
     standby_rate: Mapped[Decimal | None]

@@ -19,7 +19,7 @@ from exchange.reimbursement.claims.lines import lines_of
 from exchange.reimbursement.claims.rollup import parts_of
 from exchange.reimbursement.models import Claim, WorkPeriod
 from exchange.reimbursement.package import tables
-from exchange.reimbursement.package.tables import Listing
+from exchange.reimbursement.package.tables import PackageTable
 from exchange.reimbursement.pricing.kinds import Category
 from exchange.reimbursement.rates.agreed import agreed_estimates
 
@@ -45,7 +45,7 @@ class Contents:
 
     facts: Sequence[tuple[str, str]]
     figures: Sequence[tuple[str, Decimal]]
-    listings: Sequence[Listing]
+    listings: Sequence[PackageTable]
     receipts: Sequence[tuple[str, Attachment]]
 
 
@@ -72,7 +72,7 @@ def contents_of(claim: Claim) -> Contents:
         _agreement(claim),
         _mission_orders(claim),
         _timeline(claim),
-        Listing(
+        PackageTable(
             "Receipts",
             ["For", "File", "SHA-256"],
             [5, 4, 8],
@@ -126,21 +126,21 @@ def _receipts(claim: Claim) -> Iterator[tuple[str, Attachment]]:
             )
 
 
-def _work_periods(missions: Mapping[int, str]) -> Listing:
+def _work_periods(missions: Mapping[int, str]) -> PackageTable:
     stated = select(WorkPeriod).where(WorkPeriod.mission_id.in_(missions)).order_by(WorkPeriod.id)
     rows = [
         [one.name, missions[one.mission_id], one.starts_on, one.hours_before]
         for one in db.session.scalars(stated)
     ]
-    return Listing(
+    return PackageTable(
         "Work periods", ["Name", "Mission", "Began", "Hours before the mission#"], [3, 1, 1, 2], rows
     )
 
 
-def _agreement(claim: Claim) -> Listing:
+def _agreement(claim: Claim) -> PackageTable:
     agreement = claim.mission.agreement
     named = [("Agreement", f"{agreement.name} ({agreement.code})")] if agreement else []
-    return Listing(
+    return PackageTable(
         "Agreement",
         ["Term", "As frozen when the offer was accepted"],
         [1, 5],
@@ -148,11 +148,11 @@ def _agreement(claim: Claim) -> Listing:
     )
 
 
-def _mission_orders(claim: Claim) -> Listing:
+def _mission_orders(claim: Claim) -> PackageTable:
     headings = ["Mission", "Request", "Resource", "Report to", "Ordered for", "Away", "Estimate$"]
     agreed = agreed_estimates(claim.missions)
     rows = [[*_mission_order(one), agreed[one.id].total] for one in claim.missions]
-    return Listing("Mission orders", headings, [2, 2, 7, 4, 5, 5, 3], rows)
+    return PackageTable("Mission orders", headings, [2, 2, 7, 4, 5, 5, 3], rows)
 
 
 def _mission_order(mission: Mission) -> list[Any]:
@@ -165,7 +165,7 @@ def _mission_order(mission: Mission) -> list[Any]:
     return [mission.number, line.number, resource, line.order.reporting_place, ordered, away]
 
 
-def _timeline(claim: Claim) -> Listing:
+def _timeline(claim: Claim) -> PackageTable:
     """The claim's own steps and its missions' movements: nothing of other claims, or of the crew."""
     kinds, own = {f"mission.{step}" for step in _TRACKING}, events.key_of(claim)
     rows = [
@@ -178,4 +178,4 @@ def _timeline(claim: Claim) -> Listing:
         for one in events.timeline(claim, *claim.missions)
         if one.subject == own or one.kind in kinds
     ]
-    return Listing("Timeline", ["When", "What", "Note", "By"], [3, 6, 5, 5], rows)
+    return PackageTable("Timeline", ["When", "What", "Note", "By"], [3, 6, 5, 5], rows)

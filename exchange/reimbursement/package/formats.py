@@ -14,7 +14,7 @@ from exchange.documents.rendering import PDF_TYPE, render_pdf
 from exchange.reimbursement.claims.lines import lines_of
 from exchange.reimbursement.models import Claim
 from exchange.reimbursement.package.contents import contents_of
-from exchange.reimbursement.package.tables import Listing
+from exchange.reimbursement.package.tables import PackageTable
 from exchange.reimbursement.pricing.lines import show_number
 from exchange.sheets.writing import write_csv, write_xlsx
 
@@ -77,7 +77,7 @@ def as_csv(claim: Claim) -> bytes:
     return write_csv(rows)
 
 
-def _printed(listing: Listing) -> dict[str, Any]:
+def _printed(listing: PackageTable) -> dict[str, Any]:
     marks = [heading[-1] for heading in listing.headings]
     headings, numeric = (
         [heading.rstrip("$#") for heading in listing.headings],

@@ -15,7 +15,7 @@ from exchange.reimbursement.pricing.kinds import Category
 
 
 @dataclass(frozen=True)
-class Listing:
+class PackageTable:
     """A heading that ends in `$` is over money, and one that ends in `#` over another number."""
 
     title: str
@@ -25,7 +25,7 @@ class Listing:
     has_total: bool = False
 
 
-def summary(claim: Claim, lines: Sequence[ClaimLine]) -> Listing:
+def summary(claim: Claim, lines: Sequence[ClaimLine]) -> PackageTable:
     """By kind of cost with its fringe, in the manner of an R-2, with donated costs shown and taken off."""
     by_kind = defaultdict(list)
     for line in lines:
@@ -36,18 +36,18 @@ def summary(claim: Claim, lines: Sequence[ClaimLine]) -> Listing:
         rows.append(["Waived", None, None, None, None, -claim.waived])
     rows.append(["Total", *_figures(lines, decided)[:-1], claim.approved if decided else None])
     headings = ["Kind of cost", "Cost$", "Fringe$", "Less donated$", "Claimed$", "Approved$"]
-    return Listing("Summary", headings, [4, 2, 2, 2, 2, 2], rows, has_total=True)
+    return PackageTable("Summary", headings, [4, 2, 2, 2, 2, 2], rows, has_total=True)
 
 
-def reconciliation(claim: Claim) -> Listing:
+def reconciliation(claim: Claim) -> PackageTable:
     rows = [
         [row.label, row.agreed, row.tracked, row.claimed, row.approved, row.paid] for row in reconcile(claim)
     ]
     headings = ["Category", "Agreed$", "Tracked$", "Claimed$", "Approved$", "Paid$"]
-    return Listing("Reconciliation", headings, [4, 2, 2, 2, 2, 2], rows, has_total=True)
+    return PackageTable("Reconciliation", headings, [4, 2, 2, 2, 2, 2], rows, has_total=True)
 
 
-def details(lines: Sequence[ClaimLine], missions: Mapping[int, str]) -> list[Listing]:
+def details(lines: Sequence[ClaimLine], missions: Mapping[int, str]) -> list[PackageTable]:
     """Every line once, numbered, under labor, equipment or other costs."""
     groups: dict[str, list[tuple[int, Cost]]] = {"Labor": [], "Equipment": [], "Other costs": []}
     for number, line in enumerate(lines, 1):
@@ -56,7 +56,7 @@ def details(lines: Sequence[ClaimLine], missions: Mapping[int, str]) -> list[Lis
     return [_detail(title, costs, missions) for title, costs in groups.items() if costs]
 
 
-def usage(lines: Sequence[ClaimLine], category: Category) -> Listing:
+def usage(lines: Sequence[ClaimLine], category: Category) -> PackageTable:
     """Hours and cost for each person or machine, in the manner of FEMA's labor and equipment summaries."""
     groups = defaultdict(list)
     for cost in (line.cost for line in lines if line.cost.kind.category is category):
@@ -81,10 +81,10 @@ def usage(lines: Sequence[ClaimLine], category: Category) -> Listing:
     )
     whole: list[Any] = ["Total", *[None] * 6, _amount(cost for costs in groups.values() for cost in costs)]
     headings = [who, "Kind", "From", "To", "Hours or days#", "Rate$", "Fringe$", "Total$"]
-    return Listing(title, headings, [6, 2, 2, 2, 2, 2, 2, 2], rows and [*rows, whole], has_total=True)
+    return PackageTable(title, headings, [6, 2, 2, 2, 2, 2, 2, 2], rows and [*rows, whole], has_total=True)
 
 
-def review(lines: Sequence[ClaimLine], flags: Mapping[int, list[str]]) -> Listing:
+def review(lines: Sequence[ClaimLine], flags: Mapping[int, list[str]]) -> PackageTable:
     rows: list[list[Any]] = []
     for number, line in enumerate(lines, 1):
         if line.cost.id in flags:
@@ -94,21 +94,23 @@ def review(lines: Sequence[ClaimLine], flags: Mapping[int, list[str]]) -> Listin
             for one in line.notes
         ]
     headings = ["Line#", "Revision#", "What", "Reason", "By", "Allowed$"]
-    return Listing("Flags and review", headings, [1, 2, 2, 11, 5, 2], rows)
+    return PackageTable("Flags and review", headings, [1, 2, 2, 11, 5, 2], rows)
 
 
-def payments(claim: Claim) -> Listing:
+def payments(claim: Claim) -> PackageTable:
     rows = [[one.date, one.reference, one.note, one.amount] for one in claim.payments]
     rows = rows and [*rows, ["Total", None, None, claim.paid]]
-    return Listing("Payments", ["Date", "Reference", "Note", "Amount$"], [2, 4, 6, 2], rows, has_total=True)
+    return PackageTable(
+        "Payments", ["Date", "Reference", "Note", "Amount$"], [2, 4, 6, 2], rows, has_total=True
+    )
 
 
-def providers(parts: Sequence[Claim]) -> Listing:
+def providers(parts: Sequence[Claim]) -> PackageTable:
     rows = [
         [one.number, one.provider.name, one.total, one.approved, one.paid, one.outstanding] for one in parts
     ]
     headings = ["R-2", "Provider", "Claimed$", "Approved$", "Paid to provider$", "Outstanding$"]
-    return Listing("Providers", headings, [1, 5, 2, 2, 2, 2], rows)
+    return PackageTable("Providers", headings, [1, 5, 2, 2, 2, 2], rows)
 
 
 def _figures(lines: Sequence[ClaimLine], decided: bool) -> list[Decimal | None]:
@@ -118,7 +120,7 @@ def _figures(lines: Sequence[ClaimLine], decided: bool) -> list[Decimal | None]:
     return [_amount(costs) - fringe + donated, fringe, donated, _amount(costs), allowed]
 
 
-def _detail(title: str, costs: Sequence[tuple[int, Cost]], missions: Mapping[int, str]) -> Listing:
+def _detail(title: str, costs: Sequence[tuple[int, Cost]], missions: Mapping[int, str]) -> PackageTable:
     rows: list[list[Any]] = [
         [
             number,
@@ -140,7 +142,7 @@ def _detail(title: str, costs: Sequence[tuple[int, Cost]], missions: Mapping[int
     )
     headings = ["Line#", "Date", "Mission", "Kind", "Description", "Source"]
     headings += ["Quantity#", "Rate$", "Fringe %#", "Fringe$", "Amount$"]
-    return Listing(title, headings, [3, 5, 4, 6, 12, 14, 4, 5, 4, 5, 6], rows, has_total=True)
+    return PackageTable(title, headings, [3, 5, 4, 6, 12, 14, 4, 5, 4, 5, 6], rows, has_total=True)
 
 
 def _described(cost: Cost) -> str:

@@ -13,7 +13,7 @@ from exchange.reimbursement.pricing.allowances import admin_allowance
 from exchange.reimbursement.pricing.hours import NO_HOURS, is_free
 from exchange.reimbursement.pricing.kinds import Category, CostKind
 from exchange.reimbursement.pricing.lines import Charge, price, show_number
-from exchange.reimbursement.pricing.rates import RateCard, RateKind, Unit
+from exchange.reimbursement.pricing.rates import RateCard, RateKind, RateUnit
 from exchange.reimbursement.pricing.terms import Terms
 from exchange.reimbursement.pricing.timesheets import Pricer, Shift
 
@@ -61,10 +61,10 @@ def _expenses(card: RateCard, days: list[dt.date], units: int, miles: Decimal) -
             rooms = Decimal(card.crew * units)
             yield Charge(CostKind.LODGING, night, "", rooms, room.rate, source=room.cited(night))
     vehicle = card.rate(RateKind.EQUIPMENT, days[0]) or card.rate(RateKind.MILEAGE, days[0])
-    if miles and vehicle and vehicle.unit is Unit.MILE:
+    if miles and vehicle and vehicle.unit is RateUnit.MILE:
         source = vehicle.cited(days[0])
         yield Charge(CostKind.MILEAGE, days[0], "", 2 * miles * units, vehicle.rate, source=source)
-    if vehicle and vehicle.unit is Unit.EACH:
+    if vehicle and vehicle.unit is RateUnit.EACH:
         yield Charge(
             CostKind.COMMODITIES, days[0], "", Decimal(units), vehicle.rate, source=vehicle.cited(days[0])
         )

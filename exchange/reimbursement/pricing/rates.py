@@ -22,14 +22,14 @@ class RateKind(StrEnum):
     MILEAGE = "mileage"
 
 
-class Unit(StrEnum):
+class RateUnit(StrEnum):
     HOUR = "hour"
     DAY = "day"
     MILE = "mile"
     EACH = "each"
 
 
-USUAL_UNIT = {RateKind.LODGING: Unit.DAY, RateKind.MEALS: Unit.DAY, RateKind.MILEAGE: Unit.MILE}
+USUAL_UNIT = {RateKind.LODGING: RateUnit.DAY, RateKind.MEALS: RateUnit.DAY, RateKind.MILEAGE: RateUnit.MILE}
 OVERTIME_FACTOR = Decimal("1.5")
 
 
@@ -40,7 +40,7 @@ class RateEntry:
     kind: RateKind
     code: str
     description: str
-    unit: Unit
+    unit: RateUnit
     rate: Decimal
     starts_on: dt.date
     ends_on: dt.date | None
@@ -68,7 +68,7 @@ class RateEntry:
 
     @classmethod
     def of(cls, text: Mapping[str, str]) -> "RateEntry":
-        readers: dict[str, Any] = {"kind": RateKind, "unit": Unit, "code": str, "description": str}
+        readers: dict[str, Any] = {"kind": RateKind, "unit": RateUnit, "code": str, "description": str}
         readers |= {"source": str, "starts_on": dt.date.fromisoformat, "ends_on": dt.date.fromisoformat}
         values = {name: readers.get(name, Decimal)(value) for name, value in text.items() if value}
         return cls(**{"code": "", "description": "", "ends_on": None, **values})

@@ -13,7 +13,7 @@ from exchange.reimbursement.pricing import allowances
 from exchange.reimbursement.pricing.hours import NO_HOURS, HeadStart, is_free, overtime_hours, payable_hours
 from exchange.reimbursement.pricing.kinds import CostKind
 from exchange.reimbursement.pricing.lines import Charge
-from exchange.reimbursement.pricing.rates import RateCard, RateEntry, RateKind, Unit, key_of
+from exchange.reimbursement.pricing.rates import RateCard, RateEntry, RateKind, RateUnit, key_of
 from exchange.reimbursement.pricing.terms import Terms, TimeBasis
 
 
@@ -93,11 +93,11 @@ class Pricer:
         for day, held in payable({day: max(s.committed, s.worked) for day, s in days.items()}).items():
             entry, hours = self.card.rate(RateKind.EQUIPMENT, day), operating.get(day, NO_HOURS)
             charge = partial(_charge, days[day], entry)
-            if entry is None or entry.unit is Unit.HOUR:
+            if entry is None or entry.unit is RateUnit.HOUR:
                 yield charge(CostKind.EQUIPMENT, hours, entry.rate if entry else None)
                 if entry and entry.standby_rate:
                     yield charge(CostKind.STANDBY, held - hours, entry.standby_rate)
-            elif entry.unit is Unit.DAY:
+            elif entry.unit is RateUnit.DAY:
                 yield charge(CostKind.EQUIPMENT_DAYS, Decimal(1), entry.rate)
 
 

@@ -14,10 +14,10 @@ from exchange.incidents.models import Incident
 from exchange.inventory.models import Resource
 from exchange.missions.models import Mission
 from exchange.reimbursement.models import Quote, Rate
-from exchange.reimbursement.pricing.rates import RateBook, RateCard, RateEntry, RateKind, Unit, key_of
+from exchange.reimbursement.pricing.rates import RateBook, RateCard, RateEntry, RateKind, RateUnit, key_of
 from exchange.reimbursement.rates.destinations import destinations_of
 from exchange.reimbursement.rates.standard import standard_rates, usual_for
-from exchange.typing.catalogue import Kind
+from exchange.typing.catalogue import ResourceKind
 
 _PER_DIEM = (RateKind.LODGING, RateKind.MEALS)
 
@@ -50,7 +50,7 @@ class RateTables:
         if resource.is_package and resource.daily_cost:
             return _package_card(resource.code, resource.daily_cost)
         card = RateCard(self.book_of(resource.owner_id), places=self._places[incident.id])
-        if resource.kind is Kind.PERSONNEL:
+        if resource.kind is ResourceKind.PERSONNEL:
             return replace(card, positions=_names_of(resource), crew=1)
         usual = usual_for(*resource.typed) if resource.typed else None
         stated = [
@@ -59,7 +59,7 @@ class RateTables:
             if key_of(name).endswith(("cost code", "cost_code"))
         ]
         codes = [*_names_of(resource), *map(str, stated), *([usual.cost_code] if usual else [])]
-        is_machine = resource.kind is Kind.EQUIPMENT or card.book.under(RateKind.EQUIPMENT, codes)
+        is_machine = resource.kind is ResourceKind.EQUIPMENT or card.book.under(RateKind.EQUIPMENT, codes)
         crew = _stated_crew(resource) or (usual.crew if usual else 0)
         return replace(card, equipment=codes if is_machine else [], crew=crew)
 
@@ -95,5 +95,5 @@ def _stated_crew(resource: Resource) -> int:
 
 def _package_card(code: str, daily_cost: Decimal) -> RateCard:
     source = "The package's daily cost"
-    entry = RateEntry(RateKind.EQUIPMENT, code, "", Unit.DAY, daily_cost, dt.date.min, None, source)
+    entry = RateEntry(RateKind.EQUIPMENT, code, "", RateUnit.DAY, daily_cost, dt.date.min, None, source)
     return RateCard(RateBook([entry]), equipment=[code])

@@ -4,14 +4,14 @@ from marshmallow import fields
 
 from exchange.core import fields as f
 from exchange.core.api import RecordSchema, Search
-from exchange.reimbursement.pricing.rates import RateKind, Unit
+from exchange.reimbursement.pricing.rates import RateKind, RateUnit
 
 _MOST = "9999999"
 
 
 class RateInput(f.Schema):
     kind = f.Choice(RateKind, required=True)
-    unit = f.Choice(Unit, load_default=None, label="Per", blank="The usual unit")
+    unit = f.Choice(RateUnit, load_default=None, label="Per", blank="The usual unit")
     code = f.Text(
         load_default="",
         label="For",

@@ -16,7 +16,7 @@ from exchange.core.times import show_date
 from exchange.core.words import capitalized
 from exchange.directory.models import Organization
 from exchange.reimbursement.models import Rate
-from exchange.reimbursement.pricing.rates import USUAL_UNIT, RateEntry, RateKind, Unit, key_of
+from exchange.reimbursement.pricing.rates import USUAL_UNIT, RateEntry, RateKind, RateUnit, key_of
 from exchange.reimbursement.rates.cards import RateTables
 
 
@@ -76,9 +76,9 @@ def own_source(owner_name: str) -> str:
     return f"{owner_name}'s rates"
 
 
-def unit_for(kind: RateKind, unit: Unit | None) -> Unit:
+def unit_for(kind: RateKind, unit: RateUnit | None) -> RateUnit:
     """Only equipment has a choice of unit. Raises `ValueError` for any other that is not the kind's own."""
-    usual = USUAL_UNIT.get(kind, Unit.HOUR)
+    usual = USUAL_UNIT.get(kind, RateUnit.HOUR)
     if kind is not RateKind.EQUIPMENT and unit not in (None, usual):
         raise ValueError(f"A {kind} rate is by the {usual}.")
     return unit or usual

@@ -40,7 +40,7 @@ class Ageing(NamedTuple):
     payable: list[Balance]
 
 
-class Entry(NamedTuple):
+class StatementLine(NamedTuple):
     """A line of a statement. A positive amount is owed to the statement's reader."""
 
     date: dt.date
@@ -70,7 +70,7 @@ def has_claims(actor: Actor, *, exercise: bool) -> bool:
     return db.session.scalar(visible(Claim, actor).filter_by(exercise=exercise).limit(1)) is not None
 
 
-def statement(actor: Actor, counterparty: Organization, *, exercise: bool = False) -> list[Entry]:
+def statement(actor: Actor, counterparty: Organization, *, exercise: bool = False) -> list[StatementLine]:
     """Every approval and payment between two organizations, either way, with the running balance."""
     own, other = actor.own_id, counterparty.id
     between = and_(
@@ -89,7 +89,7 @@ def statement(actor: Actor, counterparty: Organization, *, exercise: bool = Fals
         assert at is not None
         what = "Approved, less a waiver" if waived else "Approved"
         entries.append(
-            Entry(to_local(at, actor.timezone).date(), claim_id, number, what, ZERO + approved * way)
+            StatementLine(to_local(at, actor.timezone).date(), claim_id, number, what, ZERO + approved * way)
         )
     paid = select(Payment.date, Claim.id, Claim.number, Payment.reference, Payment.amount, sign).join(
         Payment.claim
@@ -98,14 +98,14 @@ def statement(actor: Actor, counterparty: Organization, *, exercise: bool = Fals
         paid.where(between).order_by(Payment.id)
     ):
         entries.append(
-            Entry(
+            StatementLine(
                 day, claim_id, number, f"{'Paid' if amount > 0 else 'Reversed'}: {reference}", -amount * way
             )
         )
     return _with_balances(sorted(entries, key=lambda entry: entry.date))
 
 
-def _with_balances(entries: list[Entry]) -> list[Entry]:
+def _with_balances(entries: list[StatementLine]) -> list[StatementLine]:
     balance, running = ZERO, []
     for entry in entries:
         balance += entry.amount

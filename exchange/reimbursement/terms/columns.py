@@ -9,7 +9,7 @@ from exchange.core.words import listed
 from exchange.reimbursement.pricing.kinds import Category
 from exchange.reimbursement.pricing.terms import PRESETS, AdminRule, FreeHours, Overtime, Terms, TimeBasis
 from exchange.sheets import cells
-from exchange.sheets.records import Column
+from exchange.sheets.columns import FileColumn
 
 # The least and the most that each number may be.
 LIMITS = {
@@ -52,15 +52,15 @@ def _categories(text: str) -> tuple[str, ...]:
 
 
 TERM_COLUMNS = [
-    Column("preset", _preset),
-    Column("paid", cells.yes_or_no),
-    Column("free_hours_rule", cells.one_of(FreeHours)),
-    Column("time_basis", cells.one_of(TimeBasis)),
-    Column("overtime", cells.one_of(Overtime)),
-    Column("backfill", cells.yes_or_no),
-    Column("admin_rule", cells.one_of(AdminRule)),
-    Column("repayable", _categories),
-    *(Column(name, _number(name)) for name in LIMITS),
+    FileColumn("preset", _preset),
+    FileColumn("paid", cells.yes_or_no),
+    FileColumn("free_hours_rule", cells.one_of(FreeHours)),
+    FileColumn("time_basis", cells.one_of(TimeBasis)),
+    FileColumn("overtime", cells.one_of(Overtime)),
+    FileColumn("backfill", cells.yes_or_no),
+    FileColumn("admin_rule", cells.one_of(AdminRule)),
+    FileColumn("repayable", _categories),
+    *(FileColumn(name, _number(name)) for name in LIMITS),
 ]
 
 

@@ -12,7 +12,7 @@ from exchange.core.errors import Conflict, Forbidden, Invalid
 from exchange.core.roles import Permission
 from exchange.core.words import capitalized
 from exchange.typing.definitions import changing_catalogue, current_catalogue, definitions_by_code
-from exchange.typing.editions.merging import Change, Review, review
+from exchange.typing.editions.merging import DefinitionChange, Review, review
 from exchange.typing.models import Definition
 
 PROBLEMS_QUOTED = 10
@@ -81,7 +81,7 @@ def confirm(pending: CatalogueImport, actor: Actor) -> Review:
     return found
 
 
-def _apply(change: Change, definition: Definition, actor: Actor) -> None:
+def _apply(change: DefinitionChange, definition: Definition, actor: Actor) -> None:
     definition.take(change.entry, change.substitutions)
     definition.imported = True
     definition.version += 1

@@ -13,7 +13,7 @@ from exchange.typing.catalogue import (
     LOCAL_PREFIX,
     UNKNOWN,
     Catalogue,
-    Entry,
+    CatalogueEntry,
     Figure,
     Substitution,
     Typed,
@@ -27,18 +27,18 @@ _PLAIN = ("name", "category", "core_capability", "edition", "unit", "aliases")
 
 
 @dataclass(frozen=True)
-class Change:
+class DefinitionChange:
     """`differences` is empty for a definition that is new."""
 
     row: int
-    entry: Entry
+    entry: CatalogueEntry
     substitutions: list[Substitution]
     differences: list[str]
 
 
 @dataclass(frozen=True)
 class Review:
-    changes: list[Change]
+    changes: list[DefinitionChange]
     unchanged: int
     problems: Problems
 
@@ -58,30 +58,32 @@ def review(content: bytes, filename: str, catalogue: Catalogue) -> Review:
     return Review(real, len(changes) - len(real), problems)
 
 
-def _change(row: Row, catalogue: Catalogue, problems: Problems) -> Change:
+def _change(row: Row, catalogue: Catalogue, problems: Problems) -> DefinitionChange:
     held = catalogue.entries.get(row["code"])
     entry = _revised(held, row, problems) if held else _new(row)
     before = catalogue.replaced_by(entry.code) if held else []
     pairs = sorted(set(_substitutions(row, entry, held, before)), key=str)
-    return Change(row.number, entry, pairs, list(_differences(held, entry, before, pairs)) if held else [])
+    return DefinitionChange(
+        row.number, entry, pairs, list(_differences(held, entry, before, pairs)) if held else []
+    )
 
 
-def _new(row: Row) -> Entry:
+def _new(row: Row) -> CatalogueEntry:
     for column in ("name", "kind"):
         if row[column] is None:
             raise Invalid("This is required for a new definition.", field=column)
-    entry = _with_cells(Entry(row["code"], "", row["kind"], "", row["types"] or (), ()), row)
+    entry = _with_cells(CatalogueEntry(row["code"], "", row["kind"], "", row["types"] or (), ()), row)
     return replace(entry, figures=row["minimums"] or {})
 
 
-def _with_cells(entry: Entry, row: Row) -> Entry:
+def _with_cells(entry: CatalogueEntry, row: Row) -> CatalogueEntry:
     types = entry.types if row["types"] is None else row["types"]
     if any(len(figures) != max(1, len(types)) for figures in (row["minimums"] or {}).values()):
         raise Invalid("Give each capability one figure for each type.", field="minimums")
     return replace(entry, types=types, **{name: row[name] for name in _PLAIN if row[name] is not None})
 
 
-def _revised(held: Entry, row: Row, problems: Problems) -> Entry:
+def _revised(held: CatalogueEntry, row: Row, problems: Problems) -> CatalogueEntry:
     if row["kind"] not in (None, held.kind):
         raise Invalid("A definition's kind cannot change. Give the new one another ID.", field="kind")
     given = _with_cells(held, row)
@@ -96,7 +98,10 @@ def _revised(held: Entry, row: Row, problems: Problems) -> Entry:
 
 
 def _merged_figures(
-    held: Entry, given: Entry, entry: Entry, minimums: dict[str, tuple[Figure, ...]] | None
+    held: CatalogueEntry,
+    given: CatalogueEntry,
+    entry: CatalogueEntry,
+    minimums: dict[str, tuple[Figure, ...]] | None,
 ) -> Iterator[tuple[str, tuple[Figure, ...]]]:
     """The file's figure where it has one, else the stored one, else unknown."""
     for key in held.figures if minimums is None else minimums:
@@ -105,7 +110,9 @@ def _merged_figures(
         yield key, tuple(known.get(level, UNKNOWN) for level in entry.levels)
 
 
-def _substitutions(row: Row, entry: Entry, held: Entry | None, old: list[Substitution]) -> list[Substitution]:
+def _substitutions(
+    row: Row, entry: CatalogueEntry, held: CatalogueEntry | None, old: list[Substitution]
+) -> list[Substitution]:
     """Those listed; or else the stored ones that still hold, and the usual ones for any new type."""
     if (stated := row["stands_in_for"]) is not None:
         return [(Typed(entry.code, sent), Typed(code or entry.code, level)) for sent, code, level in stated]
@@ -115,7 +122,7 @@ def _substitutions(row: Row, entry: Entry, held: Entry | None, old: list[Substit
 
 
 def _differences(
-    held: Entry, entry: Entry, old: list[Substitution], new: list[Substitution]
+    held: CatalogueEntry, entry: CatalogueEntry, old: list[Substitution], new: list[Substitution]
 ) -> Iterator[str]:
     was, now = _as_text(held, old), _as_text(entry, new)
     for name in {**was, **now}:
@@ -123,7 +130,7 @@ def _differences(
             yield f"{name}: {now.get(name) or 'none'} (was {was.get(name) or 'none'})"
 
 
-def _as_text(entry: Entry, pairs: list[Substitution]) -> dict[str, str]:
+def _as_text(entry: CatalogueEntry, pairs: list[Substitution]) -> dict[str, str]:
     plain = {label_for(name): getattr(entry, name) for name in (*_PLAIN, "types")}
     return {
         **{name: "; ".join(map(str, one)) if isinstance(one, tuple) else one for name, one in plain.items()},
@@ -132,7 +139,7 @@ def _as_text(entry: Entry, pairs: list[Substitution]) -> dict[str, str]:
     }
 
 
-def _check_together(changes: list[Change], catalogue: Catalogue, problems: Problems) -> None:
+def _check_together(changes: list[DefinitionChange], catalogue: Catalogue, problems: Problems) -> None:
     """Check the changed rows against the catalogue as it would be."""
     entries = catalogue.entries | {change.entry.code: change.entry for change in changes}
     holders: dict[str, set[str]] = {}
@@ -146,7 +153,7 @@ def _check_together(changes: list[Change], catalogue: Catalogue, problems: Probl
                 problems.error(fault, change.row, "stands_in_for")
 
 
-def _check_names(change: Change, holders: dict[str, set[str]], problems: Problems) -> None:
+def _check_names(change: DefinitionChange, holders: dict[str, set[str]], problems: Problems) -> None:
     entry = change.entry
     for column, names in (("code", [entry.code]), ("name", [entry.name]), ("aliases", entry.aliases)):
         for name in names:
@@ -156,7 +163,7 @@ def _check_names(change: Change, holders: dict[str, set[str]], problems: Problem
                 report(f"“{name}” also names {listed(others)}.", change.row, column)
 
 
-def _fault(sent: Typed, replaced: Typed, entries: dict[str, Entry]) -> str | None:
+def _fault(sent: Typed, replaced: Typed, entries: dict[str, CatalogueEntry]) -> str | None:
     for code, level in (sent, replaced):
         if code not in entries or level not in entries[code].levels:
             return f"There is no {code} of {f'Type {level}' if level else 'a single type'}."

@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 
 from exchange.core.words import listed
-from exchange.sheets.records import Column
+from exchange.sheets.columns import FileColumn
 from exchange.typing.capabilities import CAPABILITIES
 from exchange.typing.catalogue import (
     LOCAL_PREFIX,
     Catalogue,
     Figure,
-    Kind,
+    ResourceKind,
     Substitution,
     Typed,
     parse_figures,
@@ -66,11 +66,11 @@ def _text(text: str) -> str:
     return words
 
 
-def _kind(text: str) -> Kind:
+def _kind(text: str) -> ResourceKind:
     try:
-        return Kind(text.casefold())
+        return ResourceKind(text.casefold())
     except ValueError:
-        raise ValueError(f"“{text}” is not a kind. Use {listed(Kind, 'or')}.") from None
+        raise ValueError(f"“{text}” is not a kind. Use {listed(ResourceKind, 'or')}.") from None
 
 
 def _parts(text: str, separator: str = ";") -> list[str]:
@@ -107,15 +107,15 @@ def _stand_ins(text: str) -> list[tuple[int | None, str | None, int | None]]:
 
 
 COLUMNS = [
-    Column("code", _code, required=True, aliases=("id", "rtlt id", "fema id")),
-    Column("name", _text, aliases=("title",)),
-    Column("kind", _kind),
-    Column("category", _text),
-    Column("core_capability", _text),
-    Column("types", _types, aliases=("type levels",)),
-    Column("edition", _text, aliases=("version",)),
-    Column("unit", _text),
-    Column("aliases", _aliases),
-    Column("minimums", _minimums),
-    Column("stands_in_for", _stand_ins),
+    FileColumn("code", _code, required=True, aliases=("id", "rtlt id", "fema id")),
+    FileColumn("name", _text, aliases=("title",)),
+    FileColumn("kind", _kind),
+    FileColumn("category", _text),
+    FileColumn("core_capability", _text),
+    FileColumn("types", _types, aliases=("type levels",)),
+    FileColumn("edition", _text, aliases=("version",)),
+    FileColumn("unit", _text),
+    FileColumn("aliases", _aliases),
+    FileColumn("minimums", _minimums),
+    FileColumn("stands_in_for", _stand_ins),
 ]

@@ -9,7 +9,7 @@ from exchange.core.access import SYSTEM
 from exchange.core.database import db, transaction
 from exchange.directory.agreements import add_agreement
 from exchange.directory.vocabulary import Level, Scope
-from exchange.inventory.promises import Hold
+from exchange.inventory.hold_models import Hold
 from tests.builders import ENGINE, a_resource, an_organization, hours_from_now
 from tests.clients import Api
 

@@ -12,7 +12,7 @@ from exchange.directory.agreements import edit_agreement
 from exchange.directory.models import Agreement, Organization
 from exchange.directory.vocabulary import Scope
 from exchange.interop.peers import delivering, keys, links, publishing
-from exchange.interop.peers.models import Link, Peer, PeerMessage
+from exchange.interop.peers.models import Peer, PeerLink, PeerMessage
 from exchange.inventory.models import Resource
 from exchange.inventory.resources import after_bulk_save
 from exchange.inventory.vocabulary import Sharing
@@ -51,7 +51,7 @@ def outcome(sender, recipient, body, content_type=JSON):
 
 def offer_key(side):
     with side.inside() as session:
-        return session.scalar(select(Link.key).filter_by(kind="offers"))
+        return session.scalar(select(PeerLink.key).filter_by(kind="offers"))
 
 
 def names_on(side):

@@ -7,9 +7,9 @@ from exchange.core.roles import Role
 from exchange.inventory.blackouts import black_out
 from exchange.inventory.qualifications import record_position
 from exchange.inventory.resources import set_keep_back
-from exchange.inventory.vocabulary import Sharing, Step
+from exchange.inventory.vocabulary import QualificationStage, Sharing
 from exchange.orders import offers
-from exchange.orders.planning import horizon, situations
+from exchange.orders.planning import broker_input, search_radius
 from exchange.orders.planning.candidates import next_best
 from exchange.orders.planning.proposals import plan_for
 from exchange.orders.vocabulary import Priority, Tier
@@ -39,8 +39,8 @@ def proposed(line):
 @pytest.fixture(params=["read whole", "read nearest first"])
 def any_size(request, monkeypatch):
     if request.param == "read nearest first":
-        monkeypatch.setattr(horizon, "READ_WHOLE", 0)
-        monkeypatch.setattr(situations, "BATCH", 0)
+        monkeypatch.setattr(search_radius, "READ_WHOLE", 0)
+        monkeypatch.setattr(broker_input, "BATCH", 0)
 
 
 @pytest.mark.both_databases
@@ -123,7 +123,7 @@ def test_a_person_is_proposed_for_any_position_whose_credential_lasts(world, any
             person,
             acting(world.provider),
             definition=EMT,
-            step=Step.QUALIFIED,
+            step=QualificationStage.QUALIFIED,
             authority="EMS",
             expires_on=ends,
         )

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from exchange.inventory.importing.listing.recognizing import CUSTOM
 from exchange.sheets import cells
-from exchange.sheets.columns import Column, match_columns
+from exchange.sheets.columns import FileColumn, match_columns
 from exchange.sheets.problems import Problems
 from exchange.sheets.reading import Sheet
 from exchange.sheets.records import Row
@@ -18,7 +18,7 @@ _ABOUT_A_DATE = re.compile(
 )
 
 
-def exported_heading(name: str, columns: Sequence[Column]) -> str:
+def exported_heading(name: str, columns: Sequence[FileColumn]) -> str:
     """An attribute's own name, marked as custom where an import could read more into it."""
     is_plain = not (match_columns([name], columns) or _ABOUT_A_DATE.search(name))
     return name if is_plain and not name.startswith(CUSTOM) else f"{CUSTOM}{name}"

@@ -9,12 +9,12 @@ from exchange.core.words import spoken
 from exchange.inventory.importing.listing.headings import aliases_of
 from exchange.inventory.importing.listing.parts import read_list, read_lots, read_positions
 from exchange.inventory.importing.listing.wordings import read_lead_hours, read_quantity, read_status
-from exchange.inventory.vocabulary import SHARING_LABELS, Sharing, Status, Step
+from exchange.inventory.vocabulary import SHARING_LABELS, QualificationStage, Sharing, Status
 from exchange.sheets import cells, coordinates
-from exchange.sheets.columns import Column
+from exchange.sheets.columns import FileColumn
 from exchange.sheets.problems import quoted
 from exchange.typing.capabilities import CAPABILITIES, YES_OR_NO, Capability
-from exchange.typing.catalogue import Catalogue, Kind, parse_type
+from exchange.typing.catalogue import Catalogue, ResourceKind, parse_type
 
 TYPE_OPTIONS = tuple("1234567")
 TEMPLATE_NAMES = (
@@ -35,106 +35,108 @@ TEMPLATE_NAMES = (
 _LINE, _PARAGRAPH = cells.text_up_to(200), cells.text_up_to(4000)
 _UNIT_SPELLINGS = {"gal": "gals?|gallons?", "ft": "ft|feet|foot|'", "lb": "lbs?", "cu yd": "cu yd|yds?|cy"}
 _KINDS = {
-    Kind.PERSONNEL: "person, people, staff, overhead",
-    Kind.TEAM: "teams, crew",
-    Kind.EQUIPMENT: "vehicle, apparatus, aircraft",
-    Kind.FACILITY: "facilities",
-    Kind.SUPPLY: "supplies, commodity",
+    ResourceKind.PERSONNEL: "person, people, staff, overhead",
+    ResourceKind.TEAM: "teams, crew",
+    ResourceKind.EQUIPMENT: "vehicle, apparatus, aircraft",
+    ResourceKind.FACILITY: "facilities",
+    ResourceKind.SUPPLY: "supplies, commodity",
 }
 
 
-def _words(names: str, read: Callable[[str], str] = _LINE) -> list[Column]:
-    return [Column(name, read, default="") for name in names.split()]
+def _words(names: str, read: Callable[[str], str] = _LINE) -> list[FileColumn]:
+    return [FileColumn(name, read, default="") for name in names.split()]
 
 
 def _states(text: str) -> tuple[str, ...]:
     return () if text.casefold() in ("all", "any") else cells.list_of(parse_state, ";,/|\n")(text)
 
 
-def capability_column(capability: Capability) -> Column:
+def capability_column(capability: Capability) -> FileColumn:
     if capability.unit == YES_OR_NO:
-        return Column(capability.key, lambda text: float(cells.yes_or_no(text)), title=capability.label)
+        return FileColumn(capability.key, lambda text: float(cells.yes_or_no(text)), title=capability.label)
     read = cells.number(units=_UNIT_SPELLINGS.get(capability.unit, capability.unit))
-    return Column(capability.key, read, title=capability.heading)
+    return FileColumn(capability.key, read, title=capability.heading)
 
 
 # Kept on a resource under the same name.
 PLAIN = [
-    Column("name", cells.text_up_to(300)),
-    Column("quantity", read_quantity, default=1),
-    Column("status", read_status, default=Status.AVAILABLE, options=(*map(spoken, Status),)),
-    Column("mutual_aid", cells.yes_or_no, default=True, options=cells.YES_OR_NO),
-    Column("latitude", coordinates.read_axis),
-    Column("longitude", coordinates.read_axis),
-    Column("lead_hours", read_lead_hours, default=0),
-    Column("max_days", cells.number(units="d|days?")),
-    Column("max_miles", cells.number(units="mi|miles?")),
-    Column("states", _states, default=(), title="States it may go to"),
+    FileColumn("name", cells.text_up_to(300)),
+    FileColumn("quantity", read_quantity, default=1),
+    FileColumn("status", read_status, default=Status.AVAILABLE, options=(*map(spoken, Status),)),
+    FileColumn("mutual_aid", cells.yes_or_no, default=True, options=cells.YES_OR_NO),
+    FileColumn("latitude", coordinates.read_axis),
+    FileColumn("longitude", coordinates.read_axis),
+    FileColumn("lead_hours", read_lead_hours, default=0),
+    FileColumn("max_days", cells.number(units="d|days?")),
+    FileColumn("max_miles", cells.number(units="mi|miles?")),
+    FileColumn("states", _states, default=(), title="States it may go to"),
     *_words("description", _PARAGRAPH),
-    Column("aliases", read_list, default=()),
-    Column("sharing", cells.one_of(Sharing, SHARING_LABELS), options=tuple(Sharing)),
+    FileColumn("aliases", read_list, default=()),
+    FileColumn("sharing", cells.one_of(Sharing, SHARING_LABELS), options=tuple(Sharing)),
     *_words("home_location present_location", cells.text_up_to(500)),
-    Column("present_latitude", coordinates.within(90)),
-    Column("present_longitude", coordinates.within(180)),
+    FileColumn("present_latitude", coordinates.within(90)),
+    FileColumn("present_longitude", coordinates.within(180)),
     *_words(
         "contact_name contact_phone contact_email manufacturer model serial_number", cells.text_up_to(300)
     ),
-    Column("air_travel", cells.yes_or_no, default=False, title="Can travel by air", options=cells.YES_OR_NO),
+    FileColumn(
+        "air_travel", cells.yes_or_no, default=False, title="Can travel by air", options=cells.YES_OR_NO
+    ),
     *_words("contracts certifications restrictions reimbursement_process", _PARAGRAPH),
     *_words("release_instructions sustainability_needs", _PARAGRAPH),
     *_words("full_name personal_phone personal_email emergency_contact", cells.text_up_to(500)),
-    Column(
+    FileColumn(
         "is_package", cells.yes_or_no, default=False, title="Mission Ready Package", options=cells.YES_OR_NO
     ),
     *_words("mission_statement limitations support_needed", _PARAGRAPH),
-    Column("daily_cost", cells.exact(2, most=10**12)),
-    Column("unit", _LINE, default="", title="Unit counted in"),
-    Column("restock_level", cells.whole_number()),
-    Column("capacity", cells.whole_number()),
+    FileColumn("daily_cost", cells.exact(2, most=10**12)),
+    FileColumn("unit", _LINE, default="", title="Unit counted in"),
+    FileColumn("restock_level", cells.whole_number()),
+    FileColumn("capacity", cells.whole_number()),
     *_words("capacity_unit"),
 ]
 
 # Read to work out something that is kept, and so never exported.
 CLUES = [
-    Column("coordinates", coordinates.read_pair, title="Both coordinates"),
-    Column("utm", coordinates.read_utm, title="UTM reference"),
-    Column("utm_zone", coordinates.read_utm_zone, title="UTM zone"),
-    *(Column(name, cells.number(-(10**8), 10**8, "m|mE|mN")) for name in ("easting", "northing")),
-    Column("usng", title="USNG"),
-    *(Column(name, _LINE) for name in ("address", "city", "county")),
-    Column("state", parse_state),
-    Column("zip", cells.zip_code, title="ZIP code"),
-    *(Column(name, _LINE) for name in ("first_name", "last_name", "credential_number", "lot")),
-    Column("authority", _LINE, title="Issuing authority"),
-    Column("step", cells.one_of(Step), title="Qualification step"),
-    Column("expires", cells.expiry, title="Credential or lot expires"),
+    FileColumn("coordinates", coordinates.read_pair, title="Both coordinates"),
+    FileColumn("utm", coordinates.read_utm, title="UTM reference"),
+    FileColumn("utm_zone", coordinates.read_utm_zone, title="UTM zone"),
+    *(FileColumn(name, cells.number(-(10**8), 10**8, "m|mE|mN")) for name in ("easting", "northing")),
+    FileColumn("usng", title="USNG"),
+    *(FileColumn(name, _LINE) for name in ("address", "city", "county")),
+    FileColumn("state", parse_state),
+    FileColumn("zip", cells.zip_code, title="ZIP code"),
+    *(FileColumn(name, _LINE) for name in ("first_name", "last_name", "credential_number", "lot")),
+    FileColumn("authority", _LINE, title="Issuing authority"),
+    FileColumn("step", cells.one_of(QualificationStage), title="Qualification step"),
+    FileColumn("expires", cells.expiry, title="Credential or lot expires"),
 ]
 
 
 @lru_cache(maxsize=4)
-def inventory_columns(catalogue: Catalogue) -> list[Column]:
+def inventory_columns(catalogue: Catalogue) -> list[FileColumn]:
     columns = [
-        Column("owner", _LINE),
-        Column("id", cells.text_up_to(300), title="ID"),
+        FileColumn("owner", _LINE),
+        FileColumn("id", cells.text_up_to(300), title="ID"),
         PLAIN[0],
         definition_column(catalogue),
-        Column("type", parse_type, options=TYPE_OPTIONS),
+        FileColumn("type", parse_type, options=TYPE_OPTIONS),
         *PLAIN[1:10],
-        Column("members", read_list, default=()),
-        Column("leader", _LINE),
-        Column("kind", cells.one_of(Kind, _KINDS), options=tuple(Kind)),
+        FileColumn("members", read_list, default=()),
+        FileColumn("leader", _LINE),
+        FileColumn("kind", cells.one_of(ResourceKind, _KINDS), options=tuple(ResourceKind)),
         *PLAIN[10:],
-        Column("positions", partial(read_positions, catalogue=catalogue), default=()),
-        Column("lots", read_lots, default=()),
+        FileColumn("positions", partial(read_positions, catalogue=catalogue), default=()),
+        FileColumn("lots", read_lots, default=()),
         *CLUES,
         *map(capability_column, CAPABILITIES.values()),
     ]
     return [replace(column, aliases=aliases_of(column.name)) for column in columns]
 
 
-def definition_column(catalogue: Catalogue) -> Column:
+def definition_column(catalogue: Catalogue) -> FileColumn:
     names = tuple(sorted(entry.name for entry in catalogue.entries.values()))
-    return Column("definition", partial(_read_definition, catalogue), options=names)
+    return FileColumn("definition", partial(_read_definition, catalogue), options=names)
 
 
 def _read_definition(catalogue: Catalogue, text: str) -> str:

@@ -6,7 +6,7 @@ from functools import cache
 from exchange.inventory.importing.listing import suggesting
 from exchange.inventory.importing.listing.listed import Listed
 from exchange.inventory.importing.listing.recognizing import Recognized
-from exchange.typing.catalogue import Catalogue, Kind, Typed, title_of
+from exchange.typing.catalogue import Catalogue, ResourceKind, Typed, title_of
 
 _NUMBER_AT_END = re.compile(r"[\s#-]*\d+\w?$")
 _AMBULANCE = re.compile(r"(type \w+ )?(ambulance|medic( unit)?)", re.IGNORECASE)
@@ -40,7 +40,7 @@ class Grouper:
         own: str,
         readings: tuple[str, ...],
         classes: tuple[str, ...],
-        kind: Kind | None,
+        kind: ResourceKind | None,
         level: int | None,
     ) -> tuple[str, Typed | None]:
         """By a row's own words, or else by its class where nothing in them speaks against that."""

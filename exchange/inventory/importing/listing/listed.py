@@ -7,7 +7,7 @@ from enum import StrEnum
 from typing import Any
 
 from exchange.inventory.importing.listing.columns import PLAIN
-from exchange.inventory.importing.listing.parts import Position
+from exchange.inventory.importing.listing.parts import ListedPosition
 from exchange.typing.catalogue import Typed
 
 _END_OF_SENTENCE = re.compile(r"[\n.]\s")
@@ -54,7 +54,7 @@ class Listed:
     group: str = ""
     suggested: Typed | None = None
     placed_by: Exactness = Exactness.OWNER
-    credentials: tuple[Position, ...] = ()
+    credentials: tuple[ListedPosition, ...] = ()
 
     @property
     def code(self) -> str:
@@ -68,7 +68,7 @@ class Listed:
         described = _END_OF_SENTENCE.split(self.values["description"][:100])[0]
         return f"{described} {self.values['id']}".strip()
 
-    def position(self, typed: Typed) -> Position:
+    def position(self, typed: Typed) -> ListedPosition:
         """The credential that the row's own columns describe."""
         given = {
             "step": self.values["step"],
@@ -76,4 +76,4 @@ class Listed:
             "number": self.values["credential_number"],
             "expires_on": self.values["expires"],
         }
-        return Position(*typed, **{name: value for name, value in given.items() if value})
+        return ListedPosition(*typed, **{name: value for name, value in given.items() if value})

@@ -6,16 +6,16 @@ from datetime import date
 from typing import NamedTuple
 
 from exchange.core.errors import Invalid
-from exchange.inventory.vocabulary import Step
+from exchange.inventory.vocabulary import QualificationStage
 from exchange.sheets import cells
 from exchange.sheets.problems import quoted
-from exchange.typing.catalogue import Catalogue, Kind, Typed, check_type, parse_type
+from exchange.typing.catalogue import Catalogue, ResourceKind, Typed, check_type, parse_type
 
 
-class Position(NamedTuple):
+class ListedPosition(NamedTuple):
     definition: str
     type: int | None = None
-    step: Step = Step.QUALIFIED
+    step: QualificationStage = QualificationStage.QUALIFIED
     authority: str = ""
     number: str = ""
     expires_on: date | None = None
@@ -31,7 +31,7 @@ class ListedLot(NamedTuple):
     expires_on: date | None = None
 
 
-def pack(items: Iterable[str | Position | ListedLot]) -> str:
+def pack(items: Iterable[str | ListedPosition | ListedLot]) -> str:
     """A backslash goes before any separator that is part of the text."""
 
     def escaped(detail: object) -> str:
@@ -50,18 +50,18 @@ def read_list(text: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(_plain(item) for item in _split(text, ";\n") if item))
 
 
-def read_positions(text: str, catalogue: Catalogue) -> tuple[Position, ...]:
+def read_positions(text: str, catalogue: Catalogue) -> tuple[ListedPosition, ...]:
     positions = {}
     for name, level, step, authority, number, expires in _items(text, 6):
         entry = catalogue.find(name)
-        if entry.kind is not Kind.PERSONNEL:
+        if entry.kind is not ResourceKind.PERSONNEL:
             raise ValueError(f"{quoted(name)} is not a position that a person holds.")
         try:
             check_type(entry.name, entry.types, parse_type(level), required=False)
         except Invalid as error:
             raise ValueError(error.message) from None
-        reached = cells.one_of(Step)(step) if step else Step.QUALIFIED
-        position = Position(entry.code, parse_type(level), reached, authority, number, _day(expires))
+        reached = cells.one_of(QualificationStage)(step) if step else QualificationStage.QUALIFIED
+        position = ListedPosition(entry.code, parse_type(level), reached, authority, number, _day(expires))
         positions[position.typed] = position
     return tuple(positions.values())
 

@@ -28,7 +28,7 @@ _ABOUT_STATUS = re.compile(r"status|^stat$|condition|out.?of.?service|^oos$", re
 
 
 @dataclass(frozen=True)
-class Listing:
+class InventoryListing:
     """`attributes` names the custom attributes that the file has a column for."""
 
     resources: list[Listed]
@@ -44,7 +44,7 @@ def read_inventory(
     repeats: Repeats = Repeats.FIRST,
     states: Mapping[str, str] | None = None,
     progress: Progress = unwatched,
-) -> Listing:
+) -> InventoryListing:
     """The rows that read cleanly. `states` is as for `Locator`."""
     recognized = recognize(sheet, inventory_columns(catalogue))
     kept = _report_columns(sheet, recognized, catalogue, problems)
@@ -56,7 +56,7 @@ def read_inventory(
             "Add a row of headings, or say which column it is.",
             column="id",
         )
-        return Listing([], recognized, attributes)
+        return InventoryListing([], recognized, attributes)
     rows = typed_rows(sheet, recognized.found, problems)
     tidy_attributes(sheet, kept, rows, problems)
     reader = _RowReader(recognized, catalogue, problems, states or {})
@@ -64,7 +64,7 @@ def read_inventory(
     resources = settle_repeats(
         reader.read(rows, progress), Repeats.ALL if is_tally else repeats, catalogue, problems
     )
-    return Listing(resources, recognized, attributes)
+    return InventoryListing(resources, recognized, attributes)
 
 
 def _report_columns(

@@ -8,11 +8,11 @@ from functools import cached_property
 from exchange.core.places import is_usng
 from exchange.inventory.importing.listing import headings
 from exchange.sheets.choices import IGNORE, KEEP
-from exchange.sheets.columns import Column, heading_key, match_columns
+from exchange.sheets.columns import FileColumn, heading_key, match_columns
 from exchange.sheets.coordinates import find_pair
 from exchange.sheets.reading import Sheet
 from exchange.sheets.records import NULLS
-from exchange.typing.catalogue import Kind
+from exchange.typing.catalogue import ResourceKind
 
 # An export puts this before a custom attribute whose name could be taken for something else.
 CUSTOM = "custom: "
@@ -37,8 +37,8 @@ class Recognized:
     So is `care`, which says whether an ambulance is ALS or BLS.
     """
 
-    found: dict[int, Column]
-    kind: Kind | None
+    found: dict[int, FileColumn]
+    kind: ResourceKind | None
     classes: list[str]
     branch: str | None
     care: str | None
@@ -48,12 +48,12 @@ class Recognized:
         return frozenset(column.name for column in self.found.values())
 
 
-def recognize(sheet: Sheet, columns: Sequence[Column]) -> Recognized:
+def recognize(sheet: Sheet, columns: Sequence[FileColumn]) -> Recognized:
     return _Recognizer(sheet, columns).recognize()
 
 
 class _Recognizer:
-    def __init__(self, sheet: Sheet, columns: Sequence[Column]) -> None:
+    def __init__(self, sheet: Sheet, columns: Sequence[FileColumn]) -> None:
         self.sheet, self.columns = sheet, {column.name: column for column in columns}
         self.chosen = {one: KEEP for one in sheet.header if one.startswith(CUSTOM)} | {
             **sheet.choices.columns
@@ -184,15 +184,15 @@ class _Recognizer:
         has_personal = bool(self._unmatched(f"{headings.PERSONAL_HEADINGS}, title"))
         return has_role or (has_personal and self._share(self.at["name"], PERSONAL_NAME.fullmatch) > 0.8)
 
-    def _kind(self, has_roles: bool) -> Kind | None:
+    def _kind(self, has_roles: bool) -> ResourceKind | None:
         if has_roles or self._is_roster():
-            return Kind.PERSONNEL
+            return ResourceKind.PERSONNEL
         if "name" not in self.at or self.at.keys() & {"definition", "kind", "manufacturer", "quantity"}:
             return None
         has_premises = "address" in self.at and "description" not in self.at
         is_named_so = _FACILITY.search(self.sheet.header[self.at["name"]])
         if is_named_so or has_premises or self._share(self.at["name"], _FACILITY_NAME.search) > 0.6:
-            return Kind.FACILITY
+            return ResourceKind.FACILITY
         return None
 
     def _free(self) -> list[int]:
@@ -227,7 +227,7 @@ class _Recognizer:
         return len(texts) >= share * len(self.sheet.rows)
 
 
-def _reads(column: Column, text: str) -> bool:
+def _reads(column: FileColumn, text: str) -> bool:
     try:
         column.read(text)
     except ValueError as error:

@@ -7,7 +7,7 @@ from enum import StrEnum
 from exchange.inventory.importing.listing.listed import Listed
 from exchange.inventory.importing.listing.parts import ListedLot
 from exchange.sheets.problems import Problems
-from exchange.typing.catalogue import Catalogue, Kind, Typed
+from exchange.typing.catalogue import Catalogue, ResourceKind, Typed
 
 
 class Repeats(StrEnum):
@@ -69,7 +69,7 @@ def _joins(first: Listed, later: Listed, catalogue: Catalogue) -> bool:
         typed
         and same_person
         and typed not in held
-        and catalogue.entries[typed.definition].kind is Kind.PERSONNEL
+        and catalogue.entries[typed.definition].kind is ResourceKind.PERSONNEL
     ):
         first.credentials += (later.position(typed),)
         return True

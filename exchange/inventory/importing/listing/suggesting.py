@@ -9,7 +9,7 @@ import re
 from collections import defaultdict
 from functools import lru_cache
 
-from exchange.typing.catalogue import Catalogue, Entry, Kind, Typed, parse_type
+from exchange.typing.catalogue import Catalogue, CatalogueEntry, ResourceKind, Typed, parse_type
 
 _PUMPER, _WILDLAND, _AERIAL = "4-508-1276", "X-WILDLAND-ENGINE", "4-508-1273"
 _TENDER = "4-508-1287"
@@ -57,7 +57,7 @@ _NEVER = {"tender", "tiller", "front loader", "ic", "val", "comp", "canteen"}
 _ONLY_NUMBERED, _ONLY_ALONE = {"engine", "tanker", "lift truck"}, {"water", "potable water", "meal", "doctor"}
 
 
-def suggest(catalogue: Catalogue, description: str, kind: Kind | None = None) -> Typed | None:
+def suggest(catalogue: Catalogue, description: str, kind: ResourceKind | None = None) -> Typed | None:
     """The type is given only where the words state it. `kind` is what the file is known to list."""
     text = description[:200].casefold()
     stated = _LEVEL.search(text)
@@ -66,7 +66,7 @@ def suggest(catalogue: Catalogue, description: str, kind: Kind | None = None) ->
     return with_level(catalogue, entry, level) if entry and kind in (None, entry.kind) else None
 
 
-def with_level(catalogue: Catalogue, entry: Entry, level: int | None) -> Typed | None:
+def with_level(catalogue: Catalogue, entry: CatalogueEntry, level: int | None) -> Typed | None:
     """A Type 6 "engine" is a wildland one, and a Type 3 could be either."""
     if entry.code == _PUMPER and level and level > 2:
         return Typed(_WILDLAND, level) if level > 4 and _WILDLAND in catalogue.entries else None
@@ -83,7 +83,7 @@ def needs_a_fire_service(description: str) -> bool:
     return _FIRE_ONLY.search(description.casefold()) is not None
 
 
-def _meant(catalogue: Catalogue, text: str) -> Entry | None:
+def _meant(catalogue: Catalogue, text: str) -> CatalogueEntry | None:
     names, whole = _names(catalogue), _bag(text)
     unnumbered = _bag(_UNIT_NUMBER.sub(" ", text))
     bare = " ".join(word for word in _bag(_FITTINGS.sub(" ", text)).split() if word not in _ASIDE)
@@ -96,7 +96,7 @@ def _meant(catalogue: Catalogue, text: str) -> Entry | None:
 
 
 @lru_cache(maxsize=4)
-def _names(catalogue: Catalogue) -> dict[str, Entry]:
+def _names(catalogue: Catalogue) -> dict[str, CatalogueEntry]:
     meanings = defaultdict(set)
     for entry in catalogue.entries.values():
         for name in (entry.code, entry.name, *entry.aliases, *_FLEET_WORDS.get(entry.code, "").split(",")):

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from exchange.inventory.importing.listing.listed import Listed
-from exchange.inventory.importing.listing.reading import Listing
+from exchange.inventory.importing.listing.reading import InventoryListing
 from exchange.inventory.importing.storing import people
 from exchange.inventory.importing.storing.stored import Key, Stored, stored_resources
-from exchange.inventory.importing.storing.wanting import Wants
+from exchange.inventory.importing.storing.target_state import Wants
 from exchange.inventory.importing.tables import Run
 from exchange.sheets.decoding import clean
 from exchange.sheets.progress import Progress, counted
-from exchange.typing.catalogue import Catalogue, Kind
+from exchange.typing.catalogue import Catalogue, ResourceKind
 
 # What a row may come to set without having a column for it.
 _WORKED_OUT = {"name", "sharing", "quantity", "unit", "latitude", "longitude", "home_location"}
@@ -41,7 +41,7 @@ class Changes:
 
 
 def compare(
-    listing: Listing,
+    listing: InventoryListing,
     owner_of: Callable[[Listed], int],
     run: Run,
     catalogue: Catalogue,
@@ -52,7 +52,7 @@ def compare(
     changes = Changes({(one["owner_id"], one["id"]): one for one in stored})
     wants = Wants(listing, run, catalogue)
     for listed in counted(listing.resources, progress):
-        if listing.recognized.kind is Kind.PERSONNEL:
+        if listing.recognized.kind is ResourceKind.PERSONNEL:
             people.shield_roster_row(listed)
         key = (owner_of(listed), listed.code)
         before = changes.stored.get(key)

@@ -5,15 +5,15 @@ from sqlalchemy import select
 from exchange.core.database import db
 from exchange.inventory import availability
 from exchange.inventory.batches import batches
+from exchange.inventory.hold_models import Hold
 from exchange.inventory.importing.listing.teams import check_teams
 from exchange.inventory.importing.storing.changes import Changes, Edit
 from exchange.inventory.importing.storing.stored import Stored
 from exchange.inventory.models import Resource
-from exchange.inventory.promises import Hold
 from exchange.inventory.vocabulary import Status
 from exchange.sheets.problems import Problems, quoted
 from exchange.typing.capabilities import shortfalls_against
-from exchange.typing.catalogue import Catalogue, Kind
+from exchange.typing.catalogue import Catalogue, ResourceKind
 
 _FIXED_WHILE_PROMISED = ("definition", "type", "members")
 
@@ -62,9 +62,9 @@ def _check_promised(resource: Resource, edit: Edit, problems: Problems) -> None:
 def _check_parts(edit: Edit, after: Stored, catalogue: Catalogue, problems: Problems) -> None:
     row, entry = edit.listed.row, catalogue.entries.get(after["definition"])
     kind = entry.kind if entry else after.get("kind")
-    if edit.values.get("lots") and entry and kind is not Kind.SUPPLY:
+    if edit.values.get("lots") and entry and kind is not ResourceKind.SUPPLY:
         problems.error("Only a supply has lots.", row, "lots")
-    if edit.values.get("positions") and entry and kind is not Kind.PERSONNEL:
+    if edit.values.get("positions") and entry and kind is not ResourceKind.PERSONNEL:
         problems.error("Only a person holds positions.", row, "positions")
     if sum(lot.quantity for lot in after.get("lots", ())) > after.get("quantity", 1):
         problems.error("The quantity is less than its lots add up to.", row, "quantity")

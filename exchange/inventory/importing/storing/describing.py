@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from exchange.inventory.importing.listing.parts import pack
-from exchange.inventory.importing.reports import CHANGES_KEPT, ROWS_SAMPLED, Group, Report
+from exchange.inventory.importing.reports import CHANGES_KEPT, ROWS_SAMPLED, Report, RowGroup
 from exchange.inventory.importing.storing.changes import Changes, Edit, is_same
 from exchange.inventory.importing.storing.stored import Stored
 from exchange.typing.capabilities import CAPABILITIES
@@ -37,7 +37,7 @@ def _is_untyped(edit: Edit, changes: Changes) -> bool:
     return not edit.values.get("definition", changes.stored.get(edit.key, {}).get("definition"))
 
 
-def _groups(edits: list[Edit]) -> list[Group]:
+def _groups(edits: list[Edit]) -> list[RowGroup]:
     """Those with a suggestion first, and the largest first. Rows that disagree leave the point open."""
     sizes, suggestions = Counter(edit.listed.group for edit in edits), dict[str, set[Typed | None]]()
     for edit in edits:
@@ -49,7 +49,7 @@ def _groups(edits: list[Edit]) -> list[Group]:
         )
         definition = definitions.pop() if len(definitions) == 1 else None
         groups.append(
-            Group(description, rows, definition, levels.pop() if definition and len(levels) == 1 else None)
+            RowGroup(description, rows, definition, levels.pop() if definition and len(levels) == 1 else None)
         )
     return sorted(groups, key=lambda group: group.suggested_definition is None)[:GROUPS_KEPT]
 

@@ -3,7 +3,7 @@
 from exchange.inventory.importing.listing.listed import Listed
 from exchange.inventory.importing.listing.reading import private_code
 from exchange.inventory.importing.listing.recognizing import PERSONAL_NAME
-from exchange.typing.catalogue import Entry, key_of
+from exchange.typing.catalogue import CatalogueEntry, key_of
 
 
 def shield_roster_row(listed: Listed) -> None:
@@ -19,7 +19,7 @@ def shield_roster_row(listed: Listed) -> None:
         listed.attributes["Home address"] = values.pop("home_location")
 
 
-def shield_name(listed: Listed, position: Entry) -> None:
+def shield_name(listed: Listed, position: CatalogueEntry) -> None:
     """In any file, a name like "Ann Lee" on a position is the person's own; "Paramedic 4" is a label."""
     values = listed.values
     name = values["name"]

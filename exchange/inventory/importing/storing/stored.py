@@ -9,7 +9,7 @@ from sqlalchemy.orm import aliased
 
 from exchange.core.database import db
 from exchange.inventory.importing.listing.columns import PLAIN
-from exchange.inventory.importing.listing.parts import ListedLot, Position
+from exchange.inventory.importing.listing.parts import ListedLot, ListedPosition
 from exchange.inventory.models import Lot, Qualification, Resource, team_members
 from exchange.typing.models import Definition
 
@@ -55,10 +55,12 @@ def _members(owned: ColumnElement[bool]) -> dict[int, list[str]]:
     return _gathered(rows.where(owned).order_by(Resource.code), str)
 
 
-def _positions(owned: ColumnElement[bool]) -> dict[int, list[Position]]:
-    details = (getattr(Qualification, name) for name in Position._fields[1:])
+def _positions(owned: ColumnElement[bool]) -> dict[int, list[ListedPosition]]:
+    details = (getattr(Qualification, name) for name in ListedPosition._fields[1:])
     rows = select(Qualification.resource_id, Definition.code, *details).join(Qualification.definition)
-    return _gathered(rows.join(Qualification.resource).where(owned).order_by(Qualification.id), Position)
+    return _gathered(
+        rows.join(Qualification.resource).where(owned).order_by(Qualification.id), ListedPosition
+    )
 
 
 def _lots(owned: ColumnElement[bool]) -> dict[int, list[ListedLot]]:

@@ -14,32 +14,32 @@ from exchange.core.words import count_of
 from exchange.directory.models import Organization
 from exchange.inventory.importing.listing.columns import TEMPLATE_NAMES, inventory_columns
 from exchange.inventory.importing.listing.listed import Listed
-from exchange.inventory.importing.listing.reading import Listing, read_inventory
+from exchange.inventory.importing.listing.reading import InventoryListing, read_inventory
 from exchange.inventory.importing.reports import Report
 from exchange.inventory.importing.storing.changes import Changes, compare
 from exchange.inventory.importing.storing.conflicts import check_changes
 from exchange.inventory.importing.storing.describing import report_on
 from exchange.inventory.importing.storing.exporting import exported_rows
 from exchange.inventory.importing.storing.saving import lock_inventories, save
-from exchange.inventory.importing.tables import Run, Table
+from exchange.inventory.importing.tables import ImportTable, Run
 from exchange.inventory.models import Resource
 from exchange.sheets.choices import IGNORE, KEEP
-from exchange.sheets.columns import Column, match_columns
+from exchange.sheets.columns import FileColumn, match_columns
 from exchange.sheets.problems import Problems, quoted
 from exchange.sheets.progress import Progress, part_of
 from exchange.sheets.reading import Sheet
 from exchange.typing.definitions import current_catalogue
 
 
-class ResourcesTable(Table):
+class ResourcesTable(ImportTable):
     name, title, noun = "resources", "Resources", "resource"
     permission, home = Permission.KEEP_INVENTORY, "inventory.list_resources"
     long_from, keeps_other_columns = 500_000, True
 
-    def columns(self) -> Sequence[Column]:
+    def columns(self) -> Sequence[FileColumn]:
         return inventory_columns(current_catalogue())
 
-    def template_columns(self) -> Sequence[Column]:
+    def template_columns(self) -> Sequence[FileColumn]:
         columns = {column.name: column for column in self.columns()}
         return [columns[name] for name in TEMPLATE_NAMES]
 
@@ -77,7 +77,7 @@ class ResourcesTable(Table):
 
 
 def checked_changes(
-    listing: Listing, owner_of: Callable[[Listed], int], run: Run, progress: Progress
+    listing: InventoryListing, owner_of: Callable[[Listed], int], run: Run, progress: Progress
 ) -> Changes:
     changes = compare(listing, owner_of, run, current_catalogue(), progress)
     if not run.problems.errors:  # a row that could not be read would seem a missing member
@@ -86,8 +86,8 @@ def checked_changes(
 
 
 def _without_owners(
-    sheet: Sheet, columns: Sequence[Column], owner: Organization, problems: Problems
-) -> tuple[Sheet, dict[int, Column]]:
+    sheet: Sheet, columns: Sequence[FileColumn], owner: Organization, problems: Problems
+) -> tuple[Sheet, dict[int, FileColumn]]:
     """Only one's own resources can be imported. An "Owner" that names no organization is a department."""
     found = match_columns(sheet.header, columns, sheet.choices.columns)
     index = next((index for index, column in found.items() if column.name == "owner"), None)

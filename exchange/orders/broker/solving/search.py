@@ -16,7 +16,7 @@ MOST_PAIRS_TO_PROVE = 12_000
 CORE_TOLERANCE = 0.004  # of the cost, in a part too large to prove
 
 
-class Search:
+class PlanSearch:
     """`sent` is always a valid answer, and `bound` a score that no answer beats."""
 
     def __init__(self, program: Program, deadline: float) -> None:

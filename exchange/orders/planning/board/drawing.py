@@ -4,7 +4,7 @@ from collections import Counter
 
 from exchange.core.words import count_of
 from exchange.incidents.urls import incident_url
-from exchange.orders.planning.board.overview import Overview, Source
+from exchange.orders.planning.board.overview import Overview, ProposedSource
 from exchange.ui.maps import Map, Marker, Route
 
 MOST_ROUTES = 400
@@ -12,7 +12,7 @@ MOST_ROUTES = 400
 
 def map_of(overview: Overview) -> Map:
     """A route for each place and incident. On a crowded board, those that carry the most."""
-    moving: Counter[tuple[Source, int]] = Counter()
+    moving: Counter[tuple[ProposedSource, int]] = Counter()
     short: Counter[int] = Counter()
     for line in overview.lines:
         if outcome := overview.outcomes.get(line.id):

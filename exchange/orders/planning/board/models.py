@@ -13,7 +13,7 @@ from exchange.core.access import Actor, Guarded
 from exchange.core.database import Record
 
 
-class Move(NamedTuple):
+class StoredProposal(NamedTuple):
     """A proposal, as it is stored."""
 
     resource_id: int
@@ -26,7 +26,7 @@ class Move(NamedTuple):
 class Outcome:
     """What a plan has for one line. `reasons` give counts and name no resource."""
 
-    moves: list[Move]
+    moves: list[StoredProposal]
     short: int
     reasons: list[str]
 
@@ -54,7 +54,9 @@ class BoardPlan(Record):
     @cached_property
     def outcomes(self) -> Mapping[int, Outcome]:
         return {
-            int(line_id): Outcome([Move(*move) for move in one["moves"]], one["short"], one["reasons"])
+            int(line_id): Outcome(
+                [StoredProposal(*move) for move in one["moves"]], one["short"], one["reasons"]
+            )
             for line_id, one in self.lines.items()
         }
 

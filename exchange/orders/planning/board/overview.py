@@ -18,14 +18,14 @@ from exchange.inventory.models import Resource
 from exchange.orders.models import Line, Order
 from exchange.orders.planning.board.models import BoardPlan, Outcome
 from exchange.orders.planning.board.plans import is_stale, latest_plan, waiting_plan
+from exchange.orders.planning.broker_input import LATITUDE, LONGITUDE
 from exchange.orders.planning.needs import open_lines
-from exchange.orders.planning.situations import LATITUDE, LONGITUDE
 from exchange.orders.vocabulary import Priority
 
 BY_PRIORITY = case({str(priority): place for place, priority in enumerate(Priority)}, value=Line.priority)
 
 
-class Source(NamedTuple):
+class ProposedSource(NamedTuple):
     name: str
     owner: str
     point: Point | None
@@ -65,13 +65,13 @@ class Overview:
         }
 
     @cached_property
-    def sources(self) -> Mapping[int, Source]:
+    def sources(self) -> Mapping[int, ProposedSource]:
         """Each proposed resource, by its ID."""
         ids = (move.resource_id for outcome in self._planned.values() for move in outcome.moves)
         columns = (Resource.id, Resource.name, Organization.name, LATITUDE, LONGITUDE)
         seen = visible(Resource, self._actor).join(Resource.owner).with_only_columns(*columns)
         return {
-            key: Source(name, owner, point_at(latitude, longitude))
+            key: ProposedSource(name, owner, point_at(latitude, longitude))
             for batch in batches(ids)
             for key, name, owner, latitude, longitude in db.session.execute(
                 seen.where(Resource.id.in_(batch))

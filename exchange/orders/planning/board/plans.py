@@ -16,9 +16,9 @@ from exchange.core.outbox import LEASE, enqueue
 from exchange.core.settings import current_settings
 from exchange.orders.broker.records import Plan, Situation
 from exchange.orders.models import Line
-from exchange.orders.planning.board.models import BoardPlan, Move
+from exchange.orders.planning.board.models import BoardPlan, StoredProposal
+from exchange.orders.planning.broker_input import situation_for
 from exchange.orders.planning.needs import exercise_of, needs_of, open_lines
-from exchange.orders.planning.situations import situation_for
 
 FRESH_FOR = timedelta(minutes=5)
 KEPT_FOR = timedelta(minutes=30)
@@ -95,7 +95,7 @@ def _outcomes(plan: Plan) -> dict[str, Any]:
     outcomes: dict[str, Any] = defaultdict(lambda: {"moves": [], "short": 0, "reasons": []})
     for one in plan.proposals:
         arrives_at = one.arrives_at.isoformat(timespec="seconds")
-        move = Move(cast(int, one.unit.key), one.quantity, arrives_at, round(one.miles, 1))
+        move = StoredProposal(cast(int, one.unit.key), one.quantity, arrives_at, round(one.miles, 1))
         outcomes[str(one.need.key)]["moves"].append(move)
     for gap in plan.gaps:
         reasons = [gap.summary, *(remedy.text for remedy in gap.remedies)]

@@ -10,7 +10,7 @@ from exchange.inventory.models import Resource
 from exchange.orders import offers
 from exchange.orders.broker.records import Situation
 from exchange.orders.models import Line
-from exchange.orders.planning.board.models import BoardPlan, Move
+from exchange.orders.planning.board.models import BoardPlan, StoredProposal
 from exchange.orders.planning.board.overview import Overview, board_lines
 from exchange.orders.planning.board.plans import plan_again, situations_of
 
@@ -45,7 +45,7 @@ def send_plan(actor: Actor, *, plan_id: int) -> Sent:
     return Sent(len(allowed), tried - len(allowed), overview.requests - tried)
 
 
-def _first_turn(moves: Mapping[int, list[Move]]) -> dict[int, list[Move]]:
+def _first_turn(moves: Mapping[int, list[StoredProposal]]) -> dict[int, list[StoredProposal]]:
     turn, count = {}, 0
     for line_id, of_line in moves.items():
         if count < MOST_AT_ONCE:
@@ -53,7 +53,9 @@ def _first_turn(moves: Mapping[int, list[Move]]) -> dict[int, list[Move]]:
     return turn
 
 
-def _still_allowed(situation: Situation, moves: Mapping[int, list[Move]]) -> Iterator[tuple[int, int, int]]:
+def _still_allowed(
+    situation: Situation, moves: Mapping[int, list[StoredProposal]]
+) -> Iterator[tuple[int, int, int]]:
     from exchange.orders.broker.rechecking import still_allowed
 
     planned = {

@@ -3,14 +3,14 @@
 from typing import Any
 
 from exchange.inventory.importing.listing.listed import Listed
-from exchange.inventory.importing.listing.parts import Position
-from exchange.inventory.importing.listing.reading import Listing
+from exchange.inventory.importing.listing.parts import ListedPosition
+from exchange.inventory.importing.listing.reading import InventoryListing
 from exchange.inventory.importing.storing import people
 from exchange.inventory.importing.storing.stored import PARTS, PLAIN_NAMES, Stored
 from exchange.inventory.importing.tables import Run
 from exchange.inventory.vocabulary import Sharing
 from exchange.typing.capabilities import CAPABILITIES
-from exchange.typing.catalogue import Catalogue, Entry, Kind, Typed
+from exchange.typing.catalogue import Catalogue, CatalogueEntry, ResourceKind, Typed
 
 _AS_GIVEN = frozenset({*PLAIN_NAMES, *PARTS, "leader"}) - {"name", "sharing"}
 _CREDENTIAL = {
@@ -29,7 +29,7 @@ _NOTHING_STORED: Stored = {
 
 
 class Wants:
-    def __init__(self, listing: Listing, run: Run, catalogue: Catalogue) -> None:
+    def __init__(self, listing: InventoryListing, run: Run, catalogue: Catalogue) -> None:
         self.run, self.catalogue, self.headings = run, catalogue, listing.attributes
         names = listing.recognized.names
         self.measured = [key for key in CAPABILITIES if key in names]
@@ -39,7 +39,7 @@ class Wants:
         before = stored or _NOTHING_STORED
         typed = self._typed(listed, before)
         entry = self.catalogue.entries[typed.definition] if typed else None
-        is_person = entry is not None and entry.kind is Kind.PERSONNEL
+        is_person = entry is not None and entry.kind is ResourceKind.PERSONNEL
         if entry and is_person and listed.values["name"] != before.get("name"):
             people.shield_name(listed, entry)
         wanted = {name: value for name, value in listed.values.items() if name in _AS_GIVEN}
@@ -97,11 +97,13 @@ class Wants:
         merged = before["capabilities"] | {key: listed.values[key] for key in self.measured}
         return {key: amount for key, amount in merged.items() if amount is not None}
 
-    def _positions(self, listed: Listed, typed: Typed, held: tuple[Position, ...]) -> tuple[Position, ...]:
+    def _positions(
+        self, listed: Listed, typed: Typed, held: tuple[ListedPosition, ...]
+    ) -> tuple[ListedPosition, ...]:
         stated = [listed.position(typed)] if any(listed.values[name] for name in self.credential) else []
         return tuple({one.typed: one for one in (*held, *stated, *listed.credentials)}.values())
 
 
-def _label(listed: Listed, position: Entry) -> str:
+def _label(listed: Listed, position: CatalogueEntry) -> str:
     is_named = listed.values["name"] or listed.name != listed.code
     return listed.name if is_named else f"{position.name} {listed.code}"

@@ -6,7 +6,7 @@ from exchange.core import clock
 from exchange.core.access import Actor
 from exchange.core.database import lock
 from exchange.core.errors import Conflict
-from exchange.orders import fit, offers, orders, promises
+from exchange.orders import fit, offer_holds, offers, orders
 from exchange.orders.models import Line, Offer
 
 
@@ -26,14 +26,14 @@ def reinstate(offer: Offer, actor: Actor, reason: str) -> None:
     orders.recount(offer.line.order, actor)
 
 
-def bind_onward(previous: Offer, line: Line, actor: Actor, at: datetime | None = None) -> Offer:
+def accept_for_next_line(previous: Offer, line: Line, actor: Actor, at: datetime | None = None) -> Offer:
     """Commit a unit that is out to another incident's line, without its going home."""
     orders.lock_open(line, previous.quantity)
     if line.order.incident.exercise != previous.line.order.incident.exercise:
         raise Conflict("A unit cannot move between an exercise and a real incident.", field="line_id")
     offer = offers.new_offer(line, previous.resource, previous.quantity)
     offer.previous = previous
-    promises.carry_over(offer, previous, at or clock.now())
+    offer_holds.carry_over(offer, previous, at or clock.now())
     offer.deviations = fit.deviations(offer)
     offers.record_offer(offer, actor)
     return offers.bind(offer, actor)

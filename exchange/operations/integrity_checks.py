@@ -9,8 +9,8 @@ from sqlalchemy.orm import joinedload
 from exchange.core.database import db
 from exchange.directory.models import Organization
 from exchange.incidents.models import Incident
+from exchange.inventory.hold_models import Hold, HoldState
 from exchange.inventory.models import Resource
-from exchange.inventory.promises import Hold, HoldState
 from exchange.inventory.windows import BEGINNING, FOREVER, Taken, most_taken
 from exchange.missions.models import UNFINISHED, Mission, MissionState
 from exchange.orders.models import Line, Offer, OfferState, Order

@@ -4,10 +4,10 @@ from exchange.core import events
 from exchange.core import fields as f
 from exchange.core.access import Actor
 from exchange.interop.edxl.messages import MessageKind
+from exchange.interop.peers.messages.movements import mission_in
+from exchange.interop.peers.messages.offers import PeerOfferStep
 from exchange.interop.peers.protocol import Facts, MessageType, Received
-from exchange.interop.peers.sending import peer_to_tell, tell_of
-from exchange.interop.peers.steps.movements import mission_in
-from exchange.interop.peers.steps.offers import PeerOfferStep
+from exchange.interop.peers.sending import peer_to_send_to, send_about
 from exchange.missions.changes import extensions, pending
 from exchange.missions.changes.models import ChangeState, Extension
 from exchange.missions.events import EXTENSION_WITHDRAWN
@@ -20,14 +20,14 @@ class PeerExtension(PeerOfferStep):
 
 
 def send_question_or_refusal(mission: Mission, actor: Actor, event: events.Event) -> None:
-    if peer_to_tell(mission.offer, actor):
+    if peer_to_send_to(mission.offer, actor):
         until = Extension.of(mission)[-1].until
-        tell_of(mission.offer, event.kind.partition(".")[2], actor, until=until, note=event.note)
+        send_about(mission.offer, event.kind.partition(".")[2], actor, until=until, note=event.note)
 
 
 def send_consent(mission: Mission, actor: Actor, _: events.Event) -> None:
-    if peer_to_tell(mission.offer, actor) and not support_agreement_of(mission.offer):
-        tell_of(mission.offer, "extend", actor, until=mission.until)
+    if peer_to_send_to(mission.offer, actor) and not support_agreement_of(mission.offer):
+        send_about(mission.offer, "extend", actor, until=mission.until)
 
 
 def be_asked(received: Received, facts: Facts) -> None:

@@ -15,14 +15,14 @@ from exchange.core.database import db
 from exchange.core.places import point_at
 from exchange.directory.models import Agreement, Lineage, Organization, agreement_members
 from exchange.inventory.batches import BATCH, batches
+from exchange.inventory.hold_models import Blackout
 from exchange.inventory.models import Lot, Qualification, Resource
-from exchange.inventory.promises import Blackout
 from exchange.inventory.trips import current_rules
-from exchange.inventory.vocabulary import Status, Step
+from exchange.inventory.vocabulary import QualificationStage, Status
 from exchange.inventory.windows import FOREVER, Taken, end_of
 from exchange.orders.broker.records import Cover, Need, Situation, Unit
 from exchange.orders.planning.commitments import Commitments, members_of
-from exchange.typing.catalogue import Kind, Typed
+from exchange.typing.catalogue import ResourceKind, Typed
 from exchange.typing.definitions import current_catalogue
 from exchange.typing.models import Definition
 
@@ -142,12 +142,12 @@ def _positions(rows: dict[int, Any], typed: Callable[..., Typed]) -> dict[int, d
     recorded = select(Qualification.resource_id, *columns).join(Qualification.resource)
     held: dict[int, dict[Typed, datetime]] = {}
     for key, definition_id, level, step, expires_on in _about(
-        rows, recorded.where(Resource.of_kind(Kind.PERSONNEL))
+        rows, recorded.where(Resource.of_kind(ResourceKind.PERSONNEL))
     ):
         own = typed(rows[key].definition_id, rows[key].type)
         positions = held.setdefault(key, {own: FOREVER} if own else {})
         positions[typed(definition_id, level)] = end_of(expires_on, rows[key].timezone)
-        if step is Step.TRAINEE:
+        if step is QualificationStage.TRAINEE:
             del positions[typed(definition_id, level)]
     return held
 

@@ -10,14 +10,14 @@ from exchange.core import clock, times
 from exchange.core import fields as f
 from exchange.core.database import db
 from exchange.directory.models import Organization
-from exchange.interop.peers import links, listed, stand_ins
+from exchange.interop.peers import links, listed, remote_organizations
 from exchange.interop.peers.fields import key, name, optional, organizations, words
 from exchange.interop.peers.protocol import Facts, MessageType, Received
 from exchange.inventory import availability
 from exchange.inventory.models import READINESS, Resource
-from exchange.inventory.vocabulary import Status, Step
+from exchange.inventory.vocabulary import QualificationStage, Status
 from exchange.inventory.windows import BEGINNING, Taken
-from exchange.typing.catalogue import Kind
+from exchange.typing.catalogue import ResourceKind
 from exchange.typing.schemas import Capabilities
 
 MOST_IN_A_MESSAGE = 500
@@ -55,7 +55,7 @@ class PeerListing(f.Schema):
     description = words()
     definition = optional(f.Text)
     type = optional(f.Count, 1, 99)
-    kind = f.Choice(Kind, required=True)
+    kind = f.Choice(ResourceKind, required=True)
     capabilities = Capabilities(load_default=dict)
     quantity = f.Count(0, required=True)
     status = f.Choice(Status, required=True)
@@ -90,7 +90,7 @@ def take_inventory(received: Received, facts: Facts) -> None:
     """Even one with no changes says that the rest is still right."""
     received.check_actual()
     peer = received.peer
-    stand_ins.keep(peer, facts["organizations"])
+    remote_organizations.keep(peer, facts["organizations"])
     listed.take_off(peer, facts["removed"])
     listed.keep(peer, facts["resources"], is_shared=True)
     db.session.execute(update(Organization).filter_by(peer_id=peer.id).values(listed_at=received.as_of))
@@ -115,7 +115,7 @@ def _listing(resource: Resource, members: list[Resource], spans: dict[int, list[
         "positions": [
             {"definition": one.definition.code, "type": one.type, "expires_on": one.expires_on}
             for one in resource.qualifications
-            if one.step is not Step.TRAINEE
+            if one.step is not QualificationStage.TRAINEE
         ],
         "busy": [*map(_busy, taken)],
     }

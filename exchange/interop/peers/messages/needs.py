@@ -11,7 +11,7 @@ from exchange.core.errors import Conflict, NotFound
 from exchange.directory.agreements import agreement_between
 from exchange.directory.models import Organization
 from exchange.incidents.models import Incident
-from exchange.interop.peers import links, stand_ins
+from exchange.interop.peers import links, remote_organizations
 from exchange.interop.peers.fields import key, name, optional, organizations, words
 from exchange.interop.peers.models import Peer
 from exchange.interop.peers.protocol import Facts, Received
@@ -85,7 +85,7 @@ def need_of(peer: Peer, line: Line) -> Facts:
         "quantity": committed + (line.gap if line.state is LineState.OPEN else 0),
     }
     return {
-        "organizations": stand_ins.described([order.requester]),
+        "organizations": remote_organizations.described([order.requester]),
         "requester": order.requester.code,
         "incident": _said(peer, incident, *_INCIDENT),
         "order": _said(peer, order, "number", *_ORDER) | {"is_open": order.state in _LIVE},
@@ -95,8 +95,8 @@ def need_of(peer: Peer, line: Line) -> Facts:
 
 def keep(received: Received, facts: Facts) -> Line:
     """Make or update our copy of a peer's line. Its order is left locked."""
-    stand_ins.keep(received.peer, facts["organizations"])
-    requester = stand_ins.stand_in(received.peer, facts["requester"])
+    remote_organizations.keep(received.peer, facts["organizations"])
+    requester = remote_organizations.remote_organization(received.peer, facts["requester"])
     order = _keep_order(received, _keep_incident(received, requester, facts["incident"]), facts["order"])
     actor = received.acting_for(order.requester)
     line = _keep_line(received.peer, order, actor, facts["line"])
@@ -166,7 +166,7 @@ def _keep_order(received: Received, incident: Incident, facts: Facts) -> Order:
     said, actor = {one: facts[one] for one in _ORDER}, received.acting_for(incident.requester)
     if order := received.look_up(Order, facts["key"]):
         _check_belongs(order.incident is incident, order)
-        orders.take_turn(order)
+        orders.lock_order(order)
         if changed := _change(order, said):
             events.record(order, "amend", actor, f"Amended {order}", detail={"changed": changed})
             notices.order_amended(order, changed)

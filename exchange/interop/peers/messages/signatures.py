@@ -5,9 +5,9 @@ from exchange.core import fields as f
 from exchange.core.access import Actor
 from exchange.core.errors import Conflict
 from exchange.interop.peers.fields import words
+from exchange.interop.peers.messages.offers import PeerOfferStep
 from exchange.interop.peers.protocol import Facts, MessageType, Received
-from exchange.interop.peers.sending import tell_of
-from exchange.interop.peers.steps.offers import PeerOfferStep
+from exchange.interop.peers.sending import send_about
 from exchange.missions.changes.models import ChangeState
 from exchange.missions.changes.pending import pending_extension
 from exchange.missions.commitment import mission_of
@@ -28,7 +28,7 @@ class PeerTerms(PeerOfferStep):
 
 def send_terms(agreement: SupportAgreement, actor: Actor, event: events.Event) -> None:
     revision = agreement.revisions[-1]
-    tell_of(
+    send_about(
         agreement.offer,
         f"{event.kind.partition('.')[2]}_terms",
         actor,

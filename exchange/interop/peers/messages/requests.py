@@ -14,12 +14,12 @@ from exchange.directory.models import Agreement, Organization
 from exchange.directory.organizations import state_of
 from exchange.incidents.models import Incident
 from exchange.interop.edxl.messages import MessageKind
-from exchange.interop.peers import links, publishing, stand_ins
+from exchange.interop.peers import links, publishing, remote_organizations
 from exchange.interop.peers.fields import key, name, words
-from exchange.interop.peers.models import Link, Peer, PeerState
+from exchange.interop.peers.messages import needs
+from exchange.interop.peers.models import Peer, PeerLink, PeerState
 from exchange.interop.peers.protocol import Facts, MessageType, Received
-from exchange.interop.peers.sending import peer_to_tell, send
-from exchange.interop.peers.steps import needs
+from exchange.interop.peers.sending import peer_to_send_to, send
 from exchange.inventory.models import Resource
 from exchange.notifications.notices import notify
 from exchange.orders import offers, orders
@@ -43,7 +43,7 @@ class PeerCall(needs.PeerNeed):
 
 
 def send_request(offer: Offer, actor: Actor, _: events.Event) -> None:
-    if peer := peer_to_tell(offer, actor):
+    if peer := peer_to_send_to(offer, actor):
         named = {"offer": links.key_for(peer, offer), "resource": links.key_for(peer, offer.resource)}
         facts = _latest_need(peer, offer.line) | named | {"quantity": offer.quantity}
         send(peer, "request", facts, actor, about=offer)
@@ -53,7 +53,7 @@ def send_call(line: Line, actor: Actor, _: events.Event) -> None:
     called = select(Organization).join(calls.Call, calls.Call.owner_id == Organization.id)
     owners = db.session.scalars(called.where(calls.Call.line_id == line.id)).all()
     for peer in _peers_for(line):
-        if codes := [stand_ins.code_at_home(one) for one in owners if one.peer_id == peer.id]:
+        if codes := [remote_organizations.code_at_home(one) for one in owners if one.peer_id == peer.id]:
             send(peer, "call", _latest_need(peer, line) | {"owners": codes}, actor, about=line)
 
 
@@ -67,7 +67,9 @@ def send_escalation(line: Line, actor: Actor, event: events.Event) -> None:
 def send_changed_lines(subject: AboutLines, actor: Actor, _: events.Event) -> None:
     """Send an update for each of these lines that differs from what a peer was last told."""
     lines = _lines_of(subject)
-    told = select(Link).where(Link.kind == Line.__tablename__, Link.record_id.in_(lines), Link.digest != "")
+    told = select(PeerLink).where(
+        PeerLink.kind == Line.__tablename__, PeerLink.record_id.in_(lines), PeerLink.digest != ""
+    )
     for link in db.session.scalars(told).all():
         line, before = db.session.get_one(Line, link.record_id), link.digest
         need = _latest_need(link.peer, line)
@@ -124,7 +126,7 @@ def refuse_between_two_peers(offer: Offer, _: Actor, __: events.Event) -> None:
 
 
 def require_same_agreement(offer: Offer, actor: Actor, _: events.Event) -> None:
-    if peer := peer_to_tell(offer, actor):
+    if peer := peer_to_send_to(offer, actor):
         needs.check_agreed(peer, offer.line, offer.provider)
 
 

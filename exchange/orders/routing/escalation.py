@@ -15,7 +15,7 @@ from exchange.orders import offers, orders
 from exchange.orders.events import LINE_BROADCAST, LINE_ESCALATED, OWNERS_CALLED
 from exchange.orders.models import Line
 from exchange.orders.notices import marked, need_in_words
-from exchange.orders.planning.candidates import Choice, next_best
+from exchange.orders.planning.candidates import NextBest, next_best
 from exchange.orders.routing import calls
 from exchange.orders.vocabulary import Tier
 
@@ -40,7 +40,7 @@ def ask_owners(line: Line, actor: Actor, *, owner_ids: Sequence[int]) -> Line:
     return line
 
 
-def ask_for(line: Line, actor: Actor, choices: Sequence[Choice], wanted: int) -> int:
+def ask_for(line: Line, actor: Actor, choices: Sequence[NextBest], wanted: int) -> int:
     """Send requests for the first of these choices, up to so many units. Returns how many were asked for."""
     asked = 0
     for choice in choices:

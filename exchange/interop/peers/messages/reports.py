@@ -7,12 +7,12 @@ from exchange.core.database import add
 from exchange.core.errors import Conflict
 from exchange.core.words import count_of
 from exchange.interop.edxl.messages import MessageKind
-from exchange.interop.peers import links, stand_ins
+from exchange.interop.peers import links, remote_organizations
 from exchange.interop.peers.fields import key, name, optional, words
+from exchange.interop.peers.messages.movements import PeerMovement, mission_in
+from exchange.interop.peers.messages.offers import PeerOfferStep
 from exchange.interop.peers.protocol import Facts, MessageType, Received
-from exchange.interop.peers.sending import peer_to_tell, tell_of
-from exchange.interop.peers.steps.movements import PeerMovement, mission_in
-from exchange.interop.peers.steps.offers import PeerOfferStep
+from exchange.interop.peers.sending import peer_to_send_to, send_about
 from exchange.missions.board.models import Card
 from exchange.missions.crew.reports import report_position
 from exchange.missions.demobilization.check_out import report_damage
@@ -71,7 +71,7 @@ class PeerDamage(PeerMovement):
 
 def send_travel(mission: Mission, actor: Actor, event: events.Event) -> None:
     travel = {one: getattr(mission, one) for one in _TRAVEL}
-    tell_of(mission.offer, "travel", actor, summary=event.summary, **travel)
+    send_about(mission.offer, "travel", actor, summary=event.summary, **travel)
 
 
 def take_travel(received: Received, facts: Facts) -> None:
@@ -83,12 +83,12 @@ def take_travel(received: Received, facts: Facts) -> None:
 
 
 def send_position(mission: Mission, actor: Actor, event: events.Event) -> None:
-    if peer_to_tell(mission.offer, actor):
+    if peer_to_send_to(mission.offer, actor):
         card = Card.of(mission)
         is_new = card.located_at == event.occurred_at
         point = {"latitude": card.latitude, "longitude": card.longitude} if is_new else {}
         if point or event.note:
-            tell_of(mission.offer, "position", actor, at=event.occurred_at, note=event.note, **point)
+            send_about(mission.offer, "position", actor, at=event.occurred_at, note=event.note, **point)
 
 
 def take_position(received: Received, facts: Facts) -> None:
@@ -100,10 +100,12 @@ def take_position(received: Received, facts: Facts) -> None:
 
 def send_roster(mission: Mission, actor: Actor, _: events.Event) -> None:
     """Names are the provider's own business until the unit has left home."""
-    peer = stand_ins.peer_of(mission.requester)
+    peer = remote_organizations.peer_of(mission.requester)
     if peer and (entries := RosterEntry.of(mission)):
         named = [{"key": links.key_for(peer, one)} | {n: getattr(one, n) for n in _ENTRY} for one in entries]
-        tell_of(mission.offer, "roster", SYSTEM if stand_ins.is_stand_in(actor) else actor, entries=named)
+        send_about(
+            mission.offer, "roster", SYSTEM if remote_organizations.is_remote(actor) else actor, entries=named
+        )
 
 
 def take_roster(received: Received, facts: Facts) -> None:
@@ -125,7 +127,7 @@ def take_roster(received: Received, facts: Facts) -> None:
 
 def send_use(mission: Mission, actor: Actor, event: events.Event) -> None:
     used = {"fate": Fate(event.detail["fate"]), "quantity": event.detail["quantity"]}
-    tell_of(mission.offer, "use", actor, at=event.occurred_at, note=event.note, **used)
+    send_about(mission.offer, "use", actor, at=event.occurred_at, note=event.note, **used)
 
 
 def take_use(received: Received, facts: Facts) -> None:
@@ -135,10 +137,10 @@ def take_use(received: Received, facts: Facts) -> None:
 
 
 def send_damage(mission: Mission, actor: Actor, _: events.Event) -> None:
-    if peer_to_tell(mission.offer, actor):
+    if peer_to_send_to(mission.offer, actor):
         damage = Damage.of(mission)[-1]
         said = {"item": damage.item, "note": damage.description, "estimate": damage.estimate}
-        tell_of(mission.offer, "damage", actor, at=damage.at, **said)
+        send_about(mission.offer, "damage", actor, at=damage.at, **said)
 
 
 def take_damage(received: Received, facts: Facts) -> None:

@@ -8,7 +8,7 @@ from exchange.missions.models import Mission
 from exchange.notifications.notices import notify
 
 
-def tell(
+def notify_parties(
     mission: Mission,
     organization_ids: Iterable[int],
     title: str,
@@ -23,7 +23,9 @@ def tell(
         notify(one, Permission.TRACK, title, about=mission, path=path, body=words, urgent=urgent, once=once)
 
 
-def tell_others(mission: Mission, actor: Actor, title: str, body: str = "", *, urgent: bool = False) -> None:
+def notify_other_side(
+    mission: Mission, actor: Actor, title: str, body: str = "", *, urgent: bool = False
+) -> None:
     """Tell whichever side did not take the step."""
     others = [one for one in (mission.provider_id, mission.requester_id) if one != actor.organization_id]
-    tell(mission, others, title, body, urgent=urgent)
+    notify_parties(mission, others, title, body, urgent=urgent)

@@ -18,7 +18,7 @@ from exchange.orders.models import Line, Offer, OfferState, Order
 _HOUR = timedelta(hours=1)
 
 
-def promise(offer: Offer, actor: Actor, arrives_at: datetime | None, keep_back_override: str) -> None:
+def place_hold(offer: Offer, actor: Actor, arrives_at: datetime | None, keep_back_override: str) -> None:
     """Work out the trip, and take the units from departure until they would be home."""
     line, now = offer.line, clock.now()
     trip = _trip(offer, actor, arrives_at)

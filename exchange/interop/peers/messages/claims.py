@@ -13,16 +13,16 @@ from exchange.core.errors import Conflict, Invalid
 from exchange.directory.models import Organization
 from exchange.interop.peers import links
 from exchange.interop.peers.fields import key, name, optional, words
+from exchange.interop.peers.messages import rates
+from exchange.interop.peers.messages.movements import mission_in
 from exchange.interop.peers.models import Peer
 from exchange.interop.peers.protocol import Facts, MessageType, Received
 from exchange.interop.peers.sending import send
-from exchange.interop.peers.steps import rates
-from exchange.interop.peers.steps.movements import mission_in
 from exchange.missions.models import Mission
 from exchange.orders.emac.signing import support_agreement_of
-from exchange.reimbursement.building import new_cost
 from exchange.reimbursement.claims import drafts
 from exchange.reimbursement.claims.rollup import parts_of
+from exchange.reimbursement.cost_lines import new_cost
 from exchange.reimbursement.models import Claim, ClaimForm, ClaimState, Cost, CostKind, CostReceipt, CostState
 
 _MOST = "999999999999"

@@ -6,14 +6,14 @@ from datetime import datetime
 from typing import NamedTuple, TypeAlias
 
 from exchange.inventory.windows import most_taken
-from exchange.orders.broker.faults import Fault
+from exchange.orders.broker.exclusion_reasons import Fault
 from exchange.orders.broker.fleet import Fleet
 from exchange.orders.broker.records import Need, Pool, Situation, Unit
 
 Window: TypeAlias = tuple[datetime, datetime]
 
 
-class Claim(NamedTuple):
+class CapacityUse(NamedTuple):
     """Each unit sent takes `amount` of a stock, of which `limit` is free while the unit is away.
 
     A stock is a unit, by its index in the fleet, or a pool. Lines with different dates may see different
@@ -27,17 +27,19 @@ class Claim(NamedTuple):
 
 def claims_of(
     index: int, fleet: Fleet, situation: Situation, window: Window, *, leaves_home: bool
-) -> tuple[Claim, ...]:
+) -> tuple[CapacityUse, ...]:
     unit = fleet.units[index]
     sent = [(unit, 1), *((member, member.quantity or 1) for member in fleet.members_of(unit))]
-    claims = [Claim(fleet.index[one.key], amount, free_of(one, window)) for one, amount in sent]
+    claims = [CapacityUse(fleet.index[one.key], amount, free_of(one, window)) for one, amount in sent]
     leaving: dict[Pool, int] = {}
     for one, amount in sent:
         if leaves_home and (pool := one.pool) and pool in situation.reserves:
             leaving[pool] = leaving.get(pool, 0) + amount
     for pool, amount in leaving.items():
         kept, owned, away = situation.reserves[pool]
-        claims.append(Claim(pool, amount, max(0, owned - kept - (most_taken(away, *window) if away else 0))))
+        claims.append(
+            CapacityUse(pool, amount, max(0, owned - kept - (most_taken(away, *window) if away else 0)))
+        )
     return tuple(claims)
 
 
@@ -62,24 +64,24 @@ def _expired(unit: Unit, window: Window) -> int:
     return sum(quantity for expires_at, quantity in unit.lots if expires_at <= window[0])
 
 
-def most_allowed(claims: Iterable[Claim]) -> int:
+def most_allowed(claims: Iterable[CapacityUse]) -> int:
     return min(claim.limit // claim.amount for claim in claims)
 
 
-class Ledger:
+class CapacityLedger:
     """What a plan has used, and for which lines. One opened `over` another leaves that one unchanged."""
 
-    def __init__(self, over: "Ledger | None" = None) -> None:
+    def __init__(self, over: "CapacityLedger | None" = None) -> None:
         self._over = over
         self._used: dict[int | Pool, Counter[int]] = defaultdict(Counter)
         self.users: dict[int | Pool, list[Need]] = defaultdict(list)
 
-    def take(self, claims: Sequence[Claim], quantity: int, need: Need) -> None:
+    def take(self, claims: Sequence[CapacityUse], quantity: int, need: Need) -> None:
         for stock, amount, limit in claims:
             self._used[stock][limit] += amount * quantity
             self.users[stock].append(need)
 
-    def room(self, claims: Iterable[Claim]) -> int:
+    def room(self, claims: Iterable[CapacityUse]) -> int:
         """How many more could be sent."""
         return min(self._left(stock, limit) // amount for stock, amount, limit in claims)
 

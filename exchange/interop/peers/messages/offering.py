@@ -13,12 +13,12 @@ from exchange.core.database import add, db
 from exchange.core.errors import Conflict, Forbidden
 from exchange.directory.models import Organization
 from exchange.interop.edxl.messages import MessageKind
-from exchange.interop.peers import links, listed, stand_ins
+from exchange.interop.peers import links, listed, remote_organizations
 from exchange.interop.peers.fields import key, optional, organizations, words
+from exchange.interop.peers.messages import listings, needs, rates
+from exchange.interop.peers.messages.offers import PeerOfferStep
 from exchange.interop.peers.protocol import Facts, MessageType, Received
-from exchange.interop.peers.sending import peer_to_tell, tell_of
-from exchange.interop.peers.steps import listings, needs, rates
-from exchange.interop.peers.steps.offers import PeerOfferStep
+from exchange.interop.peers.sending import peer_to_send_to, send_about
 from exchange.inventory import holds
 from exchange.inventory.models import Resource
 from exchange.orders import notices, offers, orders
@@ -69,19 +69,19 @@ class PeerOffer(PeerOfferStep):
 
 
 def refuse_offer_for_a_peer(offer: Offer, actor: Actor, _: events.Event) -> None:
-    if offer.provider.peer_id and peer_to_tell(offer, actor):
+    if offer.provider.peer_id and peer_to_send_to(offer, actor):
         raise Conflict(f"{offer.provider} is on another exchange, and must offer it there.")
 
 
 def send_offer(offer: Offer, actor: Actor, _: events.Event) -> None:
     """Its owner chose to offer it, so it is described whether or not it is listed."""
-    if peer := peer_to_tell(offer, actor):
-        tell_of(
+    if peer := peer_to_send_to(offer, actor):
+        send_about(
             offer,
             "offer",
             actor,
             line=links.key_for(peer, offer.line),
-            organizations=stand_ins.described([offer.provider]),
+            organizations=remote_organizations.described([offer.provider]),
             resource=listings.listings_of([offer.resource])[0],
             rates=rates.card_of(offer),
             held_from=offer.hold and offer.hold.starts_at,
@@ -101,7 +101,7 @@ def be_offered(received: Received, facts: Facts) -> None:
     received.check_fits(line.order.incident)
     if not needs.is_bygone(received, line):
         orders.lock_open(line)
-    stand_ins.keep(peer, facts["organizations"])
+    remote_organizations.keep(peer, facts["organizations"])
     resource = _offered_resource(received, facts["resource"])
     needs.check_agreed(peer, line, resource.owner)
     offer = links.look_up(peer, Offer, facts["offer"]) or _unasked_offer(received, line, resource, facts)
@@ -126,7 +126,7 @@ def _offer_again(received: Received, line: Line, facts: Facts) -> None:
             f"{listing['name']} was offered for request {line.number}, but is not in the inventory. "
             f"Its owner, {listing['owner']}, must add it again with the ID {listing['code']}."
         )
-    orders.take_turn(line.order)
+    orders.lock_order(line.order)
     offer = received.look_up(Offer, facts["offer"]) or _unasked_offer(received, line, resource, facts)
     if offer.state is OfferState.OFFERED:
         return  # its owner has answered the request a second time

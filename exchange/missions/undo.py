@@ -20,15 +20,15 @@ from exchange.missions.corrections import correctable
 from exchange.missions.demobilization import check_out
 from exchange.missions.events import STEP_STRUCK_OUT
 from exchange.missions.models import Mission, MissionState, Mode
+from exchange.missions.notices import notify_other_side
 from exchange.missions.rosters import rosters
-from exchange.missions.steps import COLUMNS, Step, keeper_of, label_of, times_of
+from exchange.missions.steps import COLUMNS, MissionStep, keeper_of, label_of, times_of
 from exchange.missions.supplies import counts
-from exchange.missions.telling import tell_others
-from exchange.orders import onward
-from exchange.orders.orders import take_turn
+from exchange.orders import recall_and_reassign
+from exchange.orders.orders import lock_order
 
 
-def strikable(mission: Mission, actor: Actor) -> dict[Step, str]:
+def strikable(mission: Mission, actor: Actor) -> dict[MissionStep, str]:
     """The last step, with its name and time, if it is this actor's."""
     last = [step for step in list(times_of(mission))[-1:] if step in _UNDO]
     return {step: words for step, words in correctable(mission, actor).items() if step in last}
@@ -49,26 +49,26 @@ def way_back(mission: Mission) -> str:
     return ""
 
 
-def strike_step(mission: Mission, actor: Actor, *, step: Step, reason: str) -> Mission:
+def strike_step(mission: Mission, actor: Actor, *, step: MissionStep, reason: str) -> Mission:
     """Strike out the last step, which your side recorded by mistake."""
     actor.require(Permission.TRACK, keeper_of(mission, step))
-    take_turns(mission)
+    lock_for_undo(mission)
     _check_is_last(mission, step)
     undo_blockers.refuse_if_built_on(mission, step)
     summary = take_back(mission, actor, step, reason)
     title = f"A step was struck out for {mission.resource}"
-    tell_others(mission, actor, title, f"{summary}. {reason}", urgent=True)
+    notify_other_side(mission, actor, title, f"{summary}. {reason}", urgent=True)
     return mission
 
 
-def take_turns(mission: Mission) -> None:
+def lock_for_undo(mission: Mission) -> None:
     """Neither may the incident close, nor the order be cancelled, while a step comes off."""
     lock(mission.incident)
-    take_turn(mission.offer.line.order)
+    lock_order(mission.offer.line.order)
     lock(mission)
 
 
-def take_back(mission: Mission, actor: Actor, step: Step, reason: str) -> str:
+def take_back(mission: Mission, actor: Actor, step: MissionStep, reason: str) -> str:
     """Undo the last step, which the caller has allowed, and say so in words."""
     if mission.incident.state is IncidentState.CLOSED:
         raise Conflict(f"{mission.incident} is closed. It must be reopened first.")
@@ -76,9 +76,9 @@ def take_back(mission: Mission, actor: Actor, step: Step, reason: str) -> str:
     at = times_of(mission)[step]
     summary = f"Struck out “{label_of(mission, step)}”, entered for {show_time(at, mission.timezone)}"
     setattr(mission, COLUMNS[step], None)
-    if step is Step.RELEASE and mission.recalled_at:
+    if step is MissionStep.RELEASE and mission.recalled_at:
         mission.recalled_at = None
-        onward.reinstate(mission.offer, actor, reason)
+        recall_and_reassign.reinstate(mission.offer, actor, reason)
     mission.state = _state_by_times(mission)
     mission.offer.on_scene = mission.quantity if mission.state is MissionState.CHECKED_IN else 0
     events.record(
@@ -96,17 +96,17 @@ def take_back(mission: Mission, actor: Actor, step: Step, reason: str) -> str:
     return summary
 
 
-def _remove_results(mission: Mission, actor: Actor, step: Step, reason: str) -> None:
+def _remove_results(mission: Mission, actor: Actor, step: MissionStep, reason: str) -> None:
     cards.undo_step(mission, step)
-    if step is Step.RETURN:
+    if step is MissionStep.RETURN:
         check_out.call_off_rehabilitation(mission, actor)
-    if step is Step.CHECK_IN:
+    if step is MissionStep.CHECK_IN:
         counts.strike_all_losses(mission, actor, reason)
         rosters.forget_check_in(mission)
     counts.count_on_scene(mission)
 
 
-def _check_is_last(mission: Mission, step: Step) -> None:
+def _check_is_last(mission: Mission, step: MissionStep) -> None:
     recorded = list(times_of(mission))
     if step not in recorded:
         raise Conflict(
@@ -148,10 +148,10 @@ def _expect_home(mission: Mission, _: Actor) -> None:
     mission.home_eta = released and released + mission.journey
 
 
-_UNDO: dict[Step, Callable[[Mission, Actor], None]] = {
-    Step.DEPART: _stay_home,
-    Step.CHECK_IN: _expect_home,
-    Step.RELEASE: _expect_home,
-    Step.HEAD_HOME: _expect_home,
-    Step.RETURN: _stay_away,
+_UNDO: dict[MissionStep, Callable[[Mission, Actor], None]] = {
+    MissionStep.DEPART: _stay_home,
+    MissionStep.CHECK_IN: _expect_home,
+    MissionStep.RELEASE: _expect_home,
+    MissionStep.HEAD_HOME: _expect_home,
+    MissionStep.RETURN: _stay_away,
 }

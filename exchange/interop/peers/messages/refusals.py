@@ -7,8 +7,8 @@ from exchange.core.database import db
 from exchange.core.errors import NotFound
 from exchange.core.roles import Permission
 from exchange.interop.peers.fields import words
-from exchange.interop.peers.models import Direction, MessageState, PeerMessage
-from exchange.interop.peers.notices import tell_host
+from exchange.interop.peers.models import Direction, PeerMessage, PeerMessageState
+from exchange.interop.peers.notices import notify_host
 from exchange.interop.peers.protocol import Facts, MessageType, Received, title_of
 from exchange.notifications.notices import notify
 from exchange.orders import offers, orders
@@ -30,16 +30,16 @@ def be_refused(received: Received, facts: Facts) -> None:
     ours = PeerMessage.between(peer.id, Direction.SENT).filter_by(number=facts["number"])
     if (message := db.session.scalar(ours)) is None:
         raise NotFound("No message with that number was sent.")
-    message.state, message.reason = MessageState.REFUSED, facts["note"]
+    message.state, message.reason = PeerMessageState.REFUSED, facts["note"]
     title = f"{peer} refused a message: {title_of(message.step).lower()}"
     table, _, record_id = message.subject.partition("/")
     if table != Offer.__tablename__ or not _settle(db.session.get_one(Offer, int(record_id)), message, title):
-        tell_host(peer, title, message.reason)
+        notify_host(peer, title, message.reason)
 
 
 def _settle(offer: Offer, message: PeerMessage, title: str) -> bool:
     """Whether that is the end of the matter. If not, the two sides' records differ until people mend them."""
-    orders.take_turn(offer.line.order)
+    orders.lock_order(offer.line.order)
     if move := _ENDINGS.get((message.step, offer.state)):
         offers.end(offer, move, SYSTEM, message.reason)
     if message.step in ("request", "offer"):

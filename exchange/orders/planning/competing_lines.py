@@ -16,10 +16,10 @@ from exchange.incidents.models import Incident
 from exchange.inventory.models import Qualification, Resource, team_members
 from exchange.orders.broker.records import Need
 from exchange.orders.models import Line, Order, OrderState
+from exchange.orders.planning.broker_input import definitions_for
 from exchange.orders.planning.needs import needs_of, open_lines
-from exchange.orders.planning.situations import definitions_for
 from exchange.orders.vocabulary import Priority
-from exchange.typing.catalogue import Kind
+from exchange.typing.catalogue import ResourceKind
 from exchange.typing.definitions import current_catalogue
 from exchange.typing.models import Definition
 
@@ -41,7 +41,7 @@ class Rivals:
             .join(Line.definition)
             .where(Order.state == OrderState.OPEN, Line.is_short(), Line.needed_by > clock.now())
             .where(Incident.id == exercise_id if exercise_id else ~Incident.exercise)
-            .where(or_(overlaps, Definition.kind == Kind.SUPPLY))
+            .where(or_(overlaps, Definition.kind == ResourceKind.SUPPLY))
             .where(Line.definition_id.in_(_related(definitions_for(needs)) - {None}))
         )
         own, here, priorities = {need.key for need in needs}, needs[0].point, list(Priority)

@@ -7,13 +7,13 @@ from exchange.core import fields as f
 from exchange.core.access import Actor
 from exchange.core.database import db
 from exchange.interop.edxl.messages import MessageKind
-from exchange.interop.peers import links, stand_ins
+from exchange.interop.peers import links, remote_organizations
 from exchange.interop.peers.fields import key, optional, words
-from exchange.interop.peers.models import Link
+from exchange.interop.peers.messages.movements import PeerMovement, mission_in
+from exchange.interop.peers.messages.offers import PeerOfferStep
+from exchange.interop.peers.models import PeerLink
 from exchange.interop.peers.protocol import Facts, MessageType, Received
-from exchange.interop.peers.sending import peer_to_tell, tell_of
-from exchange.interop.peers.steps.movements import PeerMovement, mission_in
-from exchange.interop.peers.steps.offers import PeerOfferStep
+from exchange.interop.peers.sending import peer_to_send_to, send_about
 from exchange.missions.board import duty
 from exchange.missions.board.models import Card, Duty, Outage, StatusChange
 from exchange.missions.models import Mission
@@ -34,20 +34,20 @@ class PeerStrike(PeerOfferStep):
 
 
 def send_duty(mission: Mission, actor: Actor, event: events.Event) -> None:
-    if peer := peer_to_tell(mission.offer, actor):
+    if peer := peer_to_send_to(mission.offer, actor):
         change = max(Card.of(mission).history, key=lambda one: one.id)
         said = {one: getattr(change, one) for one in (*_STANDING, "at")}
-        tell_of(mission.offer, "duty", actor, change=links.key_for(peer, change), note=event.note, **said)
+        send_about(mission.offer, "duty", actor, change=links.key_for(peer, change), note=event.note, **said)
 
 
 def send_strike(mission: Mission, actor: Actor, event: events.Event) -> None:
     """The change has been deleted by now, so it is known by the link that it left behind."""
-    if (peer := stand_ins.peer_of(mission.requester, mission.provider)) is None:
+    if (peer := remote_organizations.peer_of(mission.requester, mission.provider)) is None:
         return
-    is_there = select(StatusChange.id).where(StatusChange.id == Link.record_id).exists()
-    left = select(Link).filter_by(peer_id=peer.id, kind=StatusChange.__tablename__).where(~is_there)
+    is_there = select(StatusChange.id).where(StatusChange.id == PeerLink.record_id).exists()
+    left = select(PeerLink).filter_by(peer_id=peer.id, kind=StatusChange.__tablename__).where(~is_there)
     for link in db.session.scalars(left).all():
-        tell_of(mission.offer, "strike_duty", actor, change=link.key, note=event.note)
+        send_about(mission.offer, "strike_duty", actor, change=link.key, note=event.note)
         db.session.delete(link)
 
 

@@ -35,7 +35,7 @@ def keep(peer: Peer, organizations: Sequence[dict[str, Any]]) -> None:
             edit_organization(kept, SYSTEM, **particulars)
 
 
-def stand_in(peer: Peer, code: str) -> Organization:
+def remote_organization(peer: Peer, code: str) -> Organization:
     if found := _find(peer, code):
         return found
     raise NotFound(f"The organization {code} has not been described.")
@@ -51,7 +51,7 @@ def peer_of(*organizations: Organization) -> Peer | None:
     return next((db.session.get_one(Peer, one.peer_id) for one in organizations if one.peer_id), None)
 
 
-def is_stand_in(actor: Actor) -> bool:
+def is_remote(actor: Actor) -> bool:
     return not actor.is_system and db.session.get_one(Organization, actor.own_id).peer_id is not None
 
 
@@ -68,7 +68,7 @@ def _find(peer: Peer, code: str) -> Organization | None:
 
 
 def _add(peer: Peer, facts: dict[str, Any], particulars: dict[str, Any]) -> None:
-    parent_id = stand_in(peer, facts["parent_code"]).id if facts["parent_code"] else None
+    parent_id = remote_organization(peer, facts["parent_code"]).id if facts["parent_code"] else None
     code = f"{peer.code}:{facts['code']}"
     added = add_organization(
         SYSTEM, code=code, state_code=facts["state_code"], parent_id=parent_id, **particulars

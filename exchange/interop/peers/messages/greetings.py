@@ -9,9 +9,9 @@ from exchange.core.access import SYSTEM, Actor
 from exchange.core.database import db
 from exchange.directory.models import Agreement
 from exchange.directory.vocabulary import Scope
-from exchange.interop.peers import stand_ins
+from exchange.interop.peers import remote_organizations
 from exchange.interop.peers.models import Peer, PeerState
-from exchange.interop.peers.notices import tell_host
+from exchange.interop.peers.notices import notify_host
 from exchange.interop.peers.protocol import Facts, MessageType, Received
 from exchange.interop.peers.sending import send
 
@@ -27,7 +27,7 @@ def greet(peer: Peer) -> None:
 
 def send_changed_agreement(agreement: Agreement, _: Actor, __: events.Event) -> None:
     for peer in db.session.scalars(select(Peer).filter_by(agreement_id=agreement.id)).all():
-        stand_ins.enrol(peer)
+        remote_organizations.enrol(peer)
         greet(peer)
 
 
@@ -39,10 +39,10 @@ def be_greeted(received: Received, facts: Facts) -> None:
     if peer.state is PeerState.WAITING:
         peer.state = PeerState.PAIRED
         events.record(peer, "pair", SYSTEM, f"Paired with {peer}")
-        tell_host(peer, f"This exchange is paired with {peer}", "Owners can now share resources with it.")
-    stand_ins.enrol(peer)
+        notify_host(peer, f"This exchange is paired with {peer}", "Owners can now share resources with it.")
+    remote_organizations.enrol(peer)
     if peer.disagreement:
-        tell_host(peer, f"Compare your agreement with that of {peer}", peer.disagreement)
+        notify_host(peer, f"Compare your agreement with that of {peer}", peer.disagreement)
 
 
 MESSAGE_TYPES = [MessageType("greeting", "Greeting", PeerGreeting, be_greeted, is_news_only=True)]

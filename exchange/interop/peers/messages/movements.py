@@ -10,19 +10,19 @@ from exchange.core.access import Actor
 from exchange.core.database import db, lock
 from exchange.core.errors import Conflict
 from exchange.interop.edxl.messages import MessageKind
-from exchange.interop.peers import stand_ins
+from exchange.interop.peers import remote_organizations
 from exchange.interop.peers.fields import optional
+from exchange.interop.peers.messages.offers import PeerOfferStep, end_unheld
 from exchange.interop.peers.protocol import Facts, MessageType, Received
-from exchange.interop.peers.sending import tell_of
-from exchange.interop.peers.steps.offers import PeerOfferStep, end_unheld
+from exchange.interop.peers.sending import send_about
 from exchange.missions import commitment, corrections, movement, steps
 from exchange.missions.changes import recalls
 from exchange.missions.changes.pending import pending_reassignment
 from exchange.missions.events import MISSION_DEPARTED, MISSION_RECALLED
 from exchange.missions.models import Mission, MissionState
-from exchange.missions.telling import tell_others
+from exchange.missions.notices import notify_other_side
 from exchange.missions.timing import CLOCK_SLACK
-from exchange.orders import onward
+from exchange.orders import recall_and_reassign
 from exchange.orders.emac import signing
 from exchange.orders.models import OfferState
 
@@ -35,7 +35,7 @@ class PeerMovement(PeerOfferStep):
 
 
 class PeerCorrection(PeerMovement):
-    corrected = f.Choice(steps.Step, required=True)
+    corrected = f.Choice(steps.MissionStep, required=True)
 
 
 def mission_in(received: Received, facts: Facts) -> Mission:
@@ -52,18 +52,18 @@ def send_movement(mission: Mission, actor: Actor, event: events.Event) -> None:
     name = event.kind.partition(".")[2]
     if not (name == "return" and mission.provider.peer_id):
         eta = mission.home_eta if mission.released_at else mission.eta
-        tell_of(mission.offer, name, actor, at=event.occurred_at, note=event.note, eta=eta)
+        send_about(mission.offer, name, actor, at=event.occurred_at, note=event.note, eta=eta)
 
 
 def send_correction(mission: Mission, actor: Actor, event: events.Event) -> None:
-    step_taken, at = steps.Step(event.detail["step"]), datetime.fromisoformat(event.detail["to"])
-    tell_of(mission.offer, "correct", actor, corrected=step_taken, at=at, note=event.note)
+    step_taken, at = steps.MissionStep(event.detail["step"]), datetime.fromisoformat(event.detail["to"])
+    send_about(mission.offer, "correct", actor, corrected=step_taken, at=at, note=event.note)
 
 
 def refuse_reassignment(mission: Mission, _: Actor, __: events.Event) -> None:
     change = pending_reassignment(mission)
     receivers = [change.line.order.requester] if change else []
-    if peer := stand_ins.peer_of(mission.requester, mission.provider, *receivers):
+    if peer := remote_organizations.peer_of(mission.requester, mission.provider, *receivers):
         raise Conflict(f"A unit cannot be reassigned across {peer}. Release it, and have it offered again.")
 
 
@@ -128,7 +128,7 @@ def recall(received: Received, facts: Facts) -> None:
         recalls.recall(mission, actor, at=_when(mission, facts), reason=facts["note"])
     elif mission.offer.state is OfferState.ACCEPTED:
         mission.recalled_at = mission.released_at
-        onward.reopen_line(mission.offer, actor, facts["note"])
+        recall_and_reassign.reopen_line(mission.offer, actor, facts["note"])
 
 
 def head_home(received: Received, facts: Facts) -> None:
@@ -192,8 +192,8 @@ def _call_back(mission: Mission, actor: Actor, reason: str) -> None:
     mission.released_at = mission.recalled_at = mission.departed_at
     movement.end_service(mission, MISSION_RECALLED, actor, clock.now(), reason)
     if mission.offer.state is OfferState.ACCEPTED:
-        onward.reopen_line(mission.offer, actor, reason)
-    tell_others(mission, actor, f"{mission.resource} must turn back", reason, urgent=True)
+        recall_and_reassign.reopen_line(mission.offer, actor, reason)
+    notify_other_side(mission, actor, f"{mission.resource} must turn back", reason, urgent=True)
 
 
 MESSAGE_TYPES = [

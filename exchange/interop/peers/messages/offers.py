@@ -9,11 +9,11 @@ from exchange.interop.edxl.messages import MessageKind
 from exchange.interop.peers import links
 from exchange.interop.peers.fields import key, words
 from exchange.interop.peers.protocol import Facts, MessageType, Received
-from exchange.interop.peers.sending import tell_of
+from exchange.interop.peers.sending import send_about
 from exchange.missions import commitment, movement
 from exchange.missions.changes import recalls
 from exchange.missions.models import HOMEWARD, Mission, MissionState
-from exchange.orders import fit, offers, onward
+from exchange.orders import fit, offers, recall_and_reassign
 from exchange.orders.events import (
     OFFER_ACCEPTED,
     OFFER_DECLINED,
@@ -37,15 +37,15 @@ class PeerTrim(PeerOfferStep):
 def send_ending(offer: Offer, actor: Actor, event: events.Event) -> None:
     name = "decline" if offer.state is OfferState.DECLINED else "withdraw"
     step_name = "expire" if offer.state is OfferState.EXPIRED else name
-    tell_of(offer, step_name, actor, note=event.note)
+    send_about(offer, step_name, actor, note=event.note)
 
 
 def send_trim(offer: Offer, actor: Actor, _: events.Event) -> None:
-    tell_of(offer, "trim", actor, quantity=offer.quantity)
+    send_about(offer, "trim", actor, quantity=offer.quantity)
 
 
 def send_acceptance(offer: Offer, actor: Actor, _: events.Event) -> None:
-    tell_of(offer, "accept", actor)
+    send_about(offer, "accept", actor)
 
 
 def be_accepted(received: Received, facts: Facts) -> None:
@@ -94,7 +94,7 @@ def end_unheld(mission: Mission, actor: Actor, reason: str) -> None:
         recalls.recall(mission, actor, at=movement.last_step(mission), reason=reason)
     elif mission.offer.state is OfferState.ACCEPTED:
         mission.recalled_at = mission.released_at
-        onward.reopen_line(mission.offer, actor, reason)
+        recall_and_reassign.reopen_line(mission.offer, actor, reason)
     if mission.state in HOMEWARD:
         movement.arrive_home(mission, actor, at=movement.last_step(mission), note=reason)
 

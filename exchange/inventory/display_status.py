@@ -8,8 +8,8 @@ from sqlalchemy import or_, select
 
 from exchange.core import clock
 from exchange.core.database import db
+from exchange.inventory.hold_models import Blackout, Hold, HoldState
 from exchange.inventory.models import Resource
-from exchange.inventory.promises import Blackout, Hold, HoldState
 from exchange.inventory.vocabulary import Status
 
 HOLD_WORDS = {HoldState.TENTATIVE: "offered", HoldState.CONFIRMED: "committed", HoldState.OUT: "deployed"}

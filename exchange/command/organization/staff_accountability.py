@@ -1,7 +1,7 @@
 """Accounting for the command's own staff, who came with no unit and so have no T-card."""
 
 from exchange.command.organization.models import Position, Staffer
-from exchange.command.organization.titles import Kind
+from exchange.command.organization.titles import PositionKind
 from exchange.core import events
 from exchange.core.access import Actor
 from exchange.core.errors import Conflict
@@ -30,6 +30,6 @@ def list_staff(incident: Incident) -> list[StaffMember]:
 
 
 def require_staff_checked_out(incident: Incident, _: Actor, __: events.Event) -> None:
-    in_command = {position.person for position in Position.of(incident, kind=Kind.COMMANDER)}
+    in_command = {position.person for position in Position.of(incident, kind=PositionKind.COMMANDER)}
     if here := [one.name for one in Staffer.of(incident, checked_out_at=None) if one.key not in in_command]:
         raise Conflict(f"{incident} cannot close until its staff have checked out: {listed(here)}.")

@@ -7,12 +7,12 @@ from exchange.core import fields as f
 from exchange.core.access import Actor
 from exchange.core.database import db, lock
 from exchange.core.errors import Conflict, Forbidden
-from exchange.interop.peers import links, stand_ins
+from exchange.interop.peers import links, remote_organizations
 from exchange.interop.peers.fields import key, name, words
+from exchange.interop.peers.messages.claims import send_claim, send_receipt
 from exchange.interop.peers.models import Peer
 from exchange.interop.peers.protocol import Facts, MessageType, Received
 from exchange.interop.peers.sending import send
-from exchange.interop.peers.steps.claims import send_claim, send_receipt
 from exchange.reimbursement.claims import review, waivers
 from exchange.reimbursement.models import Claim, ClaimForm, ClaimState, Cost, LineNote, Payment, Verdict
 from exchange.reimbursement.payments import recording
@@ -134,8 +134,8 @@ def be_unpaid(received: Received, facts: Facts) -> None:
 
 def _peer_to_tell(claim: Claim, actor: Actor) -> Peer | None:
     """An R-2 stays on its own exchange until its R-1 carries it."""
-    peer = stand_ins.peer_of(claim.provider, claim.payer)
-    return peer if peer and not stand_ins.is_stand_in(actor) else None
+    peer = remote_organizations.peer_of(claim.provider, claim.payer)
+    return peer if peer and not remote_organizations.is_remote(actor) else None
 
 
 def _send(peer: Peer, claim: Claim, name: str, actor: Actor, **facts: object) -> None:

@@ -12,7 +12,7 @@ from exchange.directory.models import Organization
 from exchange.inventory.models import Qualification, Resource
 from exchange.inventory.search import index
 from exchange.inventory.search.index import terms
-from exchange.inventory.vocabulary import Step
+from exchange.inventory.vocabulary import QualificationStage
 from exchange.typing.capabilities import CAPABILITIES
 from exchange.typing.catalogue import Catalogue
 from exchange.typing.definitions import current_catalogue
@@ -38,7 +38,9 @@ def by_words(text: str, seeker_id: int) -> list[Sieve]:
 
 def by_definition(definition: Definition, level: int | None) -> Sieve:
     own = Resource.definition_id == definition.id
-    held = and_(Qualification.definition_id == definition.id, Qualification.step != Step.TRAINEE)
+    held = and_(
+        Qualification.definition_id == definition.id, Qualification.step != QualificationStage.TRAINEE
+    )
     if level:
         own, held = own & (Resource.type == level), held & (Qualification.type == level)
     sources = [select(Resource.id).where(own), select(Qualification.resource_id).where(held)]

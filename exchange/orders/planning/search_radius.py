@@ -15,10 +15,10 @@ from exchange.inventory.models import Resource
 from exchange.inventory.travel import Rules
 from exchange.inventory.trips import current_rules
 from exchange.inventory.vocabulary import Status
-from exchange.orders.broker.faults import FAULT_WORDS, Fault
+from exchange.orders.broker.exclusion_reasons import FAULT_WORDS, Fault
 from exchange.orders.broker.records import Gap, Need, Plan, Situation
-from exchange.orders.planning.rivals import Rivals
-from exchange.orders.planning.situations import LATITUDE, LONGITUDE, definitions_for, of_kind, situation_for
+from exchange.orders.planning.broker_input import LATITUDE, LONGITUDE, definitions_for, of_kind, situation_for
+from exchange.orders.planning.competing_lines import Rivals
 from exchange.typing.definitions import current_catalogue
 from exchange.typing.models import Definition
 
