@@ -34,10 +34,10 @@ from exchange.incidents.incidents import open_incident
 from exchange.incidents.models import Incident
 from exchange.inventory.resources import add_resource
 from exchange.missions import commitment, movement
-from exchange.missions.board.models import Card
 from exchange.missions.models import Mission
 from exchange.missions.rosters.models import RosterEntry
 from exchange.missions.rosters.rosters import change_roster
+from exchange.missions.t_card_board.models import Card
 from exchange.orders import offers
 from exchange.orders.orders import place_order
 

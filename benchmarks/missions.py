@@ -18,9 +18,9 @@ from exchange.core.database import Record, db
 from exchange.core.settings import Settings
 from exchange.incidents.places.models import PlaceKind
 from exchange.incidents.places.places import add_place
-from exchange.missions.board.models import Card, Duty
 from exchange.missions.models import Mission, MissionState
 from exchange.missions.rosters.models import EntryKind, RosterEntry
+from exchange.missions.t_card_board.models import Card, Duty
 from tests.builders import World, a_mission, acting
 from tests.clients import Client, signed_in
 

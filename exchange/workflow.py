@@ -27,8 +27,8 @@ from exchange.inventory import events as inventory
 from exchange.missions import commitment
 from exchange.missions import events as missions
 from exchange.missions.accountability import watch
-from exchange.missions.board import cards
 from exchange.missions.changes import extensions
+from exchange.missions.t_card_board import cards
 from exchange.notifications.mail import addressing
 from exchange.notifications.webhooks import subscribing
 from exchange.orders import closing

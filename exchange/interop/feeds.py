@@ -17,8 +17,8 @@ from exchange.incidents.models import Incident, IncidentState
 from exchange.inventory.display_status import Situations
 from exchange.inventory.models import Resource
 from exchange.inventory.vocabulary import Status
-from exchange.missions.board.models import Card
 from exchange.missions.models import AWAY, HOMEWARD, UNFINISHED, Mission, MissionState
+from exchange.missions.t_card_board.models import Card
 
 GEOJSON_TYPE = "application/geo+json"
 

@@ -65,7 +65,9 @@ open_doors(
         "The travel is on the mission order.",
         initial=lambda mission: current_values(schemas.TravelInput(), mission),
     ),
-    Door(MISSION, "eta", movement.expect, schemas.EtaInput, MissionSchema, "Give an arrival time", "Noted."),
+    Door(
+        MISSION, "eta", movement.give_eta, schemas.EtaInput, MissionSchema, "Give an arrival time", "Noted."
+    ),
     Door(
         MISSION,
         "corrections",

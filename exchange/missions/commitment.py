@@ -10,14 +10,14 @@ from exchange.core.database import add, db, lock
 from exchange.inventory import blackouts, holds
 from exchange.inventory.travel import Rules
 from exchange.missions.arrivals import arrivals
-from exchange.missions.board.cards import make_card
 from exchange.missions.changes import pending
 from exchange.missions.events import MISSION_CANCELLED, MISSION_COMMITTED
 from exchange.missions.lifecycle import lifecycle_of, side_of
 from exchange.missions.models import Mission, MissionState, Mode
 from exchange.missions.notices import notify_other_side
 from exchange.missions.rosters.rosters import start_roster
-from exchange.missions.timing import happened
+from exchange.missions.t_card_board.cards import make_card
+from exchange.missions.timing import resolve_time
 from exchange.orders import offers
 from exchange.orders.models import Line, Offer, Order
 from exchange.typing.catalogue import ResourceKind
@@ -66,7 +66,7 @@ def cancel(mission: Mission, actor: Actor, *, reason: str, at: datetime | None =
     """Call off a mission that has not left home. Its line is short again."""
     lock(mission.offer.line.order)
     lifecycle_of(mission).check(mission, MISSION_CANCELLED, actor)
-    at = happened(at, mission.timezone, after=mission.created_at, what="it was committed")
+    at = resolve_time(at, mission.timezone, after=mission.created_at, what="it was committed")
     _call_off(mission, actor, reason, at, side_of(mission, actor))
     return mission
 

@@ -9,14 +9,14 @@ from exchange.core.errors import Conflict
 from exchange.core.roles import Permission
 from exchange.core.times import show_time
 from exchange.missions import overlaps
-from exchange.missions.board import cards
 from exchange.missions.changes import pending
 from exchange.missions.events import TIME_CORRECTED
 from exchange.missions.models import Mission
 from exchange.missions.notices import notify_other_side
 from exchange.missions.rosters import swaps
 from exchange.missions.steps import COLUMNS, MissionStep, keeper_of, label_of, times_of
-from exchange.missions.timing import check_year, happened_between
+from exchange.missions.t_card_board import cards
+from exchange.missions.timing import check_year, resolve_correction
 
 Moment = tuple[Mission, MissionStep]
 
@@ -39,7 +39,7 @@ def correct(mission: Mission, actor: Actor, *, step: MissionStep, at: datetime, 
         raise Conflict(f"“{label}” has not been recorded, so there is nothing to correct.", field="step")
     actor.require(Permission.TRACK, keeper_of(mission, step))
     moving = _moving_with(mission, step)
-    at = happened_between(at, mission.timezone, *_neighbours(moving))
+    at = resolve_correction(at, mission.timezone, *_neighbours(moving))
     if step is MissionStep.DEPART:
         check_year(at, mission.created_at, mission.timezone)
     before = times_of(mission)[step]

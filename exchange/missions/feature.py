@@ -8,14 +8,14 @@ from exchange.missions import actions, api, attachments, doors, pages
 from exchange.missions.accountability import routes as accountability
 from exchange.missions.accountability import watch
 from exchange.missions.arrivals import routes as arrivals
-from exchange.missions.board import pages as board
 from exchange.missions.changes import routes as changes
 from exchange.missions.crew import phone
 from exchange.missions.crew import routes as crew
 from exchange.missions.demobilization import routes as demobilization
-from exchange.missions.forms import routes as forms
+from exchange.missions.ics_forms import routes as forms
 from exchange.missions.rosters import routes as rosters
 from exchange.missions.supplies import routes as supplies
+from exchange.missions.t_card_board import pages as board
 from exchange.ui.feature import Feature, Link, Panel
 
 FEATURE = Feature(

@@ -14,8 +14,6 @@ from exchange.core.words import spoken
 from exchange.core.workflow import EventKind
 from exchange.inventory import holds, stock, whereabouts
 from exchange.missions import overlaps
-from exchange.missions.board import cards
-from exchange.missions.board.models import Card
 from exchange.missions.changes import pending
 from exchange.missions.demobilization import check_out
 from exchange.missions.events import (
@@ -33,7 +31,9 @@ from exchange.missions.lifecycle import lifecycle_of
 from exchange.missions.models import AWAY, HOMEWARD, OUTBOUND, Mission, MissionState, Mode
 from exchange.missions.notices import notify_other_side
 from exchange.missions.supplies import counts
-from exchange.missions.timing import check_year, happened
+from exchange.missions.t_card_board import cards
+from exchange.missions.t_card_board.models import Card
+from exchange.missions.timing import check_year, resolve_time
 from exchange.orders.emac import signing
 
 
@@ -58,15 +58,15 @@ def plan_travel(
     return mission
 
 
-def expect(mission: Mission, actor: Actor, *, eta: datetime, at: datetime | None = None) -> Mission:
+def give_eta(mission: Mission, actor: Actor, *, eta: datetime, at: datetime | None = None) -> Mission:
     """Give a new time of arrival, at the incident or at home."""
     actor.require(Permission.TRACK, mission.provider_id)
     lock(mission)
-    at = happened(at, mission.timezone)
+    at = resolve_time(at, mission.timezone)
     if mission.state in OUTBOUND:
         mission.eta = _arrival(mission, mission.departed_at, eta)
     elif mission.state in HOMEWARD:
-        mission.home_eta = _arrival(mission, last_step(mission), eta)
+        mission.home_eta = _arrival(mission, last_step_time(mission), eta)
     else:
         raise Conflict(f"{mission.resource} is {spoken(mission.stage)}, so it is not expected anywhere.")
     events.record(
@@ -86,10 +86,10 @@ def depart(
     """Record, as the provider, that the resource has left home."""
     at = time_of(mission, MISSION_DEPARTED, actor, at)
     check_year(at, mission.created_at, mission.timezone)
-    return set_out(mission, actor, at, note, eta)
+    return record_departure(mission, actor, at, note, eta)
 
 
-def set_out(
+def record_departure(
     mission: Mission, actor: Actor, at: datetime, note: str = "", eta: datetime | None = None
 ) -> Mission:
     """Record a departure. The caller must check the actor's permission first."""
@@ -223,10 +223,10 @@ STEPS: dict[str, Callable[..., Mission]] = {
 def time_of(mission: Mission, step: EventKind[Mission] | str, actor: Actor, at: datetime | None) -> datetime:
     """Check a step, and give its time: never in the future, and never before the step before it."""
     lifecycle_of(mission).check(mission, step, actor)
-    return happened(at, mission.timezone, after=last_step(mission))
+    return resolve_time(at, mission.timezone, after=last_step_time(mission))
 
 
-def last_step(mission: Mission) -> datetime | None:
+def last_step_time(mission: Mission) -> datetime | None:
     before = mission.previous.reassigned_at if mission.previous else None
     steps = (before, mission.departed_at, mission.checked_in_at, mission.released_at, mission.left_at)
     return max(filter(None, steps), default=None)

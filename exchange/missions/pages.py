@@ -15,7 +15,6 @@ from exchange.core.roles import Permission
 from exchange.incidents.models import Incident
 from exchange.inventory.models import Resource
 from exchange.missions.accountability import alerts
-from exchange.missions.board.models import Card
 from exchange.missions.changes.pending import pending_extension, pending_reassignment
 from exchange.missions.changes.reassignments import may_reassign
 from exchange.missions.corrections import correctable
@@ -30,6 +29,7 @@ from exchange.missions.rosters.models import Swap
 from exchange.missions.rosters.rosters import roster_seen_by
 from exchange.missions.supplies.counts import tally
 from exchange.missions.supplies.models import SupplyUse
+from exchange.missions.t_card_board.models import Card
 from exchange.missions.undo import strikable, way_back
 from exchange.orders.emac.signing import first_signed_at
 from exchange.orders.models import Line, Offer, Order

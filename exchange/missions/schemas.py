@@ -20,14 +20,14 @@ def when(**options: Any) -> f.Moment:
     return f.Moment(label="When", load_default=None, help="Blank means now.", **options)
 
 
-def words(longest: int = 200, **options: Any) -> f.Text:
+def optional_text(longest: int = 200, **options: Any) -> f.Text:
     """Text that may be left out."""
     return f.Text(longest, load_default="", **options)
 
 
 class StepInput(f.Schema):
     at = when()
-    note = words(1000)
+    note = optional_text(1000)
 
 
 class TripInput(StepInput):
@@ -50,9 +50,9 @@ class EtaInput(f.Schema):
 class TravelInput(f.Schema):
     departs_at = f.Moment(label="Leaves", load_default=None)
     eta = f.Moment(label="Expected to arrive", load_default=None)
-    departure_point = words(label="Leaves from")
-    travel_method = words(label="Travels by", help="Such as own vehicles, bus or air.")
-    contact = words(label="Contact on the road", help="A phone number or radio channel.")
+    departure_point = optional_text(label="Leaves from")
+    travel_method = optional_text(label="Travels by", help="Such as own vehicles, bus or air.")
+    contact = optional_text(label="Contact on the road", help="A phone number or radio channel.")
 
 
 class TimedReasonInput(ReasonInput):

@@ -10,7 +10,7 @@ CLOCK_SLACK = timedelta(minutes=5)
 LONGEST_HEAD_START = timedelta(days=300)
 
 
-def happened(
+def resolve_time(
     at: datetime | None,
     zone: str,
     *,
@@ -30,9 +30,9 @@ def happened(
     return max(moment, after or moment)
 
 
-def happened_between(at: datetime, zone: str, earlier: datetime | None, later: datetime | None) -> datetime:
+def resolve_correction(at: datetime, zone: str, earlier: datetime | None, later: datetime | None) -> datetime:
     """The corrected time of a step, which keeps its place among the others."""
-    at = happened(at, zone, after=earlier, what="the step before it")
+    at = resolve_time(at, zone, after=earlier, what="the step before it")
     if later and at > later:
         raise Invalid(f"That is after the next step, at {show_time(later, zone)}.", field="at")
     return at

@@ -15,7 +15,6 @@ from exchange.core.times import show_time
 from exchange.incidents.models import IncidentState
 from exchange.inventory import holds, stock
 from exchange.missions import movement, undo_blockers
-from exchange.missions.board import cards
 from exchange.missions.corrections import correctable
 from exchange.missions.demobilization import check_out
 from exchange.missions.events import STEP_STRUCK_OUT
@@ -24,6 +23,7 @@ from exchange.missions.notices import notify_other_side
 from exchange.missions.rosters import rosters
 from exchange.missions.steps import COLUMNS, MissionStep, keeper_of, label_of, times_of
 from exchange.missions.supplies import counts
+from exchange.missions.t_card_board import cards
 from exchange.orders import recall_and_reassign
 from exchange.orders.orders import lock_order
 

@@ -7,13 +7,13 @@ from sqlalchemy import select
 from exchange.core.database import db
 from exchange.core.errors import Conflict
 from exchange.missions.arrivals.models import Arrival
-from exchange.missions.board.models import Card
 from exchange.missions.crew.models import DayLog, Receipt
 from exchange.missions.demobilization.models import Damage, SignOff
 from exchange.missions.models import Mission, Mode
 from exchange.missions.rosters.models import Swap
 from exchange.missions.steps import MissionStep, label_of
 from exchange.missions.supplies.models import Fate, SupplyUse
+from exchange.missions.t_card_board.models import Card
 from exchange.orders.models import LineState, OrderState
 
 

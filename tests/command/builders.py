@@ -6,8 +6,8 @@ from pypdf import PdfReader
 from sqlalchemy import select
 
 from exchange.core.database import db
-from exchange.missions.board.models import Card
 from exchange.missions.rosters.rosters import change_roster
+from exchange.missions.t_card_board.models import Card
 from exchange.notifications.notices import Notice
 from tests.builders import ENGINE, a_line, a_mission, a_resource, acting, an_incident, hours_from_now
 from tests.clients import Api

@@ -6,7 +6,7 @@ import pytest
 from exchange.core import clock
 from exchange.core.database import db
 from exchange.missions.accountability.watch import tell_alerts, tell_next_in_line
-from exchange.missions.board.models import Card
+from exchange.missions.t_card_board.models import Card
 from tests.builders import a_line, a_mission, an_offer, hours_from_now
 from tests.clients import Api
 from tests.missions.builders import PNG, a_paramedic, hours_later, iso, refusal, told, units_on_one_incident

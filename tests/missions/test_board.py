@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exchange.core.roles import Role
-from exchange.missions.board.colours import STOCKS
-from exchange.missions.board.models import Card
-from exchange.missions.board.work_rest import rest_due
+from exchange.missions.t_card_board.card_kinds import STOCKS
+from exchange.missions.t_card_board.models import Card
+from exchange.missions.t_card_board.work_rest import rest_due
 from tests.builders import PUMP, a_line, a_mission, a_resource, an_incident
 from tests.clients import Api, counting_queries, signed_in
 from tests.missions.builders import hours_later, iso, refusal, units_on_one_incident

@@ -7,7 +7,7 @@ from exchange.core.access import SYSTEM
 from exchange.directory.agreements import add_agreement
 from exchange.directory.vocabulary import Level, Scope
 from exchange.missions import commitment
-from exchange.missions.board.models import Card
+from exchange.missions.t_card_board.models import Card
 from exchange.orders import offers
 from exchange.orders.emac import signing
 from tests.builders import (

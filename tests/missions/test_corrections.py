@@ -2,8 +2,8 @@ from datetime import datetime
 
 import pytest
 
-from exchange.missions.board.models import Card
 from exchange.missions.rosters.models import RosterEntry
+from exchange.missions.t_card_board.models import Card
 from exchange.reimbursement.costs.timesheets import timesheet_of
 from tests.builders import STRIKE_TEAM, a_line, a_mission, a_resource, an_incident
 from tests.clients import Api, signed_in

@@ -6,8 +6,8 @@ import pytest
 
 from exchange.core import clock, events
 from exchange.core.attachments import LARGEST_ATTACHMENT
-from exchange.missions.board.models import Card
 from exchange.missions.crew.models import DayLog
+from exchange.missions.t_card_board.models import Card
 from tests.builders import a_mission
 from tests.clients import Api, signed_in
 from tests.missions.builders import PNG, iso, refusal

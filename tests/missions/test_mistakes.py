@@ -7,9 +7,9 @@ from sqlalchemy import select
 from exchange.core import clock
 from exchange.core.database import db
 from exchange.inventory.availability import blackouts_of
-from exchange.missions.board.models import Card
 from exchange.missions.demobilization.models import Desk
 from exchange.missions.rosters.models import RosterEntry
+from exchange.missions.t_card_board.models import Card
 from exchange.operations.verify import verify
 from exchange.reimbursement.costs.recording import confirm_costs, drafted_costs
 from exchange.reimbursement.models import Claim

@@ -2,7 +2,7 @@ from datetime import datetime
 
 import pytest
 
-from exchange.missions.board.models import Card
+from exchange.missions.t_card_board.models import Card
 from tests.builders import a_line, a_mission, an_incident
 from tests.clients import Api, signed_in
 from tests.missions.builders import a_mission_of, iso, refusal, told

@@ -1,6 +1,6 @@
 import pytest
 
-from exchange.missions.board.models import Card
+from exchange.missions.t_card_board.models import Card
 from tests.builders import a_mission
 from tests.clients import Api, signed_in
 from tests.missions.builders import a_paramedic, iso, refusal, told

@@ -10,7 +10,7 @@ from exchange.core.database import add, begin_edit, db, lock
 from exchange.core.errors import Conflict
 from exchange.core.roles import Permission
 from exchange.incidents.models import Incident
-from exchange.missions.timing import happened
+from exchange.missions.timing import resolve_time
 from exchange.notifications.notices import notify
 
 _DIRECTION = ["EOC Director", "Public Information Officer"]
@@ -83,7 +83,7 @@ def set_level(eoc: Eoc, actor: Actor, *, level: int, reason: str, at: datetime |
     if level == eoc.level:
         raise Conflict(f"{eoc} is already at level {level}.", field="level")
     last = eoc.activations[-1].at if eoc.activations else None
-    at = happened(at, eoc.timezone, after=last, what="its last change of level")
+    at = resolve_time(at, eoc.timezone, after=last, what="its last change of level")
     eoc.level = level
     eoc.activations.append(Activation(level=level, at=at, reason=reason, set_by=actor.name))
     title = f"{eoc} is at {LEVELS[level].lower()}"

@@ -11,7 +11,7 @@ from exchange.command.organization.people import incident_ids
 from exchange.command.organization.titles import SECTIONS, STAFF, PositionKind
 from exchange.core.database import db
 from exchange.incidents.models import Incident
-from exchange.missions.board.models import Card
+from exchange.missions.t_card_board.models import Card
 
 NARROWEST_SPAN, WIDEST_SPAN = 3, 7
 

@@ -11,10 +11,10 @@ from exchange.core.access import Actor
 from exchange.core.database import add, db
 from exchange.core.errors import Conflict, NotFound
 from exchange.incidents.models import Incident
-from exchange.missions.board.colours import CardKind
-from exchange.missions.board.models import Card
 from exchange.missions.rosters.models import EntryKind, RosterEntry
-from exchange.missions.timing import happened
+from exchange.missions.t_card_board.card_kinds import CardKind
+from exchange.missions.t_card_board.models import Card
+from exchange.missions.timing import resolve_time
 
 
 def check_in_staff(
@@ -32,7 +32,7 @@ def check_in_staff(
     for other in Staffer.of(command, checked_out_at=None):
         if (other.name.casefold(), other.agency.casefold()) == (name.casefold(), agency.casefold()):
             raise Conflict(f"{other} of {other.agency} is already checked in.", field="name")
-    at = happened(at, command.timezone)
+    at = resolve_time(at, command.timezone)
     staffer = add(Staffer(command=command, name=name, agency=agency, contact=contact, checked_in_at=at))
     events.record(staffer, "check_in", actor, f"Checked in {staffer}", at=at, also=[command])
     return staffer

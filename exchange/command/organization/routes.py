@@ -18,7 +18,7 @@ from exchange.core.database import db
 from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
 from exchange.incidents.models import Incident, IncidentState
-from exchange.missions.board.schemas import WhenInput
+from exchange.missions.t_card_board.schemas import WhenInput
 from exchange.ui.pages import Page
 
 chart_url = page_of_command("show_organization")

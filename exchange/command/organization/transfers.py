@@ -16,10 +16,10 @@ from exchange.core.errors import Conflict
 from exchange.core.roles import Permission
 from exchange.core.times import show_time
 from exchange.missions.arrivals.models import Arrival
-from exchange.missions.board.models import Card
 from exchange.missions.models import SERVING, Mission
 from exchange.missions.steps import MissionStep
-from exchange.missions.timing import happened
+from exchange.missions.t_card_board.models import Card
+from exchange.missions.timing import resolve_time
 from exchange.notifications.notices import notify
 
 
@@ -42,7 +42,7 @@ def transfer_command(
     if (held := positions.held_by(command, incoming)) and held.kind is PositionKind.COMMANDER:
         raise Conflict(f"{incoming.name} is already in command.", field="person")
     last = max((one.at for one in Transfer.of(command)), default=None)
-    at = happened(at, command.timezone, after=last, what="the last transfer")
+    at = resolve_time(at, command.timezone, after=last, what="the last transfer")
     if held:
         positions.fill_position(held, actor)
     briefing = {"situation": situation, "assignments": assignments, "needs": needs}
@@ -61,7 +61,7 @@ def check_out_staff(staffer: Staffer, actor: Actor, *, at: datetime | None = Non
     staffer.command.take_turn(actor)
     if staffer.checked_out_at:
         raise Conflict(f"{staffer} has already checked out.")
-    at = happened(at, staffer.timezone, after=staffer.checked_in_at, what=f"{staffer} checked in")
+    at = resolve_time(at, staffer.timezone, after=staffer.checked_in_at, what=f"{staffer} checked in")
     for position in Position.of(staffer.command, person=staffer.key):
         positions.fill_position(position, actor)
     staffer.checked_out_at = at

@@ -20,8 +20,8 @@ from exchange.core.database import db
 from exchange.core.errors import Conflict
 from exchange.core.roles import Permission
 from exchange.incidents.models import Incident
-from exchange.missions.board import duty
-from exchange.missions.board.models import Card, Duty
+from exchange.missions.t_card_board import card_status
+from exchange.missions.t_card_board.models import Card, Duty
 
 
 def approve_plan(period: Period, actor: Actor, *, note: str = "") -> Edition:
@@ -84,7 +84,9 @@ def post_to_cards(period: Period) -> None:
     for (incident_id, assignment), card_ids in changes.items():
         status = Duty.ASSIGNED if assignment else Duty.AVAILABLE
         incident, note = db.session.get_one(Incident, incident_id), f"By the plan for {period}."
-        duty.set_status(incident, SYSTEM, card_ids=card_ids, duty=status, assignment=assignment, note=note)
+        card_status.set_status(
+            incident, SYSTEM, card_ids=card_ids, duty=status, assignment=assignment, note=note
+        )
     period.unposted = waiting
 
 

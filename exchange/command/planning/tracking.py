@@ -12,8 +12,8 @@ from exchange.core import clock
 from exchange.core.database import db
 from exchange.inventory.models import Resource
 from exchange.missions.arrivals.models import Arrival
-from exchange.missions.board.models import Card, Duty
 from exchange.missions.models import SERVING, Mission, MissionState, Mode
+from exchange.missions.t_card_board.models import Card, Duty
 from exchange.orders.models import FillState, Line, LineState, Offer, Order, OrderState
 from exchange.typing.catalogue import Typed
 

@@ -12,7 +12,7 @@ from exchange.command.forms.layout import Copy
 from exchange.command.planning.models import Period
 from exchange.command.reports.models import Activity
 from exchange.core.database import db
-from exchange.missions.board.models import Card
+from exchange.missions.t_card_board.models import Card
 
 
 class Assigned(NamedTuple):

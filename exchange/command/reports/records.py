@@ -16,7 +16,7 @@ from exchange.core import events
 from exchange.core.access import Actor
 from exchange.core.database import add
 from exchange.core.roles import Permission
-from exchange.missions.timing import happened
+from exchange.missions.timing import resolve_time
 
 
 def write_report(command: Command, layout: Layout, actor: Actor, **values: Any) -> bool:
@@ -67,7 +67,7 @@ def log_activity(
         "agency": held.agency if held else own_agency,
     }
     activity = Activity(
-        command=command, **who, at=happened(at, command.timezone), text=text, entered_by=actor.name
+        command=command, **who, at=resolve_time(at, command.timezone), text=text, entered_by=actor.name
     )
     events.record(add(activity), "log", actor, f"Logged an activity of {name}", at=activity.at)
     return activity

@@ -16,7 +16,7 @@ from exchange.directory.agreements import edit_agreement
 from exchange.directory.models import Agreement
 from exchange.incidents.incidents import record_declaration
 from exchange.missions import commitment, movement
-from exchange.missions.board.check_in import check_in
+from exchange.missions.t_card_board.check_in import check_in
 from exchange.orders import offers
 from exchange.orders.emac import signing
 from exchange.orders.emac.models import SupportAgreement

@@ -11,9 +11,9 @@ from exchange.demo.stage import Stage
 from exchange.incidents.incidents import open_incident
 from exchange.incidents.models import Incident
 from exchange.missions import commitment, movement
-from exchange.missions.board.check_in import check_in
 from exchange.missions.changes import reassignments
 from exchange.missions.supplies.supplies import use_supplies
+from exchange.missions.t_card_board.check_in import check_in
 from exchange.orders import offers
 from exchange.orders.models import Line
 from exchange.orders.orders import place_order

@@ -12,8 +12,6 @@ from exchange.incidents.places.models import PlaceKind
 from exchange.incidents.places.places import add_place
 from exchange.missions import movement
 from exchange.missions.arrivals.arrivals import record_arrival
-from exchange.missions.board import duty, formations
-from exchange.missions.board.models import Card, FormationKind, Outage
 from exchange.missions.changes.extensions import ask_extension
 from exchange.missions.corrections import correct
 from exchange.missions.crew import reports
@@ -23,6 +21,8 @@ from exchange.missions.models import Mission, MissionState
 from exchange.missions.rosters.models import RosterEntry
 from exchange.missions.rosters.rosters import change_roster
 from exchange.missions.steps import MissionStep
+from exchange.missions.t_card_board import card_status, formations
+from exchange.missions.t_card_board.models import Card, FormationKind, Outage
 
 CUE = 45
 
@@ -87,10 +87,10 @@ def _run_board(stage: Stage, here: list[Mission], staging: int, base: int) -> No
     ]
     for hour, card_ids, change in changes:
         with stage.at(hour):
-            duty.set_status(incident, chief, card_ids=card_ids, **change)
+            card_status.set_status(incident, chief, card_ids=card_ids, **change)
     with stage.at(-9):
         team = {"name": "Strike Team 1", "leader": "Strike team leader"}
-        formations.form(
+        formations.create_formation(
             incident, chief, card_ids=[first, second], kind=FormationKind.STRIKE_TEAM, at=None, **team
         )
 
@@ -117,4 +117,4 @@ def _report(stage: Stage, working: Mission, travelling: Mission) -> None:
     with stage.at(-0.25):
         owner = _owner(stage, travelling)
         reports.report_position(travelling, owner, latitude=35.52, longitude=-78.56, note="I-40 near Benson")
-        movement.expect(travelling, owner, eta=stage.time(2))
+        movement.give_eta(travelling, owner, eta=stage.time(2))

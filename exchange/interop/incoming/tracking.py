@@ -73,9 +73,9 @@ def _follow_estimates(delivery: IncomingMessage, mission: Mission, item: Item) -
     if mission.state is MissionState.COMMITTED and leaves not in (None, mission.departs_at):
         movement.plan_travel(mission, delivery.actor, departs_at=leaves, eta=eta)
     elif mission.state in OUTBOUND and eta and eta != mission.eta:
-        movement.expect(mission, delivery.actor, eta=eta)
+        movement.give_eta(mission, delivery.actor, eta=eta)
     elif mission.state in HOMEWARD and home and home != mission.home_eta:
-        movement.expect(mission, delivery.actor, eta=home)
+        movement.give_eta(mission, delivery.actor, eta=home)
     else:
         return
     delivery.did(f"Recorded when {mission.resource} is expected.")

@@ -9,9 +9,9 @@ from exchange.interop.edxl.messages import Item, Location, Message, Response, Sc
 from exchange.interop.edxl.messages import MessageKind as Kind
 from exchange.interop.outgoing.composing import compose, destination
 from exchange.interop.outgoing.offers import resource_item
-from exchange.missions.board.models import Card
 from exchange.missions.changes.models import PENDING, ChangeState, Extension
 from exchange.missions.models import Mission, MissionState
+from exchange.missions.t_card_board.models import Card
 
 
 def messages_for(mission: Mission, actor: Actor) -> list[Message]:

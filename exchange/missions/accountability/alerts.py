@@ -14,10 +14,10 @@ from exchange.core.database import db
 from exchange.core.settings import current_settings
 from exchange.core.times import show_span, show_time
 from exchange.inventory.models import Qualification
-from exchange.missions.board.models import Card
 from exchange.missions.crew.models import DayLog
 from exchange.missions.models import HOMEWARD, OUTBOUND, SERVING, UNFINISHED, Mission, MissionState, Mode
 from exchange.missions.rosters.models import RosterEntry
+from exchange.missions.t_card_board.models import Card
 
 LAST_DAY = timedelta(hours=24)
 CREDENTIAL_NOTICE = timedelta(days=3)

@@ -14,8 +14,8 @@ from exchange.incidents.places.models import Place, PlaceKind
 from exchange.incidents.places.places import places_of
 from exchange.missions.accountability.staff import staff_on
 from exchange.missions.arrivals.models import Arrival, ArrivalState
-from exchange.missions.board.models import Card
 from exchange.missions.models import HOMEWARD, Mission, MissionState, Mode
+from exchange.missions.t_card_board.models import Card
 
 
 class Presence(StrEnum):

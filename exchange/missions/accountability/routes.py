@@ -18,12 +18,12 @@ from exchange.missions.accountability import alerts
 from exchange.missions.accountability.alerts import OVERDUE, RULES, AlertKind
 from exchange.missions.accountability.head_count import Presence, head_count, people_by
 from exchange.missions.arrivals.models import Arrival, ArrivalState
-from exchange.missions.board.models import Card
-from exchange.missions.board.routes import card_url
-from exchange.missions.board.schemas import CardSchema
 from exchange.missions.doors import api, incident_in_hand, mission_url, pages
 from exchange.missions.models import AWAY, Mission, Mode
 from exchange.missions.schemas import MissionSchema
+from exchange.missions.t_card_board.models import Card
+from exchange.missions.t_card_board.routes import card_url
+from exchange.missions.t_card_board.schemas import CardSchema
 from exchange.ui.feature import Queue, Task
 from exchange.ui.pages import Page
 from exchange.ui.tables import Column, Table, table_page

@@ -18,13 +18,13 @@ from exchange.inventory.models import Resource
 from exchange.missions import movement
 from exchange.missions.arrivals.models import PRESENT, Arrival
 from exchange.missions.arrivals.models import ArrivalState as State
-from exchange.missions.board import duty
-from exchange.missions.board.cards import take_off_board
-from exchange.missions.board.colours import kind_for
-from exchange.missions.board.models import Card, Duty, StatusChange
 from exchange.missions.events import ARRIVAL_CHECKED_OUT
 from exchange.missions.models import UNFINISHED, Mission
-from exchange.missions.timing import happened
+from exchange.missions.t_card_board import card_status
+from exchange.missions.t_card_board.card_kinds import kind_for
+from exchange.missions.t_card_board.cards import take_off_board
+from exchange.missions.t_card_board.models import Card, Duty, StatusChange
+from exchange.missions.timing import resolve_time
 from exchange.notifications.notices import notify
 from exchange.orders import offers, orders
 
@@ -61,7 +61,7 @@ def record_arrival(
         requester_id=incident.requester_id,
         people=people,
         place_id=open_place(incident, place_id).id if place_id else None,
-        arrived_at=happened(at, incident.timezone),
+        arrived_at=resolve_time(at, incident.timezone),
         **_identity(incident, resource, words),
     )
     events.record(add(arrival), "record", actor, f"{arrival} arrived unrequested", at=arrival.arrived_at)
@@ -83,9 +83,11 @@ def accept_arrival(
 ) -> Arrival:
     """Let an arrival be assigned. With `until`, also order it from its owner, so that it can be billed."""
     ARRIVAL_LIFECYCLE.check(arrival, "accept", actor)
-    arrival.accepted_at = at = happened(at, arrival.timezone, after=arrival.arrived_at, what="it arrived")
+    arrival.accepted_at = at = resolve_time(at, arrival.timezone, after=arrival.arrived_at, what="it arrived")
     ARRIVAL_LIFECYCLE.move(arrival, "accept", actor, at=at, note=note)
-    duty.write(_make_card(arrival), StatusChange(duty=Duty.AVAILABLE, place_id=arrival.place_id, at=at))
+    card_status.write(
+        _make_card(arrival), StatusChange(duty=Duty.AVAILABLE, place_id=arrival.place_id, at=at)
+    )
     if until:
         _order(arrival, actor, until)
     return arrival
@@ -120,7 +122,7 @@ def regularize(mission: Mission, actor: Actor) -> None:
     card.leader = card.leader or arrival.leader
     if earlier := card_of(arrival):
         _hand_over(earlier, card)
-    movement.set_out(mission, actor, at, "It came unrequested.")
+    movement.record_departure(mission, actor, at, "It came unrequested.")
     movement.arrive(mission, actor, at, place_id=arrival.place_id)
 
 
@@ -129,7 +131,7 @@ def _hand_over(earlier: Card, card: Card) -> None:
         change.card = card
     card.formation = earlier.formation
     db.session.delete(earlier)
-    duty.settle(card)
+    card_status.settle(card)
 
 
 def _identity(incident: Incident, resource: Resource | None, words: dict[str, str]) -> dict[str, Any]:
@@ -181,7 +183,7 @@ def _end(
 ) -> Arrival:
     ARRIVAL_LIFECYCLE.check(arrival, move, actor)
     last = arrival.accepted_at or arrival.arrived_at
-    arrival.left_at = happened(at, arrival.timezone, after=last, what="its last step")
+    arrival.left_at = resolve_time(at, arrival.timezone, after=last, what="its last step")
     ARRIVAL_LIFECYCLE.move(arrival, move, actor, at=arrival.left_at, note=note)
     if card := card_of(arrival):
         take_off_board(card, arrival.left_at, note)

@@ -12,8 +12,8 @@ from exchange.core.times import show_time
 from exchange.core.words import label_for
 from exchange.missions.arrivals.arrivals import card_of
 from exchange.missions.arrivals.models import Arrival
-from exchange.missions.board.cards import fit_history
-from exchange.missions.timing import happened_between
+from exchange.missions.t_card_board.cards import fit_history
+from exchange.missions.timing import resolve_correction
 
 
 class ArrivalStep(StrEnum):
@@ -44,7 +44,7 @@ def correct_arrival(
     if step not in times:
         raise Conflict(f"“{label}” has not been recorded, so there is nothing to correct.", field="step")
     line, place = [None, *times.values(), None], list(times).index(step)
-    at = happened_between(at, zone, line[place], line[place + 2])
+    at = resolve_correction(at, zone, line[place], line[place + 2])
     setattr(arrival, _COLUMNS[step], at)
     if arrival.accepted_at and (card := card_of(arrival)):
         fit_history(card, arrival.accepted_at, arrival.left_at)

@@ -17,10 +17,17 @@ from exchange.core.roles import Permission
 from exchange.inventory.models import Resource
 from exchange.missions.arrivals import arrivals, corrections
 from exchange.missions.arrivals.models import Arrival, ArrivalState
-from exchange.missions.board.routes import place_choices
-from exchange.missions.board.schemas import MOST_PEOPLE
 from exchange.missions.doors import INCIDENT, Door, Subject, api, incident_in_hand, open_doors, pages
-from exchange.missions.schemas import PlaceBrief, RightTimeInput, StepInput, TimedReasonInput, when, words
+from exchange.missions.schemas import (
+    PlaceBrief,
+    RightTimeInput,
+    StepInput,
+    TimedReasonInput,
+    optional_text,
+    when,
+)
+from exchange.missions.t_card_board.routes import place_choices
+from exchange.missions.t_card_board.schemas import MOST_PEOPLE
 from exchange.ui.feature import Queue, Task
 from exchange.ui.pages import PICKER_ROWS, Page, picker_options
 from exchange.ui.tables import Column, Filter, Table, table_page
@@ -28,11 +35,11 @@ from exchange.ui.tables import Column, Filter, Table, table_page
 
 class ArrivalInput(f.Schema):
     resource_id = f.Id(label="A partner's resource", picker="missions.pick_resource", load_default=None)
-    name = words(label="Or a name", width="half")
-    agency = words(width="half")
-    description = words(label="What it is", help="Such as two flat-bottomed boats.")
-    leader = words(width="half")
-    contact = words(label="Phone or radio", width="half")
+    name = optional_text(label="Or a name", width="half")
+    agency = optional_text(width="half")
+    description = optional_text(label="What it is", help="Such as two flat-bottomed boats.")
+    leader = optional_text(width="half")
+    contact = optional_text(label="Phone or radio", width="half")
     people = f.Count(0, MOST_PEOPLE, required=True)
     place_id = f.Id(label="Where it waits", load_default=None)
     at = when()

@@ -18,7 +18,7 @@ from exchange.missions.demobilization.check_out import check_signed_off
 from exchange.missions.events import MISSION_REASSIGNED, REASSIGNMENT_PROPOSED
 from exchange.missions.lifecycle import lifecycle_of, require_party
 from exchange.missions.models import Mission, MissionState, Mode
-from exchange.missions.timing import happened
+from exchange.missions.timing import resolve_time
 from exchange.notifications.notices import notify
 from exchange.orders import recall_and_reassign
 from exchange.orders.models import Line, OrderState
@@ -62,7 +62,7 @@ def propose_reassignment(
     _check(mission, line)
     if pending_reassignment(mission):
         raise Conflict(f"A reassignment of {mission.resource} is already waiting for an answer.")
-    at = at and happened(at, mission.timezone, after=movement.last_step(mission))
+    at = at and resolve_time(at, mission.timezone, after=movement.last_step_time(mission))
     asked = {"line_id": line.id, "receiver_id": line.order.requester_id, "reason": reason, "at": at}
     change = add(Reassignment(mission_id=mission.id, **asked))
     events.record(mission, REASSIGNMENT_PROPOSED, actor, "Proposed a reassignment", note=reason)
@@ -131,7 +131,7 @@ def _move(change: Reassignment, actor: Actor) -> None:
     _check(mission, change.line)
     if mission.state is MissionState.CHECKED_IN:
         check_signed_off(mission)
-    change.at = at = happened(change.at, mission.timezone, after=movement.last_step(mission))
+    change.at = at = resolve_time(change.at, mission.timezone, after=movement.last_step_time(mission))
     change.state, mission.offer.on_scene = ChangeState.ACCEPTED, 0
     mission.reassigned_at, mission.released_at = at, mission.released_at or at
     movement.end_service(mission, MISSION_REASSIGNED, actor, at, change.reason)
@@ -140,7 +140,7 @@ def _move(change: Reassignment, actor: Actor) -> None:
     following.travel_method = mission.travel_method
     if following.state is MissionState.COMMITTED and not following.offer.awaits_signatures:
         eta = max(at, following.offer.arrives_at or at + following.journey)
-        movement.set_out(following, actor, at, f"Reassigned from {mission}.", eta)
+        movement.record_departure(following, actor, at, f"Reassigned from {mission}.", eta)
     for one in consents(change):
         _tell(change, one, f"{mission.resource} is reassigned")
 

@@ -21,7 +21,7 @@ from exchange.missions.changes import extensions, reassignments
 from exchange.missions.changes.models import ChangeState, Extension, Reassignment
 from exchange.missions.doors import MISSION, Door, Subject, api, mission_url, open_doors, pages
 from exchange.missions.models import Mission
-from exchange.missions.schemas import words
+from exchange.missions.schemas import optional_text
 from exchange.orders.models import Line, Order, OrderState
 from exchange.typing.models import Definition
 from exchange.ui.feature import Queue, Task
@@ -35,7 +35,7 @@ class ExtensionInput(f.Schema):
 
 class ReassignmentInput(f.Schema):
     line_id = f.Id(label="The line that it will fill", required=True, picker="missions.pick_line")
-    reason = words(1000)
+    reason = optional_text(1000)
     at = f.Moment(label="When it moved", load_default=None, help="Blank means when the last party agrees.")
 
 

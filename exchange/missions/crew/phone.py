@@ -15,7 +15,6 @@ from exchange.core.guards import body_limit, checks_own_secret, public
 from exchange.core.tokens import reply_holds_secret
 from exchange.core.words import label_for
 from exchange.missions import movement
-from exchange.missions.board.models import Card
 from exchange.missions.crew import links, reports, schemas
 from exchange.missions.crew.models import CrewEntry, ReceiptKind
 from exchange.missions.doors import UPLOAD_LIMIT, pages
@@ -23,6 +22,7 @@ from exchange.missions.lifecycle import lifecycle_of
 from exchange.missions.models import Mission
 from exchange.missions.rosters.rosters import serving_on
 from exchange.missions.schemas import FILE_ADVICE, EtaInput, StepInput, TripInput
+from exchange.missions.t_card_board.models import Card
 from exchange.ui.forms import Form
 from exchange.ui.pages import Page, page_blueprint
 
@@ -30,7 +30,7 @@ phone = page_blueprint("crew", "exchange.missions")
 
 _ENTRIES: dict[str, tuple[type[Schema], Callable[..., Any]]] = {
     "depart": (TripInput, movement.depart),
-    "eta": (EtaInput, movement.expect),
+    "eta": (EtaInput, movement.give_eta),
     "position": (schemas.PositionReportInput, reports.report_position),
     "status": (schemas.CrewStatusInput, reports.report_status),
     "hours": (schemas.HoursInput, reports.report_hours),

@@ -18,15 +18,15 @@ from exchange.core.roles import Permission
 from exchange.core.times import show_date, to_local
 from exchange.core.words import listed, spoken
 from exchange.inventory import whereabouts
-from exchange.missions.board import duty
-from exchange.missions.board.models import Card
-from exchange.missions.board.work_rest import MOST_WORK
 from exchange.missions.crew.models import DayLog, Receipt, ReceiptKind
 from exchange.missions.events import HOURS_REPORTED, POSITION_REPORTED, RECEIPT_HANDED_IN, RECEIPT_STRUCK_OUT
 from exchange.missions.models import AWAY, Mission, Mode
 from exchange.missions.notices import notify_other_side
 from exchange.missions.rosters.models import EntryKind, RosterEntry
-from exchange.missions.timing import happened
+from exchange.missions.t_card_board import card_status
+from exchange.missions.t_card_board.models import Card
+from exchange.missions.t_card_board.work_rest import MOST_WORK
+from exchange.missions.timing import resolve_time
 
 _MOST_HOURS = MOST_WORK // timedelta(hours=1)
 
@@ -47,7 +47,7 @@ def report_position(
     point, card = resolve_point(latitude, longitude, None, mission.incident.state_code), Card.of(mission)
     if not (point or note):
         raise Invalid("Give coordinates, or say where you are.", field="note")
-    at = happened(at, mission.timezone, after=mission.departed_at, what="its departure")
+    at = resolve_time(at, mission.timezone, after=mission.departed_at, what="its departure")
     if point and at >= (card.located_at or at):
         card.latitude, card.longitude, card.located_at = *point, at
         if mission.hold:
@@ -62,7 +62,7 @@ def report_status(mission: Mission, actor: Actor, **change: Any) -> Mission:
     _begin(mission, actor)
     card = Card.of(mission)
     lock(card)
-    made = duty.change_status(card, actor, **change)
+    made = card_status.change_status(card, actor, **change)
     notify_other_side(mission, actor, f"{mission.resource} reports: {made.status}", made.note)
     return mission
 

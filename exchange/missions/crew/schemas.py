@@ -4,13 +4,13 @@ from marshmallow import fields
 
 from exchange.core import fields as f
 from exchange.core.api import RecordSchema
-from exchange.missions.board.schemas import StatusInput
 from exchange.missions.crew.models import ReceiptKind
-from exchange.missions.schemas import FILE_ADVICE, AttachmentBrief, when, words
+from exchange.missions.schemas import FILE_ADVICE, AttachmentBrief, optional_text, when
+from exchange.missions.t_card_board.schemas import StatusInput
 
 
 class PositionReportInput(f.Schema):
-    note = words(label="Where", help="Such as I-40 at exit 385.")
+    note = optional_text(label="Where", help="Such as I-40 at exit 385.")
     latitude = f.Measure(-90, 90, load_default=None)
     longitude = f.Measure(-180, 180, load_default=None)
     at = when()
@@ -30,7 +30,7 @@ class HoursInput(f.Schema):
     equipment_hours = f.Exact(2, most="24", label="Hours in use", load_default=None, section="Equipment")
     miles = f.Exact(1, most="5000", load_default=None)
     vehicle_id = f.Id(label="Vehicle", load_default=None, blank="The unit itself")
-    note = words(1000, help="If this corrects an earlier report, say why.")
+    note = optional_text(1000, help="If this corrects an earlier report, say why.")
 
 
 class CrewReceiptInput(f.Schema):
@@ -38,7 +38,7 @@ class CrewReceiptInput(f.Schema):
     kind = f.Choice(ReceiptKind, label="For", required=True)
     amount = f.Amount(least="0.01", required=True)
     day = f.Day(required=True)
-    description = words()
+    description = optional_text()
 
 
 class PhoneMetadata(f.Schema):

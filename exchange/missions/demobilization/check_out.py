@@ -24,7 +24,7 @@ from exchange.missions.events import CHECK_OUT_PLANNED, DAMAGE_PHOTO_ADDED, DAMA
 from exchange.missions.lifecycle import require_party, side_of
 from exchange.missions.models import HOMEWARD, Mission, MissionState, Mode
 from exchange.missions.notices import notify_other_side
-from exchange.missions.timing import happened
+from exchange.missions.timing import resolve_time
 
 
 def required_desks(incident: Incident) -> list[Desk]:
@@ -63,7 +63,7 @@ def sign_off(
     _begin(mission, actor)
     if earlier := next((one for one in SignOff.of(mission) if one.desk is desk), None):
         raise Conflict(f"{earlier.name} has already signed for {spoken(desk)}.", field="desk")
-    at = happened(at, mission.timezone, after=mission.checked_in_at, what="its check-in")
+    at = resolve_time(at, mission.timezone, after=mission.checked_in_at, what="its check-in")
     signed = add(SignOff(mission_id=mission.id, desk=desk, name=name or actor.name, remarks=remarks, at=at))
     events.record(
         mission, "sign_off", actor, f"{label_for(desk)} signed off by {signed.name}", at=at, note=remarks
@@ -123,7 +123,7 @@ def report_damage(
     require_party(mission, actor)
     if mission.departed_at is None:
         raise Conflict(f"{mission.resource} has not left home, so nothing was damaged on this mission.")
-    at = happened(at, mission.timezone, after=mission.departed_at, what="its departure")
+    at = resolve_time(at, mission.timezone, after=mission.departed_at, what="its departure")
     facts = {"item": item, "description": description, "estimate": estimate, "at": at}
     damage = add(Damage(mission_id=mission.id, side_id=side_of(mission, actor), **facts))
     if file:

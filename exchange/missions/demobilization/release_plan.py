@@ -14,9 +14,9 @@ from exchange.core.money import show_money, to_cents
 from exchange.core.times import show_span
 from exchange.core.words import capitalized, listed
 from exchange.incidents.models import Incident
-from exchange.missions.board.models import Card, Duty
 from exchange.missions.demobilization.models import CheckOut
 from exchange.missions.models import Mission, MissionState, Mode
+from exchange.missions.t_card_board.models import Card, Duty
 from exchange.orders.emac.models import Revision, SupportAgreement
 from exchange.orders.models import Line, Offer
 

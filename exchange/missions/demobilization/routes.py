@@ -28,7 +28,7 @@ from exchange.missions.doors import (
     striking,
 )
 from exchange.missions.models import Mission
-from exchange.missions.schemas import FILE_ADVICE, AttachmentBrief, when, words
+from exchange.missions.schemas import FILE_ADVICE, AttachmentBrief, optional_text, when
 from exchange.ui.forms import current_values
 from exchange.ui.pages import Page
 from exchange.ui.tables import PAGE_ROWS
@@ -40,8 +40,8 @@ class RequiredSignOffs(f.Schema):
 
 class SignOffInput(f.Schema):
     desk = f.Choice(Desk, label="For", required=True)
-    name = words(label="Signed by", help="Blank means you.", width="half")
-    remarks = words(1000)
+    name = optional_text(label="Signed by", help="Blank means you.", width="half")
+    remarks = optional_text(1000)
     at = when()
 
 
@@ -50,10 +50,10 @@ class CheckOutInput(f.Schema):
     condition = f.Choice(
         Condition, allow_none=True, help="An unfit unit is kept from new missions once home."
     )
-    remarks = words(1000)
+    remarks = optional_text(1000)
     leaves_at = f.Moment(label="Leaves", allow_none=True, section="The way home")
-    travel_method = words(label="Travels by", width="half")
-    destination = words(help="Blank means its home base.")
+    travel_method = optional_text(label="Travels by", width="half")
+    destination = optional_text(help="Blank means its home base.")
     overnight = f.Flag(label="Needs a room overnight", load_default=False)
 
 

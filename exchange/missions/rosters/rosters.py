@@ -13,14 +13,14 @@ from exchange.core.words import count_of, spoken
 from exchange.inventory import holds
 from exchange.inventory.availability import everyone_in
 from exchange.inventory.models import Resource
-from exchange.missions.board.models import Card
 from exchange.missions.crew.models import DayLog
 from exchange.missions.events import CREW_SWAPPED, ROSTER_NAMED
 from exchange.missions.models import UNFINISHED, Mission, Mode
 from exchange.missions.notices import notify_other_side
 from exchange.missions.rosters.checks import check_not_promised, credential_for
 from exchange.missions.rosters.models import EntryKind, RosterEntry, Swap, describe_change
-from exchange.missions.timing import happened
+from exchange.missions.t_card_board.models import Card
+from exchange.missions.timing import resolve_time
 from exchange.typing.catalogue import ResourceKind
 
 _KINDS: dict[ResourceKind | None, EntryKind] = {
@@ -80,7 +80,7 @@ def change_roster(
     """
     _begin(mission, actor)
     is_swap = mission.departed_at and (at or RosterEntry.of(mission))
-    at = happened(at, mission.timezone, after=mission.departed_at, what="its departure")
+    at = resolve_time(at, mission.timezone, after=mission.departed_at, what="its departure")
     swapped_at, former_leader = at if is_swap else None, Card.of(mission).leader
     if leader_id:
         _lead(mission, entry_on(mission, leader_id, "leader_id"))
@@ -261,7 +261,7 @@ def _take_off(mission: Mission, entry: RosterEntry, at: datetime | None) -> None
     if at is None:
         db.session.delete(entry)
     else:
-        entry.ends_at = happened(at, mission.timezone, after=entry.starts_at, what=f"{entry} joined")
+        entry.ends_at = resolve_time(at, mission.timezone, after=entry.starts_at, what=f"{entry} joined")
 
 
 def _name_the_counted(mission: Mission, joining: list[RosterEntry], leaving: list[RosterEntry]) -> int:

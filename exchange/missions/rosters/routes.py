@@ -11,28 +11,28 @@ from exchange.missions.doors import MISSION, Door, Subject, mission_url, open_do
 from exchange.missions.models import Mission
 from exchange.missions.rosters import rosters, swaps
 from exchange.missions.rosters.models import EntryKind, RosterEntry, Swap
-from exchange.missions.schemas import MissionSchema, RightTimeInput, when, words
+from exchange.missions.schemas import MissionSchema, RightTimeInput, optional_text, when
 
 
 class EntryInput(f.Schema):
     resource_id = f.Id(
         label="From the inventory", picker="inventory.pick_own", width="half", load_default=None
     )
-    name = words(label="Or a name", width="half")
+    name = optional_text(label="Or a name", width="half")
 
 
 class PersonInput(EntryInput):
-    position = words(width="third")
-    identifier = words(label="Badge number", width="third")
-    contact = words(label="Phone", width="third")
+    position = optional_text(width="third")
+    identifier = optional_text(label="Badge number", width="third")
+    contact = optional_text(label="Phone", width="third")
     is_leader = f.Flag(label="Leads the crew", load_default=False)
 
 
 class VehicleInput(EntryInput):
-    position = words(label="Class", help="Such as pickup or bus.", width="third")
-    identifier = words(label="License plate", width="third")
-    make = words(width="third")
-    features = words()
+    position = optional_text(label="Class", help="Such as pickup or bus.", width="third")
+    identifier = optional_text(label="License plate", width="third")
+    make = optional_text(width="third")
+    features = optional_text()
 
 
 class RosterInput(f.Schema):
@@ -41,7 +41,7 @@ class RosterInput(f.Schema):
     people = f.Many(PersonInput, label="People who join", item="person", load_default=list)
     vehicles = f.Many(VehicleInput, label="Vehicles that join", item="vehicle", load_default=list)
     at = when()
-    note = words(1000)
+    note = optional_text(1000)
 
 
 class RosterEntrySchema(RecordSchema):

@@ -10,22 +10,22 @@ from exchange.core.roles import Permission
 from exchange.core.times import show_time
 from exchange.core.workflow import EventKind
 from exchange.missions import undo_blockers
-from exchange.missions.board.models import Card
 from exchange.missions.events import CREW_SWAP_CORRECTED, CREW_SWAP_STRUCK_OUT
 from exchange.missions.models import UNFINISHED, Mission, MissionState
 from exchange.missions.notices import notify_other_side
 from exchange.missions.rosters import rosters
 from exchange.missions.rosters.models import Swap
 from exchange.missions.steps import MissionStep
-from exchange.missions.timing import happened
+from exchange.missions.t_card_board.models import Card
+from exchange.missions.timing import resolve_time
 
 
 def correct_swap(swap: Swap, actor: Actor, *, at: datetime, reason: str) -> Swap:
     """Correct, as the provider, the time of a crew swap."""
     mission, zone = _begin(swap, actor), swap.timezone
-    at = happened(at, zone, after=mission.departed_at, what="its departure")
+    at = resolve_time(at, zone, after=mission.departed_at, what="its departure")
     for entry in swap.left:
-        at = happened(at, zone, after=entry.starts_at, what=f"{entry} joined")
+        at = resolve_time(at, zone, after=entry.starts_at, what=f"{entry} joined")
     ends = {f"{entry} left": entry.ends_at for entry in swap.joined} | {"the mission ended": mission.ended_at}
     for what, end in ends.items():
         if end and at > end:

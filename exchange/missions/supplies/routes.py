@@ -5,7 +5,7 @@ from marshmallow import fields
 from exchange.core import fields as f
 from exchange.core.api import RecordSchema
 from exchange.missions.doors import MISSION, Door, Subject, mission_url, striking
-from exchange.missions.schemas import MissionSchema, when, words
+from exchange.missions.schemas import MissionSchema, optional_text, when
 from exchange.missions.supplies import counts, supplies
 from exchange.missions.supplies.models import Fate, SupplyUse
 
@@ -14,7 +14,7 @@ class SupplyUseInput(f.Schema):
     quantity = f.Count(required=True)
     fate = f.Choice(Fate, label="They were", load_default=Fate.USED)
     at = when()
-    note = words(1000)
+    note = optional_text(1000)
 
 
 class SupplyUseSchema(RecordSchema):

@@ -15,7 +15,7 @@ from exchange.missions.notices import notify_other_side
 from exchange.missions.steps import MissionStep
 from exchange.missions.supplies.counts import count_on_scene, strike_loss, tally
 from exchange.missions.supplies.models import Fate, SupplyUse
-from exchange.missions.timing import happened
+from exchange.missions.timing import resolve_time
 
 
 def count_in(mission: Mission, actor: Actor, at: datetime, received: int | None, damaged: int) -> None:
@@ -52,7 +52,7 @@ def use_supplies(
         raise Conflict(f"{mission.number} is {spoken(mission.stage)}, so you have none to use.")
     if quantity > (left := tally(mission)["left"]):
         raise Invalid(f"Only {left:,} are left.", field="quantity")
-    at = happened(at, mission.timezone, after=mission.checked_in_at, what="they were received")
+    at = resolve_time(at, mission.timezone, after=mission.checked_in_at, what="they were received")
     _lose(mission, actor, fate, quantity, at, note)
     _close_if_none_left(mission, actor, at)
     return mission
@@ -96,7 +96,7 @@ def _reopen(mission: Mission, actor: Actor, reason: str) -> None:
 def _close_if_none_left(mission: Mission, actor: Actor, at: datetime) -> None:
     if tally(mission)["left"]:
         return
-    at = max(at, movement.last_step(mission) or at, *(loss.at for loss in SupplyUse.of(mission)))
+    at = max(at, movement.last_step_time(mission) or at, *(loss.at for loss in SupplyUse.of(mission)))
     if mission.state is MissionState.CHECKED_IN:
         mission.released_at = at
         movement.end_service(mission, MISSION_RELEASED, actor, at, detail={"none_left": True})

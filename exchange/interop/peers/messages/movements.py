@@ -73,7 +73,7 @@ def depart(received: Received, facts: Facts) -> None:
     actor = received.acting_for(mission.provider, mission.requester)
     if mission.state is MissionState.COMMITTED:
         at = _when(mission, facts)
-        movement.set_out(mission, actor, at, facts["note"], _not_before(at, facts["eta"]))
+        movement.record_departure(mission, actor, at, facts["note"], _not_before(at, facts["eta"]))
     elif mission.state is MissionState.CANCELLED and mission.provider.peer_id:
         _revive_to_recall(mission, actor, facts)
     elif mission.provider.peer_id:
@@ -156,7 +156,7 @@ def correct(received: Received, facts: Facts) -> None:
 def _when(mission: Mission, facts: Facts) -> datetime:
     """The time that the peer gives, within what is possible by our clock and our record."""
     at: datetime = min(facts["at"], clock.now() + CLOCK_SLACK)
-    return max(at, movement.last_step(mission) or at)
+    return max(at, movement.last_step_time(mission) or at)
 
 
 def _not_before(at: datetime, eta: datetime | None) -> datetime | None:

@@ -91,12 +91,12 @@ def end_unheld(mission: Mission, actor: Actor, reason: str) -> None:
         return
     reason = f"{reason.strip()} If the unit is with you, ask its owner to offer it again."
     if mission.released_at is None:
-        recalls.recall(mission, actor, at=movement.last_step(mission), reason=reason)
+        recalls.recall(mission, actor, at=movement.last_step_time(mission), reason=reason)
     elif mission.offer.state is OfferState.ACCEPTED:
         mission.recalled_at = mission.released_at
         recall_and_reassign.reopen_line(mission.offer, actor, reason)
     if mission.state in HOMEWARD:
-        movement.arrive_home(mission, actor, at=movement.last_step(mission), note=reason)
+        movement.arrive_home(mission, actor, at=movement.last_step_time(mission), note=reason)
 
 
 def _end(

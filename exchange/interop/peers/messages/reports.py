@@ -13,7 +13,6 @@ from exchange.interop.peers.messages.movements import PeerMovement, mission_in
 from exchange.interop.peers.messages.offers import PeerOfferStep
 from exchange.interop.peers.protocol import Facts, MessageType, Received
 from exchange.interop.peers.sending import peer_to_send_to, send_about
-from exchange.missions.board.models import Card
 from exchange.missions.crew.reports import report_position
 from exchange.missions.demobilization.check_out import report_damage
 from exchange.missions.demobilization.models import Damage
@@ -23,6 +22,7 @@ from exchange.missions.rosters import rosters
 from exchange.missions.rosters.models import EntryKind, RosterEntry
 from exchange.missions.supplies.models import Fate
 from exchange.missions.supplies.supplies import use_supplies
+from exchange.missions.t_card_board.models import Card
 
 _TRAVEL = ("departs_at", "departure_point", "travel_method", "contact", "eta", "home_eta")
 _ENTRY = ("kind", "name", "position", "identifier", "contact", "is_leader", "starts_at", "ends_at")

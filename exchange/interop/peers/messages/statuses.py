@@ -14,9 +14,9 @@ from exchange.interop.peers.messages.offers import PeerOfferStep
 from exchange.interop.peers.models import PeerLink
 from exchange.interop.peers.protocol import Facts, MessageType, Received
 from exchange.interop.peers.sending import peer_to_send_to, send_about
-from exchange.missions.board import duty
-from exchange.missions.board.models import Card, Duty, Outage, StatusChange
 from exchange.missions.models import Mission
+from exchange.missions.t_card_board import card_status
+from exchange.missions.t_card_board.models import Card, Duty, Outage, StatusChange
 
 _STANDING = ("duty", "outage", "back_at", "assignment")
 
@@ -56,7 +56,7 @@ def take_duty(received: Received, facts: Facts) -> None:
     actor = received.acting_for(mission.requester, mission.provider)
     if not mission.released_at or facts["at"] < mission.released_at:
         said = {one: facts[one] for one in (*_STANDING, "at", "note")}
-        links.tie(received.peer, duty.change_status(Card.of(mission), actor, **said), facts["change"])
+        links.tie(received.peer, card_status.change_status(Card.of(mission), actor, **said), facts["change"])
 
 
 def take_strike(received: Received, facts: Facts) -> None:
@@ -65,7 +65,7 @@ def take_strike(received: Received, facts: Facts) -> None:
     actor = received.acting_for(mission.requester)
     change = links.look_up(received.peer, StatusChange, facts["change"])
     if change and change.card.mission is mission:
-        duty.strike_out(change, actor, reason=facts["note"])
+        card_status.strike_out(change, actor, reason=facts["note"])
 
 
 MESSAGE_TYPES = [

@@ -9,12 +9,12 @@ from exchange.core import clock
 from exchange.documents.forms import Block, Document, FormSheet, Heading, Listing, Part
 from exchange.incidents.places.models import PlaceKind
 from exchange.missions.accountability.staff import StaffMember, staff_of
-from exchange.missions.board.colours import CardKind
-from exchange.missions.board.duty import describe
-from exchange.missions.board.models import StatusChange
-from exchange.missions.forms.paper import FormPrinter, joined
-from exchange.missions.forms.units import PrintedUnit
+from exchange.missions.ics_forms.printer import FormPrinter, joined
+from exchange.missions.ics_forms.units import PrintedUnit
 from exchange.missions.rosters.models import EntryKind
+from exchange.missions.t_card_board.card_kinds import CardKind
+from exchange.missions.t_card_board.card_status import describe
+from exchange.missions.t_card_board.models import StatusChange
 
 _LOCATIONS = {
     "Base": {PlaceKind.BASE},

@@ -11,8 +11,8 @@ from exchange.core.database import db
 from exchange.incidents.models import Incident
 from exchange.incidents.places.models import Place
 from exchange.missions.arrivals.models import Arrival
-from exchange.missions.board.colours import STOCKS, CardKind, Stock
 from exchange.missions.models import Mission
+from exchange.missions.t_card_board.card_kinds import STOCKS, CardKind, Stock
 
 
 class Duty(StrEnum):

@@ -11,9 +11,9 @@ from exchange.core.access import Actor, visible
 from exchange.core.database import db
 from exchange.core.words import label_for
 from exchange.inventory.models import Resource
-from exchange.missions.board.models import Card
 from exchange.missions.models import Mission
 from exchange.missions.rosters.models import EntryKind, RosterEntry
+from exchange.missions.t_card_board.models import Card
 from exchange.orders.models import Line, Offer
 
 

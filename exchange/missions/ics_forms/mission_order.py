@@ -5,11 +5,11 @@ from exchange.core.errors import Conflict
 from exchange.core.times import show_span
 from exchange.core.words import label_for
 from exchange.documents.forms import Band, Block, Document, FormSheet, Heading, Listing, Part
-from exchange.missions.board.models import Card
 from exchange.missions.doors import absolute
-from exchange.missions.forms.paper import FormPrinter, joined
+from exchange.missions.ics_forms.printer import FormPrinter, joined
 from exchange.missions.models import Mission, MissionState
 from exchange.missions.rosters.rosters import roster_seen_by
+from exchange.missions.t_card_board.models import Card
 
 
 def mission_order(mission: Mission, reader: Actor) -> Document:

@@ -14,7 +14,7 @@ from exchange.core.api import matching
 from exchange.core.database import db
 from exchange.incidents.models import Incident
 from exchange.incidents.places.models import Place
-from exchange.missions.board.models import Card, Duty, Formation
+from exchange.missions.t_card_board.models import Card, Duty, Formation
 
 RACKS_SHOWN, CARDS_IN_A_RACK, CARDS_IN_ONE_RACK = 12, 12, 120
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from exchange.core import clock
 from exchange.documents.forms import Band, Block, Cards, Document, FormSheet, Part
-from exchange.missions.board.models import Duty, Outage, StatusChange
-from exchange.missions.forms.paper import FormPrinter, joined
-from exchange.missions.forms.units import PrintedUnit
+from exchange.missions.ics_forms.printer import FormPrinter, joined
+from exchange.missions.ics_forms.units import PrintedUnit
+from exchange.missions.t_card_board.models import Duty, Outage, StatusChange
 
 CHANGES_ON_THE_BACK = 4
 

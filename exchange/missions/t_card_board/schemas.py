@@ -5,8 +5,8 @@ from marshmallow import fields
 from exchange.core import fields as f
 from exchange.core.api import RecordSchema, Search
 from exchange.incidents.places.models import PlaceKind
-from exchange.missions.board.models import Duty, FormationKind, Outage
-from exchange.missions.schemas import PlaceBrief, when, words
+from exchange.missions.schemas import PlaceBrief, optional_text, when
+from exchange.missions.t_card_board.models import Duty, FormationKind, Outage
 
 MOST_PEOPLE = 10_000
 
@@ -20,17 +20,17 @@ class CheckInInput(f.Schema):
     people = f.Count(0, MOST_PEOPLE, label="People in all", load_default=None, help="If not all are named.")
     received = f.Count(0, load_default=None, help="With the damaged ones. Blank means all that were shipped.")
     damaged = f.Count(0, label="Of which damaged", load_default=0)
-    note = words(1000)
+    note = optional_text(1000)
 
 
 class StatusInput(f.Schema):
     duty = f.Choice(Duty, label="Status", load_default=None, blank="No change", width="third")
-    assignment = words(help="Such as Division A.", width="third")
+    assignment = optional_text(help="Such as Division A.", width="third")
     place_id = f.Id(label="Place", load_default=None, blank="No change", width="third")
     outage = f.Choice(Outage, label="Out of service for", load_default=None, width="third")
     back_at = f.Moment(label="Expected back", load_default=None, width="third")
     at = when(width="third")
-    note = words(1000)
+    note = optional_text(1000)
 
 
 def _card_ids() -> f.Many:
@@ -56,8 +56,8 @@ class WhenInput(f.Schema):
 class PlaceInput(f.Schema):
     kind = f.Choice(PlaceKind, required=True)
     name = f.Text(required=True, width="half")
-    address = words()
-    contact = words(help="Who is in charge there, and their phone or radio channel.")
+    address = optional_text()
+    contact = optional_text(help="Who is in charge there, and their phone or radio channel.")
     place = f.Text(label="City or ZIP code", help="Puts it on the map, if you have no coordinates.")
     latitude = f.Measure(-90, 90, load_default=None)
     longitude = f.Measure(-180, 180, load_default=None)

@@ -15,11 +15,11 @@ from exchange.core.roles import Permission
 from exchange.core.times import show_time
 from exchange.incidents.models import Incident
 from exchange.incidents.places.places import open_place
-from exchange.missions.board.models import Card, CardStatus, Duty, Outage, StatusChange
-from exchange.missions.board.work_rest import MOST_WORK, rest_due
 from exchange.missions.events import STATUS_CHANGED, STATUS_STRUCK_OUT
 from exchange.missions.models import Mode
-from exchange.missions.timing import happened
+from exchange.missions.t_card_board.models import Card, CardStatus, Duty, Outage, StatusChange
+from exchange.missions.t_card_board.work_rest import MOST_WORK, rest_due
+from exchange.missions.timing import resolve_time
 
 _STANDING = ("duty", "outage", "back_at", "assignment")
 
@@ -67,7 +67,7 @@ def change_status(
     zone, first = card.incident.timezone, card.history[0].at if card.history else None
     if not first or (card.duty is None and at is None):
         raise Conflict(f"{card} is not checked in, so it has no status to change.")
-    at = happened(at, zone, after=first if at else card.since, what=f"the check-in of {card}")
+    at = resolve_time(at, zone, after=first if at else card.since, what=f"the check-in of {card}")
     before = next(one for one in reversed(card.history) if one.at <= at)
     if before.duty is None:
         raise Conflict(f"{card} had been released by then.", field="at")

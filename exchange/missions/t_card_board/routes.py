@@ -13,14 +13,14 @@ from exchange.incidents.models import Incident
 from exchange.incidents.places import places
 from exchange.incidents.places.models import Place
 from exchange.missions.actions import step
-from exchange.missions.board import duty, formations, schemas
-from exchange.missions.board.check_in import check_in
-from exchange.missions.board.layout import on_board
-from exchange.missions.board.models import Card, Formation, StatusChange
-from exchange.missions.board.schemas import CardSchema, FormationSchema, PlaceInput, PlaceSchema
 from exchange.missions.doors import INCIDENT, Door, Subject, api, board_url, mission_url, open_doors, striking
 from exchange.missions.models import Mission, MissionState, Mode
 from exchange.missions.rosters.routes import serving_choices
+from exchange.missions.t_card_board import card_status, formations, schemas
+from exchange.missions.t_card_board.check_in import check_in
+from exchange.missions.t_card_board.models import Card, Formation, StatusChange
+from exchange.missions.t_card_board.racks import on_board
+from exchange.missions.t_card_board.schemas import CardSchema, FormationSchema, PlaceInput, PlaceSchema
 from exchange.ui.forms import current_values
 
 
@@ -40,7 +40,7 @@ def _places_url(place: Place) -> str:
 
 
 CARD = Subject(Card, "cards", card_url)
-CHANGE = Subject(StatusChange, "status-changes", lambda one: card_url(one.card), duty.describe)
+CHANGE = Subject(StatusChange, "status-changes", lambda one: card_url(one.card), card_status.describe)
 FORMATION = Subject(Formation, "formations", lambda one: board_url(one.incident_id))
 PLACE = Subject(Place, "places", _places_url)
 
@@ -62,7 +62,7 @@ def list_cards(incident_id: int, query: dict[str, Any]) -> dict[str, Any]:
 @api.response(200, list_of(CardSchema))
 def set_status(incident_id: int, body: dict[str, Any]) -> dict[str, Any]:
     """Change the status, assignment or place of many units at once, or of none."""
-    return {"items": duty.set_status(find(Incident, incident_id), actor(), **body), "next": None}
+    return {"items": card_status.set_status(find(Incident, incident_id), actor(), **body), "next": None}
 
 
 def _not_for_check_in(mission: Mission) -> list[str]:
@@ -94,7 +94,14 @@ INCIDENT.lists("places", Place.incident_id, PlaceSchema, "List an incident's pla
 INCIDENT.lists("formations", Formation.incident_id, FormationSchema, "List strike teams and task forces.")
 CARD.lists("history", StatusChange.card_id, schemas.StatusChangeSchema, "List a unit's status changes.")
 Door(
-    INCIDENT, "formations", formations.form, schemas.FormationInput, FormationSchema, "", "", status=201
+    INCIDENT,
+    "formations",
+    formations.create_formation,
+    schemas.FormationInput,
+    FormationSchema,
+    "",
+    "",
+    status=201,
 ).open_route("formations")
 
 open_doors(
@@ -102,14 +109,14 @@ open_doors(
     Door(
         CARD,
         "status",
-        duty.set_one_status,
+        card_status.set_one_status,
         schemas.StatusInput,
         CardSchema,
         "Change the status",
         "The status is changed.",
         choices=lambda card: place_choices(card.incident),
     ),
-    striking(CHANGE, duty.strike_out, CardSchema),
+    striking(CHANGE, card_status.strike_out, CardSchema),
     Door(
         FORMATION,
         "dissolve",

@@ -12,9 +12,9 @@ from exchange.core.times import show_time
 from exchange.core.words import count_of, label_for
 from exchange.incidents.models import Incident
 from exchange.incidents.places.models import Place
-from exchange.missions.board.models import Card
 from exchange.missions.doors import board_url, mission_url
 from exchange.missions.models import AWAY, Mission, MissionState, Mode
+from exchange.missions.t_card_board.models import Card
 from exchange.ui.maps import Map, Marker, Route, Tone
 
 UNITS_SHOWN = 300

@@ -15,17 +15,17 @@ from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
 from exchange.documents.forms import Document
 from exchange.incidents.models import Incident
-from exchange.missions.board.models import Card
 from exchange.missions.doors import any_form, incident_in_hand, pages, pdf_route
-from exchange.missions.forms import lists
-from exchange.missions.forms.agreement import support_agreement
-from exchange.missions.forms.check_out import ics_221
-from exchange.missions.forms.mobilizing import mission_order
-from exchange.missions.forms.paper import FormPrinter
-from exchange.missions.forms.requesting import ics_213rr
-from exchange.missions.forms.t_cards import ics_219
-from exchange.missions.forms.units import load_units
+from exchange.missions.ics_forms import unit_lists
+from exchange.missions.ics_forms.ics_213rr import ics_213rr
+from exchange.missions.ics_forms.ics_219 import ics_219
+from exchange.missions.ics_forms.ics_221 import ics_221
+from exchange.missions.ics_forms.mission_order import mission_order
+from exchange.missions.ics_forms.printer import FormPrinter
+from exchange.missions.ics_forms.support_agreement import support_agreement
+from exchange.missions.ics_forms.units import load_units
 from exchange.missions.models import Mission
+from exchange.missions.t_card_board.models import Card
 from exchange.orders.emac.models import SupportAgreement
 from exchange.orders.models import Line, Offer, Order
 from exchange.ui.pages import Page
@@ -65,10 +65,10 @@ class IncidentForm:
 
 
 INCIDENT_FORMS = {
-    "ics-210": IncidentForm("ICS 210 Resource Status Change", lists.ics_210, 1000),
-    "ics-211": IncidentForm("ICS 211 Incident Check-In List", lists.ics_211, 2000),
+    "ics-210": IncidentForm("ICS 210 Resource Status Change", unit_lists.ics_210, 1000),
+    "ics-211": IncidentForm("ICS 211 Incident Check-In List", unit_lists.ics_211, 2000),
     "ics-213rr": IncidentForm("ICS 213RR Resource Request Messages", ics_213rr, 200, _ordered),
-    "ics-218": IncidentForm("ICS 218 Support Vehicle/Equipment Inventory", lists.ics_218, 2000),
+    "ics-218": IncidentForm("ICS 218 Support Vehicle/Equipment Inventory", unit_lists.ics_218, 2000),
     "ics-219": IncidentForm("ICS 219 Resource Status Cards (T-cards)", ics_219, 200),
     "ics-221": IncidentForm("ICS 221 Demobilization Check-Out", ics_221, 200),
 }

@@ -18,15 +18,15 @@ from exchange.directory.models import Organization
 from exchange.incidents.models import Incident
 from exchange.incidents.places.places import places_of
 from exchange.inventory.models import Resource
-from exchange.missions.board import duty, formations
-from exchange.missions.board.layout import Board, Grouping, on_board
-from exchange.missions.board.mapping import map_of
-from exchange.missions.board.models import Duty
-from exchange.missions.board.routes import card_url, place_choices
-from exchange.missions.board.schemas import FormationInput, ManyStatusInput
 from exchange.missions.doors import incident_in_hand, pages
 from exchange.missions.models import OUTBOUND, Mission, MissionState
 from exchange.missions.rosters.models import RosterEntry
+from exchange.missions.t_card_board import card_status, formations
+from exchange.missions.t_card_board.incident_map import map_of
+from exchange.missions.t_card_board.models import Duty
+from exchange.missions.t_card_board.racks import Board, Grouping, on_board
+from exchange.missions.t_card_board.routes import card_url, place_choices
+from exchange.missions.t_card_board.schemas import FormationInput, ManyStatusInput
 from exchange.orders.models import Line, Offer, Order
 from exchange.ui.forms import Form
 from exchange.ui.pages import FORM_METHODS, Page, done
@@ -38,11 +38,11 @@ EXPECTED_SHOWN = 30
 @requires(Permission.VIEW)
 def show_board(incident_id: int) -> Page:
     def change(data: dict[str, Any]) -> Page:
-        cards = duty.set_status(incident, actor(), **data)
+        cards = card_status.set_status(incident, actor(), **data)
         return done(f"Changed {count_of(len(cards), 'unit')}.", _board_link())
 
     def form(data: dict[str, Any]) -> Page:
-        return done(f"Formed {formations.form(incident, actor(), **data)}.", _board_link())
+        return done(f"Formed {formations.create_formation(incident, actor(), **data)}.", _board_link())
 
     incident = find(Incident, incident_id)
     status = _card_form(ManyStatusInput, incident, **place_choices(incident))

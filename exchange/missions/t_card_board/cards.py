@@ -9,11 +9,11 @@ from exchange.core.access import Actor
 from exchange.core.database import add, db
 from exchange.core.errors import Conflict
 from exchange.incidents.places.models import Place
-from exchange.missions.board import duty
-from exchange.missions.board.colours import kind_for
-from exchange.missions.board.models import Card, Duty, StatusChange
 from exchange.missions.models import Mission, Mode
 from exchange.missions.steps import MissionStep
+from exchange.missions.t_card_board import card_status
+from exchange.missions.t_card_board.card_kinds import kind_for
+from exchange.missions.t_card_board.models import Card, Duty, StatusChange
 
 
 def make_card(mission: Mission) -> Card:
@@ -33,13 +33,13 @@ def make_card(mission: Mission) -> Card:
 def put_on_board(mission: Mission, at: datetime, place_id: int | None) -> None:
     card = Card.of(mission)
     if mission.mode is not Mode.SUPPLY and not card.history:
-        duty.write(card, StatusChange(duty=Duty.AVAILABLE, place_id=place_id, at=at))
+        card_status.write(card, StatusChange(duty=Duty.AVAILABLE, place_id=place_id, at=at))
 
 
 def take_off_board(card: Card, at: datetime, note: str) -> None:
     """A release entered late may lie before the last change. The card leaves the board all the same."""
     if card.duty and card.since:
-        duty.write(card, StatusChange(at=max(at, card.since), note=note))
+        card_status.write(card, StatusChange(at=max(at, card.since), note=note))
 
 
 def fit_to_corrected_times(mission: Mission) -> None:
@@ -54,7 +54,7 @@ def fit_history(card: Card, came_at: datetime, left_at: datetime | None) -> None
     for change in rest:
         end = left_at or max(change.at, came_at)
         change.at = end if change.duty is None else min(max(change.at, first.at), end)
-    duty.settle(card)
+    card_status.settle(card)
 
 
 def undo_step(mission: Mission, step: MissionStep) -> None:
@@ -64,7 +64,7 @@ def undo_step(mission: Mission, step: MissionStep) -> None:
         card.latitude = card.longitude = card.located_at = None
     if step in (MissionStep.CHECK_IN, MissionStep.RELEASE) and card.history:
         db.session.delete(card.history[-1])
-        duty.settle(card)
+        card_status.settle(card)
     if card.duty and card.place and not card.place.is_open:
         card.history[-1].place = card.place = None
 

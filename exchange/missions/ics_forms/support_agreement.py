@@ -13,7 +13,7 @@ from exchange.core.errors import Conflict
 from exchange.core.money import show_money
 from exchange.core.words import label_for
 from exchange.documents.forms import Band, Block, Document, FormSheet, Heading, Listing, Part
-from exchange.missions.forms.paper import FormPrinter, joined
+from exchange.missions.ics_forms.printer import FormPrinter, joined
 from exchange.missions.models import Mission
 from exchange.orders.emac.models import Revision, SupportAgreement, SupportState
 from exchange.orders.emac.signing import support_agreement_of

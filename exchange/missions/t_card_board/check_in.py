@@ -11,14 +11,14 @@ from exchange.core.roles import Permission
 from exchange.core.words import count_of, listed
 from exchange.incidents.places.places import open_place
 from exchange.missions import movement
-from exchange.missions.board.models import Card
 from exchange.missions.events import CREW_FOUND_DIFFERENT, MISSION_CHECKED_IN
 from exchange.missions.models import Mission, MissionState, Mode
 from exchange.missions.notices import notify_other_side
 from exchange.missions.rosters import rosters
 from exchange.missions.rosters.models import EntryKind, RosterEntry
 from exchange.missions.supplies import supplies
-from exchange.missions.timing import check_year, happened
+from exchange.missions.t_card_board.models import Card
+from exchange.missions.timing import check_year, resolve_time
 
 
 def check_in(
@@ -39,9 +39,11 @@ def check_in(
     actor.require(Permission.TRACK, mission.requester_id)
     lock(mission)
     if departed_at and mission.state is MissionState.COMMITTED:
-        left = happened(departed_at, mission.timezone, after=movement.last_step(mission), field="departed_at")
+        left = resolve_time(
+            departed_at, mission.timezone, after=movement.last_step_time(mission), field="departed_at"
+        )
         check_year(left, mission.created_at, mission.timezone, field="departed_at")
-        movement.set_out(mission, actor, left, "As given at check-in.")
+        movement.record_departure(mission, actor, left, "As given at check-in.")
     at = movement.time_of(mission, MISSION_CHECKED_IN, actor, at)
     place_id = open_place(mission.incident, place_id).id if place_id else None
     movement.arrive(mission, actor, at, note, place_id=place_id)

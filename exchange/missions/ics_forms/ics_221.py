@@ -12,8 +12,8 @@ from exchange.core.words import label_for
 from exchange.documents.forms import Block, Document, FormSheet, Heading, Listing, Part
 from exchange.missions.demobilization.check_out import required_desks
 from exchange.missions.demobilization.models import CheckOut, Damage, Desk, SignOff
-from exchange.missions.forms.paper import FormPrinter, joined
-from exchange.missions.forms.units import PrintedUnit
+from exchange.missions.ics_forms.printer import FormPrinter, joined
+from exchange.missions.ics_forms.units import PrintedUnit
 from exchange.missions.models import Mission
 
 _SECTIONS = {

@@ -12,12 +12,12 @@ from exchange.core.errors import Conflict, Invalid
 from exchange.core.roles import Permission
 from exchange.core.words import listed
 from exchange.incidents.models import Incident
-from exchange.missions.board.duty import cards_on
-from exchange.missions.board.models import Card, Formation, FormationKind
-from exchange.missions.timing import happened
+from exchange.missions.t_card_board.card_status import cards_on
+from exchange.missions.t_card_board.models import Card, Formation, FormationKind
+from exchange.missions.timing import resolve_time
 
 
-def form(
+def create_formation(
     incident: Incident,
     actor: Actor,
     *,
@@ -29,7 +29,7 @@ def form(
 ) -> Formation:
     """Put two or more units under one leader."""
     lock(incident)
-    cards, at = cards_on(incident, actor, card_ids), happened(at, incident.timezone)
+    cards, at = cards_on(incident, actor, card_ids), resolve_time(at, incident.timezone)
     _check_members(cards, kind)
     if name.casefold() in {one.name.casefold() for one in formations_of(incident)}:
         raise Conflict(f"{incident} already has one called {name}.", field="name")
@@ -47,7 +47,7 @@ def dissolve(formation: Formation, actor: Actor, *, at: datetime | None = None) 
     lock(formation)
     if formation.dissolved_at:
         raise Conflict(f"{formation} is already dissolved.")
-    formation.dissolved_at = at = happened(at, formation.timezone)
+    formation.dissolved_at = at = resolve_time(at, formation.timezone)
     for card in list(formation.cards):
         card.formation = None
         events.record(card.subject, "leave_formation", actor, f"Left {formation}, now dissolved", at=at)

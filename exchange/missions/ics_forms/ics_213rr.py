@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from exchange.core.money import show_money, total
 from exchange.core.words import label_for
 from exchange.documents.forms import Band, Block, Document, FormSheet, Heading, Listing, Part
-from exchange.missions.forms.paper import FormPrinter, joined
+from exchange.missions.ics_forms.printer import FormPrinter, joined
 from exchange.orders.models import Line, Offer, OfferState, Order
 from exchange.orders.vocabulary import Priority
 
