@@ -7,7 +7,7 @@ from flask import url_for
 from exchange.core.api import ApiBlueprint
 from exchange.missions.models import Mission
 from exchange.reimbursement.models import Claim
-from exchange.reimbursement.pricing.lines import show_number
+from exchange.reimbursement.pricing.charges import show_number
 from exchange.ui.pages import page_blueprint
 
 api = ApiBlueprint("reimbursement", __name__, "Rates, costs, claims and payments")

@@ -11,7 +11,17 @@ from exchange.reimbursement.pricing import price
 
 LARGEST_LINE = Decimal("999999999.99")
 
-_MIRRORED = ("kind", "date", "person", "position", "rate", "fringe_percent", "donated", "origin", "source")
+_COPIED_TO_REVERSAL = (
+    "kind",
+    "date",
+    "person",
+    "position",
+    "rate",
+    "fringe_percent",
+    "donated",
+    "origin",
+    "source",
+)
 
 
 def new_cost(mission: Mission, **facts: Any) -> Cost:
@@ -44,8 +54,8 @@ def cost_columns(
     }
 
 
-def opposite_of(cost: Cost, **facts: Any) -> Cost:
-    same = {name: getattr(cost, name) for name in _MIRRORED}
+def new_reversal(cost: Cost, **facts: Any) -> Cost:
+    same = {name: getattr(cost, name) for name in _COPIED_TO_REVERSAL}
     description = f"Reversal of {cost.description}"
     return new_cost(
         cost.mission, quantity=-cost.quantity, description=description, reverses_id=cost.id, **same | facts

@@ -23,13 +23,13 @@ def discrepancies() -> list[str]:
         selectinload(Claim.payments),
     )
     claims = select(Claim).options(*parts).order_by(Claim.id)
-    found = [fault for cost in db.session.scalars(costs).yield_per(_BATCH) for fault in _of_cost(cost)]
+    found = [fault for cost in db.session.scalars(costs).yield_per(_BATCH) for fault in _cost_faults(cost)]
     for claim in db.session.scalars(claims.execution_options(yield_per=_BATCH)):
-        found += (f"{claim.title} {fault}." for fault in (*_sums(claim), *_state(claim)))
+        found += (f"{claim.title} {fault}." for fault in (*_sum_faults(claim), *_state_faults(claim)))
     return found
 
 
-def _of_cost(cost: Cost) -> Iterator[str]:
+def _cost_faults(cost: Cost) -> Iterator[str]:
     priced = price(cost.quantity, cost.rate, cost.fringe_percent)
     right = (ZERO, ZERO, priced.amount) if cost.donated else (priced.amount, priced.fringe, ZERO)
     if (cost.amount, cost.fringe, cost.donated_value) != right:
@@ -38,7 +38,7 @@ def _of_cost(cost: Cost) -> Iterator[str]:
         yield f"Cost {cost.id} is on a claim without being confirmed."
 
 
-def _sums(claim: Claim) -> Iterator[str]:
+def _sum_faults(claim: Claim) -> Iterator[str]:
     for figure, stored, source, right in (
         ("totals", claim.total, "lines", total(cost.amount for cost in claim.costs)),
         (
@@ -56,7 +56,7 @@ def _sums(claim: Claim) -> Iterator[str]:
         yield "has a reversal that is not the opposite of its payment"
 
 
-def _state(claim: Claim) -> Iterator[str]:
+def _state_faults(claim: Claim) -> Iterator[str]:
     settled = claim.paid > 0 and not claim.outstanding
     owing = claim.state in (ClaimState.APPROVED, ClaimState.PAID)
     if settled != (claim.state is ClaimState.PAID) or (not claim.approved_at if owing else claim.approved):

@@ -16,8 +16,8 @@ from exchange.reimbursement.costs import timesheet_pages, timesheets
 from exchange.reimbursement.files import api as files_api
 from exchange.reimbursement.files import pages as file_pages
 from exchange.reimbursement.models.files import PAYMENT_FILES, RATE_FILES, FileKind
-from exchange.reimbursement.package import preparing
 from exchange.reimbursement.package import routes as package_routes
+from exchange.reimbursement.package import stored_pdfs
 from exchange.reimbursement.payments import api as payments_api
 from exchange.reimbursement.payments import pages as payment_pages
 from exchange.reimbursement.rates import api as rates_api
@@ -51,17 +51,19 @@ FEATURE = Feature(
         ),
         Link("Money", "Rates", "reimbursement.list_rates", [Role.FINANCE], covers=_uploads(RATE_FILES)),
     ],
-    queues=[claim_pages.claims_to_move],
+    queues=[claim_pages.claims_queue],
     panels=[
-        Panel("mission", "reimbursement/of_mission.html", cost_pages.of_mission),
-        Panel("incident.aside", "reimbursement/of_incident.html", report_pages.of_incident),
-        Panel("agreement", "reimbursement/of_agreement.html", terms_routes.of_agreement),
+        Panel("mission", "reimbursement/mission_panel.html", cost_pages.mission_panel),
+        Panel("incident.aside", "reimbursement/incident_panel.html", report_pages.incident_panel),
+        Panel("agreement", "reimbursement/agreement_panel.html", terms_routes.agreement_panel),
     ],
     jobs=[
-        JobSpec("timesheets.refresh", timesheets.refresh_those_away, every=timedelta(hours=6), slow=True),
+        JobSpec(
+            "timesheets.refresh", timesheets.refresh_deployed_missions, every=timedelta(hours=6), slow=True
+        ),
         JobSpec("claims.remind", notices.remind_of_deadlines, every=timedelta(hours=6)),
-        JobSpec("claims.package", preparing.make_package, slow=True),
+        JobSpec("claims.package", stored_pdfs.make_package, slow=True),
     ],
     hooks=[estimator.calls(quoting.estimate_candidates)],
 )
-_ROUTE_MODULES = [quoting, timesheets, rollup, notices, preparing, *_ROUTES]
+_ROUTE_MODULES = [quoting, timesheets, rollup, notices, stored_pdfs, *_ROUTES]

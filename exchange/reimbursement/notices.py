@@ -11,7 +11,7 @@ from exchange.core.money import show_money
 from exchange.core.roles import Permission
 from exchange.core.times import show_date
 from exchange.notifications.notices import notify
-from exchange.reimbursement.claims.rollup import parts_of
+from exchange.reimbursement.claims.rollup import r2_claims_on
 from exchange.reimbursement.models import Claim, ClaimState
 
 WARNING_DAYS = 7
@@ -38,7 +38,7 @@ def claim_drafted(claim: Claim) -> None:
 
 def claim_paid(claim: Claim) -> None:
     """Once an R-1 is settled, its state is asked to pay each provider, and each provider is told so."""
-    for part in parts_of(claim):
+    for part in r2_claims_on(claim):
         if part.outstanding:
             body = f"{show_money(part.outstanding)} is outstanding to {part.provider}."
             for party in (part.payer_id, part.provider_id):

@@ -13,8 +13,8 @@ from exchange.notifications.notices import Notice
 from exchange.orders import offers
 from exchange.reimbursement import claims, costs
 from exchange.reimbursement.models import CostKind
-from exchange.reimbursement.pricing.rates import RateKind
-from exchange.reimbursement.rates.tables import add_rate
+from exchange.reimbursement.pricing.rate_cards import RateKind
+from exchange.reimbursement.rates.editing import add_rate
 from tests.builders import a_line, a_resource, acting, an_offer
 
 # 06:00 in North Carolina.

@@ -16,10 +16,10 @@ from exchange.reimbursement import claims, costs
 from exchange.reimbursement.claims.checks import flags_on
 from exchange.reimbursement.claims.drafts import add_allowance
 from exchange.reimbursement.claims.reconciliation import reconcile
-from exchange.reimbursement.claims.rollup import carrier_of
+from exchange.reimbursement.claims.rollup import r1_claim_of
 from exchange.reimbursement.costs.recording import attach_receipt, confirm_costs
-from exchange.reimbursement.pricing.rates import RateKind
-from exchange.reimbursement.rates.tables import edit_rate
+from exchange.reimbursement.pricing.rate_cards import RateKind
+from exchange.reimbursement.rates.editing import edit_rate
 from exchange.reimbursement.terms.editing import set_terms
 from tests.builders import acting, an_incident, an_organization
 from tests.clients import Api
@@ -225,7 +225,7 @@ def test_under_emac_claims_roll_up_to_the_state_and_payment_comes_back_down(worl
         a_claim(world, amount, provider=one, **trip)
         for amount, one in zip(("100", "250"), counties, strict=True)
     ]
-    r1, north, assisting = carrier_of(parts[0]), Api(world.state), Api(south)
+    r1, north, assisting = r1_claim_of(parts[0]), Api(world.state), Api(south)
     assert ([part.payer for part in parts], r1.payer, r1.total) == ([south, south], world.state, 350)
     assert north.get("/claims")["items"] == Api(world.requester).get("/claims")["items"] == []
 

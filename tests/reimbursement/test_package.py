@@ -9,7 +9,7 @@ from exchange.core.database import db
 from exchange.core.outbox import run_job
 from exchange.reimbursement.costs.recording import confirm_costs
 from exchange.reimbursement.costs.timesheets import save_time
-from exchange.reimbursement.package import formats, preparing
+from exchange.reimbursement.package import formats, stored_pdfs
 from tests.builders import acting
 from tests.clients import Api
 from tests.missions.builders import pages_of
@@ -81,10 +81,10 @@ def test_a_long_package_holds_every_line_and_the_workbooks_total(world):
 
 def test_a_package_made_by_a_job_serves_until_the_claim_changes(world):
     claim = a_claim(world, "10", state="draft")
-    assert not preparing.prepare_package(claim, acting(world.provider)).ready
+    assert not stored_pdfs.prepare_package(claim, acting(world.provider)).ready
     job_id = db.session.info["new_jobs"][-1]
     db.session.commit()
     run_job(job_id)
-    assert preparing.pdf_of(claim) == preparing.stored_package(claim).content
+    assert stored_pdfs.pdf_of(claim) == stored_pdfs.stored_package(claim).content
     a_cost(claim.mission, "20")
-    assert preparing.stored_package(claim) is None
+    assert stored_pdfs.stored_package(claim) is None

@@ -9,9 +9,9 @@ from exchange.core.money import parse_amount, show_money, total
 from exchange.core.times import AmbiguousTime, from_local
 from exchange.reimbursement.pricing import allowances, hours, price
 from exchange.reimbursement.pricing.estimates import estimate
-from exchange.reimbursement.pricing.rates import RateBook, RateCard, RateEntry, RateKind, RateUnit
+from exchange.reimbursement.pricing.rate_cards import RateBook, RateCard, RateEntry, RateKind, RateUnit
+from exchange.reimbursement.pricing.shifts import Shift, ShiftPricer
 from exchange.reimbursement.pricing.terms import PRESETS, Terms
-from exchange.reimbursement.pricing.timesheets import Pricer, Shift
 from exchange.reimbursement.rates.standard import standard_rates
 from exchange.reimbursement.terms.columns import TERM_COLUMNS, terms_from_row, terms_to_row
 
@@ -30,7 +30,7 @@ def card(*, kind=RateKind.PAY, rate="100.00", **more):
 
 def charges(away, terms=None, rates=None, **shift):
     shifts = [Shift("Driver", day, **{"worked": away[day], **shift}, committed=away[day]) for day in away]
-    return Pricer(rates or card(), Terms.of(terms or {}), away).charges(shifts)
+    return ShiftPricer(rates or card(), Terms.of(terms or {}), away).charges(shifts)
 
 
 def in_chicago(text):
@@ -54,7 +54,7 @@ def test_a_total_is_the_sum_of_rounded_lines():
 def test_a_four_day_trip_earns_three_quarters_at_each_end_less_a_furnished_lunch():
     away = days(10, 24, 24, 10)
     shifts = [Shift("Driver", day, D(0), away[day], furnished=["lunch"] * (day.day == 2)) for day in away]
-    assert [meal.amount for meal in Pricer(card(), Terms(), away).charges(shifts)] == [51, 49, 68, 51]
+    assert [meal.amount for meal in ShiftPricer(card(), Terms(), away).charges(shifts)] == [51, 49, 68, 51]
 
 
 def test_a_furnished_meal_comes_off_a_travel_day_at_full_value():
@@ -89,7 +89,7 @@ def test_a_firefighters_overtime_follows_the_work_period(period, overtime):
 
 def test_a_head_start_counts_only_in_its_own_work_period():
     terms = Terms.of({"overtime": "flsa_fire", "work_period_days": 14})
-    at_home = hours.HeadStart(FIRST - dt.timedelta(days=12), D(96))
+    at_home = hours.PriorHours(FIRST - dt.timedelta(days=12), D(96))
     assert list(hours.overtime_hours(days(16, 16, 16), terms, at_home).values()) == [6, 16, 0]
 
 

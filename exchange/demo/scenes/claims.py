@@ -80,7 +80,7 @@ def _across_the_state_line(stage: Stage) -> None:
         r2 = _submit(stage, mission)
     with stage.at(-80 * DAY):
         claims.approve(r2, stage.finance("NC"), accept_flags=True)
-        r1 = rollup.carrier_of(r2)
+        r1 = rollup.r1_claim_of(r2)
         assert r1 is not None
         claims.approve(claims.submit(r1, stage.finance("NC")), stage.finance("SC"))
     _pay(stage, r1, -2, r1.outstanding, "Wire 5521")

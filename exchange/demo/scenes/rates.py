@@ -8,8 +8,8 @@ from exchange.core.access import SYSTEM
 from exchange.core.database import db
 from exchange.demo.stage import Stage
 from exchange.directory.models import Agreement
-from exchange.reimbursement.pricing.rates import RateKind
-from exchange.reimbursement.rates.tables import add_rate
+from exchange.reimbursement.pricing.rate_cards import RateKind
+from exchange.reimbursement.rates.editing import add_rate
 from exchange.reimbursement.terms.editing import set_terms
 
 CUE = 20

@@ -66,7 +66,7 @@ def list_claim_events(claim_id: int, query: dict[str, Any]) -> dict[str, Any]:
 @api.response(200, list_of(schemas.ClaimSummarySchema))
 def list_provider_claims(claim_id: int) -> dict[str, Any]:
     """The R-2s on an EMAC R-1, each with what its provider has been paid."""
-    return {"items": rollup.parts_of(find(Claim, claim_id)), "next": None}
+    return {"items": rollup.r2_claims_on(find(Claim, claim_id)), "next": None}
 
 
 @api.post("/claims/<int:claim_id>/allowance")

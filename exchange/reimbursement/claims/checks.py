@@ -9,15 +9,15 @@ from typing import TypeAlias
 from exchange.core.money import CENT, ZERO, show_money, total
 from exchange.core.times import show_date
 from exchange.reimbursement.claims.drafts import allowance_due
+from exchange.reimbursement.claims.duplicates import duplicates_on
 from exchange.reimbursement.claims.evidence import Evidence, evidence_for
-from exchange.reimbursement.claims.repeats import repeats_on
 from exchange.reimbursement.models import Claim, Cost, CostKind, Origin
+from exchange.reimbursement.pricing.charges import show_number
 from exchange.reimbursement.pricing.hours import is_free
 from exchange.reimbursement.pricing.kinds import DEPLOYED_HOURS, EQUIPMENT_HOURS, NEEDS_RECEIPT, Category
-from exchange.reimbursement.pricing.lines import show_number
-from exchange.reimbursement.pricing.rates import RateEntry, RateKind, RateUnit, key_of
+from exchange.reimbursement.pricing.rate_cards import RateEntry, RateKind, RateUnit, name_key
 
-Found: TypeAlias = Iterator[tuple[Cost, str]]
+Flags: TypeAlias = Iterator[tuple[Cost, str]]
 
 _PER_DIEM = {CostKind.MEALS: RateKind.MEALS, CostKind.LODGING: RateKind.LODGING}
 _RATED_EQUIPMENT = (CostKind.EQUIPMENT, CostKind.EQUIPMENT_DAYS, CostKind.MILEAGE)
@@ -27,7 +27,7 @@ def flags_on(claim: Claim) -> dict[int, list[str]]:
     """What to look at on each line, by the cost's ID. A line with nothing to say is left out."""
     flags: dict[int, list[str]] = defaultdict(list)
     evidence = evidence_for(claim)
-    found = [*repeats_on(claim, evidence), *_allowance(claim)]
+    found = [*duplicates_on(claim, evidence), *_allowance(claim)]
     for record in evidence:
         for check in (_dates, _terms, _rates, _receipts, _fuel, _tracked_time, _confirmed_time, _estimate):
             found += check(record)
@@ -37,7 +37,7 @@ def flags_on(claim: Claim) -> dict[int, list[str]]:
     return dict(flags)
 
 
-def _dates(record: Evidence) -> Found:
+def _dates(record: Evidence) -> Flags:
     first, last = record.dates
     message = f"Outside the mission's dates, {show_date(first)} to {show_date(last)}"
     after_the_fact = (CostKind.REPAIR, CostKind.LOSS, CostKind.INJURY, CostKind.ADMINISTRATION)
@@ -46,7 +46,7 @@ def _dates(record: Evidence) -> Found:
             yield cost, message
 
 
-def _terms(record: Evidence) -> Found:
+def _terms(record: Evidence) -> Flags:
     terms = record.terms
     for cost in record.costs:
         if not terms.paid:
@@ -57,9 +57,9 @@ def _terms(record: Evidence) -> Found:
             yield cost, "The agreement does not repay this kind of cost"
 
 
-def _rates(record: Evidence) -> Found:
+def _rates(record: Evidence) -> Flags:
     for cost in record.costs:
-        entry, rate, fringe = _agreed(cost, record)
+        entry, rate, fringe = _agreed_rate(cost, record)
         if entry is None or rate is None:
             continue
         if cost.rate > rate:
@@ -71,7 +71,7 @@ def _rates(record: Evidence) -> Found:
             yield cost, f"No rate table covers this date: checked against {entry.cited(cost.date)}"
 
 
-def _agreed(cost: Cost, record: Evidence) -> tuple[RateEntry | None, Decimal | None, Decimal | None]:
+def _agreed_rate(cost: Cost, record: Evidence) -> tuple[RateEntry | None, Decimal | None, Decimal | None]:
     """The entry that governs a line, with the rate and the fringe that it sets."""
     card, kind = record.card, cost.kind
     if kind in DEPLOYED_HOURS and (
@@ -99,24 +99,24 @@ def _agreed(cost: Cost, record: Evidence) -> tuple[RateEntry | None, Decimal | N
     return entry, (entry.standby_rate or ZERO) if kind is CostKind.STANDBY else entry.rate, None
 
 
-def _receipts(record: Evidence) -> Found:
+def _receipts(record: Evidence) -> Flags:
     return ((cost, "No receipt") for cost in record.costs if cost.kind in NEEDS_RECEIPT and not cost.receipts)
 
 
-def _fuel(record: Evidence) -> Found:
+def _fuel(record: Evidence) -> Flags:
     if any(cost.kind in _RATED_EQUIPMENT for cost in record.costs):
         message = "An equipment rate is also claimed, and the rate includes fuel"
         yield from ((cost, message) for cost in record.costs if cost.kind is CostKind.FUEL)
 
 
-def _tracked_time(record: Evidence) -> Found:
+def _tracked_time(record: Evidence) -> Flags:
     """A line may cover several days, so hours are summed over the whole mission."""
     groups: dict[tuple[str, str], list[Cost]] = defaultdict(list)
     for cost in record.costs:
         if cost.kind in EQUIPMENT_HOURS:
             groups["equipment", ""].append(cost)
         elif cost.kind in DEPLOYED_HOURS:
-            groups["person" if cost.person else "crew", key_of(cost.person)].append(cost)
+            groups["person" if cost.person else "crew", name_key(cost.person)].append(cost)
     for (what, name), costs in groups.items():
         possible, claimed = record.hours_possible(what, name), total(cost.quantity for cost in costs)
         if possible is not None and claimed > possible:
@@ -126,14 +126,14 @@ def _tracked_time(record: Evidence) -> Found:
             yield from ((cost, message) for cost in costs)
 
 
-def _confirmed_time(record: Evidence) -> Found:
+def _confirmed_time(record: Evidence) -> Flags:
     changed = {
-        (entry.date, key_of(entry.shift.person), entry.equipment): entry
+        (entry.date, name_key(entry.shift.person), entry.equipment): entry
         for entry in record.timesheet
         if entry.confirmed_hours is not None and entry.hours_worked > entry.confirmed_hours
     }
     for cost in record.costs if changed else ():
-        entry = changed.get((cost.date, key_of(cost.person), cost.kind in EQUIPMENT_HOURS))
+        entry = changed.get((cost.date, name_key(cost.person), cost.kind in EQUIPMENT_HOURS))
         if entry and cost.origin is Origin.TIMESHEET and cost.kind is not CostKind.MEALS:
             yield (
                 cost,
@@ -141,7 +141,7 @@ def _confirmed_time(record: Evidence) -> Found:
             )
 
 
-def _estimate(record: Evidence) -> Found:
+def _estimate(record: Evidence) -> Flags:
     """Flag the line that takes a category past its estimate, if all of that category could be estimated."""
     for category, estimated in record.agreed.amounts.items():
         costs = [cost for cost in record.costs if cost.kind.category is category]
@@ -155,7 +155,7 @@ def _estimate(record: Evidence) -> Found:
         yield next((cost for cost in past if cost.claim_id == record.claim_id), past[0]), message
 
 
-def _allowance(claim: Claim) -> Found:
+def _allowance(claim: Claim) -> Flags:
     if (excess := -allowance_due(claim)) > 0:
         message = f"{show_money(excess)} above the agreement's administrative allowance"
         yield from (

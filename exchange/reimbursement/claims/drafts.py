@@ -44,7 +44,7 @@ def successor_of(claim_id: int, actor: Actor) -> Claim | None:
     return db.session.scalars(claims_on(draft.mission)).all()[-1] if draft else None
 
 
-def put_on(claim: Claim, costs: Sequence[Cost]) -> None:
+def add_costs(claim: Claim, costs: Sequence[Cost]) -> None:
     for cost in costs:
         cost.claim = claim
     claim.total += total(cost.amount for cost in costs)
@@ -66,11 +66,11 @@ def draft_claim(actor: Actor, *, mission_id: int, mission_ids: Iterable[int] = (
         raise Conflict("An organization does not claim from itself.")
     claim = locked_draft_of(first) or _open_draft(first, actor)
     for mission in others:
-        _gather(claim, mission, actor)
+        _add_mission(claim, mission, actor)
     return claim
 
 
-def draft_when_home(mission: Mission, hours_away: Decimal) -> Claim | None:
+def draft_for_ended_mission(mission: Mission, hours_away: Decimal) -> Claim | None:
     """The draft claim of a mission that has ended, unless the aid was free or is already claimed."""
     if draft := locked_draft_of(mission):
         _set_deadline(draft)
@@ -85,13 +85,13 @@ def refuse_if_claim_sent(mission: Mission) -> None:
         raise Conflict(f"A claim for {mission} has been submitted or waived, so this step stands.")
 
 
-def reopen_draft(mission: Mission) -> None:
+def update_draft_deadline(mission: Mission) -> None:
     """The mission has not ended after all, so its draft is not yet due."""
     if draft := locked_draft_of(mission):
         _set_deadline(draft)
 
 
-def could_join(claim: Claim, mission: Mission) -> bool:
+def can_combine(claim: Claim, mission: Mission) -> bool:
     """One claim is for one incident, under one set of terms, to one payer."""
     first = claim.mission
     same = (first.incident_id, first.agreement_id, claim.terms) == (
@@ -126,7 +126,7 @@ def add_allowance(claim: Claim, actor: Actor) -> Cost:
         origin=Origin.TERMS,
         source=f"The agreement: {dict(claim.terms.in_words()).get('Administration', 'no allowance.')}",
     )
-    put_on(claim, [add(cost)])
+    add_costs(claim, [add(cost)])
     events.record(cost, "record", actor, f"Recorded {show_money(due)} for administration")
     return cost
 
@@ -148,15 +148,15 @@ def open_claim(mission: Mission, actor: Actor, *, provider_id: int, payer_id: in
 
 def _open_draft(mission: Mission, actor: Actor) -> Claim:
     earlier = db.session.scalar(claims_on(mission))
-    payer_id, form = _route(mission)
+    payer_id, form = _payer_and_form(mission)
     claim = open_claim(mission, actor, provider_id=mission.provider_id, payer_id=payer_id, form=form)
     claim.supplements = earlier
-    put_on(claim, _unclaimed(mission))
+    add_costs(claim, _unclaimed(mission))
     _set_deadline(claim)
     return claim
 
 
-def _route(mission: Mission) -> tuple[int, ClaimForm]:
+def _payer_and_form(mission: Mission) -> tuple[int, ClaimForm]:
     """Whom a provider bills: the requester or, under EMAC, its own state. A state bills the other state."""
     if not (states := support_agreement_of(mission.offer)):
         return mission.requester_id, ClaimForm.DIRECT
@@ -165,15 +165,15 @@ def _route(mission: Mission) -> tuple[int, ClaimForm]:
     return states.assisting_state.id, ClaimForm.R2
 
 
-def _gather(claim: Claim, mission: Mission, actor: Actor) -> None:
+def _add_mission(claim: Claim, mission: Mission, actor: Actor) -> None:
     if mission in claim.missions:
         return
-    if not could_join(claim, mission):
+    if not can_combine(claim, mission):
         message = f"{capitalized(str(mission))} is for another incident or under other terms than {claim}."
         raise Conflict(message, field="mission_ids")
     other = locked_draft_of(mission)
     claim.missions += [one for one in (other.missions if other else [mission]) if one not in claim.missions]
-    put_on(claim, [*other.costs] if other else _unclaimed(mission))
+    add_costs(claim, [*other.costs] if other else _unclaimed(mission))
     if other:
         other.state, other.total, other.due_on = ClaimState.MERGED, total(()), None
     _set_deadline(claim)

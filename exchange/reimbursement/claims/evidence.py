@@ -16,12 +16,12 @@ from exchange.core.times import to_local
 from exchange.missions.models import Mission
 from exchange.missions.rosters.models import EntryKind, RosterEntry
 from exchange.orders.models import Offer
-from exchange.reimbursement.claims.lines import standing
+from exchange.reimbursement.claims.lines import unreversed
 from exchange.reimbursement.models import Claim, Cost, CostKind, Quote, TimeEntry
 from exchange.reimbursement.pricing.hours import NO_HOURS, hours_between
-from exchange.reimbursement.pricing.rates import RateCard, key_of
+from exchange.reimbursement.pricing.rate_cards import RateCard, name_key
 from exchange.reimbursement.pricing.terms import Terms
-from exchange.reimbursement.rates.agreed import Agreed, agreed_estimates
+from exchange.reimbursement.rates.agreed_estimates import AgreedEstimate, agreed_estimates
 
 # Hours are commonly rounded up on a timesheet, so tracking contradicts them only beyond this.
 ROUNDING_HOURS = Decimal(1)
@@ -34,7 +34,7 @@ class Evidence:
     claim_id: int
     mission: Mission
     card: RateCard
-    agreed: Agreed
+    agreed: AgreedEstimate
     costs: Sequence[Cost]
     roster: Sequence[RosterEntry]
     timesheet: Sequence[TimeEntry]
@@ -57,7 +57,7 @@ class Evidence:
     def hours_possible(self, what: str, name: str) -> Decimal | None:
         """The most that a named person, the whole crew or the equipment could have served, if known."""
         if what == "person":
-            entries = [one for one in self.roster if key_of(one.name) == name]
+            entries = [one for one in self.roster if name_key(one.name) == name]
             return (
                 sum(map(self._hours_served, entries), NO_HOURS) if entries else self.hours_away
             ) + ROUNDING_HOURS
@@ -97,7 +97,7 @@ def evidence_for(claim: Claim) -> list[Evidence]:
     )
     charges = sorted([*db.session.scalars(before), *claim.costs], key=lambda cost: cost.id)
     costs, rosters, timesheets = defaultdict(list), defaultdict(list), defaultdict(list)
-    for cost in standing(charges):
+    for cost in unreversed(charges):
         if cost.amount > 0 and cost.kind is not CostKind.PROVIDER_CLAIM:
             costs[cost.mission_id].append(cost)
     for member in db.session.scalars(select(RosterEntry).where(RosterEntry.mission_id.in_(ids))):

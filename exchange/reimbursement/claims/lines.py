@@ -35,7 +35,7 @@ def lines_of(claim: Claim) -> list[ClaimLine]:
     return [ClaimLine(cost, notes[cost.id]) for cost in claim.costs]
 
 
-def standing(costs: list[Cost]) -> list[Cost]:
+def unreversed(costs: list[Cost]) -> list[Cost]:
     """These costs without the pairs among them that cancel."""
     cancelled = {cost.reverses_id for cost in costs} & {cost.id for cost in costs}
     return [cost for cost in costs if cost.id not in cancelled and cost.reverses_id not in cancelled]

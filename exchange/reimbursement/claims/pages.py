@@ -21,9 +21,9 @@ from exchange.reimbursement.blueprints import claim_url, pages
 from exchange.reimbursement.claims import drafts, review, rollup, schemas, waivers
 from exchange.reimbursement.claims.checks import flags_on
 from exchange.reimbursement.claims.lifecycle import CLAIM_LIFECYCLE
-from exchange.reimbursement.claims.lines import lines_of, standing
+from exchange.reimbursement.claims.lines import lines_of, unreversed
 from exchange.reimbursement.claims.reconciliation import reconcile
-from exchange.reimbursement.costs.unpriced import left_off
+from exchange.reimbursement.costs.unpriced import unpriced_and_unentered
 from exchange.reimbursement.models import Claim, ClaimState, Cost, CostState
 from exchange.reimbursement.notices import NEXT_STEP
 from exchange.reimbursement.payments.recording import may_reverse
@@ -106,12 +106,12 @@ def show_claim(claim_id: int) -> Page:
         flags=flags,
         undecided=len(review.undecided_flags(lines, flags)),
         queried=any(line.verdict == "query" for line in lines),
-        standing=set(standing(claim.costs)),
+        standing=set(unreversed(claim.costs)),
         allowed=review.allowed_on(claim),
         next_step=NEXT_STEP.get(claim.state),
         reconciliation=reconcile(claim),
-        parts=rollup.parts_of(claim),
-        carrier=rollup.carrier_of(claim),
+        parts=rollup.r2_claims_on(claim),
+        carrier=rollup.r1_claim_of(claim),
         seen_missions=seen,
         may_reverse=may_reverse,
         timeline=events.timeline(claim),
@@ -132,10 +132,10 @@ def _drafting_advice(claim: Claim) -> dict[str, Any]:
         "unpriced": [
             (mission, gaps)
             for mission in claim.missions
-            if mission.provider_id == claim.provider_id and (gaps := left_off(mission))
+            if mission.provider_id == claim.provider_id and (gaps := unpriced_and_unentered(mission))
         ],
         "allowance": drafts.allowance_due(claim),
-        "joinable": [other.mission for other in others if own and drafts.could_join(claim, other.mission)],
+        "joinable": [other.mission for other in others if own and drafts.can_combine(claim, other.mission)],
     }
 
 
@@ -176,7 +176,7 @@ def waive(claim_id: int) -> Page:
     return form_page(form, save, title=f"Waive {claim}", lead=lead, submit="Waive", back=claim_url(claim))
 
 
-def claims_to_move(viewer: Actor) -> Queue | None:
+def claims_queue(viewer: Actor) -> Queue | None:
     def task(claim: Claim) -> Task:
         amount = claim.outstanding or claim.total
         title = f"{claim.number}: {show_money(amount) if amount else 'costs to confirm'}"

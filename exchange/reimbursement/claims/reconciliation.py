@@ -8,15 +8,15 @@ from decimal import Decimal
 from exchange.core.money import ZERO, total
 from exchange.missions.models import Mission
 from exchange.reimbursement.claims.lines import lines_of
-from exchange.reimbursement.claims.rollup import parts_of
+from exchange.reimbursement.claims.rollup import r2_claims_on
 from exchange.reimbursement.costs.drafting import drafts_for
 from exchange.reimbursement.models import Claim, CostKind
 from exchange.reimbursement.pricing.kinds import Category
-from exchange.reimbursement.rates.agreed import agreed_estimates
+from exchange.reimbursement.rates.agreed_estimates import agreed_estimates
 
 
 @dataclass(frozen=True)
-class Reconciled:
+class ReconciliationRow:
     """`agreed` is the estimate and `tracked` the record at the agreed rates; None where not known."""
 
     label: str
@@ -27,7 +27,7 @@ class Reconciled:
     paid: Decimal | None = None
 
 
-def reconcile(claim: Claim) -> list[Reconciled]:
+def reconcile(claim: Claim) -> list[ReconciliationRow]:
     """A row for each category, one for the providers' claims on an R-1, one for any waiver, and the total."""
     missions = [mission for mission in claim.missions if mission.provider_id == claim.provider_id]
     agreed = _sums(_estimated(missions))
@@ -38,16 +38,18 @@ def reconcile(claim: Claim) -> list[Reconciled]:
     lines = lines_of(claim)
     claimed = _sums((_label(line.cost.kind), line.cost.amount) for line in lines)
     approved = _sums((_label(line.cost.kind), line.allowed) for line in lines if claim.approved_at)
-    if parts := parts_of(claim):
+    if parts := r2_claims_on(claim):
         theirs = {mission for part in parts for mission in part.missions}
-        agreed[_PARTS] = _known_total(amount for _, amount in _estimated(theirs))
+        agreed[_R2_CLAIMS] = _known_total(amount for _, amount in _estimated(theirs))
     columns = (agreed, tracked, claimed, approved)
-    labels = [label for label in (*Category, _PARTS) if any(label in column for column in columns)]
-    rows = [Reconciled(label.capitalize(), *(column.get(label) for column in columns)) for label in labels]
+    labels = [label for label in (*Category, _R2_CLAIMS) if any(label in column for column in columns)]
+    rows = [
+        ReconciliationRow(label.capitalize(), *(column.get(label) for column in columns)) for label in labels
+    ]
     return [*rows, *_waiver(claim), _total(claim, rows)]
 
 
-_PARTS = "providers' claims"
+_R2_CLAIMS = "providers' claims"
 
 
 def _estimated(missions: Collection[Mission]) -> Iterator[tuple[str, Decimal]]:
@@ -56,7 +58,7 @@ def _estimated(missions: Collection[Mission]) -> Iterator[tuple[str, Decimal]]:
 
 
 def _label(kind: CostKind) -> str:
-    return _PARTS if kind is CostKind.PROVIDER_CLAIM else kind.category
+    return _R2_CLAIMS if kind is CostKind.PROVIDER_CLAIM else kind.category
 
 
 def _sums(amounts: Iterable[tuple[str, Decimal | None]]) -> dict[str, Decimal | None]:
@@ -71,12 +73,12 @@ def _known_total(amounts: Iterable[Decimal | None]) -> Decimal | None:
     return total(known) if known else None
 
 
-def _waiver(claim: Claim) -> Iterator[Reconciled]:
+def _waiver(claim: Claim) -> Iterator[ReconciliationRow]:
     if claim.waived and claim.approved_at:
-        yield Reconciled("Waived", approved=ZERO - claim.waived)
+        yield ReconciliationRow("Waived", approved=ZERO - claim.waived)
 
 
-def _total(claim: Claim, rows: list[Reconciled]) -> Reconciled:
+def _total(claim: Claim, rows: list[ReconciliationRow]) -> ReconciliationRow:
     settled = (claim.approved, claim.paid) if claim.approved_at else (None, None)
     agreed, tracked = _known_total(row.agreed for row in rows), _known_total(row.tracked for row in rows)
-    return Reconciled("Total", agreed, tracked, claim.total, *settled)
+    return ReconciliationRow("Total", agreed, tracked, claim.total, *settled)

@@ -15,8 +15,8 @@ from exchange.core.workflow import EventKind
 from exchange.reimbursement import notices
 from exchange.reimbursement.claims.checks import flags_on
 from exchange.reimbursement.claims.lifecycle import CLAIM_LIFECYCLE
-from exchange.reimbursement.claims.lines import ClaimLine, lines_of, standing
-from exchange.reimbursement.claims.rollup import pass_up, roll_up
+from exchange.reimbursement.claims.lines import ClaimLine, lines_of, unreversed
+from exchange.reimbursement.claims.rollup import roll_up, share_r2_claims
 from exchange.reimbursement.events import CLAIM_APPROVED, CLAIM_DISPUTED, CLAIM_RESUBMITTED, CLAIM_SUBMITTED
 from exchange.reimbursement.models import Claim, LineNote, Verdict
 
@@ -35,7 +35,7 @@ def submit(claim: Claim, actor: Actor) -> Claim:
         raise Conflict("The claim has nothing to pay. Add or confirm its costs first.")
     claim.submitted_at, claim.submitted_by, claim.submitter_id = clock.now(), actor.name, actor.user_id
     claim.due_on = _days_from_now(claim, claim.terms.review_days)
-    pass_up(claim)
+    share_r2_claims(claim)
     event = CLAIM_LIFECYCLE.move(claim, CLAIM_SUBMITTED, actor, note=show_money(claim.total))
     notices.claim_moved(claim, actor, event)
     return claim
@@ -76,8 +76,8 @@ def answer(claim: Claim, actor: Actor, *, lines: Sequence[Mapping[str, Any]] = (
         if amount is not None and amount > line.allowed:
             message = f"An answer can concede, but not raise the line above {show_money(line.allowed)}."
             raise Invalid(message, field=f"lines.{index}.amount")
-        _note(claim, line, actor, Verdict.ANSWER, amount, reply["reason"])
-    if unanswered := _queried(claim):
+        _add_note(claim, line, actor, Verdict.ANSWER, amount, reply["reason"])
+    if unanswered := _open_queries(claim):
         raise Invalid(f"Answer every query. {count_of(unanswered, 'line')} still has none.", field="lines")
     claim.due_on = _days_from_now(claim, claim.terms.review_days)
     event = CLAIM_LIFECYCLE.move(claim, CLAIM_RESUBMITTED, actor, note=note, detail=_revision(claim))
@@ -88,7 +88,7 @@ def answer(claim: Claim, actor: Actor, *, lines: Sequence[Mapping[str, Any]] = (
 def approve(claim: Claim, actor: Actor, *, accept_flags: bool = False) -> Claim:
     """Owe what the lines are allowed. A flagged line needs its own decision, or `accept_flags`."""
     _begin_review(claim, CLAIM_APPROVED, actor)
-    if queried := _queried(claim):
+    if queried := _open_queries(claim):
         raise Conflict(
             f"{count_of(queried, 'line')} still has a query. Wait for the answer, or decide the line."
         )
@@ -132,7 +132,7 @@ def _begin_review(claim: Claim, move: EventKind[Claim], actor: Actor) -> None:
 
 
 def _reviewable(claim: Claim) -> dict[int, ClaimLine]:
-    charged = {cost.id for cost in standing(claim.costs) if cost.amount > 0}
+    charged = {cost.id for cost in unreversed(claim.costs) if cost.amount > 0}
     return {line.cost.id: line for line in lines_of(claim) if line.cost.id in charged}
 
 
@@ -155,13 +155,13 @@ def _decide(claim: Claim, line: ClaimLine, actor: Actor, decision: Mapping[str, 
     if verdict is not Verdict.REDUCE and amount is not None:
         raise Invalid("An amount goes only with “reduce”.", field="amount")
     allowed = {Verdict.APPROVE: most, Verdict.DENY: ZERO}.get(verdict, amount)
-    _note(claim, line, actor, verdict, allowed, reason)
+    _add_note(claim, line, actor, verdict, allowed, reason)
     events.record(
         claim, "decide", actor, f"{_DONE[verdict]} “{line.cost.description}” on {claim}", note=reason
     )
 
 
-def _note(
+def _add_note(
     claim: Claim, line: ClaimLine, actor: Actor, verdict: Verdict, amount: Decimal | None, reason: str
 ) -> None:
     said = {
@@ -174,7 +174,7 @@ def _note(
     line.notes.append(note)
 
 
-def _queried(claim: Claim) -> int:
+def _open_queries(claim: Claim) -> int:
     return sum(line.verdict is Verdict.QUERY for line in lines_of(claim))
 
 

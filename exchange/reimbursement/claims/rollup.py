@@ -9,7 +9,7 @@ from exchange.core import clock
 from exchange.core.access import Actor
 from exchange.core.database import add, db, lock
 from exchange.orders.emac.signing import support_agreement_of
-from exchange.reimbursement.claims.drafts import open_claim, put_on
+from exchange.reimbursement.claims.drafts import add_costs, open_claim
 from exchange.reimbursement.cost_lines import new_cost
 from exchange.reimbursement.models import Claim, ClaimForm, ClaimState, Cost, CostKind, Origin
 
@@ -32,16 +32,16 @@ def roll_up(claim: Claim, amount: Decimal, actor: Actor) -> None:
         source=f"Approved by {claim.payer}" if amount > 0 else f"Waived by {claim.provider}",
     )
     r1.missions += [mission for mission in claim.missions if mission not in r1.missions]
-    put_on(r1, [add(line)])
+    add_costs(r1, [add(line)])
 
 
-def pass_up(claim: Claim) -> None:
+def share_r2_claims(claim: Claim) -> None:
     """An R-1 takes its R-2s with it, as its proof."""
-    for part in parts_of(claim):
+    for part in r2_claims_on(claim):
         part.passed_up_to_id = claim.payer_id
 
 
-def parts_of(claim: Claim) -> list[Claim]:
+def r2_claims_on(claim: Claim) -> list[Claim]:
     """The R-2s on an R-1."""
     if claim.form is not ClaimForm.R1:
         return []
@@ -49,7 +49,7 @@ def parts_of(claim: Claim) -> list[Claim]:
     return list(db.session.scalars(select(Claim).where(Claim.id.in_(carried)).order_by(Claim.id)))
 
 
-def carrier_of(claim: Claim) -> Claim | None:
+def r1_claim_of(claim: Claim) -> Claim | None:
     """The R-1 that an R-2 went on. Its provider may be told where that stands, but not what else it holds."""
     if claim.form is not ClaimForm.R2:
         return None

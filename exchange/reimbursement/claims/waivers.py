@@ -9,7 +9,7 @@ from exchange.core.money import show_money
 from exchange.reimbursement import notices
 from exchange.reimbursement.claims.lifecycle import CLAIM_LIFECYCLE
 from exchange.reimbursement.claims.review import allowed_on
-from exchange.reimbursement.claims.rollup import pass_up, roll_up
+from exchange.reimbursement.claims.rollup import roll_up, share_r2_claims
 from exchange.reimbursement.events import CLAIM_PARTLY_WAIVED, CLAIM_WAIVED
 from exchange.reimbursement.models import Claim, ClaimState
 
@@ -44,7 +44,7 @@ def _conclude(claim: Claim, actor: Actor, amount: Decimal, reason: str) -> None:
         summary = f"Waived {show_money(amount)} of {claim}"
         event = events.record(claim, CLAIM_PARTLY_WAIVED, actor, summary, note=reason, also=claim.missions)
     else:
-        pass_up(claim)
+        share_r2_claims(claim)
         event = CLAIM_LIFECYCLE.move(claim, CLAIM_WAIVED, actor, note=f"{show_money(amount)}. {reason}")
     notices.claim_moved(claim, actor, event)
     if claim.approved and not claim.outstanding:

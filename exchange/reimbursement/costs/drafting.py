@@ -16,7 +16,7 @@ from exchange.missions.crew.models import DayLog, Receipt
 from exchange.missions.demobilization.models import Damage
 from exchange.missions.models import Mission
 from exchange.missions.supplies.models import Fate, SupplyUse
-from exchange.reimbursement.cost_lines import LARGEST_LINE, cost_columns, opposite_of
+from exchange.reimbursement.cost_lines import LARGEST_LINE, cost_columns, new_reversal
 from exchange.reimbursement.costs.tracking import time_away
 from exchange.reimbursement.models import (
     Cost,
@@ -27,32 +27,36 @@ from exchange.reimbursement.models import (
     TimeEntry,
     WorkPeriod,
 )
-from exchange.reimbursement.pricing.hours import NO_HOURS, HeadStart, is_free
-from exchange.reimbursement.pricing.lines import Charge
-from exchange.reimbursement.pricing.rates import RateCard, RateKind, RateUnit
+from exchange.reimbursement.pricing.charges import Charge
+from exchange.reimbursement.pricing.hours import NO_HOURS, PriorHours, is_free
+from exchange.reimbursement.pricing.rate_cards import RateCard, RateKind, RateUnit
+from exchange.reimbursement.pricing.shifts import ShiftPricer
 from exchange.reimbursement.pricing.terms import Terms
-from exchange.reimbursement.pricing.timesheets import Pricer
-from exchange.reimbursement.rates.cards import agreed_card
+from exchange.reimbursement.rates.lookup import agreed_card
 
 _ONE = Decimal(1)
 
 
-class Draft(NamedTuple):
+class DraftCost(NamedTuple):
     origin: Origin
     charge: Charge
     proof: Attachment | None = None
 
 
-def drafts_for(mission: Mission) -> list[Draft]:
+def drafts_for(mission: Mission) -> list[DraftCost]:
     """Everything that the record and the terms say is due, including what has no agreed rate."""
     card, terms, away = agreed_card(mission), Terms.of(mission.terms), time_away(mission)
     if is_free(terms, sum(away.values(), NO_HOURS)):
         return []
-    head_starts = {one.name_key: HeadStart(one.starts_on, one.hours_before) for one in WorkPeriod.of(mission)}
-    timed = Pricer(card, terms, away, head_starts).charges(entry.shift for entry in TimeEntry.of(mission))
+    prior_hours = {
+        one.name_key: PriorHours(one.starts_on, one.hours_before) for one in WorkPeriod.of(mission)
+    }
+    timed = ShiftPricer(card, terms, away, prior_hours).charges(
+        entry.shift for entry in TimeEntry.of(mission)
+    )
     reported = (*_receipts(mission), *_mileage(mission, card), *_supplies(mission, card), *_damage(mission))
     return [
-        *(Draft(Origin.TIMESHEET, charge) for charge in timed),
+        *(DraftCost(Origin.TIMESHEET, charge) for charge in timed),
         *(draft for draft in reported if terms.repays(draft.charge.kind)),
     ]
 
@@ -75,7 +79,7 @@ def redraft_costs(mission: Mission) -> None:
     _save(mission, new)
     for cost in (cost for same in unmatched.values() for cost in same):
         if cost.state is CostState.CONFIRMED and cost.id not in reversal_of:
-            db.session.add(opposite_of(cost, state=CostState.DRAFTED))
+            db.session.add(new_reversal(cost, state=CostState.DRAFTED))
         _supersede(cost)
     db.session.flush()
 
@@ -89,7 +93,7 @@ def _supersede(cost: Cost | None) -> None:
         cost.state, cost.reverses_id = CostState.SUPERSEDED, None
 
 
-def _save(mission: Mission, drafts: Sequence[Draft]) -> None:
+def _save(mission: Mission, drafts: Sequence[DraftCost]) -> None:
     """Lines with no receipt go in as plain rows, since a timesheet can make thousands."""
     if rows := [_columns(mission, draft) for draft in drafts if not draft.proof]:
         db.session.execute(insert(Cost).execution_options(render_nulls=True), rows)
@@ -98,49 +102,49 @@ def _save(mission: Mission, drafts: Sequence[Draft]) -> None:
             db.session.add(Cost(**_columns(mission, draft), receipts=[CostReceipt(attachment=draft.proof)]))
 
 
-def _columns(mission: Mission, draft: Draft) -> dict[str, Any]:
+def _columns(mission: Mission, draft: DraftCost) -> dict[str, Any]:
     facts = {**vars(draft.charge), "origin": draft.origin, "state": CostState.DRAFTED}
     if draft.origin is Origin.TIMESHEET:
         facts["source"] = f"Timesheet; {draft.charge.source}"
     return cost_columns(mission, **facts)
 
 
-def _receipts(mission: Mission) -> Iterator[Draft]:
+def _receipts(mission: Mission) -> Iterator[DraftCost]:
     for receipt in Receipt.of(mission):
         kind = CostKind.TRAVEL if receipt.kind == "tolls" else CostKind(receipt.kind)
         what = receipt.description or label_for(receipt.kind)
         charge = Charge(kind, receipt.day, what, _ONE, receipt.amount, source="Crew's receipt")
-        yield Draft(Origin.CREW, charge, receipt.attachment)
+        yield DraftCost(Origin.CREW, charge, receipt.attachment)
 
 
-def _mileage(mission: Mission, card: RateCard) -> Iterator[Draft]:
+def _mileage(mission: Mission, card: RateCard) -> Iterator[DraftCost]:
     """Miles are paid only for a vehicle that earns no other rate."""
     for log in DayLog.of(mission):
         entry = card.rate(RateKind.EQUIPMENT, log.day) or card.rate(RateKind.MILEAGE, log.day)
         if log.miles and entry and entry.unit is RateUnit.MILE:
             name, source = str(log.entry or mission.resource), f"Crew's report; {entry.cited(log.day)}"
-            yield Draft(
+            yield DraftCost(
                 Origin.CREW, Charge(CostKind.MILEAGE, log.day, name, log.miles, entry.rate, source=source)
             )
 
 
-def _supplies(mission: Mission, card: RateCard) -> Iterator[Draft]:
+def _supplies(mission: Mission, card: RateCard) -> Iterator[DraftCost]:
     for loss in SupplyUse.of(mission):
         day, name = _day(loss.at, mission), f"{mission.resource}, {loss.fate}"
         entry = card.rate(RateKind.EQUIPMENT, day)
         rate, source = (entry.rate, entry.cited(day)) if entry and entry.unit is RateUnit.EACH else (None, "")
         if loss.fate is not Fate.SHORT:
-            yield Draft(
+            yield DraftCost(
                 Origin.CREW,
                 Charge(CostKind.COMMODITIES, day, name, Decimal(loss.quantity), rate, source=source),
             )
 
 
-def _damage(mission: Mission) -> Iterator[Draft]:
+def _damage(mission: Mission) -> Iterator[DraftCost]:
     for damage in Damage.of(mission):
         if damage.estimate:
             day, source = _day(damage.at, mission), "Estimate on the damage report"
-            yield Draft(
+            yield DraftCost(
                 Origin.CREW, Charge(CostKind.REPAIR, day, damage.item, _ONE, damage.estimate, source=source)
             )
 

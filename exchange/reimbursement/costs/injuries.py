@@ -9,7 +9,7 @@ from exchange.core.access import Actor
 from exchange.core.database import add
 from exchange.missions.models import Mission
 from exchange.reimbursement.cost_lines import new_cost
-from exchange.reimbursement.costs.recording import begin_costing
+from exchange.reimbursement.costs.recording import lock_costs
 from exchange.reimbursement.models import CostKind, CostState, Injury, Origin
 from exchange.reimbursement.pricing.terms import Terms
 
@@ -24,7 +24,7 @@ def record_injury(
     amount: Decimal | None = None,
 ) -> Injury:
     """Log an injury. Where the agreement repays it, draft a cost that says nothing of who or what."""
-    begin_costing(mission, actor)
+    lock_costs(mission, actor)
     injury = add(Injury(mission=mission, date=date, person=person, description=description, amount=amount))
     if amount and Terms.of(mission.terms).repays(CostKind.INJURY):
         line: dict[str, Any] = {

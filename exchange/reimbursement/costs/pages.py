@@ -16,19 +16,19 @@ from exchange.core.words import count_of, label_for
 from exchange.missions.demobilization.models import Damage
 from exchange.missions.models import Mission
 from exchange.reimbursement.blueprints import claim_url, costs_url, pages
-from exchange.reimbursement.claims.lines import standing
+from exchange.reimbursement.claims.lines import unreversed
 from exchange.reimbursement.costs import injuries, recording, schemas
 from exchange.reimbursement.costs.unpriced import unpriced_on
 from exchange.reimbursement.models import Claim, ClaimState, Cost, CostKind, CostReceipt, Injury
 from exchange.reimbursement.pricing.terms import Terms
-from exchange.reimbursement.rates.agreed import agreed_estimate
+from exchange.reimbursement.rates.agreed_estimates import agreed_estimate
 from exchange.ui.forms import Form, form_page
 from exchange.ui.pages import FORM_METHODS, Page, done
 
 _KINDS = {kind: label_for(kind) for kind in CostKind if kind is not CostKind.PROVIDER_CLAIM}
 
 
-def of_mission(mission: Mission) -> dict[str, Any]:
+def mission_panel(mission: Mission) -> dict[str, Any]:
     """What the viewer may know of a mission's money. Drafts are the provider's alone."""
     costs = list(
         db.session.scalars(visible(Cost, actor()).filter_by(mission_id=mission.id).where(Cost.incurred()))
@@ -54,11 +54,11 @@ def of_mission(mission: Mission) -> dict[str, Any]:
 @requires(Permission.VIEW)
 def show_costs(mission_id: int) -> Page:
     mission = find(Mission, mission_id)
-    context = of_mission(mission)
+    context = mission_panel(mission)
     return render_template(
         "reimbursement/costs.html",
         **context,
-        standing=set(standing(context["costs"])),
+        standing=set(unreversed(context["costs"])),
         takes_receipts=recording.takes_receipts,
         unpriced=unpriced_on(mission) if context["may_record"] else [],
         terms=Terms.of(mission.terms),

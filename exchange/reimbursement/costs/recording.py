@@ -14,9 +14,9 @@ from exchange.core.money import show_money, total
 from exchange.core.roles import Permission
 from exchange.core.words import count_of
 from exchange.missions.models import Mission
-from exchange.reimbursement.claims.drafts import locked_draft_of, put_on
+from exchange.reimbursement.claims.drafts import add_costs, locked_draft_of
 from exchange.reimbursement.claims.lines import lines_of
-from exchange.reimbursement.cost_lines import new_cost, opposite_of
+from exchange.reimbursement.cost_lines import new_cost, new_reversal
 from exchange.reimbursement.events import RECEIPT_ATTACHED
 from exchange.reimbursement.models import ClaimState, Cost, CostKind, CostReceipt, CostState
 
@@ -26,12 +26,12 @@ _KINDS_OF_RECEIPT = ("application/pdf", "image/png", "image/jpeg")
 
 def record_cost(mission: Mission, actor: Actor, **facts: Any) -> Cost:
     """Add a cost to a mission, and to its draft claim if it has one."""
-    begin_costing(mission, actor)
+    lock_costs(mission, actor)
     starts_at, ends_at = facts.get("starts_at"), facts.get("ends_at")
     if bool(starts_at) != bool(ends_at) or (starts_at and ends_at <= starts_at):
         raise Invalid("Give both times, the end after the start, or neither.", field="ends_at")
     cost = add(new_cost(mission, **{"source": f"Entered by {actor.name}", **facts}))
-    _count(mission, [cost], actor)
+    _confirm(mission, [cost], actor)
     events.record(cost, "record", actor, f"Recorded {show_money(cost.amount)} for {cost.description}")
     return cost
 
@@ -44,8 +44,8 @@ def reverse_cost(cost: Cost, actor: Actor) -> Cost:
     if cost.reverses_id or (earlier and earlier.state is CostState.CONFIRMED):
         raise Conflict("That cost has already been reversed, or is itself a reversal.")
     _check_reversible(cost)
-    reversal = earlier or add(opposite_of(cost))
-    _count(cost.mission, [reversal], actor)
+    reversal = earlier or add(new_reversal(cost))
+    _confirm(cost.mission, [reversal], actor)
     events.record(reversal, "record", actor, f"Reversed {show_money(cost.amount)} for {cost.description}")
     return reversal
 
@@ -60,7 +60,7 @@ def confirm_costs(mission: Mission, actor: Actor, *, cost_ids: Collection[int] |
     costs = _chosen_drafts(mission, actor, cost_ids)
     for reversed_id in filter(None, (cost.reverses_id for cost in costs)):
         _check_reversible(db.session.get_one(Cost, reversed_id))
-    _count(mission, costs, actor)
+    _confirm(mission, costs, actor)
     amount = show_money(total(cost.amount for cost in costs))
     events.record(costs[0], "confirm", actor, f"Confirmed {count_of(len(costs), 'drafted cost')} of {amount}")
     return costs
@@ -96,14 +96,14 @@ def takes_receipts(cost: Cost) -> bool:
     return cost.claim is None or cost.claim.state in (ClaimState.DRAFT, ClaimState.DISPUTED)
 
 
-def begin_costing(mission: Mission, actor: Actor) -> None:
+def lock_costs(mission: Mission, actor: Actor) -> None:
     """Changes to one mission's costs are its provider's, and take turns."""
     actor.require(Permission.RECORD_COSTS, mission.provider_id)
     lock(mission)
 
 
 def _chosen_drafts(mission: Mission, actor: Actor, cost_ids: Collection[int] | None) -> list[Cost]:
-    begin_costing(mission, actor)
+    lock_costs(mission, actor)
     wanted = None if cost_ids is None else set(cost_ids)
     costs = [cost for cost in drafted_costs(mission) if wanted is None or cost.id in wanted]
     if wanted and len(costs) != len(wanted):
@@ -113,12 +113,12 @@ def _chosen_drafts(mission: Mission, actor: Actor, cost_ids: Collection[int] | N
     return costs
 
 
-def _count(mission: Mission, costs: Sequence[Cost], actor: Actor) -> None:
+def _confirm(mission: Mission, costs: Sequence[Cost], actor: Actor) -> None:
     draft = locked_draft_of(mission)  # first, so that each cost is written once
     for cost in costs:
         cost.state, cost.recorder_id = CostState.CONFIRMED, actor.user_id
     if draft:
-        put_on(draft, costs)
+        add_costs(draft, costs)
 
 
 def _check_reversible(cost: Cost) -> None:

@@ -14,7 +14,7 @@ from exchange.missions.models import Mission
 from exchange.reimbursement.blueprints import costs_url, pages
 from exchange.reimbursement.costs import schemas, timesheets, work_periods
 from exchange.reimbursement.models import TimeEntry, WorkPeriod
-from exchange.reimbursement.pricing.lines import show_number
+from exchange.reimbursement.pricing.charges import show_number
 from exchange.reimbursement.pricing.terms import Terms
 from exchange.ui.forms import Form, current_values, form_page
 from exchange.ui.pages import FORM_METHODS, Page, done

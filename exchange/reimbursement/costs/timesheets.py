@@ -15,17 +15,21 @@ from exchange.core.times import show_date
 from exchange.core.words import count_of
 from exchange.missions.models import AWAY, Mission
 from exchange.missions.steps import MissionStep
-from exchange.reimbursement.claims.drafts import draft_when_home, refuse_if_claim_sent, reopen_draft
+from exchange.reimbursement.claims.drafts import (
+    draft_for_ended_mission,
+    refuse_if_claim_sent,
+    update_draft_deadline,
+)
 from exchange.reimbursement.costs.drafting import redraft_costs
-from exchange.reimbursement.costs.recording import begin_costing
+from exchange.reimbursement.costs.recording import lock_costs
 from exchange.reimbursement.costs.tracking import time_away, tracked_time
 from exchange.reimbursement.models import TimeEntry
 from exchange.reimbursement.notices import claim_drafted
 from exchange.reimbursement.pricing.hours import NO_HOURS
-from exchange.reimbursement.pricing.rates import key_of
-from exchange.reimbursement.rates.cards import agreed_card
+from exchange.reimbursement.pricing.rate_cards import name_key
+from exchange.reimbursement.rates.lookup import agreed_card
 
-Key: TypeAlias = tuple[bool, str, dt.date]
+EntryKey: TypeAlias = tuple[bool, str, dt.date]
 
 
 def timesheet_of(mission: Mission) -> list[TimeEntry]:
@@ -48,7 +52,7 @@ def refresh(mission: Mission) -> None:
 
 
 def refresh_timesheet(mission: Mission, actor: Actor) -> None:
-    begin_costing(mission, actor)
+    lock_costs(mission, actor)
     refresh(mission)
 
 
@@ -60,14 +64,14 @@ def redraft(mission: Mission, actor: Actor, _: events.Event) -> None:
 def draft_claim(mission: Mission, actor: Actor, _: events.Event) -> None:
     """When a unit gets home, its claim is already drafted."""
     refresh(mission)
-    if claim := draft_when_home(mission, sum(time_away(mission).values(), NO_HOURS)):
+    if claim := draft_for_ended_mission(mission, sum(time_away(mission).values(), NO_HOURS)):
         claim_drafted(claim)
 
 
 def redraft_without_step(mission: Mission, _: Actor, event: events.Event) -> None:
     """A departure and a return bound the time that is paid for, so the draft claim is no longer due."""
     if event.detail["step"] in (MissionStep.DEPART, MissionStep.RETURN):
-        reopen_draft(mission)
+        update_draft_deadline(mission)
     refresh(mission)
 
 
@@ -79,7 +83,7 @@ def refuse_if_claimed_or_timed(mission: Mission, _: Actor, event: events.Event) 
         raise Conflict(f"Hours have been entered on the timesheet of {mission}. Set them to zero first.")
 
 
-def refresh_those_away() -> None:
+def refresh_deployed_missions() -> None:
     for mission_id in db.session.scalars(select(Mission.id).where(Mission.state.in_(AWAY))).all():
         with transaction():
             lock(mission := db.session.get_one(Mission, mission_id))
@@ -90,8 +94,8 @@ def save_time(
     mission: Mission, actor: Actor, *, entries: Sequence[Mapping[str, Any]], source: str = ""
 ) -> list[TimeEntry]:
     """Set these people's and machines' days, and draft their costs again. Zero hours take a day off."""
-    begin_costing(mission, actor)
-    _check_once_each(entries)
+    lock_costs(mission, actor)
+    _refuse_duplicates(entries)
     known, away, changed = _by_key(mission), time_away(mission), []
     for given in entries:
         entry = known.get(entry_key(given))
@@ -128,24 +132,24 @@ def may_confirm(mission: Mission, actor: Actor) -> bool:
     )
 
 
-def entry_key(facts: Mapping[str, Any]) -> Key:
-    return bool(facts.get("equipment")), key_of(facts["name"]), facts["date"]
+def entry_key(facts: Mapping[str, Any]) -> EntryKey:
+    return bool(facts.get("equipment")), name_key(facts["name"]), facts["date"]
 
 
-def _by_key(mission: Mission) -> dict[Key, TimeEntry]:
+def _by_key(mission: Mission) -> dict[EntryKey, TimeEntry]:
     return {(entry.equipment, entry.name_key, entry.date): entry for entry in TimeEntry.of(mission)}
 
 
 def _write(mission: Mission, entry: TimeEntry | None, facts: Mapping[str, Any]) -> TimeEntry:
     if entry is None:
-        db.session.add(entry := TimeEntry(mission_id=mission.id, name_key=key_of(facts["name"])))
+        db.session.add(entry := TimeEntry(mission_id=mission.id, name_key=name_key(facts["name"])))
     for name, value in facts.items():
         setattr(entry, name, value)
     return entry
 
 
-def _check_once_each(entries: Iterable[Mapping[str, Any]]) -> None:
-    seen: set[Key] = set()
+def _refuse_duplicates(entries: Iterable[Mapping[str, Any]]) -> None:
+    seen: set[EntryKey] = set()
     for index, facts in enumerate(entries):
         if entry_key(facts) in seen:
             message = f"{facts['name']} is given twice for {show_date(facts['date'])}."

@@ -10,7 +10,7 @@ from exchange.missions.crew.models import DayLog
 from exchange.missions.models import Mission, Mode
 from exchange.missions.rosters.models import EntryKind, RosterEntry
 from exchange.reimbursement.pricing.hours import NO_HOURS, DailyHours, hours_by_day
-from exchange.reimbursement.pricing.rates import RateCard, key_of
+from exchange.reimbursement.pricing.rate_cards import RateCard, name_key
 from exchange.reimbursement.pricing.terms import Terms
 
 
@@ -35,7 +35,7 @@ def tracked_time(mission: Mission, card: RateCard, entered: Set[str]) -> Iterato
     shift = Terms.of(mission.terms).shift_hours
     reported = {(log.entry_id, log.day): log.hours for log in DayLog.of(mission)}
     for entry, who in _crew_and_equipment(mission, card):
-        if entry is None and not who["equipment"] and entered - {key_of(who["name"])}:
+        if entry is None and not who["equipment"] and entered - {name_key(who["name"])}:
             continue
         away = time_away(mission, entry)
         own = {day: hours for (entry_id, day), hours in reported.items() if entry_id == (entry and entry.id)}
@@ -57,8 +57,10 @@ def _crew_and_equipment(
     roster, name = [one for one in RosterEntry.of(mission) if one.arrived is not False], mission.resource.name
     seen: set[str] = set()
     for entry in roster:
-        shown = f"{entry.name} ({entry.identifier or entry.id})" if key_of(entry.name) in seen else entry.name
-        seen.add(key_of(entry.name))
+        shown = (
+            f"{entry.name} ({entry.identifier or entry.id})" if name_key(entry.name) in seen else entry.name
+        )
+        seen.add(name_key(entry.name))
         if entry.kind is EntryKind.PERSON:
             yield entry, {"name": shown, "position": entry.position, "equipment": False, "units": 1}
         elif card.equipment:

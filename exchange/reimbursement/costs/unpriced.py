@@ -13,21 +13,21 @@ from exchange.reimbursement.models import Cost, Origin
 from exchange.reimbursement.pricing.kinds import Category
 
 
-class Unpriced(NamedTuple):
+class UnpricedWork(NamedTuple):
     description: str
     category: Category
     first: dt.date
     last: dt.date
 
 
-def unpriced_on(mission: Mission) -> list[Unpriced]:
+def unpriced_on(mission: Mission) -> list[UnpricedWork]:
     days = defaultdict(list)
     for charge in (draft.charge for draft in drafts_for(mission) if draft.charge.rate is None):
         days[charge.description, charge.kind.category].append(charge.date)
-    return sorted(Unpriced(*what, min(dates), max(dates)) for what, dates in days.items())
+    return sorted(UnpricedWork(*what, min(dates), max(dates)) for what, dates in days.items())
 
 
-def left_off(mission: Mission) -> list[Unpriced]:
+def unpriced_and_unentered(mission: Mission) -> list[UnpricedWork]:
     """Those in a category for which the provider has entered nothing itself."""
     entered = select(Cost.kind).filter_by(mission_id=mission.id, origin=Origin.ENTERED).distinct()
     seen_to = {kind.category for kind in db.session.scalars(entered)}

@@ -13,11 +13,11 @@ from exchange.core.times import show_date
 from exchange.core.words import count_of
 from exchange.missions.models import Mission
 from exchange.reimbursement.costs.drafting import redraft_costs
-from exchange.reimbursement.costs.recording import begin_costing
+from exchange.reimbursement.costs.recording import lock_costs
 from exchange.reimbursement.costs.timesheets import timesheet_of
 from exchange.reimbursement.models import TimeEntry, WorkPeriod
 from exchange.reimbursement.pricing.hours import work_period
-from exchange.reimbursement.pricing.rates import key_of
+from exchange.reimbursement.pricing.rate_cards import name_key
 from exchange.reimbursement.pricing.terms import Overtime, Terms
 
 
@@ -25,14 +25,14 @@ def set_work_periods(
     mission: Mission, actor: Actor, *, people: Sequence[Mapping[str, Any]]
 ) -> list[WorkPeriod]:
     """Replace what is stated, and draft the costs again. Others' periods start on their first day."""
-    begin_costing(mission, actor)
+    lock_costs(mission, actor)
     if not has_overtime(mission):
         raise Conflict(f"The terms of {mission} pay no overtime, so work periods make no difference.")
     firsts, (length, _) = first_entries(mission), work_period(Terms.of(mission.terms))
     stated: dict[str, WorkPeriod] = {}
     for index, given in enumerate(people):
         name, field = given["name"], f"people.{index}"
-        if (key := key_of(name)) not in firsts or key in stated:
+        if (key := name_key(name)) not in firsts or key in stated:
             fault = "is given twice" if key in stated else "is not a person on the timesheet"
             raise Invalid(f"{name} {fault}.", field=f"{field}.name")
         try:

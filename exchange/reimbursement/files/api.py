@@ -49,7 +49,7 @@ def get_finance_file(file_id: int) -> Plus:
 @api.response(200, schemas.FinanceFileSchema)
 def answer_finance_file(file_id: int, body: dict[str, Any]) -> Plus:
     """Say how to read the file's dates, decimals and columns."""
-    return _described(imports.answer_questions(find(FinanceFile, file_id), actor(), **body))
+    return _described(imports.set_choices(find(FinanceFile, file_id), actor(), **body))
 
 
 @api.post("/finance-files/<int:file_id>/confirm")
@@ -65,7 +65,7 @@ def confirm_finance_file(file_id: int) -> Plus:
 @api.file(XLSX_TYPE)
 def get_marked_finance_file(file_id: int) -> Response:
     """Download the file as a workbook with its faults marked."""
-    return imports.marked(find(FinanceFile, file_id), actor())
+    return imports.download_marked(find(FinanceFile, file_id), actor())
 
 
 @api.get(f"/finance-file-templates/<{imports.ANY_KIND}:kind>.xlsx")
@@ -73,7 +73,7 @@ def get_marked_finance_file(file_id: int) -> Response:
 @api.file(XLSX_TYPE)
 def get_finance_file_template(kind: str) -> Response:
     """Download a blank workbook for a kind of finance file."""
-    return imports.template(FileKind(kind))
+    return imports.download_template(FileKind(kind))
 
 
 def _described(file: FinanceFile) -> Plus:

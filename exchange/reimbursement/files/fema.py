@@ -3,10 +3,16 @@
 import datetime as dt
 
 from exchange.core.roles import Permission
-from exchange.reimbursement.files.figures import RATE, document_number
-from exchange.reimbursement.files.rates import SERVES_THOSE_BELOW, YEARS, read_unit, reading_of, year_named
-from exchange.reimbursement.files.readings import FileReading, FileType, FinanceUpload
-from exchange.reimbursement.pricing.rates import RateEntry, RateKind, RateUnit
+from exchange.reimbursement.files.cell_readers import RATE, document_number
+from exchange.reimbursement.files.file_types import FileReading, FileType, FinanceUpload
+from exchange.reimbursement.files.rate_previews import (
+    SERVES_THOSE_BELOW,
+    YEARS,
+    rates_reading,
+    read_unit,
+    year_named,
+)
+from exchange.reimbursement.pricing.rate_cards import RateEntry, RateKind, RateUnit
 from exchange.sheets import cells
 from exchange.sheets.columns import FileColumn
 from exchange.sheets.problems import Problems
@@ -44,7 +50,7 @@ def read_fema(upload: FinanceUpload, problems: Problems) -> FileReading:
     if starts_on is None:
         problems.error("The file does not say which year's schedule it is. Say when its rates start.")
     entries = [(row.number, _entry(row, starts_on)) for row in rows if starts_on]
-    return reading_of(upload, entries, problems, published=True)
+    return rates_reading(upload, entries, problems, published=True)
 
 
 def _entry(row: Row, starts_on: dt.date) -> RateEntry:

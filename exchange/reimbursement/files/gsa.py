@@ -9,10 +9,10 @@ from contextlib import suppress
 
 from exchange.core.roles import Permission
 from exchange.core.states import parse_state
-from exchange.reimbursement.files.figures import RATE
-from exchange.reimbursement.files.rates import SERVES_THOSE_BELOW, YEARS, reading_of, year_named
-from exchange.reimbursement.files.readings import FileReading, FileType, FinanceUpload
-from exchange.reimbursement.pricing.rates import RateEntry, RateKind, RateUnit
+from exchange.reimbursement.files.cell_readers import RATE
+from exchange.reimbursement.files.file_types import FileReading, FileType, FinanceUpload
+from exchange.reimbursement.files.rate_previews import SERVES_THOSE_BELOW, YEARS, rates_reading, year_named
+from exchange.reimbursement.pricing.rate_cards import RateEntry, RateKind, RateUnit
 from exchange.reimbursement.rates.destinations import place_code
 from exchange.sheets import cells
 from exchange.sheets.columns import FileColumn
@@ -56,7 +56,7 @@ def read_gsa(upload: FinanceUpload, problems: Problems) -> FileReading:
     if year is None:
         problems.error("The file does not say which fiscal year it is for. Say when its rates start.")
     entries = [(row.number, entry) for row in rows if year for entry in _per_diem(row, year, problems)]
-    return reading_of(upload, entries, problems, published=True)
+    return rates_reading(upload, entries, problems, published=True)
 
 
 def _per_diem(row: Row, year: int, problems: Problems) -> Iterator[RateEntry]:

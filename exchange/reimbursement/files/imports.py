@@ -19,7 +19,7 @@ from exchange.core.roles import Permission
 from exchange.core.times import show_date
 from exchange.missions.models import Mission
 from exchange.reimbursement.files import fema, gsa, own_rates, payroll, remittances
-from exchange.reimbursement.files.readings import FileReading, FinanceUpload
+from exchange.reimbursement.files.file_types import FileReading, FinanceUpload
 from exchange.reimbursement.models import FileKind, FinanceFile
 from exchange.sheets.annotating import annotated_workbook
 from exchange.sheets.blanks import blank_workbook
@@ -41,7 +41,7 @@ ROWS_SHOWN = 200
 
 
 @dataclass(frozen=True)
-class Preview:
+class FilePreview:
     sheet: Sheet
     problems: Problems
     reading: FileReading
@@ -77,11 +77,11 @@ def upload_file(
     return stored
 
 
-def answer_questions(
+def set_choices(
     file: FinanceFile, actor: Actor, *, starts_on: dt.date | None = None, **choices: Any
 ) -> FinanceFile:
     """Say how to read what the file leaves open: its dates, its decimals, its columns."""
-    _begin(file, actor)
+    _lock_unconfirmed(file, actor)
     before = _sheet_of(file).header
     file.starts_on, file.choices = starts_on, choices
     headings = [
@@ -92,14 +92,14 @@ def answer_questions(
     return file
 
 
-def preview(file: FinanceFile, actor: Actor) -> Preview:
+def preview(file: FinanceFile, actor: Actor) -> FilePreview:
     sheet, problems = _sheet_of(file), Problems()
     upload = FinanceUpload(sheet, file.attachment.filename, actor, file.starts_on, file.mission)
-    return Preview(sheet, problems, FILE_TYPES[file.kind].read(upload, problems))
+    return FilePreview(sheet, problems, FILE_TYPES[file.kind].read(upload, problems))
 
 
 def confirm_file(file: FinanceFile, actor: Actor) -> FinanceFile:
-    _begin(file, actor)
+    _lock_unconfirmed(file, actor)
     read = preview(file, actor)
     read.problems.refuse_errors()
     if not read.reading.rows:
@@ -110,17 +110,17 @@ def confirm_file(file: FinanceFile, actor: Actor) -> FinanceFile:
     return file
 
 
-def template(kind: FileKind) -> Response:
+def download_template(kind: FileKind) -> Response:
     return download(blank_workbook(kind, FILE_TYPES[kind].columns), f"{kind}.xlsx", XLSX_TYPE)
 
 
-def marked(file: FinanceFile, actor: Actor) -> Response:
+def download_marked(file: FinanceFile, actor: Actor) -> Response:
     read = preview(file, actor)
     content = annotated_workbook(read.sheet, FILE_TYPES[file.kind].known_columns, read.problems)
     return download(content, f"{PurePath(file.attachment.filename).stem} (marked).xlsx", XLSX_TYPE)
 
 
-def _begin(file: FinanceFile, actor: Actor) -> None:
+def _lock_unconfirmed(file: FinanceFile, actor: Actor) -> None:
     actor.require(FILE_TYPES[file.kind].permission, file.owner_id)
     lock(file)
     if file.confirmed_at:

@@ -13,12 +13,12 @@ from exchange.core.times import show_date
 from exchange.core.words import listed, spoken
 from exchange.reimbursement.models import Claim, Payment
 from exchange.reimbursement.payments.recording import (
+    allocate,
     oldest_first,
     reference_key,
-    spread,
-    standing_payments,
+    unreversed_payments,
 )
-from exchange.reimbursement.pricing.rates import key_of
+from exchange.reimbursement.pricing.rate_cards import name_key
 from exchange.sheets.problems import quoted
 from exchange.sheets.records import Row
 
@@ -28,16 +28,16 @@ _MONEY_IN = re.compile(r"^(credit|cr|deposit)$", re.IGNORECASE)
 _MONEY_OUT = re.compile(r"(^|[ _])(debit|dr|withdrawal|fee)$", re.IGNORECASE)
 
 
-class LeftOver(Exception):
+class UnmatchedRow(Exception):
     """Why a row pays no claim."""
 
 
-class Match(NamedTuple):
+class PaymentMatch(NamedTuple):
     row: Row
     shares: Sequence[tuple[Claim, Decimal]]
 
 
-class Matcher:
+class PaymentMatcher:
     """Matches rows in turn, remembering what the earlier ones would pay. It never guesses between claims."""
 
     def __init__(self, actor: Actor, *, received: bool) -> None:
@@ -51,21 +51,21 @@ class Matcher:
         for claim, amount in self._owed.items():
             self._owing[amount].append(claim)
         self._recorded: dict[str, list[tuple[Claim, Payment | Row]]] = defaultdict(list)
-        for payment in db.session.scalars(standing_payments().where(ours, ~Claim.exercise)):
+        for payment in db.session.scalars(unreversed_payments().where(ours, ~Claim.exercise)):
             self._recorded[payment.reference_key].append((self._claims[payment.claim_id], payment))
 
-    def match(self, row: Row) -> Match:
+    def match(self, row: Row) -> PaymentMatch:
         self._check_payment(row)
         if not reference_of(row):
-            raise LeftOver("It has no reference.")
+            raise UnmatchedRow("It has no reference.")
         named = self._named(row)
         self._check_new(row, named)
         claims = named or [self._by_amount(row)]
         if row["amount"] > (owed := total(self._owed[claim] for claim in claims)):
             states = listed(f"{claim.number} ({spoken(claim.state)})" for claim in claims)
-            raise LeftOver(f"More than the {show_money(owed)} outstanding on {states}.")
+            raise UnmatchedRow(f"More than the {show_money(owed)} outstanding on {states}.")
         self._check_date(row, claims)
-        shares = spread(
+        shares = allocate(
             row["amount"],
             [(claim, self._owed[claim]) for claim in oldest_first(one for one in claims if self._owed[one])],
         )
@@ -73,44 +73,46 @@ class Matcher:
             self._owed[claim] -= share
             self._owing[self._owed[claim]].append(claim)
             self._recorded[reference_key(reference_of(row))].append((claim, row))
-        return Match(row, shares)
+        return PaymentMatch(row, shares)
 
     def _check_payment(self, row: Row) -> None:
         if row["amount"] is None or row["amount"] <= 0:
-            raise LeftOver("Not a payment: its amount is blank, zero or negative.")
+            raise UnmatchedRow("Not a payment: its amount is blank, zero or negative.")
         if _VOID.search(row["status"]):
-            raise LeftOver(f"Not a payment: it is marked {quoted(row['status'])}.")
+            raise UnmatchedRow(f"Not a payment: it is marked {quoted(row['status'])}.")
         if (_MONEY_OUT if self._received else _MONEY_IN).search(row["type"]):
             way = "received" if self._received else "made"
-            raise LeftOver(f"Not a payment {way}: it is marked {quoted(row['type'])}.")
+            raise UnmatchedRow(f"Not a payment {way}: it is marked {quoted(row['type'])}.")
 
     def _named(self, row: Row) -> list[Claim]:
         bare = re.findall(r"[0-9]{1,9}", row["claim"]) if re.fullmatch(r"[0-9,; ]+", row["claim"]) else []
         numbers = dict.fromkeys(map(int, bare or _CLAIM_NUMBER.findall(row["claim"] or row["memo"])))
         if unknown := [f"C-{number}" for number in numbers if number not in self._claims]:
-            raise LeftOver(f"{listed(unknown)} is not a real claim {'of' if self._received else 'to'} yours.")
+            raise UnmatchedRow(
+                f"{listed(unknown)} is not a real claim {'of' if self._received else 'to'} yours."
+            )
         claims = [self._claims[number] for number in numbers]
         if len({(claim.provider_id, claim.payer_id) for claim in claims}) > 1:
-            raise LeftOver("It names claims of more than one counterparty.")
+            raise UnmatchedRow("It names claims of more than one counterparty.")
         return claims
 
     def _by_amount(self, row: Row) -> Claim:
         fitting = [claim for claim in self._owing[row["amount"]] if self._owed[claim] == row["amount"]]
-        if party := key_of(row["counterparty"]):
+        if party := name_key(row["counterparty"]):
             fitting = [claim for claim in fitting if self._is_with(claim, party)]
         if len(fitting) > 1:
-            raise LeftOver(
+            raise UnmatchedRow(
                 f"It could be {listed((claim.number for claim in fitting[:5]), 'or')}. Name the claim."
             )
         if not fitting:
-            raise LeftOver(
+            raise UnmatchedRow(
                 f"It names no claim, and none{' of theirs' if party else ''} has this amount outstanding."
             )
         return fitting[0]
 
     def _is_with(self, claim: Claim, party: str) -> bool:
         other = claim.payer if self._received else claim.provider
-        return party == key_of(other.code) or f" {key_of(other.name)} " in f" {party} "
+        return party == name_key(other.code) or f" {name_key(other.name)} " in f" {party} "
 
     def _check_new(self, row: Row, named: Sequence[Claim]) -> None:
         for claim, earlier in self._recorded[reference_key(reference_of(row))]:
@@ -120,14 +122,16 @@ class Matcher:
                     if isinstance(earlier, Payment)
                     else f"is also in row {earlier.number}"
                 )
-                raise LeftOver(f"This reference {where}, on {claim.number}.")
+                raise UnmatchedRow(f"This reference {where}, on {claim.number}.")
 
     def _check_date(self, row: Row, claims: Sequence[Claim]) -> None:
         parties = (claims[0].provider_id, claims[0].payer_id)
         for claim, earlier in self._recorded[reference_key(reference_of(row))]:
             day = earlier.date if isinstance(earlier, Payment) else earlier["date"]
             if (claim.provider_id, claim.payer_id) == parties and (day != row["date"] or claim in claims):
-                raise LeftOver(f"This reference was already used on {claim.number}, dated {show_date(day)}.")
+                raise UnmatchedRow(
+                    f"This reference was already used on {claim.number}, dated {show_date(day)}."
+                )
 
 
 def reference_of(row: Row) -> str:

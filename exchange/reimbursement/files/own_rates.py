@@ -3,11 +3,11 @@
 from typing import Any
 
 from exchange.core.roles import Permission
-from exchange.reimbursement.files.figures import PERCENT, RATE
-from exchange.reimbursement.files.rates import read_unit, reading_of
-from exchange.reimbursement.files.readings import FileReading, FileType, FinanceUpload
-from exchange.reimbursement.pricing.rates import RateEntry, RateKind, RateUnit
-from exchange.reimbursement.rates.tables import own_source, unit_for
+from exchange.reimbursement.files.cell_readers import PERCENT, RATE
+from exchange.reimbursement.files.file_types import FileReading, FileType, FinanceUpload
+from exchange.reimbursement.files.rate_previews import rates_reading, read_unit
+from exchange.reimbursement.pricing.rate_cards import RateEntry, RateKind, RateUnit
+from exchange.reimbursement.rates.editing import own_source, unit_for
 from exchange.sheets import cells
 from exchange.sheets.columns import FileColumn
 from exchange.sheets.problems import Problems
@@ -51,7 +51,7 @@ def read_own(upload: FinanceUpload, problems: Problems) -> FileReading:
             entries.append((row.number, _checked(RateEntry(**facts, source=source))))
         except ValueError as error:
             problems.error(str(error), row.number)
-    return reading_of(upload, entries, problems, published=False)
+    return rates_reading(upload, entries, problems, published=False)
 
 
 def _checked(entry: RateEntry) -> RateEntry:

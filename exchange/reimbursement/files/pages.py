@@ -39,7 +39,7 @@ def upload_file(kind: str) -> Page:
         lead=described.advice,
         kind=kind,
         columns=described.columns,
-        back=_home_of(FileKind(kind), mission_id),
+        back=_return_url(FileKind(kind), mission_id),
     )
 
 
@@ -47,7 +47,7 @@ def upload_file(kind: str) -> Page:
 @requires(Permission.RECORD_COSTS)
 def show_file(file_id: int) -> Page:
     def save(data: dict[str, Any]) -> Page:
-        imports.answer_questions(file, actor(), **data)
+        imports.set_choices(file, actor(), **data)
         return done("Read the file again.", url_for(".show_file", file_id=file_id))
 
     file = find(FinanceFile, file_id)
@@ -55,7 +55,7 @@ def show_file(file_id: int) -> Page:
     context: dict[str, Any] = {
         "template": "reimbursement/file.html",
         "file": file,
-        "back": _home_of(file.kind, file.mission_id),
+        "back": _return_url(file.kind, file.mission_id),
     }
     if file.confirmed_at:
         return render_template(context.pop("template"), outcome=file.outcome, **context)
@@ -76,13 +76,13 @@ def show_file(file_id: int) -> Page:
 @pages.get("/finance-files/<int:file_id>/marked.xlsx")
 @requires(Permission.RECORD_COSTS)
 def download_marked_file(file_id: int) -> Page:
-    return imports.marked(find(FinanceFile, file_id), actor())
+    return imports.download_marked(find(FinanceFile, file_id), actor())
 
 
 @pages.get(f"/finance-file-templates/<{imports.ANY_KIND}:kind>.xlsx")
 @requires(Permission.RECORD_COSTS)
 def download_template(kind: str) -> Page:
-    return imports.template(FileKind(kind))
+    return imports.download_template(FileKind(kind))
 
 
 @pages.post("/finance-files/<int:file_id>/confirm")
@@ -92,12 +92,12 @@ def confirm_file(file_id: int) -> Page:
     where = (
         url_for(".show_file", file_id=file_id)
         if file.outcome["left_over"]
-        else _home_of(file.kind, file.mission_id)
+        else _return_url(file.kind, file.mission_id)
     )
     return done(f"Imported {file.outcome['summary']}.", where)
 
 
-def _home_of(kind: FileKind, mission_id: int | None) -> str:
+def _return_url(kind: FileKind, mission_id: int | None) -> str:
     if kind is FileKind.TIMESHEET and mission_id:
         return url_for(".show_timesheet", mission_id=mission_id)
     return url_for(".list_payments" if kind in PAYMENT_FILES else ".list_rates")

@@ -11,13 +11,13 @@ from exchange.core.times import from_local
 from exchange.core.words import count_of
 from exchange.missions.models import Mission
 from exchange.missions.rosters.models import RosterEntry
-from exchange.reimbursement.costs.timesheets import Key, entry_key, save_time
+from exchange.reimbursement.costs.timesheets import EntryKey, entry_key, save_time
 from exchange.reimbursement.costs.tracking import time_away
-from exchange.reimbursement.files.figures import HOURS, LONGEST_DAY
-from exchange.reimbursement.files.readings import FileReading, FileType, FinanceUpload
+from exchange.reimbursement.files.cell_readers import HOURS, LONGEST_DAY
+from exchange.reimbursement.files.file_types import FileReading, FileType, FinanceUpload
 from exchange.reimbursement.models import TimeEntry
 from exchange.reimbursement.pricing.hours import NO_HOURS, hours_by_day
-from exchange.reimbursement.pricing.rates import key_of
+from exchange.reimbursement.pricing.rate_cards import name_key
 from exchange.sheets import cells
 from exchange.sheets.columns import FileColumn
 from exchange.sheets.problems import Problems, quoted
@@ -46,11 +46,11 @@ _OTHER_COLUMNS = [
 ]
 
 
-class _Names:
+class _NameMatcher:
     """Who and what the timesheet already names, so that “Example, Pat” is not paid beside “Pat Example”."""
 
     def __init__(self, mission: Mission, problems: Problems) -> None:
-        roster = {key_of(one.name) for one in RosterEntry.of(mission)}
+        roster = {name_key(one.name) for one in RosterEntry.of(mission)}
         named = (
             one for one in TimeEntry.of(mission) if one.equipment or one.edited or one.name_key in roster
         )
@@ -60,7 +60,7 @@ class _Names:
 
     def of(self, row: Row) -> str:
         name = row["name"] or " ".join(filter(None, (row["first_name"], row["last_name"])))
-        if not key_of(name):
+        if not name_key(name):
             raise ValueError("The row needs a name, or a first and a last name.")
         key = self._key(name, row["equipment"])
         if key not in self._known and row["equipment"] in self._listed:
@@ -71,7 +71,7 @@ class _Names:
     @staticmethod
     def _key(name: str, equipment: bool) -> tuple[bool, str]:
         last, comma, first = name.partition(",")
-        return equipment, key_of(f"{first} {last}" if comma else name)
+        return equipment, name_key(f"{first} {last}" if comma else name)
 
 
 def read_payroll(upload: FinanceUpload, problems: Problems) -> FileReading:
@@ -89,8 +89,8 @@ def read_payroll(upload: FinanceUpload, problems: Problems) -> FileReading:
 
 
 def _entries(rows: Sequence[Row], mission: Mission, problems: Problems) -> list[dict[str, Any]]:
-    entries: dict[Key, dict[str, Any]] = {}
-    away, names, seen = time_away(mission), _Names(mission, problems), set()
+    entries: dict[EntryKey, dict[str, Any]] = {}
+    away, names, seen = time_away(mission), _NameMatcher(mission, problems), set()
     for row in rows:
         if (same := tuple(row.values.values())) in seen:
             problems.warning("This row repeats an earlier one, and both are counted.", row.number)
@@ -139,7 +139,7 @@ def _moment(day: dt.date, time: dt.time, zone: str) -> dt.datetime:
         raise ValueError(f"{error} Giving the row its hours settles it.") from None
 
 
-def _add(entries: dict[Key, dict[str, Any]], row: Row, name: str, day: dt.date, hours: Decimal) -> None:
+def _add(entries: dict[EntryKey, dict[str, Any]], row: Row, name: str, day: dt.date, hours: Decimal) -> None:
     facts = {"name": name, "date": day, "equipment": row["equipment"], "hours_worked": NO_HOURS}
     entry = entries.setdefault(entry_key(facts), facts)
     for fact in ("position", "hours_committed", "holiday"):

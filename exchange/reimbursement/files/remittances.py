@@ -7,9 +7,9 @@ from exchange.core.access import Actor
 from exchange.core.money import show_money, total
 from exchange.core.roles import Permission
 from exchange.core.words import count_of, listed
-from exchange.reimbursement.files.figures import document_number
-from exchange.reimbursement.files.matching import LeftOver, Match, Matcher, reference_of
-from exchange.reimbursement.files.readings import FileReading, FileType, FinanceUpload
+from exchange.reimbursement.files.cell_readers import document_number
+from exchange.reimbursement.files.file_types import FileReading, FileType, FinanceUpload
+from exchange.reimbursement.files.matching import PaymentMatch, PaymentMatcher, UnmatchedRow, reference_of
 from exchange.reimbursement.payments.recording import (
     apply_payment,
 )
@@ -79,14 +79,14 @@ def _file_type(title: str, advice: str, *, received: bool) -> FileType:
 
 
 def read_payments(upload: FinanceUpload, problems: Problems, *, received: bool) -> FileReading:
-    matcher, matches, left_over = Matcher(upload.actor, received=received), [], []
+    matcher, matches, left_over = PaymentMatcher(upload.actor, received=received), [], []
     rows = read_rows(upload.sheet, (RECEIVED if received else MADE).known_columns, problems)
     if rows and all(row["amount"] is None for row in rows):
         problems.error("No row has an amount. Say which column holds it.", column="amount")
     for row in rows:
         try:
             matches.append(matcher.match(row))
-        except LeftOver as reason:
+        except UnmatchedRow as reason:
             left_over.append(_shown(row, str(reason)))
     amount = show_money(total(match.row["amount"] for match in matches))
     summary = f"{count_of(len(matches), 'payment')} of {amount} matched, and {len(left_over):,} left over"
@@ -98,7 +98,7 @@ def read_payments(upload: FinanceUpload, problems: Problems, *, received: bool) 
     return FileReading(summary, headings, shown, partial(_save, matches, upload.actor), left_over)
 
 
-def _save(matches: Sequence[Match], actor: Actor) -> None:
+def _save(matches: Sequence[PaymentMatch], actor: Actor) -> None:
     for row, shares in matches:
         for claim, share in shares:
             apply_payment(claim, actor, amount=share, date=row["date"], reference=reference_of(row))

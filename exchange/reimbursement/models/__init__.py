@@ -4,7 +4,7 @@ from exchange.reimbursement.models.claims import Claim, ClaimForm, ClaimState, P
 from exchange.reimbursement.models.costs import Cost, CostReceipt, CostState, LineNote, Origin, Verdict
 from exchange.reimbursement.models.files import FileKind, FinanceFile, StoredPackage
 from exchange.reimbursement.models.logs import Injury, TimeEntry, WorkPeriod
-from exchange.reimbursement.models.rates import ExtendedEstimate, Quote, Rate
+from exchange.reimbursement.models.rates_and_quotes import ExtendedEstimate, Quote, Rate
 from exchange.reimbursement.models.recovery import MissionWork, RecoveryPlan, WorkCategory
 from exchange.reimbursement.pricing.kinds import CostKind
 

@@ -14,8 +14,8 @@ from exchange.core.database import Record
 from exchange.core.money import ZERO
 from exchange.missions.models import Mission
 from exchange.reimbursement.models.claims import Claim
+from exchange.reimbursement.pricing.charges import arithmetic
 from exchange.reimbursement.pricing.kinds import CostKind
-from exchange.reimbursement.pricing.lines import arithmetic
 
 
 class CostState(StrEnum):

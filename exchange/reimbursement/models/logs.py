@@ -10,7 +10,7 @@ from exchange.core.access import Actor
 from exchange.core.columns import Money
 from exchange.core.roles import Permission
 from exchange.missions.models import Mission, MissionRecord
-from exchange.reimbursement.pricing.timesheets import Shift
+from exchange.reimbursement.pricing.shifts import Shift
 
 
 class TimeEntry(MissionRecord):

@@ -16,12 +16,12 @@ from exchange.core.words import label_for
 from exchange.missions.models import Mission
 from exchange.reimbursement.claims.checks import flags_on
 from exchange.reimbursement.claims.lines import lines_of
-from exchange.reimbursement.claims.rollup import parts_of
+from exchange.reimbursement.claims.rollup import r2_claims_on
 from exchange.reimbursement.models import Claim, WorkPeriod
 from exchange.reimbursement.package import tables
 from exchange.reimbursement.package.tables import PackageTable
 from exchange.reimbursement.pricing.kinds import Category
-from exchange.reimbursement.rates.agreed import agreed_estimates
+from exchange.reimbursement.rates.agreed_estimates import agreed_estimates
 
 _TRACKING = (
     "commit",
@@ -40,7 +40,7 @@ _TRACKING = (
 
 
 @dataclass(frozen=True)
-class Contents:
+class PackageContents:
     """`receipts` pairs each file with the line that it proves."""
 
     facts: Sequence[tuple[str, str]]
@@ -49,9 +49,9 @@ class Contents:
     receipts: Sequence[tuple[str, Attachment]]
 
 
-def contents_of(claim: Claim) -> Contents:
+def contents_of(claim: Claim) -> PackageContents:
     """An R-1 also carries the lines and receipts of each R-2 on it."""
-    lines, parts = lines_of(claim), parts_of(claim)
+    lines, parts = lines_of(claim), r2_claims_on(claim)
     missions = {mission.id: mission.number for mission in claim.missions}
     receipts = [receipt for one in (claim, *parts) for receipt in _receipts(one)]
     listings = [
@@ -79,7 +79,7 @@ def contents_of(claim: Claim) -> Contents:
             [[what, one.filename, one.sha256] for what, one in receipts],
         ),
     ]
-    return Contents(
+    return PackageContents(
         _facts(claim), _figures(claim), [listing for listing in listings if listing.rows], receipts
     )
 

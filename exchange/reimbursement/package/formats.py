@@ -15,7 +15,7 @@ from exchange.reimbursement.claims.lines import lines_of
 from exchange.reimbursement.models import Claim
 from exchange.reimbursement.package.contents import contents_of
 from exchange.reimbursement.package.tables import PackageTable
-from exchange.reimbursement.pricing.lines import show_number
+from exchange.reimbursement.pricing.charges import show_number
 from exchange.sheets.writing import write_csv, write_xlsx
 
 _TEMPLATES = Path(__file__).parent / "templates"

@@ -12,12 +12,12 @@ from exchange.core.roles import Permission
 from exchange.documents.rendering import PDF_TYPE
 from exchange.reimbursement.blueprints import api, pages
 from exchange.reimbursement.models import Claim
-from exchange.reimbursement.package import formats, preparing
+from exchange.reimbursement.package import formats, stored_pdfs
 from exchange.sheets.writing import CSV_TYPE, XLSX_TYPE
 from exchange.ui.pages import Page, done
 
 _FORMATS = {
-    "pdf": (preparing.pdf_of, PDF_TYPE),
+    "pdf": (stored_pdfs.pdf_of, PDF_TYPE),
     "xlsx": (formats.as_workbook, XLSX_TYPE),
     "csv": (formats.as_csv, CSV_TYPE),
 }
@@ -57,15 +57,15 @@ def get_package_csv(claim_id: int) -> Response:
 @api.response(202, ClaimPackageSchema)
 def prepare_package(claim_id: int) -> Any:
     """Have a long claim's PDF made by a job. Once this says `ready`, the download is immediate."""
-    return preparing.prepare_package(find(Claim, claim_id), actor())
+    return stored_pdfs.prepare_package(find(Claim, claim_id), actor())
 
 
 @pages.get("/claims/<int:claim_id>/package.<any(pdf, xlsx, csv):extension>")
 @requires(Permission.VIEW)
 def download_package(claim_id: int, extension: str) -> Page:
     claim = find(Claim, claim_id)
-    if extension == "pdf" and preparing.is_long(claim):
-        stored = preparing.stored_package(claim)
+    if extension == "pdf" and stored_pdfs.is_long(claim):
+        stored = stored_pdfs.stored_package(claim)
         if not (stored and stored.ready):
             return render_template("reimbursement/package.html", claim=claim, stored=stored)
     return _download(claim, extension)
@@ -75,13 +75,15 @@ def download_package(claim_id: int, extension: str) -> Page:
 @requires(Permission.VIEW)
 def show_package(claim_id: int) -> Page:
     claim = find(Claim, claim_id)
-    return render_template("reimbursement/package.html", claim=claim, stored=preparing.stored_package(claim))
+    return render_template(
+        "reimbursement/package.html", claim=claim, stored=stored_pdfs.stored_package(claim)
+    )
 
 
 @pages.post("/claims/<int:claim_id>/package")
 @requires(Permission.VIEW)
 def start_package(claim_id: int) -> Page:
-    preparing.prepare_package(find(Claim, claim_id), actor())
+    stored_pdfs.prepare_package(find(Claim, claim_id), actor())
     return done("The PDF is being made.", url_for(".show_package", claim_id=claim_id))
 
 

@@ -22,7 +22,7 @@ from exchange.reimbursement.claims.lifecycle import CLAIM_LIFECYCLE
 from exchange.reimbursement.events import PAYMENT_RECORDED, PAYMENT_REVERSED
 from exchange.reimbursement.models import Claim, ClaimState, Payment
 
-_MOST_OF_A_YEAR = dt.timedelta(days=300)
+_DATE_TOLERANCE = dt.timedelta(days=300)
 
 
 def record_payment(claim: Claim, actor: Actor, *, amount: Decimal, date: dt.date, reference: str) -> Payment:
@@ -44,7 +44,7 @@ def pay_claims(
             field="claim_ids",
         )
     _check_amount(amount, total(claim.outstanding for claim in claims))
-    shares = spread(amount, [(claim, claim.outstanding) for claim in oldest_first(claims)])
+    shares = allocate(amount, [(claim, claim.outstanding) for claim in oldest_first(claims)])
     return [
         apply_payment(claim, actor, amount=share, date=date, reference=reference) for claim, share in shares
     ]
@@ -104,7 +104,7 @@ def oldest_first(claims: Iterable[Claim]) -> list[Claim]:
     return sorted(claims, key=lambda claim: (claim.submitted_at, claim.id))
 
 
-def spread(amount: Decimal, owed: Iterable[tuple[Claim, Decimal]]) -> list[tuple[Claim, Decimal]]:
+def allocate(amount: Decimal, owed: Iterable[tuple[Claim, Decimal]]) -> list[tuple[Claim, Decimal]]:
     """Each claim's share of an amount, in turn, until it runs out."""
     shares = []
     for claim, outstanding in owed:
@@ -121,7 +121,7 @@ def reference_key(reference: str) -> str:
     return number[1] if number else plain or reference
 
 
-def standing_payments() -> Select[Payment]:
+def unreversed_payments() -> Select[Payment]:
     reversal = aliased(Payment)
     reversed_ids = select(reversal.reverses_id).where(reversal.reverses_id.is_not(None))
     return (
@@ -153,7 +153,7 @@ def _check_amount(amount: Decimal, outstanding: Decimal) -> None:
 def _check_year(claim: Claim, date: dt.date) -> None:
     """Advances and post-dated checks are real, so only what must be a mistyped year is refused."""
     days = [clock.today(), claim.created_at.date(), *(mission.until.date() for mission in claim.missions)]
-    if not min(days) - _MOST_OF_A_YEAR <= date <= max(days) + _MOST_OF_A_YEAR:
+    if not min(days) - _DATE_TOLERANCE <= date <= max(days) + _DATE_TOLERANCE:
         raise Invalid(
             f"{show_date(date)} is too far from the dates of {claim}. Check the year.", field="date"
         )
@@ -161,7 +161,7 @@ def _check_year(claim: Claim, date: dt.date) -> None:
 
 def _check_reference(claim: Claim, reference: str, date: dt.date) -> None:
     """One check may pay several claims, but each only once, and it has only one date."""
-    between = standing_payments().where(
+    between = unreversed_payments().where(
         Claim.payer_id == claim.payer_id, Claim.provider_id == claim.provider_id
     )
     for earlier in db.session.scalars(between.where(Payment.reference_key == reference_key(reference))):

@@ -10,12 +10,12 @@ from typing import Any
 from exchange.core.money import total
 from exchange.core.words import label_for
 from exchange.reimbursement.pricing.allowances import admin_allowance
+from exchange.reimbursement.pricing.charges import Charge, price, show_number
 from exchange.reimbursement.pricing.hours import NO_HOURS, is_free
 from exchange.reimbursement.pricing.kinds import Category, CostKind
-from exchange.reimbursement.pricing.lines import Charge, price, show_number
-from exchange.reimbursement.pricing.rates import RateCard, RateKind, RateUnit
+from exchange.reimbursement.pricing.rate_cards import RateCard, RateKind, RateUnit
+from exchange.reimbursement.pricing.shifts import Shift, ShiftPricer
 from exchange.reimbursement.pricing.terms import Terms
-from exchange.reimbursement.pricing.timesheets import Pricer, Shift
 
 _UNITS = {CostKind.MEALS: "days", CostKind.LODGING: "nights", CostKind.EQUIPMENT_DAYS: "days"}
 
@@ -34,7 +34,7 @@ def estimate(
     """`units` of a resource, away for these hours and driving `miles` each way."""
     if not away or is_free(terms, sum(away.values(), NO_HOURS)):
         return Estimate(total(()), [])
-    charges = Pricer(card, terms, away).charges(_planned_shifts(card, terms, away, units))
+    charges = ShiftPricer(card, terms, away).charges(_planned_shifts(card, terms, away, units))
     charges += (one for one in _expenses(card, sorted(away), units, miles) if terms.repays(one.kind))
     items = list(_items(charges))
     if all(charge.rate is None for charge in charges if charge.kind.category is not Category.TRAVEL):

@@ -16,7 +16,7 @@ LONGEST_PRICED = dt.timedelta(days=366)
 _HOURS_IN_28_DAYS = {Overtime.FLSA_FIRE: 212, Overtime.FLSA_POLICE: 171}
 
 
-class HeadStart(NamedTuple):
+class PriorHours(NamedTuple):
     """When a person's work period began, and the hours worked in it before the mission."""
 
     starts_on: dt.date
@@ -29,7 +29,7 @@ def hours_between(start: dt.datetime, end: dt.datetime) -> Decimal:
     return (Decimal(max(seconds, 0)) / 3600).quantize(Decimal("0.01"), ROUND_HALF_UP)
 
 
-def bounds_of(day: dt.date, zone: str) -> tuple[dt.datetime, dt.datetime]:
+def day_bounds(day: dt.date, zone: str) -> tuple[dt.datetime, dt.datetime]:
     """When a local day starts and ends, in UTC."""
     midnight = dt.datetime.combine(day, dt.time(), ZoneInfo(zone))
     return midnight.astimezone(dt.UTC), (midnight + dt.timedelta(days=1)).astimezone(dt.UTC)
@@ -39,7 +39,7 @@ def hours_by_day(start: dt.datetime, end: dt.datetime, zone: str) -> DailyHours:
     """The hours of a span that fall on each local day, for as far back as anything is priced."""
     start = max(start, end - LONGEST_PRICED)
     hours, day = {}, start.astimezone(ZoneInfo(zone)).date()
-    while (bounds := bounds_of(day, zone))[0] < end:
+    while (bounds := day_bounds(day, zone))[0] < end:
         if within := hours_between(max(start, bounds[0]), min(end, bounds[1])):
             hours[day] = within
         day += dt.timedelta(days=1)
@@ -76,12 +76,12 @@ def payable_hours(
 
 
 def overtime_hours(
-    hours: Mapping[dt.date, Decimal], terms: Terms, head_start: HeadStart | None = None
+    hours: Mapping[dt.date, Decimal], terms: Terms, prior: PriorHours | None = None
 ) -> DailyHours:
     """How many of each day's hours are overtime. With no head start, work periods run from the first day."""
     if terms.overtime is Overtime.NONE or not hours:
         return dict.fromkeys(hours, NO_HOURS)
-    (length, limit), (first, before) = work_period(terms), head_start or HeadStart(min(hours))
+    (length, limit), (first, before) = work_period(terms), prior or PriorHours(min(hours))
     worked: dict[int, Decimal] = defaultdict(Decimal, {0: before})
     overtime = {}
     for day in sorted(hours):

@@ -7,8 +7,8 @@ from enum import StrEnum
 from typing import Any
 
 from exchange.core.words import count_of, listed
+from exchange.reimbursement.pricing.charges import show_number
 from exchange.reimbursement.pricing.kinds import Category, CostKind
-from exchange.reimbursement.pricing.lines import show_number
 
 
 class FreeHours(StrEnum):

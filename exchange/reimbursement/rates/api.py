@@ -8,7 +8,7 @@ from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
 from exchange.reimbursement.blueprints import api
 from exchange.reimbursement.models import Rate
-from exchange.reimbursement.rates import schemas, tables
+from exchange.reimbursement.rates import editing, schemas
 from exchange.reimbursement.rates.standard import standard_rates
 
 
@@ -37,7 +37,7 @@ def list_standard_rates(query: dict[str, Any]) -> dict[str, Any]:
 @api.response(201, schemas.RateSchema)
 def add_rate(body: dict[str, Any]) -> Rate:
     """Add a rate."""
-    return tables.add_rate(actor(), **body)
+    return editing.add_rate(actor(), **body)
 
 
 @api.put("/rates/<int:rate_id>")
@@ -46,7 +46,7 @@ def add_rate(body: dict[str, Any]) -> Rate:
 @api.response(200, schemas.RateSchema)
 def edit_rate(rate_id: int, body: dict[str, Any]) -> Rate:
     """Change a rate. Offers already made keep what they quoted."""
-    return tables.edit_rate(find(Rate, rate_id), actor(), **body)
+    return editing.edit_rate(find(Rate, rate_id), actor(), **body)
 
 
 @api.delete("/rates/<int:rate_id>")
@@ -54,4 +54,4 @@ def edit_rate(rate_id: int, body: dict[str, Any]) -> Rate:
 @api.response(204)
 def remove_rate(rate_id: int) -> None:
     """Remove a rate."""
-    tables.remove_rate(find(Rate, rate_id), actor())
+    editing.remove_rate(find(Rate, rate_id), actor())

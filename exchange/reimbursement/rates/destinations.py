@@ -21,7 +21,7 @@ def destinations_of(incident: Incident) -> list[str]:
     """The incident's city, then its county. One that was given no place of its own is at its requester's."""
     if incident.point in (None, incident.requester.point):
         return _jurisdictions(incident.requester, incident.state_code)
-    return [*_around(incident.point, incident.state_code)]
+    return [*_places_near(incident.point, incident.state_code)]
 
 
 def place_code(name: str, state_code: str, *, county: bool) -> str:
@@ -40,9 +40,9 @@ def _jurisdictions(organization: Organization | None, state_code: str) -> list[s
 
 
 @lru_cache(maxsize=1024)
-def _around(point: Point, state_code: str) -> tuple[str, ...]:
+def _places_near(point: Point, state_code: str) -> tuple[str, ...]:
     """The city and the county of the state's nearest ZIP code. An independent city is in no county."""
-    areas = _areas(state_code)
+    areas = _zip_code_areas(state_code)
     nearest = min(areas, key=partial(great_circle_miles, point), default=None)
     if nearest is None or great_circle_miles(point, nearest) > _FARTHEST_MILES:
         return ()
@@ -52,7 +52,7 @@ def _around(point: Point, state_code: str) -> tuple[str, ...]:
 
 
 @cache
-def _areas(state_code: str) -> dict[Point, tuple[str, str]]:
+def _zip_code_areas(state_code: str) -> dict[Point, tuple[str, str]]:
     """The city and county at the middle of each ZIP code that has streets of its own."""
     import zipcodes
 

@@ -10,8 +10,8 @@ from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
 from exchange.reimbursement.blueprints import pages
 from exchange.reimbursement.models import Rate
-from exchange.reimbursement.pricing.rates import RateKind
-from exchange.reimbursement.rates import schemas, tables
+from exchange.reimbursement.pricing.rate_cards import RateKind
+from exchange.reimbursement.rates import editing, schemas
 from exchange.reimbursement.rates.standard import standard_rates
 from exchange.ui.forms import Form, current_values, form_page
 from exchange.ui.pages import FORM_METHODS, Page, done
@@ -50,7 +50,7 @@ def list_rates() -> Page:
             ),
         ],
     )
-    gaps = tables.gaps_on(clock.today(actor().timezone), actor())
+    gaps = editing.missing_rate_warnings(clock.today(actor().timezone), actor())
     empty = "No rates of your own yet. Start with one pay rate for any position."
     return table_page(table, "Rates", template="reimbursement/rates.html", gaps=gaps, empty=empty)
 
@@ -65,7 +65,7 @@ def list_standard_rates() -> Page:
 @requires(Permission.SETTLE)
 def add_rate() -> Page:
     def save(data: dict[str, Any]) -> Page:
-        return done(f"Added {tables.add_rate(actor(), **data)}.", url_for(".list_rates"))
+        return done(f"Added {editing.add_rate(actor(), **data)}.", url_for(".list_rates"))
 
     form = Form(
         schemas.RateInput(), initial={"kind": RateKind.PAY, "starts_on": clock.today(actor().timezone)}
@@ -77,7 +77,7 @@ def add_rate() -> Page:
 @requires(Permission.SETTLE)
 def edit_rate(rate_id: int) -> Page:
     def save(data: dict[str, Any]) -> Page:
-        return done(f"Changed {tables.edit_rate(rate, actor(), **data)}.", url_for(".list_rates"))
+        return done(f"Changed {editing.edit_rate(rate, actor(), **data)}.", url_for(".list_rates"))
 
     rate, schema = find(Rate, rate_id), schemas.RateEdit()
     return form_page(
@@ -95,5 +95,5 @@ def edit_rate(rate_id: int) -> Page:
 @pages.post("/rates/<int:rate_id>/remove")
 @requires(Permission.SETTLE)
 def remove_rate(rate_id: int) -> Page:
-    tables.remove_rate(find(Rate, rate_id), actor())
+    editing.remove_rate(find(Rate, rate_id), actor())
     return done("Removed the rate.", url_for(".list_rates"))

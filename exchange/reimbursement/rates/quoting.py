@@ -15,12 +15,12 @@ from exchange.orders.models import Offer
 from exchange.reimbursement.models import ExtendedEstimate, Quote
 from exchange.reimbursement.pricing.estimates import Estimate, estimate
 from exchange.reimbursement.pricing.hours import LONGEST_PRICED, DailyHours, hours_by_day
-from exchange.reimbursement.pricing.rates import RateCard
+from exchange.reimbursement.pricing.rate_cards import RateCard
 from exchange.reimbursement.pricing.terms import Terms
-from exchange.reimbursement.rates.cards import RateTables, agreed_card
+from exchange.reimbursement.rates.lookup import RateTables, agreed_card
 
 # Agreed rates reach back this far, since a unit may leave ahead of its paperwork.
-_AHEAD_OF_PAPERWORK = timedelta(days=30)
+_EARLY_DEPARTURE = timedelta(days=30)
 
 
 def estimate_candidates(candidates: Sequence[Candidate]) -> list[Decimal | None]:
@@ -36,7 +36,7 @@ def quote_offer(offer: Offer, actor: Actor, event: events.Event) -> None:
     """Copy the owner's rates as they stand, and estimate from the copy."""
     incident = offer.line.order.incident
     card = RateTables([offer.provider_id], [incident]).card_for(offer.resource, incident)
-    since = min(offer.line.needed_by, event.occurred_at) - _AHEAD_OF_PAPERWORK
+    since = min(offer.line.needed_by, event.occurred_at) - _EARLY_DEPARTURE
     db.session.merge(Quote(offer_id=offer.id, card=card.stored(since.date())))
     estimate_offer(offer, actor, event)
 

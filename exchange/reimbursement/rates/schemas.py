@@ -4,7 +4,7 @@ from marshmallow import fields
 
 from exchange.core import fields as f
 from exchange.core.api import RecordSchema, Search
-from exchange.reimbursement.pricing.rates import RateKind, RateUnit
+from exchange.reimbursement.pricing.rate_cards import RateKind, RateUnit
 
 _MOST = "9999999"
 

@@ -5,12 +5,12 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from exchange.reimbursement.pricing.rates import RateEntry
+from exchange.reimbursement.pricing.rate_cards import RateEntry
 
 _DATA = Path(__file__).parent / "data"
 
 
-class Usual(NamedTuple):
+class DefinitionDefaults(NamedTuple):
     """The FEMA cost code and the crew that are assumed for a definition until its owner says otherwise."""
 
     cost_code: str
@@ -22,14 +22,17 @@ def standard_rates() -> tuple[RateEntry, ...]:
     return tuple(map(RateEntry.of, _rows("standard.csv")))
 
 
-def usual_for(definition: str, level: int | None) -> Usual | None:
-    return _usual().get((definition, str(level))) or _usual().get((definition, ""))
+def defaults_for(definition: str, level: int | None) -> DefinitionDefaults | None:
+    return _defaults().get((definition, str(level))) or _defaults().get((definition, ""))
 
 
 @cache
-def _usual() -> dict[tuple[str, str], Usual]:
+def _defaults() -> dict[tuple[str, str], DefinitionDefaults]:
     rows = _rows("cost_codes.csv")
-    return {(row["definition"], row["type"]): Usual(row["cost_code"], int(row["crew"])) for row in rows}
+    return {
+        (row["definition"], row["type"]): DefinitionDefaults(row["cost_code"], int(row["crew"]))
+        for row in rows
+    }
 
 
 def _rows(name: str) -> list[dict[str, str]]:

@@ -12,7 +12,7 @@ from exchange.reimbursement.reports.spending import Spending
 LEFT, RIGHT, TOP, BOTTOM = 70, 630, 16, 196
 
 
-class Bar(NamedTuple):
+class ChartBar(NamedTuple):
     day: dt.date
     amount: Decimal
     x: int
@@ -21,10 +21,10 @@ class Bar(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Chart:
+class SpendingChart:
     """In the units of a 640 by 220 picture. `past` and `ahead` are the points of two lines."""
 
-    bars: list[Bar]
+    bars: list[ChartBar]
     past: str
     ahead: str
     levels: list[tuple[int, Decimal]]
@@ -32,7 +32,7 @@ class Chart:
     bottom: int = BOTTOM
 
 
-def chart_of(spending: Spending) -> Chart | None:
+def chart_of(spending: Spending) -> SpendingChart | None:
     days = spending.by_day
     running = list(accumulate(days.values()))
     if not days or (top := max(*running, spending.estimate)) <= 0:
@@ -45,7 +45,7 @@ def chart_of(spending: Spending) -> Chart | None:
         return LEFT + ((day - min(days)).days + end) * (RIGHT - LEFT) // ((max(days) - min(days)).days + 1)
 
     bars = [
-        Bar(day, spent, x_of(day) + 1, y_of(spent), max(x_of(day, end=True) - x_of(day) - 2, 1))
+        ChartBar(day, spent, x_of(day) + 1, y_of(spent), max(x_of(day, end=True) - x_of(day) - 2, 1))
         for day, spent in days.items()
     ]
     points = [
@@ -54,6 +54,6 @@ def chart_of(spending: Spending) -> Chart | None:
     ]
     ended = sum(day < spending.today for day in days)
     levels = [(y_of(level), round(level, 0)) for level in (ZERO, top / 2, top)]
-    return Chart(
+    return SpendingChart(
         bars, " ".join(points[: ended + 1]), " ".join(points[ended:]), levels, y_of(spending.estimate)
     )

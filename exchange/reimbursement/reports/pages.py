@@ -65,7 +65,7 @@ def show_statement(organization_id: int) -> Page:
     return render_template("reimbursement/statement.html", other=other, exercise=exercise, **shown)
 
 
-def of_incident(incident: Incident) -> dict[str, Any] | None:
+def incident_panel(incident: Incident) -> dict[str, Any] | None:
     spending = spending_on(incident, actor())
     return {"incident": incident, "spending": spending} if spending.outlays else None
 

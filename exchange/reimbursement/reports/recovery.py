@@ -35,7 +35,7 @@ _EMERGENCY_WORK = (WorkCategory.A, WorkCategory.B)
 
 
 @dataclass
-class Recoverable:
+class RecoveryRow:
     """`owed` is to providers, paid or not, and `own` the requester's own forces."""
 
     label: str
@@ -55,8 +55,8 @@ class Recoverable:
 class Recovery:
     federal_percent: Decimal
     backfill_eligible: bool
-    categories: list[Recoverable]
-    total: Recoverable
+    categories: list[RecoveryRow]
+    total: RecoveryRow
     in_review: Decimal
 
 
@@ -65,7 +65,7 @@ def recovery_for(incident: Incident, actor: Actor) -> Recovery:
     actor.require(Permission.SETTLE, incident.requester_id)
     plan, work = plan_of(incident), work_of(incident)
     claims = {one.id: one for one in db.session.scalars(select(Claim).filter_by(incident_id=incident.id))}
-    rows = {category: Recoverable(category.label) for category in WorkCategory}
+    rows = {category: RecoveryRow(category.label) for category in WorkCategory}
     unspent = {claim.id: claim.waived for claim in claims.values()}
     in_review = ZERO
     for cost, allowed in allowed_costs(incident, actor):
@@ -82,12 +82,16 @@ def recovery_for(incident: Incident, actor: Actor) -> Recovery:
             own=claim is None,
             eligible=_is_eligible(cost, category, plan, own=claim is None),
         )
-    used = [_shared(row, plan.federal_percent) for row in rows.values() if row.owed or row.own or row.donated]
+    used = [
+        _with_federal_share(row, plan.federal_percent)
+        for row in rows.values()
+        if row.owed or row.own or row.donated
+    ]
     sums = {
-        name: total(getattr(row, name) for row in used) for name in vars(Recoverable("")) if name != "label"
+        name: total(getattr(row, name) for row in used) for name in vars(RecoveryRow("")) if name != "label"
     }
     return Recovery(
-        plan.federal_percent, plan.backfill_eligible, used, Recoverable("Total", **sums), in_review
+        plan.federal_percent, plan.backfill_eligible, used, RecoveryRow("Total", **sums), in_review
     )
 
 
@@ -146,7 +150,7 @@ def _is_eligible(cost: Cost, category: WorkCategory, plan: RecoveryPlan, *, own:
     )
 
 
-def _add(row: Recoverable, cost: Cost, cash: Decimal, waived: Decimal, *, own: bool, eligible: bool) -> None:
+def _add(row: RecoveryRow, cost: Cost, cash: Decimal, waived: Decimal, *, own: bool, eligible: bool) -> None:
     row.own += cash if own else ZERO
     row.owed += ZERO if own else cash
     if eligible:
@@ -154,7 +158,7 @@ def _add(row: Recoverable, cost: Cost, cash: Decimal, waived: Decimal, *, own: b
         row.donated += cost.donated_value + waived
 
 
-def _shared(row: Recoverable, percent: Decimal) -> Recoverable:
+def _with_federal_share(row: RecoveryRow, percent: Decimal) -> RecoveryRow:
     row.federal = federal_share(row.eligible, row.donated, percent)
     row.donated_credit = row.federal - federal_share(row.eligible, ZERO, percent)
     return row

@@ -20,7 +20,7 @@ from exchange.orders.models import Line, Offer
 from exchange.reimbursement.models import Claim, ClaimState, Cost, LineNote
 from exchange.reimbursement.pricing.hours import NO_HOURS, hours_between, hours_by_day
 from exchange.reimbursement.pricing.kinds import Category
-from exchange.reimbursement.rates.agreed import Agreed, agreed_estimates
+from exchange.reimbursement.rates.agreed_estimates import AgreedEstimate, agreed_estimates
 
 
 class Outlay(NamedTuple):
@@ -33,7 +33,7 @@ class Outlay(NamedTuple):
     day: dt.date | None = None
 
 
-class Share(NamedTuple):
+class SpendingShare(NamedTuple):
     label: str
     to_date: Decimal
     forecast: Decimal
@@ -79,24 +79,26 @@ class Spending:
         return dict(sorted(days.items()))
 
     @property
-    def by_provider(self) -> list[Share]:
+    def by_provider(self) -> list[SpendingShare]:
         return self._by(lambda outlay: outlay.mission.provider.name)
 
     @property
-    def by_category(self) -> list[Share]:
+    def by_category(self) -> list[SpendingShare]:
         return self._by(lambda outlay: outlay.category.capitalize())
 
     @property
-    def by_funding_code(self) -> list[Share]:
+    def by_funding_code(self) -> list[SpendingShare]:
         shares = self._by(lambda outlay: outlay.mission.offer.line.order.funding_code or "No funding code")
         return shares if self.shows_funding else []
 
-    def _by(self, label_of: Callable[[Outlay], str]) -> list[Share]:
+    def _by(self, label_of: Callable[[Outlay], str]) -> list[SpendingShare]:
         groups = defaultdict(list)
         for outlay in self.outlays:
             groups[label_of(outlay)].append(outlay)
         parts = {label: Spending(group, self.today, 0, False) for label, group in sorted(groups.items())}
-        return [Share(label, part.to_date, part.forecast, part.estimate) for label, part in parts.items()]
+        return [
+            SpendingShare(label, part.to_date, part.forecast, part.estimate) for label, part in parts.items()
+        ]
 
 
 def spending_on(incident: Incident, actor: Actor) -> Spending:
@@ -143,7 +145,7 @@ def allowed_costs(incident: Incident, actor: Actor) -> list[tuple[Cost, Decimal]
     return [(cost, ZERO if cost.claim_id in waived else allowed.get(cost.id, cost.amount)) for cost in costs]
 
 
-def _outlays(mission: Mission, agreed: Agreed, recorded: list[Outlay]) -> Iterator[Outlay]:
+def _outlays(mission: Mission, agreed: AgreedEstimate, recorded: list[Outlay]) -> Iterator[Outlay]:
     yield from recorded
     for category, amount in agreed.amounts.items():
         yield Outlay(mission, category, "estimate", amount)
@@ -152,7 +154,9 @@ def _outlays(mission: Mission, agreed: Agreed, recorded: list[Outlay]) -> Iterat
             yield from _accruals(mission, agreed, category, spent)
 
 
-def _accruals(mission: Mission, agreed: Agreed, category: Category, spent: Decimal) -> Iterator[Outlay]:
+def _accruals(
+    mission: Mission, agreed: AgreedEstimate, category: Category, spent: Decimal
+) -> Iterator[Outlay]:
     """Run the estimate at its planned hourly pace over the time on scene, less what is already recorded."""
     now, zone, estimated = clock.now(), mission.timezone, agreed.amounts[category]
     start = mission.checked_in_at or max(mission.needed_by, now)

@@ -33,7 +33,7 @@ def put_terms(agreement_id: int, body: dict[str, Any]) -> Terms:
     return set_terms(find(Agreement, agreement_id), actor(), **body)
 
 
-def of_agreement(agreement: Agreement) -> dict[str, Any]:
+def agreement_panel(agreement: Agreement) -> dict[str, Any]:
     return {
         "agreement": agreement,
         "terms": Terms.of(agreement.terms),

@@ -21,7 +21,7 @@ from exchange.interop.peers.sending import send
 from exchange.missions.models import Mission
 from exchange.orders.emac.signing import support_agreement_of
 from exchange.reimbursement.claims import drafts
-from exchange.reimbursement.claims.rollup import parts_of
+from exchange.reimbursement.claims.rollup import r2_claims_on
 from exchange.reimbursement.cost_lines import new_cost
 from exchange.reimbursement.models import Claim, ClaimForm, ClaimState, Cost, CostKind, CostReceipt, CostState
 
@@ -77,7 +77,7 @@ def send_claim(peer: Peer, claim: Claim, actor: Actor) -> None:
     """Put a claim before its payer's exchange, after the R-2s that it carries, unless it is there already."""
     if links.link_of(peer, claim):
         return
-    for part in parts_of(claim):
+    for part in r2_claims_on(claim):
         send_claim(peer, part, actor)
     earlier = claim.supplements and links.link_of(peer, claim.supplements)
     facts = {one: getattr(claim, one) for one in ("number", "form", "total", "approved")} | {
@@ -110,7 +110,7 @@ def take_claim(received: Received, facts: Facts) -> None:
         claim.code = links.code_for(peer, Claim, facts["number"])
     claim.supplements = facts["supplements"] and received.find(Claim, facts["supplements"])
     costs = [_cost(received, claim, missions, said) for said in facts["costs"]]
-    drafts.put_on(claim, [cost for cost in costs if cost.claim is not claim])
+    drafts.add_costs(claim, [cost for cost in costs if cost.claim is not claim])
     if claim.total != facts["total"]:
         raise Invalid(f"The lines come to {claim.total}, not to {facts['total']}.", field="total")
     if claim.form is ClaimForm.R2 and not claim.approved_at:  # only an approved one travels, as proof

@@ -9,7 +9,7 @@ from marshmallow import ValidationError, fields
 from exchange.core.database import db
 from exchange.orders.models import Offer
 from exchange.reimbursement.models import Quote
-from exchange.reimbursement.pricing.rates import RateCard, RateKind, key_of
+from exchange.reimbursement.pricing.rate_cards import RateCard, RateKind, name_key
 
 
 def field() -> fields.Dict:
@@ -19,7 +19,7 @@ def field() -> fields.Dict:
 def card_of(offer: Offer, paid: Iterable[str] = ()) -> dict[str, Any]:
     """An offer's card, with no pay rates but the unit's own and those of these people or positions."""
     card = db.session.get_one(Quote, offer.id).card
-    wanted = {key_of(one) for one in ("", *card["positions"], *paid)}
+    wanted = {name_key(one) for one in ("", *card["positions"], *paid)}
     return card | {"rates": [one for one in card["rates"] if not _is_pay(one) or _code(one) in wanted]}
 
 
@@ -36,7 +36,7 @@ def _is_pay(entry: dict[str, str]) -> bool:
 
 
 def _code(entry: dict[str, str]) -> str:
-    return key_of(entry.get("code", ""))
+    return name_key(entry.get("code", ""))
 
 
 def _check(stored: dict[str, Any]) -> None:

@@ -169,7 +169,7 @@ def _lines(received: Received, facts: Facts) -> list[Facts]:
 
 def _booked(claim: Claim, reference: str, amount: Decimal) -> Payment | None:
     same = (Payment.reference_key == recording.reference_key(reference), Payment.amount == amount)
-    return db.session.scalar(recording.standing_payments().where(Payment.claim_id == claim.id, *same))
+    return db.session.scalar(recording.unreversed_payments().where(Payment.claim_id == claim.id, *same))
 
 
 MESSAGE_TYPES = [

@@ -15,15 +15,15 @@ from exchange.core.database import db
 from exchange.core.times import show_time
 from exchange.reimbursement.claims.evidence import Evidence, span_of
 from exchange.reimbursement.models import Claim, Cost, CostReceipt, CostState
-from exchange.reimbursement.pricing.hours import bounds_of, hours_between
+from exchange.reimbursement.pricing.charges import show_number
+from exchange.reimbursement.pricing.hours import day_bounds, hours_between
 from exchange.reimbursement.pricing.kinds import DEPLOYED_HOURS
-from exchange.reimbursement.pricing.lines import show_number
-from exchange.reimbursement.pricing.rates import key_of
+from exchange.reimbursement.pricing.rate_cards import name_key
 
 _DAY = dt.timedelta(days=1)
 
 
-def repeats_on(claim: Claim, evidence: Sequence[Evidence]) -> Iterator[tuple[Cost, str]]:
+def duplicates_on(claim: Claim, evidence: Sequence[Evidence]) -> Iterator[tuple[Cost, str]]:
     costs = [cost for record in evidence for cost in record.costs]
     yield from _same_lines(costs)
     yield from _same_receipts(claim, [cost for cost in costs if cost.receipts])
@@ -32,7 +32,7 @@ def repeats_on(claim: Claim, evidence: Sequence[Evidence]) -> Iterator[tuple[Cos
 
 def _same_lines(costs: Sequence[Cost]) -> Iterator[tuple[Cost, str]]:
     def facts(cost: Cost) -> tuple[object, ...]:
-        who = key_of(cost.person or cost.description)
+        who = name_key(cost.person or cost.description)
         return cost.mission_id, cost.kind, cost.date, who, cost.quantity, cost.rate, cost.starts_at
 
     counts = Counter(map(facts, costs))
@@ -42,7 +42,7 @@ def _same_lines(costs: Sequence[Cost]) -> Iterator[tuple[Cost, str]]:
 def _same_receipts(claim: Claim, costs: Sequence[Cost]) -> Iterator[tuple[Cost, str]]:
     if not costs:
         return
-    used = select(Attachment.sha256).join(CostReceipt).join(Cost).where(_stands_for(claim))
+    used = select(Attachment.sha256).join(CostReceipt).join(Cost).where(_unreversed_charges_of(claim))
     twice = set(db.session.scalars(used.group_by(Attachment.sha256).having(func.count() > 1)))
     for cost in costs:
         if any(receipt.attachment.sha256 in twice for receipt in cost.receipts):
@@ -54,7 +54,7 @@ def _same_hours(claim: Claim, costs: Sequence[Cost]) -> Iterator[tuple[Cost, str
         return
     days = [cost.date for cost in costs]
     nearby = select(Cost).where(
-        _stands_for(claim),
+        _unreversed_charges_of(claim),
         Cost.kind.in_(DEPLOYED_HOURS),
         Cost.person != "",
         Cost.date.between(min(days) - _DAY, max(days) + _DAY),
@@ -63,9 +63,11 @@ def _same_hours(claim: Claim, costs: Sequence[Cost]) -> Iterator[tuple[Cost, str
         nearby = nearby.where((Cost.mission_id != costs[0].mission_id) | Cost.starts_at.is_not(None))
     worked = defaultdict(list)
     for other in db.session.scalars(nearby.options(selectinload(Cost.mission), lazyload(Cost.receipts))):
-        worked[key_of(other.person), other.date].append(other)
+        worked[name_key(other.person), other.date].append(other)
     for cost in costs if worked else ():
-        around = (worked.get((key_of(cost.person), cost.date + step), ()) for step in (-_DAY, 0 * _DAY, _DAY))
+        around = (
+            worked.get((name_key(cost.person), cost.date + step), ()) for step in (-_DAY, 0 * _DAY, _DAY)
+        )
         for other in (other for same_day in around for other in same_day if other is not cost):
             if message := _overlap(cost, other):
                 yield cost, message
@@ -76,7 +78,7 @@ def _overlap(cost: Cost, other: Cost) -> str | None:
     elsewhere = other.mission_id != cost.mission_id
     if not elsewhere and not (cost.starts_at and other.starts_at):
         return None
-    starts, ends = zip(_when(cost), _when(other), strict=True)
+    starts, ends = zip(_time_span(cost), _time_span(other), strict=True)
     if not (hours := hours_between(max(starts), min(ends))):
         return None
     where, since = (
@@ -86,15 +88,15 @@ def _overlap(cost: Cost, other: Cost) -> str | None:
     return f"{cost.person}'s time overlaps {where} by {show_number(hours)} h, from {since}"
 
 
-def _when(cost: Cost) -> tuple[dt.datetime, dt.datetime]:
+def _time_span(cost: Cost) -> tuple[dt.datetime, dt.datetime]:
     """Its own clock times, or else the part of its day for which the mission was away."""
     if cost.starts_at and cost.ends_at:
         return cost.starts_at, cost.ends_at
-    (left, home), (dawn, dusk) = span_of(cost.mission), bounds_of(cost.date, cost.mission.timezone)
+    (left, home), (dawn, dusk) = span_of(cost.mission), day_bounds(cost.date, cost.mission.timezone)
     return max(left, dawn), min(home, dusk)
 
 
-def _stands_for(claim: Claim) -> ColumnElement[bool]:
+def _unreversed_charges_of(claim: Claim) -> ColumnElement[bool]:
     """Any charge of this claimant's that has not been reversed."""
     reversal = aliased(Cost)
     reversed_ids = select(reversal.reverses_id).where(

@@ -7,11 +7,11 @@ from exchange.core.access import Actor
 from exchange.core.database import add, db, lock, transaction
 from exchange.core.outbox import enqueue
 from exchange.core.roles import Permission
-from exchange.reimbursement.claims.rollup import parts_of
+from exchange.reimbursement.claims.rollup import r2_claims_on
 from exchange.reimbursement.models import Claim, Cost, CostReceipt, StoredPackage
 from exchange.reimbursement.package.formats import as_pdf
 
-LINES_MADE_AT_ONCE = 1000
+LONG_CLAIM_LINES = 1000
 
 
 def pdf_of(claim: Claim) -> bytes:
@@ -22,7 +22,7 @@ def pdf_of(claim: Claim) -> bytes:
 def is_long(claim: Claim) -> bool:
     return (
         db.session.scalar(select(func.count()).where(Cost.claim_id.in_(_ids(claim)))) or 0
-    ) > LINES_MADE_AT_ONCE
+    ) > LONG_CLAIM_LINES
 
 
 def stored_package(claim: Claim) -> StoredPackage | None:
@@ -52,7 +52,7 @@ def make_package(claim_id: int) -> None:
 
 
 def _ids(claim: Claim) -> list[int]:
-    return [one.id for one in (claim, *parts_of(claim))]
+    return [one.id for one in (claim, *r2_claims_on(claim))]
 
 
 def _fingerprint(claim: Claim) -> str:

@@ -10,10 +10,10 @@ from functools import partial
 from exchange.core.money import show_money
 from exchange.core.words import listed
 from exchange.reimbursement.pricing import allowances
-from exchange.reimbursement.pricing.hours import NO_HOURS, HeadStart, is_free, overtime_hours, payable_hours
+from exchange.reimbursement.pricing.charges import Charge
+from exchange.reimbursement.pricing.hours import NO_HOURS, PriorHours, is_free, overtime_hours, payable_hours
 from exchange.reimbursement.pricing.kinds import CostKind
-from exchange.reimbursement.pricing.lines import Charge
-from exchange.reimbursement.pricing.rates import RateCard, RateEntry, RateKind, RateUnit, key_of
+from exchange.reimbursement.pricing.rate_cards import RateCard, RateEntry, RateKind, RateUnit, name_key
 from exchange.reimbursement.pricing.terms import Terms, TimeBasis
 
 
@@ -38,16 +38,16 @@ class Shift:
 
 
 @dataclass(frozen=True)
-class Pricer:
+class ShiftPricer:
     """Prices shifts for one mission, which was away for the hours in `away`.
 
-    `head_starts` are by the key of each person's name.
+    `prior_hours` are by the key of each person's name.
     """
 
     card: RateCard
     terms: Terms
     away: Mapping[dt.date, Decimal]
-    head_starts: Mapping[str, HeadStart] = field(default_factory=dict)
+    prior_hours: Mapping[str, PriorHours] = field(default_factory=dict)
 
     def charges(self, shifts: Iterable[Shift]) -> list[Charge]:
         """The charges that the terms repay, by person and then by day."""
@@ -55,7 +55,7 @@ class Pricer:
             return []
         sheets: dict[tuple[bool, str], dict[dt.date, Shift]] = defaultdict(dict)
         for shift in shifts:
-            sheets[shift.equipment, key_of(shift.name)][shift.date] = shift
+            sheets[shift.equipment, name_key(shift.name)][shift.date] = shift
         charges: list[Charge] = []
         for (equipment, key), days in sheets.items():
             charges += self._equipment(days) if equipment else (*self._labor(key, days), *self._meals(days))
@@ -69,7 +69,7 @@ class Pricer:
         by_portal = self.terms.time_basis is TimeBasis.PORTAL_TO_PORTAL
         counted = {day: shift.committed if by_portal else shift.worked for day, shift in days.items()}
         payable = payable_hours(counted, self.away, self.terms)
-        overtime = overtime_hours(payable, self.terms, self.head_starts.get(key))
+        overtime = overtime_hours(payable, self.terms, self.prior_hours.get(key))
         for day, hours in payable.items():
             shift = days[day]
             pay = self.card.pay(day, shift.name, shift.position)

@@ -80,14 +80,14 @@ class RateBook:
     def __init__(self, entries: Iterable[RateEntry]) -> None:
         self._entries: dict[tuple[RateKind, str], list[RateEntry]] = defaultdict(list)
         for entry in entries:
-            self._entries[entry.kind, key_of(entry.code)].append(entry)
+            self._entries[entry.kind, name_key(entry.code)].append(entry)
 
     def under(self, kind: RateKind, codes: Sequence[str] | None = None) -> list[RateEntry]:
         """The entries for these codes, in the codes' order; with no codes, all of the kind."""
         keys = (
             [key for key in self._entries if key[0] is kind]
             if codes is None
-            else [(kind, key) for key in dict.fromkeys(map(key_of, codes))]
+            else [(kind, key) for key in dict.fromkeys(map(name_key, codes))]
         )
         return [entry for key in keys for entry in self._entries.get(key, ())]
 
@@ -138,6 +138,6 @@ class RateCard:
 
 
 @lru_cache(maxsize=8192)
-def key_of(name: str) -> str:
+def name_key(name: str) -> str:
     """A name or code without the case, spacing and punctuation in which its spellings differ."""
     return " ".join(re.findall(r"\w+", unicodedata.normalize("NFKC", name).casefold()))

@@ -12,7 +12,7 @@ from exchange.core.access import Actor, Guarded
 from exchange.core.columns import Money
 from exchange.core.database import Base, Versioned
 from exchange.core.roles import Permission
-from exchange.reimbursement.pricing.rates import RateEntry, RateKind, RateUnit
+from exchange.reimbursement.pricing.rate_cards import RateEntry, RateKind, RateUnit
 
 
 class Rate(Versioned, Guarded):

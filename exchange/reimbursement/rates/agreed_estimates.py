@@ -19,7 +19,7 @@ from exchange.reimbursement.pricing.kinds import Category
 
 
 @dataclass(frozen=True)
-class Agreed:
+class AgreedEstimate:
     """An estimate for the time up to `until`. `total` is None where no rate was on file."""
 
     total: Decimal | None
@@ -42,11 +42,11 @@ class Agreed:
         return {_category(item) for item in self.items if not item.get("amount")}
 
 
-def agreed_estimate(mission: Mission) -> Agreed:
+def agreed_estimate(mission: Mission) -> AgreedEstimate:
     return agreed_estimates([mission])[mission.id]
 
 
-def agreed_estimates(missions: Collection[Mission]) -> dict[int, Agreed]:
+def agreed_estimates(missions: Collection[Mission]) -> dict[int, AgreedEstimate]:
     """By mission ID."""
     rows = select(SupportAgreement).where(SupportAgreement.offer_id.in_([one.offer_id for one in missions]))
     agreements = db.session.scalars(rows.options(selectinload(SupportAgreement.revisions)))
@@ -56,13 +56,13 @@ def agreed_estimates(missions: Collection[Mission]) -> dict[int, Agreed]:
     return {one.id: _agreed(one, signed.get(one.offer_id), extended.get(one.id)) for one in missions}
 
 
-def _agreed(mission: Mission, signed: Revision | None, extended: ExtendedEstimate | None) -> Agreed:
+def _agreed(mission: Mission, signed: Revision | None, extended: ExtendedEstimate | None) -> AgreedEstimate:
     offer = mission.offer
     if signed and signed.estimate not in (None, offer.estimate):
-        return Agreed(signed.estimate, signed.estimate_items, signed.until)
+        return AgreedEstimate(signed.estimate, signed.estimate_items, signed.until)
     if extended:
-        return Agreed(extended.estimate, extended.estimate_items, extended.until, extended=True)
-    return Agreed(offer.estimate, offer.estimate_items, offer.line.until)
+        return AgreedEstimate(extended.estimate, extended.estimate_items, extended.until, extended=True)
+    return AgreedEstimate(offer.estimate, offer.estimate_items, offer.line.until)
 
 
 def _category(item: Mapping[str, Any]) -> Category:

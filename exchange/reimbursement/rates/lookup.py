@@ -14,9 +14,16 @@ from exchange.incidents.models import Incident
 from exchange.inventory.models import Resource
 from exchange.missions.models import Mission
 from exchange.reimbursement.models import Quote, Rate
-from exchange.reimbursement.pricing.rates import RateBook, RateCard, RateEntry, RateKind, RateUnit, key_of
+from exchange.reimbursement.pricing.rate_cards import (
+    RateBook,
+    RateCard,
+    RateEntry,
+    RateKind,
+    RateUnit,
+    name_key,
+)
 from exchange.reimbursement.rates.destinations import destinations_of
-from exchange.reimbursement.rates.standard import standard_rates, usual_for
+from exchange.reimbursement.rates.standard import defaults_for, standard_rates
 from exchange.typing.catalogue import ResourceKind
 
 _PER_DIEM = (RateKind.LODGING, RateKind.MEALS)
@@ -30,7 +37,7 @@ class RateTables:
         self._above = _publishers_for(owner_ids)
         self._rates: dict[tuple[int, bool], list[RateEntry]] = defaultdict(list)
         self._books: dict[int, RateBook] = {}
-        places = {"", *(key_of(place) for places in self._places.values() for place in places)}
+        places = {"", *(name_key(place) for places in self._places.values() for place in places)}
         rows = select(Rate).where(
             Rate.owner_id.in_(set().union(*self._above.values())),
             or_(Rate.kind.not_in(_PER_DIEM), Rate.key.in_(places)),
@@ -52,11 +59,11 @@ class RateTables:
         card = RateCard(self.book_of(resource.owner_id), places=self._places[incident.id])
         if resource.kind is ResourceKind.PERSONNEL:
             return replace(card, positions=_names_of(resource), crew=1)
-        usual = usual_for(*resource.typed) if resource.typed else None
+        usual = defaults_for(*resource.typed) if resource.typed else None
         stated = [
             value
             for name, value in resource.attributes.items()
-            if key_of(name).endswith(("cost code", "cost_code"))
+            if name_key(name).endswith(("cost code", "cost_code"))
         ]
         codes = [*_names_of(resource), *map(str, stated), *([usual.cost_code] if usual else [])]
         is_machine = resource.kind is ResourceKind.EQUIPMENT or card.book.under(RateKind.EQUIPMENT, codes)

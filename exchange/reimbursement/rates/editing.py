@@ -16,8 +16,8 @@ from exchange.core.times import show_date
 from exchange.core.words import capitalized
 from exchange.directory.models import Organization
 from exchange.reimbursement.models import Rate
-from exchange.reimbursement.pricing.rates import USUAL_UNIT, RateEntry, RateKind, RateUnit, key_of
-from exchange.reimbursement.rates.cards import RateTables
+from exchange.reimbursement.pricing.rate_cards import USUAL_UNIT, RateEntry, RateKind, RateUnit, name_key
+from exchange.reimbursement.rates.lookup import RateTables
 
 
 def add_rate(actor: Actor, **facts: Any) -> Rate:
@@ -50,7 +50,7 @@ def save_rates(actor: Actor, entries: Iterable[RateEntry], *, published: bool) -
     kept = db.session.scalars(select(Rate).filter_by(owner_id=owner.id, published=published))
     rates = {(rate.kind, rate.key, rate.starts_on): rate for rate in kept}
     for entry in entries:
-        key = key_of(entry.code)
+        key = name_key(entry.code)
         if not (rate := rates.get((entry.kind, key, entry.starts_on))):
             db.session.add(rate := Rate(owner_id=owner.id, published=published, key=key, version=0))
         for name, value in asdict(entry).items():
@@ -58,7 +58,7 @@ def save_rates(actor: Actor, entries: Iterable[RateEntry], *, published: bool) -
         rate.version += 1
 
 
-def gaps_on(day: dt.date, actor: Actor) -> list[str]:
+def missing_rate_warnings(day: dt.date, actor: Actor) -> list[str]:
     """A warning for each kind of rate that the organization's tables do not cover on a day."""
     book, gaps = RateTables([actor.own_id], []).book_of(actor.own_id), []
     for kind in RateKind:
@@ -93,7 +93,7 @@ def _lock_table(actor: Actor) -> Organization:
 def _fill(rate: Rate, facts: dict[str, Any]) -> None:
     facts = {"code": "", "ends_on": None, **facts}
     try:
-        facts |= {"key": key_of(facts["code"]), "unit": unit_for(facts["kind"], facts.get("unit"))}
+        facts |= {"key": name_key(facts["code"]), "unit": unit_for(facts["kind"], facts.get("unit"))}
     except ValueError as error:
         raise Invalid(str(error), field="unit") from None
     if facts["kind"] is RateKind.EQUIPMENT and not facts["key"]:

@@ -7,9 +7,9 @@ from dataclasses import replace
 from functools import partial
 
 from exchange.core.words import count_of
-from exchange.reimbursement.files.readings import FileReading, FinanceUpload
-from exchange.reimbursement.pricing.rates import RateEntry, RateKind, RateUnit, key_of
-from exchange.reimbursement.rates.tables import save_rates
+from exchange.reimbursement.files.file_types import FileReading, FinanceUpload
+from exchange.reimbursement.pricing.rate_cards import RateEntry, RateKind, RateUnit, name_key
+from exchange.reimbursement.rates.editing import save_rates
 from exchange.sheets import cells
 from exchange.sheets.problems import Problems, quoted
 
@@ -57,11 +57,11 @@ def year_named(upload: FinanceUpload, pattern: str, problems: Problems) -> int |
     return next(iter(named), None)
 
 
-def reading_of(
+def rates_reading(
     upload: FinanceUpload, numbered: Sequence[tuple[int, RateEntry]], problems: Problems, *, published: bool
 ) -> FileReading:
     """`numbered` pairs each entry with the row that it came from."""
-    entries = _once_each(numbered, problems)
+    entries = _without_duplicates(numbered, problems)
     shown = _ALWAYS_SHOWN | {
         name: heading
         for name, heading in _SHOWN_IF_GIVEN.items()
@@ -75,10 +75,10 @@ def reading_of(
     return FileReading(summary, ["Kind", "For", *shown.values()], rows, save)
 
 
-def _once_each(entries: Iterable[tuple[int, RateEntry]], problems: Problems) -> list[RateEntry]:
+def _without_duplicates(entries: Iterable[tuple[int, RateEntry]], problems: Problems) -> list[RateEntry]:
     kept: dict[tuple[RateKind, str, dt.date], RateEntry] = {}
     for number, entry in entries:
-        first = kept.setdefault((entry.kind, key_of(entry.code), entry.starts_on), entry)
+        first = kept.setdefault((entry.kind, name_key(entry.code), entry.starts_on), entry)
         if first != replace(entry, code=first.code, description=first.description, source=first.source):
             problems.error(
                 f"{quoted(entry.code or 'Any')} already has another {entry.kind} rate from the same day.",
