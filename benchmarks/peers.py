@@ -72,11 +72,11 @@ class Pair:
         self.settle()
         return time.perf_counter() - started, self.bytes_sent
 
-    def _post(self, url: str, body: bytes, headers: Mapping[str, str], **_: int) -> outgoing.Answer:
+    def _post(self, url: str, body: bytes, headers: Mapping[str, str], **_: int) -> outgoing.HttpReply:
         code = next(code for code, address in ADDRESSES.items() if url.startswith(address))
         self.bytes_sent += len(body)
         reply = self.apps[code].test_client().post(url, data=body, headers=dict(headers))
-        return outgoing.Answer(reply.status_code, reply.data)
+        return outgoing.HttpReply(reply.status_code, reply.data)
 
 
 def main() -> None:

@@ -29,8 +29,8 @@ from exchange.missions import events as missions
 from exchange.missions.accountability import watch
 from exchange.missions.changes import extensions
 from exchange.missions.t_card_board import cards
-from exchange.notifications.mail import addressing
-from exchange.notifications.webhooks import subscribing
+from exchange.notifications.mail import recipients
+from exchange.notifications.webhooks import subscriptions
 from exchange.orders import closing
 from exchange.orders import events as orders
 from exchange.reimbursement import events as reimbursement
@@ -194,7 +194,7 @@ CORRECTIONS = [
 ]
 
 WHEN_SOMEONE_LOSES_A_ROLE = [
-    Step(kind, effects=[addressing.withhold_unsent, subscribing.pause_webhooks_of_former_admin])
+    Step(kind, effects=[recipients.withhold_unsent, subscriptions.pause_webhooks_of_former_admin])
     for kind in (accounts.MEMBERSHIP_CHANGED, accounts.MEMBERSHIP_REMOVED)
 ]
 

@@ -97,7 +97,7 @@ class Agreement(Versioned, Guarded):
     )
 
     @property
-    def standing(self) -> str:
+    def status(self) -> str:
         """`in_force`, `not_yet_started` or `ended`."""
         if self.starts_on and self.starts_on > clock.today():
             return "not_yet_started"

@@ -99,7 +99,7 @@ def list_agreements() -> Page:
             Column("Scope", lambda one: label_for(one.scope), sort=Agreement.scope),
             Column("Members", lambda one: len(one.members), "number"),
             Column("Ends", lambda one: one.ends_on, "date", sort=Agreement.ends_on, minor=True),
-            Column("Status", lambda one: one.standing, "status"),
+            Column("Status", lambda one: one.status, "status"),
         ],
         search=[Agreement.name, Agreement.code],
     )

@@ -10,7 +10,7 @@ from exchange.core.money import show_money
 from exchange.core.words import capitalized, listed, spoken
 from exchange.inventory.models import Resource
 from exchange.inventory.vocabulary import OWNER_ONLY_FIELDS, SHARING_LABELS, Sharing, Status
-from exchange.typing.capabilities import described
+from exchange.typing.capabilities import describe_measurements
 
 _BOOKKEEPING = {"id", "owner_id", "version", "created_at", "confirmed_at", "stated_kind"}
 _SHOWN_IN_WORDS = {"definition_id", "type", "leader_id", "capabilities"}
@@ -30,7 +30,9 @@ def snapshot(resource: Resource) -> dict[str, str]:
     values = {
         "typing": resource.title,
         **{name: getattr(resource, name) for name in columns},
-        "capabilities": [f"{label} {amount}" for label, amount in described(resource.capabilities)],
+        "capabilities": [
+            f"{label} {amount}" for label, amount in describe_measurements(resource.capabilities)
+        ],
         "members": sorted(member.name for member in resource.members),
         "leader": resource.leader,
     }

@@ -8,7 +8,7 @@ from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
 from exchange.notifications import inbox, schemas
 from exchange.notifications.mail import contacts, sending, unreached
-from exchange.notifications.mail.models import DutyContact, Letter
+from exchange.notifications.mail.models import DutyContact, OutgoingEmail
 from exchange.notifications.models import Notice
 
 api = ApiBlueprint("notifications", __name__, "Notices, duty contacts and mail")
@@ -76,12 +76,12 @@ def remove_contact(contact_id: int) -> None:
 @api.response(200, list_of(schemas.EmailSchema))
 def list_emails(query: dict[str, Any]) -> dict[str, Any]:
     """List the last month's emails, without their text."""
-    return page_of(visible(Letter, actor()).where(*equal_to(query, Letter.state)), query)
+    return page_of(visible(OutgoingEmail, actor()).where(*equal_to(query, OutgoingEmail.state)), query)
 
 
 @api.post("/emails/<int:email_id>/retry")
 @requires(Permission.ADMINISTER)
 @api.response(200, schemas.EmailSchema)
-def retry_email(email_id: int) -> Letter:
+def retry_email(email_id: int) -> OutgoingEmail:
     """Try an unsent email again now."""
-    return sending.retry(find(Letter, email_id))
+    return sending.retry(find(OutgoingEmail, email_id))

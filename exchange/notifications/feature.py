@@ -10,10 +10,10 @@ from exchange.core.settings import current_settings
 from exchange.notifications import api, inbox_pages, outgoing
 from exchange.notifications.audit import api as audit_api
 from exchange.notifications.audit import pages as audit_pages
-from exchange.notifications.mail import addressing, composing, sending, smtp
+from exchange.notifications.mail import composing, recipients, sending, smtp
 from exchange.notifications.mail import pages as mail_pages
 from exchange.notifications.webhooks import api as webhook_api
-from exchange.notifications.webhooks import delivering
+from exchange.notifications.webhooks import deliveries
 from exchange.notifications.webhooks import pages as webhook_pages
 from exchange.ui.feature import Feature, Link, Panel
 
@@ -50,12 +50,12 @@ FEATURE = Feature(
     jobs=[
         JobSpec("mail.send_due", sending.send_due_mail, every=timedelta(minutes=1), slow=True),
         JobSpec("mail.forget_old", sending.forget_old_letters, every=timedelta(hours=12)),
-        JobSpec("webhooks.deliver", delivering.deliver_due, every=timedelta(minutes=1), slow=True),
-        JobSpec("webhooks.forget_old", delivering.forget_old_deliveries, every=timedelta(hours=12)),
+        JobSpec("webhooks.deliver", deliveries.deliver_due, every=timedelta(minutes=1), slow=True),
+        JobSpec("webhooks.forget_old", deliveries.forget_old_deliveries, every=timedelta(hours=12)),
     ],
     hooks=[
-        email_wanted.calls(addressing.queue_account_email),
-        events_recorded.calls(delivering.deliver_soon),
+        email_wanted.calls(recipients.queue_account_email),
+        events_recorded.calls(deliveries.deliver_soon),
     ],
     prepare=[_check_settings],
 )

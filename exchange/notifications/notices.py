@@ -7,7 +7,7 @@ from exchange.core import events
 from exchange.core.database import Record, add, db
 from exchange.core.roles import Permission
 from exchange.directory.models import Organization
-from exchange.notifications.mail import addressing
+from exchange.notifications.mail import recipients
 from exchange.notifications.models import Notice
 
 
@@ -42,7 +42,7 @@ def notify(
         waiting_id=None if requester_id == organization_id else requester_id,
     )
     if _add_once(notice) if once else add(notice):
-        addressing.address(notice)
+        recipients.address(notice)
 
 
 def _add_once(notice: Notice) -> bool:

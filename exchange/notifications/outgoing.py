@@ -27,7 +27,7 @@ class Unreachable(Exception):
     """No answer came. The message says why, in words fit for a delivery log."""
 
 
-class Answer(NamedTuple):
+class HttpReply(NamedTuple):
     status: int
     body: bytes
 
@@ -52,7 +52,7 @@ def post(
     *,
     seconds: float = SECONDS,
     largest: int = LARGEST_ANSWER,
-) -> Answer:
+) -> HttpReply:
     """Send a body, outside any transaction. The answer is cut off at `largest` bytes."""
     late = threading.Event()
     try:
@@ -101,14 +101,14 @@ def _connect(destination: Destination, seconds: float) -> socket.socket:
 
 def _exchange(
     connection: socket.socket, url: str, body: bytes, headers: Mapping[str, str], seconds: float, largest: int
-) -> Answer:
+) -> HttpReply:
     connection.settimeout(seconds)
     own = {"User-Agent": f"mutual-aid-exchange/{__version__}", "Accept-Encoding": "identity"}
     request = requests.Request("POST", url, {**own, **headers}, data=body).prepare()
     adapter = _Pinned(connection)
     try:
         with adapter.send(request, stream=True, timeout=seconds) as reply:
-            return Answer(reply.status_code, _first_part(reply, largest))
+            return HttpReply(reply.status_code, _first_part(reply, largest))
     finally:
         adapter.close()
 

@@ -6,7 +6,7 @@ from exchange.accounts.schemas import ForOrganization
 from exchange.core import fields as f
 from exchange.core.api import Paging, RecordSchema
 from exchange.directory.schemas import OrganizationBrief
-from exchange.notifications.mail.models import PACE_WORDS, LetterState, Pace
+from exchange.notifications.mail.models import PACE_WORDS, EmailState, Pace
 
 
 class NoticeQuery(Paging):
@@ -48,7 +48,7 @@ class DutyContactSchema(RecordSchema, _Contact):
 
 
 class EmailQuery(Paging):
-    state = f.Choice(LetterState)
+    state = f.Choice(EmailState)
 
 
 class EmailSchema(RecordSchema):

@@ -31,7 +31,7 @@ from exchange.orders.schemas import (
     OrderSearch,
 )
 from exchange.orders.suggestions import definitions_for
-from exchange.typing.definition_schemas import DefinitionSchema
+from exchange.typing.schemas import DefinitionSchema
 
 api = ApiBlueprint("orders", __name__, "Orders")
 

@@ -85,7 +85,7 @@ def _check_ready(resource: Resource) -> None:
 def _serves_as(resource: Resource, line: Line) -> list[Typed]:
     if line.typed is None:
         return []
-    stand_ins = current_catalogue().stand_ins(line.typed) if line.substitutes else []
+    stand_ins = current_catalogue().substitutes_for(line.typed) if line.substitutes else []
     return [typed for typed in (line.typed, *stand_ins) if typed in resource.positions]
 
 

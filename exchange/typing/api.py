@@ -5,9 +5,11 @@ from typing import Any
 from exchange.core.api import ApiBlueprint, Paging, Search, list_of, page_of_list
 from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
-from exchange.typing import local
+from exchange.typing import local_definitions
 from exchange.typing.capabilities import CAPABILITIES, Assessment, assess
-from exchange.typing.definition_schemas import (
+from exchange.typing.definitions import search_definitions
+from exchange.typing.models import Definition
+from exchange.typing.schemas import (
     AssessmentSchema,
     CapabilitySchema,
     DefinitionEdit,
@@ -15,8 +17,6 @@ from exchange.typing.definition_schemas import (
     DefinitionSchema,
     MeasuredQuery,
 )
-from exchange.typing.definitions import search_definitions
-from exchange.typing.models import Definition
 
 api = ApiBlueprint("typing", __name__, "The catalogue of resource definitions")
 
@@ -36,7 +36,7 @@ def list_definitions(query: dict[str, Any]) -> dict[str, Any]:
 @api.response(201, DefinitionSchema)
 def add_definition(body: dict[str, Any]) -> Definition:
     """Add a definition, which the whole exchange can then use."""
-    return local.add_definition(actor(), **body)
+    return local_definitions.add_definition(actor(), **body)
 
 
 @api.get("/definitions/<int:definition_id>")
@@ -53,7 +53,7 @@ def get_definition(definition_id: int) -> Definition:
 @api.response(200, DefinitionSchema)
 def edit_definition(definition_id: int, body: dict[str, Any]) -> Definition:
     """Replace a definition that your organization added."""
-    return local.edit_definition(find(Definition, definition_id), actor(), **body)
+    return local_definitions.edit_definition(find(Definition, definition_id), actor(), **body)
 
 
 @api.get("/definitions/<int:definition_id>/assessment")

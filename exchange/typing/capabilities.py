@@ -144,6 +144,6 @@ def assess(entry: "CatalogueEntry", measured: Measured) -> Assessment:
     return Assessment(tuple(met), next_type, tuple(lacking[next_type]))
 
 
-def described(measured: Measured) -> list[tuple[str, str]]:
+def describe_measurements(measured: Measured) -> list[tuple[str, str]]:
     """Labels and amounts for a page, such as `("Pump flow", "1,250 gpm")`."""
     return [(one.label, one.amount(measured[key])) for key, one in CAPABILITIES.items() if key in measured]

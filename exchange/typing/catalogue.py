@@ -87,14 +87,14 @@ class Catalogue:
         # Where an import has taken a name that an organization had used, the imported one wins.
         every = sorted(self.entries.values(), key=lambda entry: not entry.code.startswith(LOCAL_PREFIX))
         self._known_as = {
-            **{key_of(alias): entry for entry in every for alias in entry.aliases},
-            **{key_of(name): entry for entry in every for name in (entry.name, entry.code)},
+            **{normalize_name(alias): entry for entry in every for alias in entry.aliases},
+            **{normalize_name(name): entry for entry in every for name in (entry.name, entry.code)},
         }
-        self._stand_ins: dict[Typed, list[Typed]] = {}
+        self._substitutes: dict[Typed, list[Typed]] = {}
         self._sending: dict[str, list[Substitution]] = {}
         for sent, replaced in self.substitutions:
             self._sending.setdefault(sent.definition, []).append((sent, replaced))
-            self._stand_ins.setdefault(replaced, []).append(sent)
+            self._substitutes.setdefault(replaced, []).append(sent)
 
     def find(self, text: str) -> CatalogueEntry:
         """The entry with exactly this code, name or alias."""
@@ -103,10 +103,10 @@ class Catalogue:
         raise ValueError(f"“{text}” is not a known definition. Give its RTLT ID or its name.")
 
     def named(self, text: str) -> CatalogueEntry | None:
-        return self._known_as.get(key_of(text))
+        return self._known_as.get(normalize_name(text))
 
-    def stand_ins(self, wanted: Typed) -> list[Typed]:
-        return sorted(self._stand_ins.get(wanted, ()), key=str)
+    def substitutes_for(self, wanted: Typed) -> list[Typed]:
+        return sorted(self._substitutes.get(wanted, ()), key=str)
 
     def replaced_by(self, code: str) -> list[Substitution]:
         """The substitutions in which this definition is what is sent."""
@@ -172,7 +172,7 @@ def title_of(name: str, level: int | None) -> str:
     return f"{name}, Type {level}" if level else name
 
 
-def key_of(text: str) -> str:
+def normalize_name(text: str) -> str:
     """A name without its letter case and punctuation."""
     return " ".join(re.findall(r"\w+", text.casefold()))
 

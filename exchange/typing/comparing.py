@@ -35,7 +35,7 @@ def replacements(catalogue: Catalogue, entry: CatalogueEntry) -> list[Replacemen
 
 
 def _replacement(catalogue: Catalogue, entry: CatalogueEntry, level: int | None) -> Replacement:
-    allowed = catalogue.stand_ins(Typed(entry.code, level))
+    allowed = catalogue.substitutes_for(Typed(entry.code, level))
     lower = entry.levels[: entry.levels.index(level)]
     names = [
         type_label(sent.type)

@@ -6,13 +6,13 @@ from exchange.core import events
 from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
 from exchange.core.words import label_for
-from exchange.typing import comparing, local, type_check
+from exchange.typing import comparing, local_definitions, type_check
 from exchange.typing.catalogue import CatalogueEntry
-from exchange.typing.definition_schemas import DefinitionEdit, DefinitionInput
 from exchange.typing.definitions import current_catalogue
 from exchange.typing.editions.imports import is_operator
 from exchange.typing.listing import ORIGINS, CatalogueTable, categories
 from exchange.typing.models import Definition
+from exchange.typing.schemas import DefinitionEdit, DefinitionInput
 from exchange.typing.searching import search
 from exchange.typing.substituting import implied_substitutions
 from exchange.ui.forms import Form, current_values, form_page
@@ -55,7 +55,7 @@ def show(definition_id: int) -> Page:
 def add() -> Page:
     return form_page(
         Form(DefinitionInput(), choices=_choices()),
-        lambda data: _saved(local.add_definition(actor(), **data)),
+        lambda data: _saved(local_definitions.add_definition(actor(), **data)),
         title="Add a definition",
         lead="For what the catalogue lacks. Everyone on the exchange can see it, so that they can order it.",
         submit="Add the definition",
@@ -67,13 +67,15 @@ def add() -> Page:
 @requires(Permission.KEEP_INVENTORY)
 def edit(definition_id: int) -> Page:
     definition = find(Definition, definition_id)
-    local.require_author(definition, actor())
+    local_definitions.require_author(definition, actor())
     entry, schema = definition.entry, DefinitionEdit()
     substitutes = bool(definition.substitutions) or not implied_substitutions(entry)
-    initial = current_values(schema, definition, minimums=local.minimum_rows(entry), substitutes=substitutes)
+    initial = current_values(
+        schema, definition, minimums=local_definitions.minimum_rows(entry), substitutes=substitutes
+    )
     return form_page(
         Form(schema, initial=initial, choices=_choices()),
-        lambda data: _saved(local.edit_definition(definition, actor(), **data)),
+        lambda data: _saved(local_definitions.edit_definition(definition, actor(), **data)),
         title=f"Edit {definition.name}",
         submit="Save",
         back=url_for(".show", definition_id=definition.id),

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from functools import lru_cache
 
-from exchange.typing.catalogue import Catalogue, CatalogueEntry, ResourceKind, key_of, parse_type
+from exchange.typing.catalogue import Catalogue, CatalogueEntry, ResourceKind, normalize_name, parse_type
 
 MOST_WORDS = 20
 
@@ -23,9 +23,9 @@ def search(catalogue: Catalogue, text: str) -> list[CatalogueEntry]:
     if _ID_BEGINNING.fullmatch(text):
         found = [entry for entry in index.entries if text in entry.code]
         return sorted(found, key=lambda entry: (not entry.code.startswith(text), entry.code))
-    words = (_TYPE_WORDS.sub("", key_of(text)).split() or key_of(text).split())[:MOST_WORDS]
+    words = (_TYPE_WORDS.sub("", normalize_name(text)).split() or normalize_name(text).split())[:MOST_WORDS]
     found = index.ranked(words, forgiving=False) or index.ranked(words, forgiving=True)
-    if named_type := _TYPE_WORDS.search(key_of(text)):
+    if named_type := _TYPE_WORDS.search(normalize_name(text)):
         found.sort(key=lambda entry: parse_type(named_type[2]) not in entry.types)
     exact = catalogue.named(text)
     return [exact, *(entry for entry in found if entry is not exact)] if exact else found
@@ -35,7 +35,7 @@ class _Index:
     def __init__(self, catalogue: Catalogue) -> None:
         self.entries = sorted(catalogue.entries.values(), key=lambda entry: entry.name.casefold())
         self._names = {
-            entry.code: [key_of(name).split() for name in (entry.name, entry.code, *entry.aliases)]
+            entry.code: [normalize_name(name).split() for name in (entry.name, entry.code, *entry.aliases)]
             for entry in self.entries
         }
         self._codes_with: dict[str, set[str]] = defaultdict(set)

@@ -8,8 +8,8 @@ from marshmallow import ValidationError
 
 from exchange.typing.capabilities import CAPABILITIES, Capability, assess, shortfalls_against
 from exchange.typing.catalogue import CatalogueEntry
-from exchange.typing.definition_schemas import MeasuredQuery
 from exchange.typing.models import Definition
+from exchange.typing.schemas import MeasuredQuery
 
 
 class TypedResource(Protocol):

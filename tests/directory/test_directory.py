@@ -45,7 +45,7 @@ def test_the_nearest_agreement_in_force_applies(world):
         ((clock.today() + day, None), world.agreement, "not_yet_started"),
     ]
     for (pact.starts_on, pact.ends_on), applies, standing in cases:
-        assert (agreement_between(world.requester, world.provider, declared=False), pact.standing) == (
+        assert (agreement_between(world.requester, world.provider, declared=False), pact.status) == (
             applies,
             standing,
         )

@@ -16,7 +16,7 @@ from sqlalchemy import func, select
 from exchange.core import clock, events, outbox
 from exchange.core.database import db, transaction
 from exchange.missions.models import Mission
-from exchange.notifications.mail.models import Letter, LetterState
+from exchange.notifications.mail.models import EmailState, OutgoingEmail
 from exchange.notifications.webhooks.models import Delivery, DeliveryState
 from exchange.orders.routing.passing_on import expire_offers
 from tests.accounts.people import a_member
@@ -193,9 +193,9 @@ def test_orders_go_through_while_the_mail_server_and_a_receiver_hang_and_then_al
 
     arrived = Delivery.state == DeliveryState.DELIVERED
     eventually(lambda: count(Delivery, arrived) == 2 * len(traffic.journeys), 300)
-    eventually(lambda: not count(Letter, Letter.state != LetterState.SENT), 300)
+    eventually(lambda: not count(OutgoingEmail, OutgoingEmail.state != EmailState.SENT), 300)
     assert traffic.setbacks == 0
-    assert len(neighbours.mailbox.messages) - heard == count(Letter)
+    assert len(neighbours.mailbox.messages) - heard == count(OutgoingEmail)
     assert len({one.headers["webhook-id"] for one in neighbours.receiver.requests}) == count(Delivery)
     traffic.check_each_step_happened_once()
 

@@ -11,8 +11,8 @@ from exchange.core import clock, outbox
 from exchange.core.database import db
 from exchange.core.roles import Permission, Role
 from exchange.notifications.mail import contacts, sending, smtp, unreached
-from exchange.notifications.mail.addressing import next_digest
-from exchange.notifications.mail.models import Letter, Pace, Preference
+from exchange.notifications.mail.models import OutgoingEmail, Pace, Preference
+from exchange.notifications.mail.recipients import next_digest
 from exchange.notifications.notices import notify
 from exchange.orders import offers
 from tests.accounts.people import SITE, a_browser, a_member, is_in, path_of, send, stored
@@ -148,7 +148,7 @@ def test_a_server_that_hangs_is_waited_for_once_and_loses_nothing(world, mailbox
         tell(world.provider)
         post()
     assert len(callers) == 1
-    assert set(stored(select(Letter.error))) == {"The mail server did not answer."}
+    assert set(stored(select(OutgoingEmail.error))) == {"The mail server did not answer."}
     configure(SMTP_URL=f"smtp://127.0.0.1:{mailbox.port}")
     post(0.1)
     assert len(mailbox.messages) == sending.ADDRESSES_AT_A_TIME + 2
@@ -190,7 +190,7 @@ def test_a_forgotten_password_is_reset_by_a_link_that_is_not_kept(world, mailbox
         assert "If that address has an account" in send(a_browser(), "/forgot-password", email=email).text
     post()
     (message,) = mailbox.messages
-    assert stored(select(Letter.path)) == [""]
+    assert stored(select(OutgoingEmail.path)) == [""]
     link = re.search(rf"{SITE}/reset/\S+", message.get_content())[0]
     send(client := a_browser(), path_of(link), password="a whole new password")
     post()
@@ -224,7 +224,7 @@ def test_a_password_goes_only_to_a_server_whose_certificate_is_trusted(
         configure(SMTP_URL=f"{scheme}://exchange:p%40ss@127.0.0.1:{mailbox.port}")
         tell(world.provider)
         post()
-        assert (passwords, stored(select(Letter.error))[0][:9]) == ([], "No secure")
+        assert (passwords, stored(select(OutgoingEmail.error))[0][:9]) == ([], "No secure")
         monkeypatch.setenv("SSL_CERT_FILE", certificate[0])
         post(0.1)
     assert (passwords, mailbox.recipients) == ([b"p@ss"], ["manager@example.org"])

@@ -8,7 +8,7 @@ from exchange.accounts.identity import member_actor
 from exchange.core import clock, outbox
 from exchange.core.database import db
 from exchange.core.roles import Role
-from exchange.notifications.webhooks import delivering, subscribing
+from exchange.notifications.webhooks import deliveries, subscriptions
 from tests.accounts.people import a_member, send
 from tests.builders import a_resource, acting, an_incident, hours_from_now
 from tests.clients import Api, signed_in
@@ -17,7 +17,7 @@ from tests.clients import Api, signed_in
 def deliver(hours=0):
     db.session.commit()
     with clock.fixed_at(hours_from_now(hours)):
-        delivering.deliver_due()
+        deliveries.deliver_due()
 
 
 def is_signed(request, secret):
@@ -116,7 +116,7 @@ def test_the_old_secret_signs_for_one_more_day(admin, receiver, hook):
 
 def test_a_removed_admins_webhook_stops(world, receiver):
     membership = a_member(world.requester, Role.ADMIN, password=None)
-    subscribing.add_webhook(member_actor(membership), url=receiver.url)
+    subscriptions.add_webhook(member_actor(membership), url=receiver.url)
     members.remove_member(membership, acting(world.state))
     an_incident(world.requester)
     deliver()

@@ -3,7 +3,13 @@ from marshmallow import ValidationError
 
 from exchange.core import fields as f
 from exchange.core.errors import Invalid
-from exchange.typing.capabilities import assess, described, shortfalls, shortfalls_against, types_met
+from exchange.typing.capabilities import (
+    assess,
+    describe_measurements,
+    shortfalls,
+    shortfalls_against,
+    types_met,
+)
 from exchange.typing.catalogue import built_in
 from exchange.typing.schemas import Capabilities, capability_rows
 
@@ -56,7 +62,7 @@ def test_a_type_with_an_unknown_figure_is_never_said_to_be_met():
 
 
 def test_measurements_are_described_with_their_units():
-    assert described({"pump_and_roll": 1, "pump_gpm": 1250.0}) == [
+    assert describe_measurements({"pump_and_roll": 1, "pump_gpm": 1250.0}) == [
         ("Pump flow", "1,250 gpm"),
         ("Pump and roll", "yes"),
     ]

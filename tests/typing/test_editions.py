@@ -11,7 +11,7 @@ from exchange.core.errors import Invalid
 from exchange.typing.catalogue import UNKNOWN, ResourceKind, Typed, built_in
 from exchange.typing.definitions import current_catalogue, install_built_in, resolve_definition
 from exchange.typing.editions import imports
-from exchange.typing.local import add_definition
+from exchange.typing.local_definitions import add_definition
 from tests.builders import ALS, BLS, ENGINE, PUMP, a_mission, acting
 from tests.clients import Api, signed_in
 
@@ -53,7 +53,7 @@ def test_an_import_adds_and_revises_and_survives_a_restart(app):
     catalogue = current_catalogue()
     engine = catalogue.find("Engine – Fire (Pumper)")
     assert (engine.name, engine.figures["tank_gal"]) == ("Structure Pumper", (300, 300, 500, 750, UNKNOWN))
-    assert catalogue.stand_ins(Typed("4-508-2000", 2)) == [Typed("4-508-2000", 1)]
+    assert catalogue.substitutes_for(Typed("4-508-2000", 2)) == [Typed("4-508-2000", 1)]
 
 
 def test_a_new_release_brings_stored_definitions_up_to_date(app):
@@ -74,13 +74,13 @@ def test_a_past_mission_keeps_what_it_recorded(world):
 
 def test_a_substitution_that_new_minimums_forbid_is_dropped(app):
     imported(f"{ENGINE},,,,tank_gal=300;400;500;750,")
-    assert current_catalogue().stand_ins(Typed(ENGINE, 2)) == []
+    assert current_catalogue().substitutes_for(Typed(ENGINE, 2)) == []
 
 
 def test_substitutions_can_be_stated_or_removed(app):
     imported(f"{ALS},,,,,none\n4-508-1286,,,,,>{ENGINE}:2")
-    assert current_catalogue().stand_ins(Typed(BLS, None)) == []
-    assert Typed("4-508-1286", None) in current_catalogue().stand_ins(Typed(ENGINE, 2))
+    assert current_catalogue().substitutes_for(Typed(BLS, None)) == []
+    assert Typed("4-508-1286", None) in current_catalogue().substitutes_for(Typed(ENGINE, 2))
 
 
 def test_an_imported_name_wins_over_an_organizations_own_with_a_warning(world):

@@ -8,7 +8,7 @@ from itertools import combinations
 import pytest
 
 from exchange.typing.capabilities import CAPABILITIES
-from exchange.typing.catalogue import UNKNOWN, ResourceKind, Typed, built_in, key_of
+from exchange.typing.catalogue import UNKNOWN, ResourceKind, Typed, built_in, normalize_name
 from exchange.typing.substituting import implied_substitutions
 from tests.builders import ALS, BLS, ENGINE, PUMP, STRIKE_TEAM
 
@@ -44,7 +44,7 @@ def test_the_most_borrowed_definitions_have_exactly_these_substitutions():
 
 def test_no_name_or_alias_means_two_definitions():
     names = Counter(
-        key for one in ENTRIES.values() for key in {*map(key_of, (one.code, one.name, *one.aliases))}
+        key for one in ENTRIES.values() for key in {*map(normalize_name, (one.code, one.name, *one.aliases))}
     )
     assert [name for name, count in names.items() if count > 1] == []
 

@@ -104,6 +104,6 @@ def _wants(position: Position, content: Mapping[str, Any]) -> list[Want]:
         required[Typed(row["definition"], row["type"])] += row["quantity"]
     titles = {typed: title_of(catalogue.entries[typed.definition].name, typed.type) for typed in required}
     return [
-        Want(position.id, position.name, typed, titles[typed], quantity, catalogue.stand_ins(typed))
+        Want(position.id, position.name, typed, titles[typed], quantity, catalogue.substitutes_for(typed))
         for typed, quantity in required.items()
     ]

@@ -2,7 +2,7 @@
 
 from exchange.demo.stage import Stage
 from exchange.typing.catalogue import ResourceKind
-from exchange.typing.local import add_definition
+from exchange.typing.local_definitions import add_definition
 
 CUE = 15
 

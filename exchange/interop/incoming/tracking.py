@@ -12,7 +12,7 @@ from exchange.interop.outgoing.missions import mission_item
 from exchange.missions import movement
 from exchange.missions.crew.reports import report_position
 from exchange.missions.models import AWAY, HOMEWARD, OUTBOUND, Mission, MissionState
-from exchange.typing.catalogue import key_of
+from exchange.typing.catalogue import normalize_name
 
 # Each step, with the schedule that reports it, the mission's time for it, and the statuses that mean it.
 _STEPS = (
@@ -47,7 +47,11 @@ def follow_progress(delivery: IncomingMessage, mission: Mission, item: Item) -> 
     """Record each step that is news and is the sender's to record, then its estimates and its position."""
     for step, schedule, column, statuses in _STEPS:
         at = item.time(schedule) if schedule else None
-        if getattr(mission, column) or mission.ended_at or not (at or key_of(item.status) in statuses):
+        if (
+            getattr(mission, column)
+            or mission.ended_at
+            or not (at or normalize_name(item.status) in statuses)
+        ):
             continue
         side = mission.requester if step in _REQUESTERS_STEPS else mission.provider
         if side.id in delivery.viewer.overseen:

@@ -152,7 +152,7 @@ def _send_changes(peer: Peer, resource_ids: list[int]) -> None:
 def _covered(peer: Peer) -> set[int]:
     members = [one.id for one in peer.agreement.members if not one.peer_id]
     below = select(Lineage.descendant_id).where(Lineage.ancestor_id.in_(members))
-    return set(db.session.scalars(below)) if peer.agreement.standing == "in_force" else set()
+    return set(db.session.scalars(below)) if peer.agreement.status == "in_force" else set()
 
 
 def _shared(peer: Peer) -> Select[Resource]:

@@ -83,7 +83,7 @@ def _is_lent(resource: Resource, miles: float, estimate: CapabilityEstimate) -> 
 def _fitting(target: Target) -> set[Typed]:
     levels = target.definition.types if target.type is None else []
     wanted = {target.typed, *(Typed(target.definition.code, level) for level in levels)}
-    return wanted.union(*map(current_catalogue().stand_ins, wanted))
+    return wanted.union(*map(current_catalogue().substitutes_for, wanted))
 
 
 def _spare_of(owners: Collection[int]) -> dict[Pool, int]:

@@ -11,7 +11,7 @@ from exchange.inventory.display_status import HOLD_WORDS, Situations
 from exchange.inventory.models import Resource
 from exchange.inventory.pages.blueprint import pages
 from exchange.inventory.vocabulary import SHARING_LABELS
-from exchange.typing.capabilities import described
+from exchange.typing.capabilities import describe_measurements
 from exchange.ui.pages import Page
 
 EVENTS_SHOWN = 30
@@ -30,7 +30,7 @@ def show_resource(resource_id: int) -> Page:
         keeps=actor().may(Permission.KEEP_INVENTORY, resource.owner_id),
         seen_by=SHARING_LABELS[resource.sharing],
         coordinates=_coordinates,
-        measured=described(resource.capabilities),
+        measured=describe_measurements(resource.capabilities),
         teams=teams.teams_of(resource) if ours else [],
         holds=[hold for hold in availability.standing([resource.id]) if not hold.shipped],
         hold_words=HOLD_WORDS,

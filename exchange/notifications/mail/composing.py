@@ -11,12 +11,12 @@ from exchange.core import clock
 from exchange.core.errors import Invalid
 from exchange.core.settings import current_settings, site_url
 from exchange.core.words import count_of
-from exchange.notifications.mail.models import Letter
+from exchange.notifications.mail.models import OutgoingEmail
 
 LONGEST_DIGEST = 100
 
 
-def compose(letters: Sequence[Letter]) -> EmailMessage:
+def compose(letters: Sequence[OutgoingEmail]) -> EmailMessage:
     """One letter, or one address's digest. A repeat has the same ID, so that mail programs can drop it."""
     first, message = letters[0], EmailMessage()
     message["Subject"] = _one_line(_subject(letters))
@@ -37,7 +37,7 @@ def sender() -> str:
     return address
 
 
-def _subject(letters: Sequence[Letter]) -> str:
+def _subject(letters: Sequence[OutgoingEmail]) -> str:
     first = letters[0]
     if first.in_digest:
         return f"{count_of(len(letters), 'notice')} from the Mutual Aid Exchange"
@@ -45,11 +45,11 @@ def _subject(letters: Sequence[Letter]) -> str:
     return f"Urgent: {first.title}" if is_unmarked else first.title
 
 
-def _item(letter: Letter) -> str:
+def _item(letter: OutgoingEmail) -> str:
     return "\n".join(filter(None, [letter.title, letter.body, site_url(letter.path)]))
 
 
-def _closing(letters: Sequence[Letter]) -> list[str]:
+def _closing(letters: Sequence[OutgoingEmail]) -> list[str]:
     first, more = letters[0], len(letters) - LONGEST_DIGEST
     if first.notice is None:
         return []

@@ -7,7 +7,14 @@ from exchange.core import events
 from exchange.core.access import Actor
 from exchange.core.database import add, db
 from exchange.core.errors import Conflict
-from exchange.notifications.mail.models import DIGEST_HOUR, DutyContact, Letter, LetterState, Pace, Preference
+from exchange.notifications.mail.models import (
+    DIGEST_HOUR,
+    DutyContact,
+    EmailState,
+    OutgoingEmail,
+    Pace,
+    Preference,
+)
 
 
 def add_contact(
@@ -24,10 +31,10 @@ def add_contact(
 def remove_contact(contact: DutyContact, actor: Actor) -> None:
     require_authority(actor, contact.organization)
     events.record(contact, "remove", actor, f"Removed the duty contact {contact.name} ({contact.email})")
-    theirs = delete(Letter).filter_by(
+    theirs = delete(OutgoingEmail).filter_by(
         organization_id=contact.organization_id, address=contact.email, user_id=None
     )
-    db.session.execute(theirs.where(Letter.state != LetterState.SENT))
+    db.session.execute(theirs.where(OutgoingEmail.state != EmailState.SENT))
     db.session.delete(contact)
 
 

@@ -31,7 +31,7 @@ PACE_WORDS = {
 }
 
 
-class LetterState(StrEnum):
+class EmailState(StrEnum):
     WAITING = "waiting"
     SENT = "sent"
     FAILED = "failed"
@@ -55,7 +55,7 @@ class DutyContact(Administered):
     phone: Mapped[str]
 
 
-class Letter(Guarded):
+class OutgoingEmail(Guarded):
     """One email to one address, or one item of a digest. One about an account belongs to no organization."""
 
     __tablename__ = "emails"
@@ -70,7 +70,7 @@ class Letter(Guarded):
     body: Mapped[str]
     path: Mapped[str]
     in_digest: Mapped[bool] = mapped_column(default=False)
-    state: Mapped[LetterState] = mapped_column(default=LetterState.WAITING)
+    state: Mapped[EmailState] = mapped_column(default=EmailState.WAITING)
     send_after: Mapped[datetime]
     attempts: Mapped[int] = mapped_column(default=0)
     error: Mapped[str] = mapped_column(default="")

@@ -13,7 +13,7 @@ from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
 from exchange.notifications import schemas
 from exchange.notifications.mail import contacts, sending, unreached
-from exchange.notifications.mail.models import PACE_WORDS, DutyContact, Letter, LetterState
+from exchange.notifications.mail.models import PACE_WORDS, DutyContact, EmailState, OutgoingEmail
 from exchange.ui.controls import Picked
 from exchange.ui.forms import Form, current_values, form_page
 from exchange.ui.pages import FORM_METHODS, Page, done, page_blueprint
@@ -85,15 +85,15 @@ def remove_contact(contact_id: int) -> Page:
 @requires(Permission.ADMINISTER)
 def list_letters() -> Page:
     table = Table(
-        visible(Letter, actor()),
+        visible(OutgoingEmail, actor()),
         [
             Column("To", lambda one: one.address, link=lambda one: url_for(".letter", letter_id=one.id)),
-            Column("Written", lambda one: one.created_at, "time", sort=Letter.created_at, minor=True),
+            Column("Written", lambda one: one.created_at, "time", sort=OutgoingEmail.created_at, minor=True),
             Column("Status", lambda one: one.state, "status"),
             Column("Problem", lambda one: one.error, minor=True),
         ],
-        search=[Letter.address],
-        filters=[Filter.by("state", "Status", Letter.state, LetterState)],
+        search=[OutgoingEmail.address],
+        filters=[Filter.by("state", "Status", OutgoingEmail.state, EmailState)],
     )
     return _tab(table, "Emails", lead="The last 30 days.", empty="No email has been written.")
 
@@ -101,14 +101,14 @@ def list_letters() -> Page:
 @pages.get("/notifications/emails/<int:letter_id>")
 @requires(Permission.ADMINISTER)
 def letter(letter_id: int) -> Page:
-    found = find(Letter, letter_id)
+    found = find(OutgoingEmail, letter_id)
     return render_template("notifications/letter.html", letter=found, may_retry=sending.may_retry(found))
 
 
 @pages.post("/notifications/emails/<int:letter_id>/retry")
 @requires(Permission.ADMINISTER)
 def retry_letter(letter_id: int) -> Page:
-    sending.retry(find(Letter, letter_id))
+    sending.retry(find(OutgoingEmail, letter_id))
     return done("It is being tried again.", url_for(".list_letters"))
 
 

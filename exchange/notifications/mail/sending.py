@@ -14,7 +14,7 @@ from exchange.core.database import db, lock, transaction
 from exchange.core.errors import Conflict
 from exchange.core.outbox import LEASE, enqueue
 from exchange.notifications.mail import composing, smtp
-from exchange.notifications.mail.models import Letter, LetterState
+from exchange.notifications.mail.models import EmailState, OutgoingEmail
 from exchange.notifications.mail.smtp import Failure
 
 WAITS = [timedelta(minutes=minutes) for minutes in (1, 2, 5, 10, 30, 60, 120, 240, 480, 480)]
@@ -44,36 +44,40 @@ def send_due_mail() -> None:
             _settle(unsent.letter_ids, outage)
 
 
-def retry(letter: Letter) -> Letter:
+def retry(letter: OutgoingEmail) -> OutgoingEmail:
     lock(letter)
     if not may_retry(letter):
         raise Conflict(
             "Only an email that was tried and not sent, and whose link is kept, can be tried again."
         )
-    letter.state, letter.send_after = LetterState.WAITING, clock.now()
+    letter.state, letter.send_after = EmailState.WAITING, clock.now()
     enqueue(send_due_mail)
     return letter
 
 
-def may_retry(letter: Letter) -> bool:
+def may_retry(letter: OutgoingEmail) -> bool:
     return bool(letter.error and letter.path)
 
 
 def forget_old_letters() -> None:
-    db.session.execute(delete(Letter).where(Letter.created_at < clock.now() - KEPT_FOR))
+    db.session.execute(delete(OutgoingEmail).where(OutgoingEmail.created_at < clock.now() - KEPT_FOR))
 
 
 def _claim() -> list[_Envelope]:
-    due = and_(Letter.state == LetterState.WAITING, Letter.send_after <= clock.now())
-    addresses = select(Letter.address).where(due).distinct().limit(ADDRESSES_AT_A_TIME).correlate(None)
+    due = and_(OutgoingEmail.state == EmailState.WAITING, OutgoingEmail.send_after <= clock.now())
+    addresses = select(OutgoingEmail.address).where(due).distinct().limit(ADDRESSES_AT_A_TIME).correlate(None)
     with transaction():
         claim = (
-            update(Letter).where(due, Letter.address.in_(addresses)).values(send_after=clock.now() + LEASE)
+            update(OutgoingEmail)
+            .where(due, OutgoingEmail.address.in_(addresses))
+            .values(send_after=clock.now() + LEASE)
         )
-        ids = db.session.scalars(claim.returning(Letter.id)).all()
-        claimed = select(Letter).where(Letter.id.in_(ids)).options(joinedload(Letter.notice))
-        groups: dict[str | int, list[Letter]] = {}
-        for letter in db.session.scalars(claimed.order_by(Letter.id)):
+        ids = db.session.scalars(claim.returning(OutgoingEmail.id)).all()
+        claimed = (
+            select(OutgoingEmail).where(OutgoingEmail.id.in_(ids)).options(joinedload(OutgoingEmail.notice))
+        )
+        groups: dict[str | int, list[OutgoingEmail]] = {}
+        for letter in db.session.scalars(claimed.order_by(OutgoingEmail.id)):
             groups.setdefault(letter.address if letter.in_digest else letter.id, []).append(letter)
         return [
             _Envelope([letter.id for letter in group], group[0].address, composing.compose(group))
@@ -103,14 +107,14 @@ def _hand_over(server: smtplib.SMTP, envelope: _Envelope) -> Failure | None:
 
 def _settle(letter_ids: list[int], failure: Failure | None) -> None:
     with transaction():
-        for letter in db.session.scalars(select(Letter).where(Letter.id.in_(letter_ids))):
+        for letter in db.session.scalars(select(OutgoingEmail).where(OutgoingEmail.id.in_(letter_ids))):
             letter.attempts += 1
             letter.error = failure.reason if failure else ""
             if failure is None:
-                letter.state, letter.sent_at = LetterState.SENT, clock.now()
+                letter.state, letter.sent_at = EmailState.SENT, clock.now()
             elif failure.is_final or letter.attempts > len(WAITS):
-                letter.state = LetterState.FAILED
+                letter.state = EmailState.FAILED
             else:
                 letter.send_after = clock.now() + WAITS[letter.attempts - 1]
-            if letter.notice_id is None and letter.state is not LetterState.WAITING:
+            if letter.notice_id is None and letter.state is not EmailState.WAITING:
                 letter.path = ""  # the link of an invitation or a reset is a secret

@@ -13,7 +13,7 @@ from exchange.core.access import Actor
 from exchange.core.database import Record, db
 from exchange.core.events import Event, TimelinePlace
 from exchange.directory.models import Organization
-from exchange.notifications.mail.models import DutyContact, Letter, LetterState
+from exchange.notifications.mail.models import DutyContact, EmailState, OutgoingEmail
 from exchange.notifications.models import Notice, ReadMark
 
 MATTERS_FOR = timedelta(days=2)
@@ -41,7 +41,11 @@ def awaited_by(actor: Actor) -> list[Unreached]:
 
 def _unreached(actor: Actor, *which: ColumnElement[bool]) -> list[Unreached]:
     recent = and_(actor.oversees(Notice.waiting_id), Notice.created_at > clock.now() - MATTERS_FOR)
-    failure = select(Letter.error).where(Letter.notice_id == Notice.id, Letter.error != "").limit(1)
+    failure = (
+        select(OutgoingEmail.error)
+        .where(OutgoingEmail.notice_id == Notice.id, OutgoingEmail.error != "")
+        .limit(1)
+    )
     rows = (
         select(Notice, failure.scalar_subquery(), _has_letter())
         .where(recent, *which, ~_was_heard(), _is_stuck())
@@ -57,12 +61,12 @@ def _unreached(actor: Actor, *which: ColumnElement[bool]) -> list[Unreached]:
 
 
 def _has_letter(*conditions: Any) -> ColumnElement[bool]:
-    return exists().where(Letter.notice_id == Notice.id, *conditions)
+    return exists().where(OutgoingEmail.notice_id == Notice.id, *conditions)
 
 
 def _is_stuck() -> ColumnElement[bool]:
-    late = and_(~Letter.in_digest, Letter.created_at < clock.now() - LATE_AFTER)
-    return or_(_has_letter(or_(Letter.error != "", late)), and_(Notice.urgent, ~_has_letter()))
+    late = and_(~OutgoingEmail.in_digest, OutgoingEmail.created_at < clock.now() - LATE_AFTER)
+    return or_(_has_letter(or_(OutgoingEmail.error != "", late)), and_(Notice.urgent, ~_has_letter()))
 
 
 def _was_heard() -> ColumnElement[bool]:
@@ -74,7 +78,7 @@ def _was_heard() -> ColumnElement[bool]:
         Event.created_at >= Notice.created_at,
     )
     read = exists().where(ReadMark.notice_id == Notice.id)
-    return or_(_has_letter(Letter.state == LetterState.SENT), read, acted)
+    return or_(_has_letter(OutgoingEmail.state == EmailState.SENT), read, acted)
 
 
 def _reason(has_letter: bool) -> str:

@@ -9,7 +9,7 @@ from exchange.core.api import ApiBlueprint, Paging, Plus, equal_to, list_of, pag
 from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
 from exchange.core.tokens import reply_holds_secret
-from exchange.notifications.webhooks import schemas, subscribing
+from exchange.notifications.webhooks import schemas, subscriptions
 from exchange.notifications.webhooks.models import Delivery, Webhook
 
 api = ApiBlueprint("webhooks", __name__, "Events pushed to your own systems")
@@ -30,7 +30,7 @@ def list_webhooks(query: dict[str, Any]) -> dict[str, Any]:
 @api.response(201, schemas.WebhookSchema)
 def add_webhook(body: dict[str, Any]) -> Plus:
     """Add a webhook, and get the secret that signs its messages."""
-    return _with_secret(subscribing.add_webhook(actor(), **body))
+    return _with_secret(subscriptions.add_webhook(actor(), **body))
 
 
 @api.get("/webhooks/<int:webhook_id>")
@@ -46,7 +46,7 @@ def get_webhook(webhook_id: int) -> Webhook:
 @api.response(204)
 def remove_webhook(webhook_id: int) -> None:
     """Remove a webhook, with its log."""
-    subscribing.remove_webhook(find(Webhook, webhook_id), actor())
+    subscriptions.remove_webhook(find(Webhook, webhook_id), actor())
 
 
 @api.post("/webhooks/<int:webhook_id>/pause")
@@ -54,7 +54,7 @@ def remove_webhook(webhook_id: int) -> None:
 @api.response(200, schemas.WebhookSchema)
 def pause(webhook_id: int) -> Webhook:
     """Stop sending. Nothing is lost meanwhile."""
-    return subscribing.pause(find(Webhook, webhook_id), actor())
+    return subscriptions.pause(find(Webhook, webhook_id), actor())
 
 
 @api.post("/webhooks/<int:webhook_id>/resume")
@@ -62,7 +62,7 @@ def pause(webhook_id: int) -> Webhook:
 @api.response(200, schemas.WebhookSchema)
 def resume(webhook_id: int) -> Webhook:
     """Send again, beginning with what was missed."""
-    return subscribing.resume(find(Webhook, webhook_id), actor())
+    return subscriptions.resume(find(Webhook, webhook_id), actor())
 
 
 @api.post("/webhooks/<int:webhook_id>/secret")
@@ -70,7 +70,7 @@ def resume(webhook_id: int) -> Webhook:
 @api.response(200, schemas.WebhookSchema)
 def replace_secret(webhook_id: int) -> Plus:
     """Replace the secret. For a day, messages carry a signature by each."""
-    return _with_secret(subscribing.replace_secret(find(Webhook, webhook_id), actor()))
+    return _with_secret(subscriptions.replace_secret(find(Webhook, webhook_id), actor()))
 
 
 @api.post("/webhooks/<int:webhook_id>/test")
@@ -78,7 +78,7 @@ def replace_secret(webhook_id: int) -> Plus:
 @api.response(201, schemas.WebhookDeliverySchema)
 def send_test(webhook_id: int) -> Delivery:
     """Send a message of the type `webhook.test`."""
-    return subscribing.send_test(find(Webhook, webhook_id), actor())
+    return subscriptions.send_test(find(Webhook, webhook_id), actor())
 
 
 @api.get("/webhooks/<int:webhook_id>/deliveries")
@@ -97,7 +97,7 @@ def list_deliveries(webhook_id: int, query: dict[str, Any]) -> dict[str, Any]:
 @api.response(200, schemas.WebhookDeliverySchema)
 def replay(delivery_id: int) -> Delivery:
     """Send a delivery again, under the same `webhook-id`."""
-    return subscribing.replay(find(Delivery, delivery_id), actor())
+    return subscriptions.replay(find(Delivery, delivery_id), actor())
 
 
 def _with_secret(webhook: Webhook) -> Plus:

@@ -11,7 +11,7 @@ from exchange.core.events import Event
 from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission, Role
 from exchange.core.tokens import reply_holds_secret
-from exchange.notifications.webhooks import delivering, schemas, subscribing
+from exchange.notifications.webhooks import deliveries, schemas, subscriptions
 from exchange.notifications.webhooks.models import Delivery, DeliveryState, Webhook
 from exchange.ui.forms import Form, form_page
 from exchange.ui.pages import FORM_METHODS, Page, done, page_blueprint
@@ -20,9 +20,9 @@ from exchange.ui.tables import Column, Filter, Table, table_page
 pages = page_blueprint("webhooks", __name__, url_prefix="/notifications")
 
 _STEPS = {
-    "pause": (subscribing.pause, "Paused. It will catch up when it is resumed."),
-    "resume": (subscribing.resume, "Resumed."),
-    "test": (subscribing.send_test, "A test is on its way."),
+    "pause": (subscriptions.pause, "Paused. It will catch up when it is resumed."),
+    "resume": (subscriptions.resume, "Resumed."),
+    "test": (subscriptions.send_test, "A test is on its way."),
 }
 
 
@@ -48,7 +48,7 @@ def list_webhooks() -> Page:
 @requires(Permission.ADMINISTER)
 def add_webhook() -> Page:
     def save(data: dict[str, Any]) -> Page:
-        return _show_secret(subscribing.add_webhook(actor(), **data))
+        return _show_secret(subscriptions.add_webhook(actor(), **data))
 
     form = Form(schemas.WebhookInput(), initial={"roles": [Role.VIEWER]})
     return form_page(form, save, title="Add a webhook", submit="Add", back=url_for(".list_webhooks"))
@@ -90,13 +90,13 @@ def take_step(webhook_id: int, step: str) -> Page:
 @pages.post("/webhooks/<int:webhook_id>/secret")
 @requires(Permission.ADMINISTER)
 def replace_secret(webhook_id: int) -> Page:
-    return _show_secret(subscribing.replace_secret(find(Webhook, webhook_id), actor()))
+    return _show_secret(subscriptions.replace_secret(find(Webhook, webhook_id), actor()))
 
 
 @pages.post("/webhooks/<int:webhook_id>/remove")
 @requires(Permission.ADMINISTER)
 def remove_webhook(webhook_id: int) -> Page:
-    subscribing.remove_webhook(find(Webhook, webhook_id), actor())
+    subscriptions.remove_webhook(find(Webhook, webhook_id), actor())
     return done("Removed.", url_for(".list_webhooks"))
 
 
@@ -104,14 +104,14 @@ def remove_webhook(webhook_id: int) -> Page:
 @requires(Permission.ADMINISTER)
 def delivery(delivery_id: int) -> Page:
     found = find(Delivery, delivery_id)
-    body = json.dumps(json.loads(delivering.body_of(found)), indent=2, ensure_ascii=False)
+    body = json.dumps(json.loads(deliveries.body_of(found)), indent=2, ensure_ascii=False)
     return render_template("notifications/delivery.html", delivery=found, body=body)
 
 
 @pages.post("/webhooks/deliveries/<int:delivery_id>/replay")
 @requires(Permission.ADMINISTER)
 def replay(delivery_id: int) -> Page:
-    replayed = subscribing.replay(find(Delivery, delivery_id), actor())
+    replayed = subscriptions.replay(find(Delivery, delivery_id), actor())
     return done("It is being sent again.", _page_of(replayed.webhook))
 
 

@@ -94,7 +94,7 @@ def _with_unread(gap: Gap, situation: Situation) -> Gap:
     need, late = gap.need, FAULT_WORDS[Fault.LATE]
     if need.owners is not None:
         return gap
-    types = [need.typed, *(current_catalogue().stand_ins(need.typed) if need.substitutes else ())]
+    types = [need.typed, *(current_catalogue().substitutes_for(need.typed) if need.substitutes else ())]
     fits = or_(
         *(and_(Resource.definition_id == _id_of(code), Resource.type == level) for code, level in types)
     )

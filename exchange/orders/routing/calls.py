@@ -65,7 +65,7 @@ def could_answer(line: Line) -> ColumnElement[bool]:
     in_service = Resource.status == Status.AVAILABLE
     if line.typed is None:
         return in_service
-    stand_ins = current_catalogue().stand_ins(line.typed) if line.substitutes else []
+    stand_ins = current_catalogue().substitutes_for(line.typed) if line.substitutes else []
     codes = {typed.definition for typed in (line.typed, *stand_ins)}
     ids = db.session.scalars(select(Definition.id).where(Definition.code.in_(codes))).all()
     return in_service & Resource.typed_as(ids)

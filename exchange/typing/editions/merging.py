@@ -17,7 +17,7 @@ from exchange.typing.catalogue import (
     Figure,
     Substitution,
     Typed,
-    key_of,
+    normalize_name,
     write_figures,
 )
 from exchange.typing.editions.notation import COLUMNS, write_stand_ins
@@ -91,7 +91,7 @@ def _revised(held: CatalogueEntry, row: Row, problems: Problems) -> CatalogueEnt
         raise Invalid("A single type cannot become several, or the reverse. Use another ID.", field="types")
     if set(held.types) - set(given.types):
         problems.warning("A type that is left out is kept, since records may use it.", row.number, "types")
-    renamed = key_of(given.name) != key_of(held.name)
+    renamed = normalize_name(given.name) != normalize_name(held.name)
     aliases = tuple(dict.fromkeys([*given.aliases, held.name])) if renamed else given.aliases
     entry = replace(given, types=tuple(sorted({*held.types, *given.types})), aliases=aliases)
     return replace(entry, figures=dict(_merged_figures(held, given, entry, row["minimums"])))
@@ -145,7 +145,7 @@ def _check_together(changes: list[DefinitionChange], catalogue: Catalogue, probl
     holders: dict[str, set[str]] = {}
     for entry in entries.values():
         for name in (entry.code, entry.name, *entry.aliases):
-            holders.setdefault(key_of(name), set()).add(entry.code)
+            holders.setdefault(normalize_name(name), set()).add(entry.code)
     for change in changes:
         _check_names(change, holders, problems)
         for sent, replaced in change.substitutions:
@@ -157,7 +157,7 @@ def _check_names(change: DefinitionChange, holders: dict[str, set[str]], problem
     entry = change.entry
     for column, names in (("code", [entry.code]), ("name", [entry.name]), ("aliases", entry.aliases)):
         for name in names:
-            if others := sorted(holders[key_of(name)] - {entry.code}):
+            if others := sorted(holders[normalize_name(name)] - {entry.code}):
                 only_local = all(code.startswith(LOCAL_PREFIX) for code in others)
                 report = problems.warning if only_local else problems.error
                 report(f"“{name}” also names {listed(others)}.", change.row, column)

@@ -25,7 +25,7 @@ class Pair:
         side = next(one for one in self.sides if url.startswith(PORTS[one.code]))
         self.carried.append(body)
         reply = side.app.test_client().post(url.removeprefix(PORTS[side.code]), data=body, headers=headers)
-        return outgoing.Answer(reply.status_code, reply.data)
+        return outgoing.HttpReply(reply.status_code, reply.data)
 
     def settle(self):
         """Let each side do its work until neither has any."""

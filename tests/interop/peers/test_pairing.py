@@ -140,7 +140,7 @@ def test_a_suspended_peer_is_not_proposed_and_its_messages_wait(pair):
 
 
 def test_a_message_is_delivered_only_by_a_receipt_that_the_peer_signed(pair, monkeypatch):
-    monkeypatch.setattr(outgoing, "post", lambda *_, **__: outgoing.Answer(202, b'{"receipt": "AAAA"}'))
+    monkeypatch.setattr(outgoing, "post", lambda *_, **__: outgoing.HttpReply(202, b'{"receipt": "AAAA"}'))
     pair.lend("requested")
     assert [one["step"] for one in pair.north.messages(state="waiting")] == ["request"]
     monkeypatch.setattr(outgoing, "post", pair.post)

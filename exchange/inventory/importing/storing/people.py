@@ -3,7 +3,7 @@
 from exchange.inventory.importing.listing.listed import Listed
 from exchange.inventory.importing.listing.reading import private_code
 from exchange.inventory.importing.listing.recognizing import PERSONAL_NAME
-from exchange.typing.catalogue import CatalogueEntry, key_of
+from exchange.typing.catalogue import CatalogueEntry, normalize_name
 
 
 def shield_roster_row(listed: Listed) -> None:
@@ -25,5 +25,7 @@ def shield_name(listed: Listed, position: CatalogueEntry) -> None:
     name = values["name"]
     if "full_name" in values or not (name and values["id"] and PERSONAL_NAME.fullmatch(name)):
         return
-    if not set(key_of(name).split()) & set(key_of(" ".join((position.name, *position.aliases))).split()):
+    if not set(normalize_name(name).split()) & set(
+        normalize_name(" ".join((position.name, *position.aliases))).split()
+    ):
         values["full_name"] = values.pop("name")

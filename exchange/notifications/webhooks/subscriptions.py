@@ -16,7 +16,7 @@ from exchange.core.roles import Permission, Role
 from exchange.notifications import outgoing
 from exchange.notifications.destinations import destination_of
 from exchange.notifications.signatures import new_signing_secret
-from exchange.notifications.webhooks import delivering
+from exchange.notifications.webhooks import deliveries
 from exchange.notifications.webhooks.models import Delivery, DeliveryState, Webhook, WebhookState
 
 MOST_WEBHOOKS = 20
@@ -57,7 +57,7 @@ def resume(webhook: Webhook, actor: Actor) -> Webhook:
 
 def pause(webhook: Webhook, actor: Actor) -> Webhook:
     _begin(webhook, actor)
-    delivering.halt(webhook, actor)
+    deliveries.halt(webhook, actor)
     return webhook
 
 
@@ -73,7 +73,7 @@ def replace_secret(webhook: Webhook, actor: Actor) -> Webhook:
 def send_test(webhook: Webhook, actor: Actor) -> Delivery:
     _wake(webhook, actor)
     event = events.record(webhook, "test", actor, f"Sent a test to the webhook {webhook.name}")
-    return delivering.queue(webhook, event)
+    return deliveries.queue(webhook, event)
 
 
 def replay(delivery: Delivery, actor: Actor) -> Delivery:
@@ -94,7 +94,7 @@ def remove_webhook(webhook: Webhook, actor: Actor) -> None:
 def pause_webhooks_of_former_admin(membership: Membership, actor: Actor, event: events.Event) -> None:
     """The receiver may be the former admin's own."""
     for webhook in members.beyond_authority(Webhook, membership.user):
-        delivering.halt(webhook, SYSTEM, f"{membership.user.name}, who set it up, is no longer an admin.")
+        deliveries.halt(webhook, SYSTEM, f"{membership.user.name}, who set it up, is no longer an admin.")
 
 
 def _begin(webhook: Webhook, actor: Actor) -> None:

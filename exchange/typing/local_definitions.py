@@ -17,13 +17,13 @@ from exchange.typing.catalogue import (
     Figure,
     ResourceKind,
     check_type,
-    key_of,
+    normalize_name,
 )
 from exchange.typing.definitions import changing_catalogue
 from exchange.typing.models import Definition
 from exchange.typing.substituting import implied_substitutions
 
-_LOCAL_CODE = re.compile(rf"{key_of(LOCAL_PREFIX)} [0-9]+")
+_LOCAL_CODE = re.compile(rf"{normalize_name(LOCAL_PREFIX)} [0-9]+")
 
 
 def add_definition(
@@ -127,7 +127,7 @@ def _fill(definition: Definition, entry: CatalogueEntry, substitutes: bool, cata
 
 
 def _check_free(name: str, code: str, catalogue: Catalogue, field: str) -> None:
-    if not any(character.isalpha() for character in name) or _LOCAL_CODE.fullmatch(key_of(name)):
+    if not any(character.isalpha() for character in name) or _LOCAL_CODE.fullmatch(normalize_name(name)):
         raise Invalid(f"“{name}” could be taken for an ID. Use words.", field=field)
     if (holder := catalogue.named(name)) and holder.code != code:
         raise Conflict(f"“{name}” already means {holder.name}. Use that, or choose other words.", field=field)

@@ -6,7 +6,7 @@ from exchange.core.database import db
 from exchange.core.roles import Role
 from exchange.typing.catalogue import ResourceKind, Typed
 from exchange.typing.definitions import current_catalogue, resolve_definition
-from exchange.typing.local import add_definition
+from exchange.typing.local_definitions import add_definition
 from tests.builders import ENGINE, a_line, a_resource, acting, an_offer
 from tests.clients import Api, counting_queries, signed_in
 
@@ -30,7 +30,7 @@ def test_a_partner_can_find_order_and_be_offered_what_a_county_defined(world):
 
 def test_its_substitutions_follow_its_minimums_unless_turned_off(world):
     code = added(world.provider)["code"]
-    assert current_catalogue().stand_ins(Typed(code, 3)) == [Typed(code, 1)]
+    assert current_catalogue().substitutes_for(Typed(code, 3)) == [Typed(code, 1)]
     assert added(world.provider, name="Other", aliases=[], substitutes=False)["stands_in_for"] == []
 
 

@@ -16,7 +16,7 @@ from exchange.core.outbox import enqueue
 from exchange.core.roles import HOLDERS, Permission
 from exchange.core.times import to_local
 from exchange.notifications.mail.contacts import default_preference
-from exchange.notifications.mail.models import DutyContact, Letter, LetterState, Pace, Preference
+from exchange.notifications.mail.models import DutyContact, EmailState, OutgoingEmail, Pace, Preference
 from exchange.notifications.mail.sending import send_due_mail
 from exchange.notifications.models import Notice
 
@@ -40,7 +40,7 @@ def next_digest(preference: Preference, zone: str, now: datetime) -> datetime:
 
 def queue_account_email(address: str, title: str, body: str, path: str) -> None:
     if emails.mail_is_on():
-        add(Letter(address=address, send_after=clock.now(), title=title, body=body, path=path))
+        add(OutgoingEmail(address=address, send_after=clock.now(), title=title, body=body, path=path))
         enqueue(send_due_mail)
 
 
@@ -48,11 +48,13 @@ def withhold_unsent(membership: Membership, actor: Actor, event: events.Event) -
     """A digest may wait all day, and must not carry what its reader has since lost the right to."""
     lost = select(Notice.id).filter_by(organization_id=membership.organization_id)
     lost = lost.where(Notice.permission.not_in(_permissions(membership.roles)))
-    unsent = delete(Letter).where(Letter.user_id == membership.user_id, Letter.state != LetterState.SENT)
-    db.session.execute(unsent.where(Letter.notice_id.in_(lost)))
+    unsent = delete(OutgoingEmail).where(
+        OutgoingEmail.user_id == membership.user_id, OutgoingEmail.state != EmailState.SENT
+    )
+    db.session.execute(unsent.where(OutgoingEmail.notice_id.in_(lost)))
 
 
-def _for_members(notice: Notice) -> Iterator[Letter]:
+def _for_members(notice: Notice) -> Iterator[OutgoingEmail]:
     members = (
         select(Membership, Preference)
         .outerjoin(Preference, Preference.user_id == Membership.user_id)
@@ -68,7 +70,7 @@ def _for_members(notice: Notice) -> Iterator[Letter]:
             yield _for_member(notice, membership, preference)
 
 
-def _for_member(notice: Notice, membership: Membership, preference: Preference) -> Letter:
+def _for_member(notice: Notice, membership: Membership, preference: Preference) -> OutgoingEmail:
     letter = _letter(notice, membership.user.email, user_id=membership.user_id)
     if len(membership.user.memberships) > 1:
         letter.path = _acting_for(notice)
@@ -78,15 +80,15 @@ def _for_member(notice: Notice, membership: Membership, preference: Preference) 
     return letter
 
 
-def _for_duty_contacts(notice: Notice) -> list[Letter]:
+def _for_duty_contacts(notice: Notice) -> list[OutgoingEmail]:
     contacts = select(DutyContact.email).filter_by(organization_id=notice.organization_id)
     addresses = db.session.scalars(contacts) if notice.urgent else ()
     return [_letter(notice, email, path=_acting_for(notice)) for email in addresses]
 
 
-def _letter(notice: Notice, address: str, **more: Any) -> Letter:
+def _letter(notice: Notice, address: str, **more: Any) -> OutgoingEmail:
     text = {"title": notice.title, "body": notice.body, "path": notice.path, **more}
-    return Letter(
+    return OutgoingEmail(
         notice=notice, organization_id=notice.organization_id, address=address, send_after=clock.now(), **text
     )
 
