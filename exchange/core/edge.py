@@ -1,10 +1,12 @@
 """What happens around every request: identify, guard, transact once, and keep the reply for a repeat."""
 
 from collections.abc import Callable
+from functools import cache, partial
 from itertools import chain
+from typing import Any
 
 from flask import Flask, Response, g, request
-from werkzeug.routing import IntegerConverter, Map
+from werkzeug.routing import IntegerConverter, Map, Rule
 
 from exchange.core import bodies, idempotency
 from exchange.core.access import Actor
@@ -32,8 +34,18 @@ class _IdConverter(IntegerConverter):
         super().__init__(url_map, max=LARGEST_ID)
 
 
+class _LazyRule(Rule):
+    """Compiles a route's `url_for` code at first use. Werkzeug would compile every route's at the start."""
+
+    def _compile_builder(self, append_unknown: bool = True) -> Callable[..., Any]:
+        compiled = cache(partial(super()._compile_builder, append_unknown))
+        return lambda rule, /, **values: compiled()(rule, **values)
+
+
 class GuardedFlask(Flask):
     """Runs a view only for a caller whom its guard admits, and commits only if it succeeds."""
+
+    url_rule_class = _LazyRule
 
     def __init__(self, import_name: str, identify: Callable[[], Actor | None]) -> None:
         super().__init__(import_name, static_url_path="/static", static_folder=None, template_folder=None)

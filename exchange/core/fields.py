@@ -9,7 +9,7 @@ import math
 import re
 from collections.abc import Mapping
 from enum import StrEnum
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import marshmallow
 from marshmallow import ValidationError, fields, validate
@@ -34,6 +34,10 @@ class Schema(marshmallow.Schema):
         "unknown": "There is no such field.",
         "type": "Send a JSON object.",
     }
+
+    def __deepcopy__(self, memo: object) -> Self:
+        """A schema never changes, so flask-smorest need not copy it for each decorator on a route."""
+        return self
 
 
 def hints(**options: Any) -> dict[str, Any]:

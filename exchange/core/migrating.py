@@ -1,23 +1,29 @@
-"""Bringing a database up to the schema that this code expects."""
+"""Bringing a database up to the schema that this code expects.
+
+Alembic is slow to import, so it is loaded only when the database is not up to date.
+"""
 
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from importlib.resources import files
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from alembic import command
-from alembic.config import Config
-from alembic.migration import MigrationContext
-from alembic.script import ScriptDirectory
-from sqlalchemy import Connection, Engine, func, select
+from sqlalchemy import Connection, Engine, func, inspect, select, text
 
 from exchange.core.errors import Conflict, Invalid
+
+if TYPE_CHECKING:
+    from alembic.config import Config
 
 MIGRATIONS = str(files("migrations"))
 _POSTGRESQL_LOCK = 0x4D41_4558
 
 
-def alembic_config() -> Config:
+def alembic_config() -> "Config":
+    from alembic.config import Config
+
     config = Config()
     config.set_main_option("script_location", MIGRATIONS.replace("%", "%%"))
     return config
@@ -25,11 +31,20 @@ def alembic_config() -> Config:
 
 def known_revisions() -> list[str]:
     """Newest first."""
+    from alembic.script import ScriptDirectory
+
     return [script.revision for script in ScriptDirectory.from_config(alembic_config()).walk_revisions()]
 
 
+def newest_revision() -> str:
+    """Read from the names of the migrations' files, each of which starts with its revision."""
+    return max(path.stem for path in Path(MIGRATIONS).glob("versions/*.py")).partition("_")[0]
+
+
 def stored_revision(connection: Connection) -> str | None:
-    return MigrationContext.configure(connection).get_current_revision()
+    if not inspect(connection).has_table("alembic_version"):
+        return None
+    return connection.scalar(text("SELECT version_num FROM alembic_version"))
 
 
 def require_exchange(connection: Connection) -> str:
@@ -43,7 +58,7 @@ def migrate(engine: Engine) -> None:
     """Apply pending migrations, all or none. A SQLite file is copied first."""
     with changing_schema(engine) as connection:
         stored = stored_revision(connection)
-        if stored == known_revisions()[0]:
+        if stored == newest_revision():
             return
         if stored is not None:
             check_known(stored, "The database")
@@ -53,6 +68,8 @@ def migrate(engine: Engine) -> None:
 
 
 def upgrade(connection: Connection, revision: str = "head") -> None:
+    from alembic import command
+
     config = alembic_config()
     config.attributes["connection"] = connection
     command.upgrade(config, revision)

@@ -17,6 +17,10 @@ def test_the_migrations_build_exactly_what_the_models_describe(app):
     assert compare_metadata(MigrationContext.configure(db.session.connection()), Base.metadata) == []
 
 
+def test_the_last_file_by_name_is_the_newest_migration():
+    assert migrating.newest_revision() == migrating.known_revisions()[0]
+
+
 @pytest.fixture
 def next_release(tmp_path, monkeypatch):
     """Adds a migration that rebuilds a table to which others refer, and then runs `then`."""
