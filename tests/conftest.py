@@ -1,5 +1,6 @@
 """Fixtures. A test gets a real, empty exchange: on SQLite, or on both databases if it is so marked."""
 
+import gc
 import os
 from pathlib import Path
 
@@ -51,6 +52,14 @@ def pytest_collection_modifyitems(items):
 def _starts_another_program(item):
     parameters = item.callspec.params if hasattr(item, "callspec") else {}
     return parameters.get("backend") == "postgresql" or not SYSTEM_FIXTURES.isdisjoint(item.fixturenames)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the tests and their imports live to the end, so no garbage collection need search them
+
+
+def pytest_sessionfinish():
+    gc.freeze()  # or a worker's last collections take so long that xdist interrupts it
 
 
 def pytest_generate_tests(metafunc):

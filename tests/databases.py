@@ -6,6 +6,8 @@ import tempfile
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from sqlalchemy import event
+
 from exchange.core.database import db
 
 
@@ -28,20 +30,25 @@ class Templates:
 
 
 class Resettable:
-    """An application whose database can be put back to how it was when this was made."""
+    """An application whose database can be put back to how it was when this was made, or saved."""
 
     def __init__(self, app, server=None):
         self.app, self._copy = app, server.copy if server else _copy_sqlite
         with app.app_context():
             self._engine = db.engine
         self._name = self._engine.url.database
+        if not server:
+            event.listen(self._engine, "connect", _skip_fsync)
+        self.save("start")
+
+    def save(self, label):
         self._engine.dispose()
-        self._copy(self._name, f"{self._name}_start")
+        self._copy(self._name, f"{self._name}_{label}")
 
     @contextmanager
-    def reset(self):
+    def reset(self, label="start"):
         self._engine.dispose()
-        self._copy(f"{self._name}_start", self._name)
+        self._copy(f"{self._name}_{label}", self._name)
         with self.app.app_context():
             yield self.app
 
@@ -52,6 +59,11 @@ def _file_lock(path):
     with closing(sqlite3.connect(path, timeout=600, isolation_level=None)) as connection:
         connection.execute("BEGIN EXCLUSIVE")
         yield
+
+
+def _skip_fsync(connection, _):
+    """Only a power cut could tell. The servers that the drills kill keep the product's own setting."""
+    connection.execute("PRAGMA synchronous=OFF")
 
 
 def _copy_sqlite(source, target):

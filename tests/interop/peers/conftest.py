@@ -1,5 +1,7 @@
 """Two exchanges in this process, whose messages pass only when a test lets them."""
 
+import copy
+
 import pytest
 from sqlalchemy import update
 
@@ -20,6 +22,12 @@ class Pair:
     def __init__(self, apps, scope):
         self.north, self.south = Side(apps[0], NORTH, scope), Side(apps[1], SOUTH, scope)
         self.sides, self.carried = (self.north, self.south), []
+
+    def copy(self):
+        other = copy.copy(self)
+        other.sides = other.north, other.south = tuple(map(copy.copy, self.sides))
+        other.carried = list(self.carried)
+        return other
 
     def post(self, url, body, headers, **_):
         side = next(one for one in self.sides if url.startswith(PORTS[one.code]))
@@ -97,35 +105,59 @@ class Pair:
         return had_work
 
 
+class Exchanges:
+    """The two applications. They are joined once under each scope, and later tests get a copy of that."""
+
+    def __init__(self, both):
+        self._both, self._joined = both, {}
+
+    def unpaired(self, scope, monkeypatch):
+        self._reset("start")
+        pair = Pair([one.app for one in self._both], scope)
+        monkeypatch.setattr(outgoing, "post", pair.post)
+        return pair
+
+    def joined(self, scope, monkeypatch):
+        if scope not in self._joined:
+            self._joined[scope] = self.unpaired(scope, monkeypatch).join()
+            for one in self._both:
+                one.save(scope)
+        self._reset(scope)
+        pair = self._joined[scope].copy()
+        monkeypatch.setattr(outgoing, "post", pair.post)
+        return pair
+
+    def _reset(self, label):
+        for one in self._both:
+            with one.reset(label):
+                pass
+
+
 @pytest.fixture(scope="session")
-def _pairs():
+def _by_backend():
     return {}
 
 
 @pytest.fixture
-def unpaired(backend, _pairs, new_exchange, monkeypatch):
+def _two_exchanges(backend, _by_backend, new_exchange):
+    if backend not in _by_backend:
+        _by_backend[backend] = Exchanges([new_exchange(backend, **LOOPBACK) for _ in PORTS])
+    return _by_backend[backend]
+
+
+@pytest.fixture
+def unpaired(_two_exchanges, monkeypatch):
     """Makes two exchanges that have yet to approve each other."""
-    if backend not in _pairs:
-        _pairs[backend] = [new_exchange(backend, **LOOPBACK) for _ in PORTS]
-
-    def make(scope=Scope.INTERSTATE):
-        for one in _pairs[backend]:
-            with one.reset():
-                pass
-        made = Pair([one.app for one in _pairs[backend]], scope)
-        monkeypatch.setattr(outgoing, "post", made.post)
-        return made
-
-    return make
+    return lambda scope=Scope.INTERSTATE: _two_exchanges.unpaired(scope, monkeypatch)
 
 
 @pytest.fixture
-def states(unpaired):
+def states(_two_exchanges, monkeypatch):
     """A pair under an interstate compact, in which the southern county shares its two engines."""
-    return unpaired().join()
+    return _two_exchanges.joined(Scope.INTERSTATE, monkeypatch)
 
 
 @pytest.fixture
-def pair(unpaired):
+def pair(_two_exchanges, monkeypatch):
     """The same under a local agreement, which needs no signatures."""
-    return unpaired(Scope.LOCAL).join()
+    return _two_exchanges.joined(Scope.LOCAL, monkeypatch)
