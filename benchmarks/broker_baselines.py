@@ -12,7 +12,7 @@ from exchange.folders.planning import situations_of
 from exchange.folders.reading import read_folder
 from exchange.inventory.travel import Rules
 from exchange.orders.broker.fleet import Array
-from exchange.orders.broker.pairing import Pairing
+from exchange.orders.broker.program_builder import ProgramBuilder
 from exchange.orders.broker.screening import Screener
 from exchange.orders.broker.solving.greedy import complete
 from exchange.orders.broker.solving.program import Program
@@ -53,7 +53,7 @@ def integer_program(program: Program) -> Array:
 
 def main(method: str, folder: str) -> None:
     situation = situations_of(read_folder(Path(folder), built_in()), built_in(), AT, Rules())[0]
-    program = Pairing(Screener(situation), situation.needs).program
+    program = ProgramBuilder(Screener(situation), situation.needs).program
     sent = {"nearest_first": nearest_first, "integer_program": integer_program}[method](program)
     by_line = list(zip(situation.needs, program.filled(sent), strict=True))
     filled = {one: int(sum(count for need, count in by_line if need.priority is one)) for one in Priority}

@@ -16,8 +16,8 @@ from exchange.app import create_app, prepare_database
 from exchange.core import clock
 from exchange.core.database import Record, db
 from exchange.core.settings import Settings
-from exchange.incidents.places.models import PlaceKind
-from exchange.incidents.places.places import add_place
+from exchange.incidents.models import PlaceKind
+from exchange.incidents.places import add_place
 from exchange.missions.models import Mission, MissionState
 from exchange.missions.rosters.models import EntryKind, RosterEntry
 from exchange.missions.t_card_board.models import Card, Duty

@@ -13,7 +13,14 @@ from exchange.inventory.importing.listing.listed import Listed
 from exchange.inventory.travel import Rules
 from exchange.inventory.vocabulary import QualificationStage, Sharing, Status
 from exchange.inventory.windows import end_of
-from exchange.orders.broker.records import Cover, Need, Situation, Unit, everyone_in, reserves_of
+from exchange.orders.broker.records import (
+    Coverage,
+    Need,
+    Situation,
+    Unit,
+    everyone_in,
+    keep_backs_of,
+)
 from exchange.sheets.records import Row
 from exchange.typing.capabilities import CAPABILITIES
 from exchange.typing.catalogue import Catalogue, ResourceKind, Typed
@@ -37,7 +44,7 @@ def situations_of(folder: Folder, catalogue: Catalogue, at: datetime, rules: Rul
         units=units,
         needs=[],
         agreements=[_cover(row, folder) for row in folder.agreements if _in_force(row, at.date())],
-        reserves=reserves_of(units, levels),
+        keep_backs=keep_backs_of(units, levels),
         substitutions=catalogue.substitutions,
         rules=rules,
     )
@@ -124,13 +131,13 @@ def _needs(
         yield incident["code"] if incident["exercise"] else None, need
 
 
-def _cover(agreement: Row, folder: Folder) -> Cover:
+def _cover(agreement: Row, folder: Folder) -> Coverage:
     covered = set(agreement["members"])
     for row in folder.organizations:
         if row["parent"] in covered:
             covered.add(row["code"])
     name = agreement["name"] or agreement["code"]
-    return Cover(
+    return Coverage(
         agreement["code"], name, agreement["scope"], agreement["needs_declaration"], frozenset(covered)
     )
 

@@ -3,32 +3,15 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from sqlalchemy import ForeignKey, func, select
-from sqlalchemy.orm import Mapped, mapped_column, relationship
+from sqlalchemy import func, select
 
 from exchange.core import events
 from exchange.core.access import Actor, fetch
-from exchange.core.database import Record, add, db, lock
+from exchange.core.database import add, db, lock
 from exchange.core.errors import Conflict, Invalid
 from exchange.core.roles import Permission
-from exchange.directory.models import Organization
 from exchange.directory.organizations import ids_below
-from exchange.incidents.models import Incident
-
-
-class Ranking(Record):
-    """One decision on one incident's rank. Never changed: the latest stands."""
-
-    __tablename__ = "rankings"
-    noun = "ranking"
-
-    incident_id: Mapped[int] = mapped_column(ForeignKey("incidents.id"), index=True)
-    rank: Mapped[int | None]
-    reason: Mapped[str]
-    ranked_by: Mapped[str]
-    organization_id: Mapped[int | None] = mapped_column(ForeignKey("organizations.id"))
-
-    organization: Mapped[Organization | None] = relationship(lazy="joined")
+from exchange.incidents.models import Incident, Ranking
 
 
 class RankChange(NamedTuple):
@@ -39,11 +22,11 @@ class RankChange(NamedTuple):
 
 def rank_incidents(actor: Actor, *, ranks: Sequence[Mapping[str, Any]]) -> list[Ranking]:
     """Each has an `incident_id`, a `rank` (1 is first, None clears it) and a `reason`. Equal ranks tie."""
-    changes = sorted(changes_in(ranks, actor), key=lambda change: change.incident.id)
+    changes = sorted(validated_changes(ranks, actor), key=lambda change: change.incident.id)
     return [set_rank(*change, actor) for change in changes]
 
 
-def changes_in(ranks: Sequence[Mapping[str, Any]], actor: Actor) -> list[RankChange]:
+def validated_changes(ranks: Sequence[Mapping[str, Any]], actor: Actor) -> list[RankChange]:
     """Those of these ranks that would change anything, having checked that the actor may set them."""
     changes, seen = [], set()
     for index, one in enumerate(ranks):

@@ -20,7 +20,7 @@ from exchange.interop.incoming import drafts
 from exchange.interop.incoming.receiving import receive
 from exchange.interop.models import MessageState, ReceivedMessage
 from exchange.interop.schemas import MessageCompletion, MessageUpload
-from exchange.orders.pages import order_url
+from exchange.orders.urls import order_url
 from exchange.typing.definitions import current_catalogue
 from exchange.typing.schemas import capability_rows
 from exchange.ui.feature import Queue, Task

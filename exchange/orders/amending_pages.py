@@ -8,10 +8,11 @@ from exchange.core.api import ReasonInput
 from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
 from exchange.directory.models import Organization
-from exchange.orders import lines, needs, orders
+from exchange.orders import line_details, lines, orders
 from exchange.orders.models import Line, Order
-from exchange.orders.pages import blank_line, order_url
+from exchange.orders.pages import blank_line
 from exchange.orders.schemas import LineEdit, LineInput, OrderEdit
+from exchange.orders.urls import order_url
 from exchange.typing.definitions import current_catalogue
 from exchange.typing.schemas import capability_rows
 from exchange.ui.controls import Picked
@@ -99,7 +100,7 @@ def _around(order: Order) -> dict[str, Any]:
 def _as_typed(line: Line) -> dict[str, Any]:
     """A line's details for its form, with the suggested definition that the address names, if any."""
     chosen = current_catalogue().entries.get(request.args.get("definition", "")) or line.definition
-    return needs.details_of(line) | {
+    return line_details.details_of(line) | {
         "definition": chosen and Picked(chosen.code, chosen.name),
         "minimums": capability_rows(line.minimums),
         "preferred_source_ids": [

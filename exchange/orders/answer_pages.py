@@ -14,10 +14,9 @@ from exchange.inventory.availability import free_units, unavailable
 from exchange.inventory.models import READINESS, Resource
 from exchange.orders import answers, at_home, fit, offers
 from exchange.orders.models import Line, Offer, Order
-from exchange.orders.offer_pages import offer_url
-from exchange.orders.pages import order_url
-from exchange.orders.routing.calls import could_answer
+from exchange.orders.routing.calls import matching_resources
 from exchange.orders.schemas import AnswerInput, AnswersInput, OfferInput, PhoneAnswerInput
+from exchange.orders.urls import offer_url, order_url
 from exchange.typing.capabilities import CAPABILITIES
 from exchange.ui.forms import Form, form_page
 from exchange.ui.pages import FORM_METHODS, Page, done, page_blueprint
@@ -89,7 +88,7 @@ def answer_together(order_id: int) -> Page:
         order=order,
         requests=requests,
         chosen=chosen,
-        pools=at_home.as_seen_by(actor(), requests),
+        pools=at_home.pools_for_owner(actor(), requests),
     )
 
 
@@ -120,7 +119,7 @@ def _fitting(line: Line) -> list[tuple[Resource, int]]:
     """The viewer's own resources that are what the line asks for, each with how many it could offer."""
     if line.typed is None or not line.takes_offers:
         return []
-    own = visible(Resource, actor()).where(Resource.owner_id == actor().own_id, could_answer(line))
+    own = visible(Resource, actor()).where(Resource.owner_id == actor().own_id, matching_resources(line))
     if line.requester_id != actor().own_id:
         own = own.where(Resource.mutual_aid, Resource.shared_with(line.requester_id))
     found = db.session.scalars(own.options(*READINESS).order_by(Resource.name).limit(MOST_LOOKED_AT)).all()

@@ -92,9 +92,9 @@ def record_phone_answer(
     request.answered_by = answered_by
     if not offered:
         return offers.end(request, OFFER_DECLINED, actor, f"By phone, from {answered_by}. {note}".strip())
-    orders.lock_open(request.line, quantity or request.quantity)
+    orders.lock_open_line(request.line, quantity or request.quantity)
     request.quantity, request.difference = quantity or request.quantity, note
-    return offers.put_forward(request, actor, arrives_at=arrives_at)
+    return offers.hold_and_offer(request, actor, arrives_at=arrives_at)
 
 
 def _lock_resources(requests: Sequence[Offer]) -> None:

@@ -30,7 +30,7 @@ from exchange.orders.schemas import (
     OrderSchema,
     OrderSearch,
 )
-from exchange.orders.suggestions import definitions_for
+from exchange.orders.suggestions import suggest_definitions
 from exchange.typing.schemas import DefinitionSchema
 
 api = ApiBlueprint("orders", __name__, "Orders")
@@ -148,4 +148,4 @@ def cancel_line(line_id: int, body: dict[str, Any]) -> Line:
 @api.response(200, list_of(DefinitionSchema))
 def list_suggestions(line_id: int, query: dict[str, Any]) -> dict[str, Any]:
     """List the definitions that a line's words may mean, likeliest first."""
-    return page_of_list(definitions_for(find(Line, line_id).capability), query)
+    return page_of_list(suggest_definitions(find(Line, line_id).capability), query)

@@ -13,11 +13,11 @@ from exchange.core.database import db
 from exchange.inventory import holds
 from exchange.inventory.models import KeepBack
 from exchange.inventory.trips import trip_of
-from exchange.orders.models import STANDING, Offer, OfferState
+from exchange.orders.models import PENDING_STATES, Offer, OfferState
 from exchange.typing.models import Definition
 
 
-class Pool(NamedTuple):
+class HomePool(NamedTuple):
     """An owner's units of one definition, at their fewest while the loan lasts."""
 
     name: str
@@ -30,12 +30,14 @@ class Pool(NamedTuple):
         return self.after < self.keep_back
 
 
-def as_seen_by(actor: Actor, loans: Sequence[Offer]) -> list[Pool]:
+def pools_for_owner(actor: Actor, loans: Sequence[Offer]) -> list[HomePool]:
     """Only an owner sees its own pools, and only while the loans are still to be agreed."""
-    return after_lending([one for one in loans if one.provider_id == actor.own_id and one.state in STANDING])
+    return after_lending(
+        [one for one in loans if one.provider_id == actor.own_id and one.state in PENDING_STATES]
+    )
 
 
-def after_lending(loans: Sequence[Offer]) -> list[Pool]:
+def after_lending(loans: Sequence[Offer]) -> list[HomePool]:
     """One owner's pools if all these requests and offers went ahead, the members of teams included."""
     loans = [offer for offer in loans if offer.provider_id != offer.requester_id]
     if not loans:
@@ -48,7 +50,9 @@ def after_lending(loans: Sequence[Offer]) -> list[Pool]:
     pools = []
     for definition, count in _leaving(loans).items():
         before = holds.at_home(owner_id, definition.id, start, end) + held[definition]
-        pools.append(Pool(definition.name, before, max(0, before - count), keep_back.get(definition.id, 0)))
+        pools.append(
+            HomePool(definition.name, before, max(0, before - count), keep_back.get(definition.id, 0))
+        )
     return pools
 
 

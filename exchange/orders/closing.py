@@ -10,7 +10,7 @@ from exchange.incidents.models import Incident
 from exchange.orders import offers
 from exchange.orders.events import ORDER_CANCELLED, ORDER_CLOSED
 from exchange.orders.models import Order, OrderState
-from exchange.orders.orders import LIVE, ORDER_LIFECYCLE, lock_order
+from exchange.orders.orders import ACTIVE_STATES, ORDER_LIFECYCLE, lock_order
 
 
 def close_order(order: Order, actor: Actor) -> Order:
@@ -32,7 +32,7 @@ def end_orders_of_incident(incident: Incident, actor: Actor, _: events.Event) ->
     unfinished = select(Order).filter_by(incident_id=incident.id).order_by(Order.id)
     for order in db.session.scalars(unfinished).all():
         lock_order(order)
-        if order.state in (OrderState.DRAFT, *LIVE):
+        if order.state in (OrderState.DRAFT, *ACTIVE_STATES):
             move = ORDER_CANCELLED if order.state is OrderState.DRAFT else ORDER_CLOSED
             _end(order, move, actor, "The incident was closed.")
 
@@ -40,7 +40,7 @@ def end_orders_of_incident(incident: Incident, actor: Actor, _: events.Event) ->
 def _end(order: Order, move: EventKind[Order], actor: Actor, note: str) -> Order:
     def retract_offers() -> None:
         for line in order.lines:
-            offers.retract_standing(line, actor, f"The order is {order.state}.")
+            offers.retract_pending(line, actor, f"The order is {order.state}.")
 
     ORDER_LIFECYCLE.follow(order, move, actor, note=note, own_effects=retract_offers)
     return order

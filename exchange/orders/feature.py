@@ -8,8 +8,8 @@ from exchange.orders import amending_pages, answer_pages, api, offer_api, offer_
 from exchange.orders.emac import api as emac_api
 from exchange.orders.emac import pages as emac_pages
 from exchange.orders.routing import api as routing_api
+from exchange.orders.routing import expiry
 from exchange.orders.routing import pages as routing_pages
-from exchange.orders.routing import passing_on
 from exchange.ui.feature import Feature, Link, Panel
 
 FEATURE = Feature(
@@ -44,5 +44,5 @@ FEATURE = Feature(
         Panel("line.actions", "routing/line_actions.html", routing_pages.line_actions),
         Panel("offer", "emac/of_offer.html", emac_pages.of_offer),
     ],
-    jobs=[JobSpec("offers.expire", passing_on.expire_offers, every=timedelta(minutes=1), slow=True)],
+    jobs=[JobSpec("offers.expire", expiry.expire_offers, every=timedelta(minutes=1), slow=True)],
 )

@@ -61,8 +61,13 @@ def require_difference(resource: Resource, line: Line, difference: str) -> None:
 def deviations(offer: Offer) -> list[str]:
     """Every way in which an offer departs from its line, as sentences for the requester."""
     resource, line = offer.resource, offer.line
-    on_the_way = _on_the_way(resource, line, offer.arrives_at, offer.miles or 0)
-    return [*_in_kind(resource, line), *_in_number(offer), *on_the_way, *_beyond_limits(resource, line)]
+    on_the_way = _deviations_in_travel(resource, line, offer.arrives_at, offer.miles or 0)
+    return [
+        *_deviations_in_kind(resource, line),
+        *_deviations_in_quantity(offer),
+        *on_the_way,
+        *_deviations_from_limits(resource, line),
+    ]
 
 
 def foreseen_deviations(request: Offer) -> list[str]:
@@ -70,9 +75,11 @@ def foreseen_deviations(request: Offer) -> list[str]:
     resource, line = request.resource, request.line
     trip = trip_of(resource, line.order.incident.point)
     on_the_way = (
-        _on_the_way(resource, line, clock.now() + timedelta(hours=trip.hours), trip.miles) if trip else []
+        _deviations_in_travel(resource, line, clock.now() + timedelta(hours=trip.hours), trip.miles)
+        if trip
+        else []
     )
-    return [*_in_kind(resource, line), *on_the_way, *_beyond_limits(resource, line)]
+    return [*_deviations_in_kind(resource, line), *on_the_way, *_deviations_from_limits(resource, line)]
 
 
 def _check_ready(resource: Resource) -> None:
@@ -89,7 +96,7 @@ def _serves_as(resource: Resource, line: Line) -> list[Typed]:
     return [typed for typed in (line.typed, *stand_ins) if typed in resource.positions]
 
 
-def _in_kind(resource: Resource, line: Line) -> Iterator[str]:
+def _deviations_in_kind(resource: Resource, line: Line) -> Iterator[str]:
     serves_as = _serves_as(resource, line)
     if line.typed and line.typed not in serves_as:
         yield f"{'A substitute' if serves_as else 'Not what was ordered'}: it is {resource.title}."
@@ -105,7 +112,9 @@ def _in_kind(resource: Resource, line: Line) -> Iterator[str]:
             yield f"A member's credential lapses at {show_time(lapses, zone)}, before the work ends."
 
 
-def _on_the_way(resource: Resource, line: Line, arrives_at: datetime | None, miles: float) -> Iterator[str]:
+def _deviations_in_travel(
+    resource: Resource, line: Line, arrives_at: datetime | None, miles: float
+) -> Iterator[str]:
     if arrives_at and arrives_at - line.needed_by >= timedelta(minutes=1):
         yield f"It arrives {show_span(arrives_at - line.needed_by)} after it is needed."
     if resource.max_miles is not None and miles > resource.max_miles:
@@ -113,7 +122,7 @@ def _on_the_way(resource: Resource, line: Line, arrives_at: datetime | None, mil
         yield f"It is {show_distance(miles)} away, and its owner's limit is {limit}."
 
 
-def _in_number(offer: Offer) -> Iterator[str]:
+def _deviations_in_quantity(offer: Offer) -> Iterator[str]:
     line = offer.line
     if offer.asked_quantity and offer.quantity < offer.asked_quantity:
         yield f"It is {offer.quantity:,} of the {offer.asked_quantity:,} that were asked for."
@@ -121,7 +130,7 @@ def _in_number(offer: Offer) -> Iterator[str]:
         yield f"Alone, it is short of the {line.minimum:,} that would help."
 
 
-def _beyond_limits(resource: Resource, line: Line) -> Iterator[str]:
+def _deviations_from_limits(resource: Resource, line: Line) -> Iterator[str]:
     state_code = line.order.incident.state_code
     if resource.states and state_code not in resource.states:
         yield f"Its owner does not normally send it to {STATES[state_code].name}."

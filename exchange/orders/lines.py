@@ -10,7 +10,7 @@ from exchange.core.lifecycle import Lifecycle, Move
 from exchange.core.roles import Permission
 from exchange.core.times import show_time
 from exchange.core.words import label_for, listed
-from exchange.orders import closing, needs, notices, offers, orders
+from exchange.orders import closing, line_details, notices, offers, orders
 from exchange.orders.events import LINE_CANCELLED
 from exchange.orders.models import Line, Order, OrderState
 from exchange.orders.models import LineState as State
@@ -28,16 +28,16 @@ LINE_LIFECYCLE = Lifecycle[Line](
 )
 
 # An owner agreed to lend for these, so a change to one puts the question to it again.
-_CONSENTED_TO = {"definition", "type", "minimums", "substitutes", "needed_by", "until"}
-_SPOKEN = {"minimums": "capability minimums", "preferred_source_ids": "preferred sources"}
+_NEEDING_CONSENT = {"definition", "type", "minimums", "substitutes", "needed_by", "until"}
+_FIELD_LABELS = {"minimums": "capability minimums", "preferred_source_ids": "preferred sources"}
 
 
 def add_line(order: Order, actor: Actor, **details: Any) -> Line:
     orders.begin_amending(order, actor)
     _require_authorizer(order, actor)
-    line = needs.new_line(order, actor, **details)
+    line = line_details.new_line(order, actor, **details)
     events.record(line, "add", actor, f"Added {line}: {line.quantity:,} × {line.title}", also=[order])
-    orders.recount(order, actor)
+    orders.update_filled_state(order, actor)
     return line
 
 
@@ -46,7 +46,7 @@ def amend_line(line: Line, actor: Actor, *, version: int | None = None, **detail
     orders.begin_amending(line.order, actor, version)
     if line.state is State.CANCELLED:
         raise Conflict(f"Request {line.number} is cancelled. Add a new line instead.")
-    wanted = needs.checked(line.order, actor, **needs.details_of(line) | details)
+    wanted = line_details.validated_columns(line.order, actor, **line_details.details_of(line) | details)
     changes = {name: new for name, new in wanted.items() if _differs(getattr(line, name), new)}
     if not changes:
         return line
@@ -55,10 +55,10 @@ def amend_line(line: Line, actor: Actor, *, version: int | None = None, **detail
     for name, value in changes.items():
         setattr(line, name, value)
     events.record(line, "amend", actor, f"Amended {line}", note=note, also=[line.order])
-    offers.shed_surplus(line, actor)
-    if changes.keys() & _CONSENTED_TO:
-        offers.ask_afresh(line, actor)
-    orders.recount(line.order, actor)
+    offers.withdraw_surplus(line, actor)
+    if changes.keys() & _NEEDING_CONSENT:
+        offers.ask_again(line, actor)
+    orders.update_filled_state(line.order, actor)
     return line
 
 
@@ -70,14 +70,14 @@ def cancel_line(line: Line, actor: Actor, *, reason: str) -> Line:
     _stop_asking(line, actor, reason)
     if order.opened_at and all(one.state is State.CANCELLED for one in order.lines):
         closing.cancel_order(order, actor, reason=reason)
-    orders.recount(order, actor)
+    orders.update_filled_state(order, actor)
     return line
 
 
 def mark_unable_to_fill(line: Line, actor: Actor, *, reason: str) -> Line:
     """A coordinator stops looking for the rest. What is committed carries on."""
     actor.require(Permission.ROUTE, line.requester_id)
-    orders.lock_open(line)
+    orders.lock_open_line(line)
     if line.offered:
         raise Conflict(f"Offers wait on {line}. They must be accepted or declined first.")
     LINE_LIFECYCLE.move(line, "give_up", actor, note=reason)
@@ -95,7 +95,7 @@ def try_again(line: Line, actor: Actor) -> Line:
 
 def _stop_asking(line: Line, actor: Actor, reason: str) -> None:
     line.reason, line.broadcast_at = reason, None
-    offers.retract_standing(line, actor, reason)
+    offers.retract_pending(line, actor, reason)
 
 
 def _require_authorizer(order: Order, actor: Actor) -> None:
@@ -107,7 +107,7 @@ def _require_authorizer(order: Order, actor: Actor) -> None:
 
 def _check_changes(line: Line, changes: dict[str, Any], actor: Actor) -> None:
     for name in changes.keys() & {"needed_by", "until"}:
-        needs.check_not_past(changes[name], name, actor)
+        line_details.check_not_past(changes[name], name, actor)
     quantity, until = changes.get("quantity", line.quantity), changes.get("until", line.until)
     if quantity < line.committed:
         message = f"{line.committed:,} are already committed. Cancel or release some before asking for fewer."
@@ -132,6 +132,6 @@ def _describe(line: Line, changes: dict[str, Any]) -> str:
     sentences = [
         f"{label_for(one)}: {shown(getattr(line, one))} to {shown(changes[one])}." for one in spelled
     ]
-    if rest := [_SPOKEN.get(name, label_for(name).lower()) for name in changes if name not in spelled]:
+    if rest := [_FIELD_LABELS.get(name, label_for(name).lower()) for name in changes if name not in spelled]:
         sentences.append(f"Changed the {listed(rest)}.")
     return " ".join(sentences)

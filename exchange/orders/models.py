@@ -60,8 +60,8 @@ class FillState(StrEnum):
     CANCELLED = "cancelled"
 
 
-STANDING = (OfferState.REQUESTED, OfferState.OFFERED)
-NOTABLE_SLIP = timedelta(minutes=10)
+PENDING_STATES = (OfferState.REQUESTED, OfferState.OFFERED)
+NOTABLE_DELAY = timedelta(minutes=10)
 
 
 class Order(Versioned, Numbered, Guarded):
@@ -306,7 +306,7 @@ class Offer(Numbered, Guarded):
     def cautions(self) -> list[str]:
         """Its deviations, and any lateness that waiting for acceptance has added since."""
         expected, promised = self.expected_at, self.arrives_at
-        if expected and promised and expected - max(promised, self.line.needed_by) > NOTABLE_SLIP:
+        if expected and promised and expected - max(promised, self.line.needed_by) > NOTABLE_DELAY:
             late = show_span(expected - self.line.needed_by)
             return [*self.deviations, f"Having waited for acceptance, it arrives {late} after it is needed."]
         return self.deviations

@@ -15,11 +15,11 @@ from exchange.orders.vocabulary import Priority
 _SAME_BATCH = timedelta(minutes=5)
 
 
-def marked(order: Order, title: str) -> str:
+def mark_if_exercise(order: Order, title: str) -> str:
     return f"Exercise: {title}" if order.incident.exercise else title
 
 
-def need_in_words(line: Line) -> str:
+def describe_need(line: Line) -> str:
     incident = line.order.incident
     by, until = (show_time(moment, incident.timezone) for moment in (line.needed_by, line.until))
     return f"{line.gap:,} × {line.title} for {incident}, from {by} until {until}. Priority: {line.priority}."
@@ -29,14 +29,20 @@ def notify_requester(line: Line, permission: Permission, title: str, body: str =
     order, urgent = line.order, line.priority is Priority.URGENT
     path = f"/orders/{order.id}"
     notify(
-        order.requester_id, permission, marked(order, title), about=order, path=path, body=body, urgent=urgent
+        order.requester_id,
+        permission,
+        mark_if_exercise(order, title),
+        about=order,
+        path=path,
+        body=body,
+        urgent=urgent,
     )
 
 
 def order_awaits_approval(order: Order) -> None:
     pressing = min(order.lines, key=lambda line: list(Priority).index(line.priority))
     title = f"Approve {order} for {order.incident}"
-    notify_requester(pressing, Permission.SIGN, title, need_in_words(pressing))
+    notify_requester(pressing, Permission.SIGN, title, describe_need(pressing))
 
 
 def order_approved(order: Order, actor: Actor) -> None:
@@ -64,12 +70,12 @@ def offer_requested(offer: Offer) -> None:
     earlier = (one for line in order.lines for one in line.offers if one.id < offer.id)
     if not any(_is_same_batch(one, offer) for one in earlier):
         title = f"{offer.requester} asks for {offer.resource}"
-        _notify_provider(offer, title, need_in_words(offer.line), urgent=True)
+        _notify_provider(offer, title, describe_need(offer.line), urgent=True)
 
 
 def offer_made(offer: Offer, actor: Actor, note: str) -> None:
     if offer.previous is None:
-        body = " ".join([need_in_words(offer.line), *offer.deviations, offer.difference]).strip()
+        body = " ".join([describe_need(offer.line), *offer.deviations, offer.difference]).strip()
         _notify(offer, offer.requester_id, Permission.SIGN, f"{offer.provider} offers {offer.resource}", body)
     _confirm_phone_answer(offer, actor, note)
 
@@ -111,5 +117,5 @@ def _notify(
     offer: Offer, side_id: int, permission: Permission, title: str, body: str, urgent: bool | None = None
 ) -> None:
     urgent = offer.line.priority is Priority.URGENT if urgent is None else urgent
-    title = marked(offer.line.order, title)
+    title = mark_if_exercise(offer.line.order, title)
     notify(side_id, permission, title, about=offer, path=f"/offers/{offer.id}", body=body, urgent=urgent)

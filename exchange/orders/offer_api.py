@@ -76,7 +76,7 @@ def withdraw(offer_id: int, body: dict[str, Any]) -> Offer:
 @api.response(200, list_of(schemas.HomePoolSchema))
 def list_left_at_home(offer_id: int, query: dict[str, Any]) -> dict[str, Any]:
     """What lending this would leave at home. Only its owner sees anything."""
-    return page_of_list(at_home.as_seen_by(actor(), [find(Offer, offer_id)]), query)
+    return page_of_list(at_home.pools_for_owner(actor(), [find(Offer, offer_id)]), query)
 
 
 @api.post("/offers/<int:offer_id>/answer")

@@ -12,7 +12,7 @@ from exchange.inventory import holds
 from exchange.inventory.travel import Trip, trip_between
 from exchange.inventory.trips import current_rules, trip_of
 from exchange.inventory.windows import Taken, most_taken
-from exchange.orders import at_home, needs
+from exchange.orders import at_home, line_details
 from exchange.orders.models import Line, Offer, OfferState, Order
 
 _HOUR = timedelta(hours=1)
@@ -72,7 +72,7 @@ def _trip(offer: Offer, actor: Actor, arrives_at: datetime | None) -> Trip:
     place = offer.line.order.incident.point
     trip = trip_of(offer.resource, place)
     if arrives_at:
-        needs.check_not_past(arrives_at, "arrives_at", actor)
+        line_details.check_not_past(arrives_at, "arrives_at", actor)
         if arrives_at >= offer.line.until:
             raise Invalid("That is after the work ends.", field="arrives_at")
         trip = trip or trip_of(offer.resource, place, road_hours=max(0, (arrives_at - clock.now()) / _HOUR))

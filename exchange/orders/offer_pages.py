@@ -18,18 +18,14 @@ from exchange.core.words import count_of
 from exchange.inventory.models import Resource
 from exchange.orders import answers, at_home, fit, offers
 from exchange.orders.models import Line, Offer, OfferState
-from exchange.orders.pages import order_url
 from exchange.orders.schemas import OfferIds
+from exchange.orders.urls import offer_url, order_url
 from exchange.typing.capabilities import CAPABILITIES
 from exchange.ui.forms import Form, form_page
 from exchange.ui.pages import FORM_METHODS, Page, done, page_blueprint
 from exchange.ui.tables import Column, Filter, Table, table_page
 
 pages = page_blueprint("offers", __name__)
-
-
-def offer_url(offer: Offer) -> str:
-    return url_for("offers.show_offer", offer_id=offer.id)
 
 
 def with_context(rows: Select[Offer]) -> Select[Offer]:
@@ -63,7 +59,7 @@ def show_offer(offer_id: int) -> Page:
         "orders/offer.html",
         offer=offer,
         moves=moves,
-        pools=at_home.as_seen_by(actor(), [offer]),
+        pools=at_home.pools_for_owner(actor(), [offer]),
         waiting=db.session.scalars(answers.unanswered(offer.line.order, actor())).all()
         if "offer" in moves
         else [],

@@ -25,7 +25,7 @@ from exchange.orders.events import (
     OFFER_WITHDRAWN,
     REQUEST_TRIMMED,
 )
-from exchange.orders.models import STANDING, Line, Offer
+from exchange.orders.models import PENDING_STATES, Line, Offer
 from exchange.orders.models import OfferState as State
 from exchange.orders.vocabulary import Tier
 
@@ -37,8 +37,8 @@ OFFER_LIFECYCLE = Lifecycle[Offer](
     Move("decline", [State.REQUESTED], State.DECLINED, Permission.OFFER, _PROVIDER, "Decline", "Declined"),
     Move("turn_down", [State.OFFERED], State.DECLINED, Permission.ORDER, _REQUESTER, "Decline", "Declined"),
     Move("withdraw", [State.OFFERED], State.WITHDRAWN, Permission.OFFER, _PROVIDER, "Withdraw", "Withdrew"),
-    Move("retract", STANDING, State.WITHDRAWN, Permission.ORDER, _REQUESTER, "Withdraw", "Withdrew"),
-    Move("expire", STANDING, State.EXPIRED, Permission.ORDER, [], "Expire", "Expired"),
+    Move("retract", PENDING_STATES, State.WITHDRAWN, Permission.ORDER, _REQUESTER, "Withdraw", "Withdrew"),
+    Move("expire", PENDING_STATES, State.EXPIRED, Permission.ORDER, [], "Expire", "Expired"),
     Move("recall", [State.ACCEPTED], State.WITHDRAWN, Permission.OFFER, [], "Recall", "Recalled"),
     Move("reinstate", [State.WITHDRAWN], State.ACCEPTED, Permission.OFFER, [], "Reinstate", "Reinstated"),
     Move("undo", [State.ACCEPTED], State.WITHDRAWN, Permission.ORDER, [], "Undo", "Called off"),
@@ -51,8 +51,8 @@ def ask(actor: Actor, *, line_id: int, resource_id: int, quantity: int = 1, agai
     line = fetch(Line, line_id, actor, field="line_id")
     actor.require(Permission.ORDER, line.requester_id)
     resource = fetch(Resource, resource_id, actor, field="resource_id")
-    orders.lock_open(line, quantity)
-    if standing := _latest(line, resource, *STANDING):
+    orders.lock_open_line(line, quantity)
+    if standing := _latest(line, resource, *PENDING_STATES):
         raise Conflict(f"{resource} is already {standing.state} for this line.", field="resource_id")
     if not again and (declined := _latest(line, resource, State.DECLINED)):
         raise Conflict(f"{resource} was declined for this line: {declined.reason}", field="again")
@@ -76,15 +76,15 @@ def make_offer(
     orders.lock_order(line.order)
     asked = _latest(line, resource, State.REQUESTED)
     quantity = quantity or (asked.quantity if asked else 1)
-    orders.lock_open(line, quantity)
+    orders.lock_open_line(line, quantity)
     if not asked:
         fit.require_difference(resource, line, difference)
     offer = asked or new_offer(line, resource, quantity)
     offer.quantity, offer.difference = quantity, difference
-    return put_forward(offer, actor, arrives_at=arrives_at, keep_back_override=keep_back_override)
+    return hold_and_offer(offer, actor, arrives_at=arrives_at, keep_back_override=keep_back_override)
 
 
-def put_forward(
+def hold_and_offer(
     offer: Offer, actor: Actor, *, arrives_at: datetime | None = None, keep_back_override: str = ""
 ) -> Offer:
     """Hold what an owner has consented to lend, and put it to the requester. The order is locked."""
@@ -107,13 +107,13 @@ def accept(offer: Offer, actor: Actor) -> Offer:
     """Bind both sides to an offer. The workflow's step for `OFFER_ACCEPTED` then creates its mission."""
     orders.lock_order(offer.line.order)
     OFFER_LIFECYCLE.check(offer, OFFER_ACCEPTED, actor)
-    orders.lock_open(offer.line, offer.quantity)
+    orders.lock_open_line(offer.line, offer.quantity)
     if offer.expires_at and offer.expires_at <= clock.now():
         lapsed = show_time(offer.expires_at, offer.line.order.incident.timezone)
         raise Conflict(f"The offer of {offer.resource} expired at {lapsed}. Ask its owner again.")
     fit.check_still_lendable(offer)
     offer.deviations, offer.arrives_at = offer.cautions, offer.expected_at
-    return bind(offer, actor)
+    return record_acceptance(offer, actor)
 
 
 def accept_all(actor: Actor, *, offer_ids: Sequence[int]) -> list[Offer]:
@@ -128,20 +128,20 @@ def accept_all(actor: Actor, *, offer_ids: Sequence[int]) -> list[Offer]:
     return [accept(offer, actor) for offer in chosen]
 
 
-def bind(offer: Offer, actor: Actor) -> Offer:
+def record_acceptance(offer: Offer, actor: Actor) -> Offer:
     """Commit an offer to which both sides have consented. The order is locked."""
     offer_holds.confirm(offer)
     OFFER_LIFECYCLE.follow(offer, OFFER_ACCEPTED, actor)
     notices.offer_accepted(offer)
-    shed_surplus(offer.line, actor)
-    orders.recount(offer.line.order, actor)
+    withdraw_surplus(offer.line, actor)
+    orders.update_filled_state(offer.line.order, actor)
     return offer
 
 
 def decline(offer: Offer, actor: Actor, *, reason: str) -> Offer:
     """The owner refuses a request, or the requester an offer."""
     orders.lock_order(offer.line.order)
-    move = _own_move(offer, actor, OFFER_DECLINED, OFFER_TURNED_DOWN)
+    move = _move_for_side(offer, actor, OFFER_DECLINED, OFFER_TURNED_DOWN)
     OFFER_LIFECYCLE.check(offer, move, actor)
     return end(offer, move, actor, reason)
 
@@ -149,7 +149,7 @@ def decline(offer: Offer, actor: Actor, *, reason: str) -> Offer:
 def withdraw(offer: Offer, actor: Actor, *, reason: str) -> Offer:
     """The owner takes back an offer, or the requester a request."""
     orders.lock_order(offer.line.order)
-    move = _own_move(offer, actor, OFFER_WITHDRAWN, OFFER_RETRACTED)
+    move = _move_for_side(offer, actor, OFFER_WITHDRAWN, OFFER_RETRACTED)
     OFFER_LIFECYCLE.check(offer, move, actor)
     return end(offer, move, actor, reason)
 
@@ -160,7 +160,7 @@ def end(offer: Offer, move: EventKind[Offer], actor: Actor, reason: str) -> Offe
     offer.reason, offer.passed_over = reason, by_provider or move is OFFER_TURNED_DOWN or offer.passed_over
     offer_holds.release(offer)
     event = OFFER_LIFECYCLE.follow(offer, move, actor, note=reason)
-    signing.void_for(offer, actor, reason)
+    signing.void_for_offer(offer, actor, reason)
     if by_provider:
         notices.offer_ended_by_provider(offer, actor, reason)
     else:
@@ -172,28 +172,28 @@ def undo_acceptance(offer: Offer, actor: Actor, reason: str) -> None:
     """An accepted offer's mission will not happen, so its line is short again."""
     offer.reason, offer.passed_over = reason, True
     OFFER_LIFECYCLE.follow(offer, "undo", actor, note=reason)
-    signing.void_for(offer, actor, reason)
-    orders.recount(offer.line.order, actor)
+    signing.void_for_offer(offer, actor, reason)
+    orders.update_filled_state(offer.line.order, actor)
 
 
-def shed_surplus(line: Line, actor: Actor) -> None:
+def withdraw_surplus(line: Line, actor: Actor) -> None:
     """Withdraw what a line no longer needs, and cut down what is larger than its gap."""
     if not line.gap:
         line.broadcast_at = None
-        retract_standing(line, actor, "The line is filled.")
-    for offer in _standing(line):
+        retract_pending(line, actor, "The line is filled.")
+    for offer in _pending(line):
         if offer.quantity > line.gap:
             trim(offer, line.gap, actor)
 
 
-def retract_standing(line: Line, actor: Actor, reason: str) -> None:
-    for offer in _standing(line):
+def retract_pending(line: Line, actor: Actor, reason: str) -> None:
+    for offer in _pending(line):
         end(offer, OFFER_RETRACTED, actor, reason)
 
 
-def ask_afresh(line: Line, actor: Actor) -> None:
+def ask_again(line: Line, actor: Actor) -> None:
     """After an amendment, put each standing request and offer that still fits to its owner again."""
-    for offer in _standing(line):
+    for offer in _pending(line):
         end(offer, OFFER_RETRACTED, actor, "The request was amended.")
         if fit.fits(offer.resource, line) and _may_be_asked(offer):
             _request(line, offer.resource, offer.quantity, actor)
@@ -235,10 +235,10 @@ def trim(offer: Offer, quantity: int, actor: Actor) -> None:
     offer.deviations = fit.deviations(offer)
     events.record(offer, OFFER_TRIMMED, actor, summary, also=[offer.line.order])
     notices.offer_no_longer_needed(offer, summary)
-    signing.follow_trim(offer, actor)
+    signing.amend_after_trim(offer, actor)
 
 
-def _own_move(
+def _move_for_side(
     offer: Offer, actor: Actor, providers: EventKind[Offer], requesters: EventKind[Offer]
 ) -> EventKind[Offer]:
     """Whichever of two moves is this actor's, so that a refusal speaks of the one that it meant."""
@@ -247,8 +247,8 @@ def _own_move(
     return requesters if offer.requester_id in actor.overseen else providers
 
 
-def _standing(line: Line) -> list[Offer]:
-    return [offer for offer in line.offers if offer.state in STANDING]
+def _pending(line: Line) -> list[Offer]:
+    return [offer for offer in line.offers if offer.state in PENDING_STATES]
 
 
 def _latest(line: Line, resource: Resource, *states: State) -> Offer | None:

@@ -14,7 +14,7 @@ from exchange.core.lifecycle import Lifecycle, Move
 from exchange.core.roles import Permission
 from exchange.core.words import capitalized, listed, spoken
 from exchange.incidents.models import Incident, IncidentState
-from exchange.orders import needs, notices
+from exchange.orders import line_details, notices
 from exchange.orders.events import ORDER_APPROVED
 from exchange.orders.models import Line, LineState, Order
 from exchange.orders.models import OrderState as State
@@ -32,15 +32,21 @@ ORDER_DETAILS = (
 LEAST_NOTICE_ON_COPY = timedelta(hours=1)
 
 _REQUESTER = ["requester_id"]
-LIVE = [State.OPEN, State.FILLED]
+ACTIVE_STATES = [State.OPEN, State.FILLED]
 
 ORDER_LIFECYCLE = Lifecycle[Order](
     Move("approve", [State.DRAFT], State.OPEN, Permission.SIGN, _REQUESTER, "Approve", "Approved"),
     Move("fill", [State.OPEN], State.FILLED, Permission.SIGN, [], "Fill", "Filled"),
     Move("reopen", [State.FILLED], State.OPEN, Permission.SIGN, [], "Reopen", "Reopened"),
-    Move("close", LIVE, State.CLOSED, Permission.ORDER, _REQUESTER, "Close", "Closed"),
+    Move("close", ACTIVE_STATES, State.CLOSED, Permission.ORDER, _REQUESTER, "Close", "Closed"),
     Move(
-        "cancel", [State.DRAFT, *LIVE], State.CANCELLED, Permission.ORDER, _REQUESTER, "Cancel", "Cancelled"
+        "cancel",
+        [State.DRAFT, *ACTIVE_STATES],
+        State.CANCELLED,
+        Permission.ORDER,
+        _REQUESTER,
+        "Cancel",
+        "Cancelled",
     ),
     also=lambda order: [order.incident],
 )
@@ -119,8 +125,8 @@ def amend_order(
 def copy_order(order: Order, actor: Actor, *, incident_id: int | None = None) -> Order:
     """A draft like this order, with its times moved on so that it gives the same notice from now."""
     actor.require(Permission.ORDER, order.requester_id)
-    lines = [needs.details_of(line) for line in order.lines if line.state is not LineState.CANCELLED]
-    lines = lines or [*map(needs.details_of, order.lines)]
+    lines = [line_details.details_of(line) for line in order.lines if line.state is not LineState.CANCELLED]
+    lines = lines or [*map(line_details.details_of, order.lines)]
     first = min((line["needed_by"] for line in lines), default=order.created_at)
     start = clock.now() + max(first - order.created_at, LEAST_NOTICE_ON_COPY)
     shift = start.replace(second=0, microsecond=0) - first
@@ -134,7 +140,7 @@ def copy_order(order: Order, actor: Actor, *, incident_id: int | None = None) ->
     )
 
 
-def recount(order: Order, actor: Actor) -> None:
+def update_filled_state(order: Order, actor: Actor) -> None:
     """Keep an order's state in step with what is committed to it."""
     lock(order)
     is_short = any(line.gap for line in order.lines)
@@ -151,7 +157,7 @@ def lock_order(order: Order) -> None:
     db.session.expire_all()
 
 
-def lock_open(line: Line, quantity: int = 1) -> None:
+def lock_open_line(line: Line, quantity: int = 1) -> None:
     """Take the order's turn, and refuse unless the line still needs this many."""
     lock_order(line.order)
     if line.order.state is not State.OPEN:
@@ -169,7 +175,7 @@ def lock_open(line: Line, quantity: int = 1) -> None:
 
 
 def may_amend(order: Order, actor: Actor) -> bool:
-    return order.state in (State.DRAFT, *LIVE) and actor.may(Permission.ORDER, order.requester_id)
+    return order.state in (State.DRAFT, *ACTIVE_STATES) and actor.may(Permission.ORDER, order.requester_id)
 
 
 def begin_amending(order: Order, actor: Actor, version: int | None = None) -> None:
@@ -186,7 +192,7 @@ def _add_lines(order: Order, actor: Actor, lines: Sequence[dict[str, Any]]) -> N
     faults = {}
     for index, details in enumerate(lines):
         try:
-            needs.new_line(order, actor, **details)
+            line_details.new_line(order, actor, **details)
         except (Invalid, NotFound) as refusal:
             faults[f"lines.{index}.{next(iter(refusal.fields))}"] = refusal.message
     if faults:

@@ -26,7 +26,8 @@ from exchange.orders.history import order_timeline
 from exchange.orders.models import Line, Offer, Order, OrderState
 from exchange.orders.offers import OFFER_LIFECYCLE
 from exchange.orders.schemas import IncidentAndOrder, OrderDetails
-from exchange.orders.suggestions import definitions_for
+from exchange.orders.suggestions import suggest_definitions
+from exchange.orders.urls import order_url
 from exchange.typing.capabilities import CAPABILITIES
 from exchange.ui.forms import Form, form_page
 from exchange.ui.pages import FORM_METHODS, Page, done, page_blueprint
@@ -41,10 +42,6 @@ _INCIDENTS_SHOWN = 6
 def dollars(amount: str) -> str:
     """An amount that was stored as text, such as an item of an estimate."""
     return show_money(Decimal(amount))
-
-
-def order_url(order: Order) -> str:
-    return url_for("orders.show_order", order_id=order.id)
 
 
 def with_counts(rows: Select[Order]) -> Select[Order]:
@@ -155,7 +152,7 @@ def show_order(order_id: int) -> Page:
         offer_lifecycle=OFFER_LIFECYCLE,
         names=dict(db.session.execute(names).all()),
         capabilities=CAPABILITIES,
-        definitions_for=definitions_for,
+        suggest_definitions=suggest_definitions,
         timeline=order_timeline(order, actor()),
     )
 

@@ -8,9 +8,10 @@ from exchange.core.access import Actor, visible
 from exchange.core.roles import Permission
 from exchange.core.times import show_time
 from exchange.orders.models import Line, Offer, OfferState, Order, OrderState
-from exchange.orders.notices import marked
-from exchange.orders.offer_pages import offer_url, offers_url, with_context
-from exchange.orders.pages import order_url, wanted, with_counts
+from exchange.orders.notices import mark_if_exercise
+from exchange.orders.offer_pages import offers_url, with_context
+from exchange.orders.pages import wanted, with_counts
+from exchange.orders.urls import offer_url, order_url
 from exchange.orders.vocabulary import Priority
 from exchange.ui.feature import Queue, Task
 
@@ -74,7 +75,7 @@ def unfilled_lines(actor: Actor) -> Queue | None:
 
 def _offer_task(offer: Offer, other_side: str, action: str) -> Task:
     detail = f"{other_side}, needed by {_needed_by(offer.line)}"
-    detail = marked(offer.line.order, detail)
+    detail = mark_if_exercise(offer.line.order, detail)
     return Task(offer.resource.name, detail, offer_url(offer), action, offer.line.priority)
 
 

@@ -15,20 +15,20 @@ def reopen_line(offer: Offer, actor: Actor, reason: str) -> None:
     lock(offer.line.order)
     offers.OFFER_LIFECYCLE.follow(offer, "recall", actor, note=reason)
     offer.reason, offer.passed_over = reason, True
-    orders.recount(offer.line.order, actor)
+    orders.update_filled_state(offer.line.order, actor)
 
 
 def reinstate(offer: Offer, actor: Actor, reason: str) -> None:
     """A recall never happened, so the unit has its place on the line again. The order is locked."""
     offers.OFFER_LIFECYCLE.follow(offer, "reinstate", actor, note=reason)
     offer.reason, offer.passed_over = "", False
-    offers.shed_surplus(offer.line, actor)
-    orders.recount(offer.line.order, actor)
+    offers.withdraw_surplus(offer.line, actor)
+    orders.update_filled_state(offer.line.order, actor)
 
 
 def accept_for_next_line(previous: Offer, line: Line, actor: Actor, at: datetime | None = None) -> Offer:
     """Commit a unit that is out to another incident's line, without its going home."""
-    orders.lock_open(line, previous.quantity)
+    orders.lock_open_line(line, previous.quantity)
     if line.order.incident.exercise != previous.line.order.incident.exercise:
         raise Conflict("A unit cannot move between an exercise and a real incident.", field="line_id")
     offer = offers.new_offer(line, previous.resource, previous.quantity)
@@ -36,4 +36,4 @@ def accept_for_next_line(previous: Offer, line: Line, actor: Actor, at: datetime
     offer_holds.carry_over(offer, previous, at or clock.now())
     offer.deviations = fit.deviations(offer)
     offers.record_offer(offer, actor)
-    return offers.bind(offer, actor)
+    return offers.record_acceptance(offer, actor)

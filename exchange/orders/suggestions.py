@@ -17,7 +17,7 @@ _FILLER = re.compile(r"and|the|for|from|with|into|out|that|can|need\w*|help|some
 _ENDING = re.compile(r"(?<=\w{4})(ing|ed)$|(?<=\w{3})e?s$")
 
 
-def definitions_for(capability: str) -> list[Definition]:
+def suggest_definitions(capability: str) -> list[Definition]:
     """Likeliest first. A word counts for more the fewer definitions have it, and the earlier it comes."""
     catalogue, scores = current_catalogue(), defaultdict[str, float](float)
     words = [word for word in re.findall(r"[a-z]{3,}", capability.lower()) if not _FILLER.fullmatch(word)]

@@ -18,7 +18,7 @@ from exchange.core.database import db, transaction
 from exchange.missions.models import Mission
 from exchange.notifications.mail.models import EmailState, OutgoingEmail
 from exchange.notifications.webhooks.models import Delivery, DeliveryState
-from exchange.orders.routing.passing_on import expire_offers
+from exchange.orders.routing.expiry import expire_offers
 from tests.accounts.people import a_member
 from tests.builders import STRIKE_TEAM, a_line, a_resource, an_incident, an_offer, hours_from_now
 from tests.faults.sites import Site, findings

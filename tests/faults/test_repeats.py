@@ -10,8 +10,8 @@ from sqlalchemy import select
 from exchange.core.database import db
 from exchange.incidents.models import Incident
 from exchange.orders import offers
+from exchange.orders.line_details import details_of
 from exchange.orders.lines import add_line
-from exchange.orders.needs import details_of
 from tests.builders import a_line, a_mission, a_resource, acting, an_offer
 from tests.clients import Api, signed_in
 from tests.faults.sites import findings

@@ -11,7 +11,7 @@ from exchange.directory.agreements import add_agreement
 from exchange.directory.vocabulary import Level, Scope
 from exchange.notifications.notices import Notice
 from exchange.orders import offers
-from exchange.orders.routing.passing_on import expire_offers
+from exchange.orders.routing.expiry import expire_offers
 from tests.builders import ENGINE, acting, an_organization, hours_from_now
 
 

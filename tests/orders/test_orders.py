@@ -9,7 +9,7 @@ from exchange.core.errors import Conflict, Forbidden
 from exchange.core.roles import Role
 from exchange.missions.commitment import mission_of
 from exchange.orders import lines, orders
-from exchange.orders.suggestions import definitions_for
+from exchange.orders.suggestions import suggest_definitions
 from tests.builders import ENGINE, a_line, a_resource, acting, an_incident, an_offer, hours_from_now
 from tests.clients import Api
 from tests.orders.ordering import a_request, accepted, fields_of, line_body, notices_to, titles_to
@@ -114,13 +114,13 @@ def test_a_need_in_words_opens_and_takes_a_suggested_definition(world):
     ],
 )
 def test_plain_words_suggest_the_definition_that_they_mean(app, words, name):
-    assert any(name in one.name for one in definitions_for(words)), [
-        one.name for one in definitions_for(words)
+    assert any(name in one.name for one in suggest_definitions(words)), [
+        one.name for one in suggest_definitions(words)
     ]
 
 
 def test_words_that_name_nothing_suggest_nothing(app):
-    assert definitions_for("need help xyzzy") == []
+    assert suggest_definitions("need help xyzzy") == []
 
 
 def test_a_copy_is_a_draft_that_gives_the_same_notice_from_now(world):

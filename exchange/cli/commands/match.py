@@ -61,14 +61,14 @@ def _plan(folder: Path, at: datetime, seconds: float) -> "Plan":
     from exchange.folders.planning import situations_of
     from exchange.folders.reading import read_folder
     from exchange.inventory.travel import Rules
-    from exchange.orders.broker.planning import plan_apart
+    from exchange.orders.broker.planning import plan_separately
     from exchange.typing.catalogue import built_in
 
     rules = Rules.from_options(Settings.from_environment().options)
     found = read_folder(folder, built_in())
     situations = situations_of(found, built_in(), at, rules)
     print_warnings(found.warnings)
-    return plan_apart(situations, seconds=seconds)
+    return plan_separately(situations, seconds=seconds)
 
 
 def _document(found: "Plan") -> dict[str, Any]:

@@ -11,7 +11,7 @@ from exchange.command.planning.allocation import AssignableUnit, Want
 from exchange.core.places import Point, to_usng
 from exchange.core.times import show_time
 from exchange.core.words import label_for
-from exchange.incidents.places.places import places_of
+from exchange.incidents.places import places_of
 
 
 def assignment_lists(facts: Facts) -> list[Copy]:

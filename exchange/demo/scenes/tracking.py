@@ -8,8 +8,8 @@ from exchange.core.access import Actor
 from exchange.core.times import to_local
 from exchange.demo.scenes.storm import COAST
 from exchange.demo.stage import Stage
-from exchange.incidents.places.models import PlaceKind
-from exchange.incidents.places.places import add_place
+from exchange.incidents.models import PlaceKind
+from exchange.incidents.places import add_place
 from exchange.missions import movement
 from exchange.missions.arrivals.arrivals import record_arrival
 from exchange.missions.changes.extensions import ask_extension

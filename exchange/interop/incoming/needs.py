@@ -13,7 +13,7 @@ from exchange.core.words import listed
 from exchange.interop.edxl.messages import Item, Schedule
 from exchange.interop.edxl.showing import units_of
 from exchange.orders.schemas import LineInput
-from exchange.orders.suggestions import definitions_for
+from exchange.orders.suggestions import suggest_definitions
 from exchange.sheets.problems import quoted
 from exchange.typing.catalogue import CatalogueEntry, check_type, parse_type
 from exchange.typing.definitions import current_catalogue
@@ -58,7 +58,7 @@ class StatedNeed:
         """The definitions that it may mean, likeliest first."""
         if self.entry:
             return [self.entry]
-        return [one.entry for one in definitions_for(f"{self.item.label} {self.item.function}"[:500])]
+        return [one.entry for one in suggest_definitions(f"{self.item.label} {self.item.function}"[:500])]
 
     def suggested(self) -> dict[str, Any]:
         """A whole line for a person to check: what was stated, with a guess for the rest."""

@@ -16,10 +16,10 @@ from exchange.inventory.models import Resource
 from exchange.missions import commitment
 from exchange.missions.models import MissionState
 from exchange.orders import fit, offers, orders
-from exchange.orders.models import STANDING, Line, Offer, OfferState, Order, OrderState
+from exchange.orders.models import PENDING_STATES, Line, Offer, OfferState, Order, OrderState
 from exchange.orders.vocabulary import Priority
 
-_LIVE = (*STANDING, OfferState.ACCEPTED)
+_LIVE = (*PENDING_STATES, OfferState.ACCEPTED)
 
 
 def answer(delivery: IncomingMessage) -> None:
@@ -58,7 +58,7 @@ def requisition(delivery: IncomingMessage) -> None:
 
 def take_back(delivery: IncomingMessage, offer: Offer, reason: str) -> None:
     """End an offer or a request that stands, or the mission of one that has not left home."""
-    if offer.state in STANDING:
+    if offer.state in PENDING_STATES:
         offers.withdraw(offer, delivery.actor, reason=reason)
         delivery.did(f"Withdrew {offer}.")
     elif offer.state is OfferState.ACCEPTED:

@@ -20,7 +20,7 @@ from exchange.inventory.availability import everyone_in
 from exchange.inventory.models import Resource
 from exchange.orders import offers, orders
 from exchange.orders.events import OFFER_RETRACTED
-from exchange.orders.models import STANDING, Line, Offer
+from exchange.orders.models import PENDING_STATES, Line, Offer
 
 _NOT_HELD = "Its owner's exchange was restored from a backup, and could not hold the unit again."
 
@@ -35,7 +35,7 @@ def doubt_at_start() -> None:
         delivering.doubt(peer)
     shared = Offer.id.in_(select(PeerLink.record_id).filter_by(kind=Offer.__tablename__))
     reprieve = clock.now() + offering.REPRIEVE
-    lapsing = update(Offer).where(shared, Offer.state.in_(STANDING), Offer.expires_at < reprieve)
+    lapsing = update(Offer).where(shared, Offer.state.in_(PENDING_STATES), Offer.expires_at < reprieve)
     db.session.execute(lapsing.values(expires_at=reprieve))
 
 
@@ -48,7 +48,7 @@ def call_off_loan(peer: Peer, actor: Actor) -> Peer:
     message = db.session.scalars(PeerMessage.recovered(peer.id).limit(1)).one()
     message.state, message.reason, peer.obstacle = PeerMessageState.NOT_REDONE, peer.obstacle, ""
     facts = wire.letter_in(message).facts
-    if (request := links.look_up(peer, Offer, facts["offer"])) and request.state in STANDING:
+    if (request := links.look_up(peer, Offer, facts["offer"])) and request.state in PENDING_STATES:
         orders.lock_order(request.line.order)
         offers.end(request, OFFER_RETRACTED, SYSTEM, _NOT_HELD)
     else:

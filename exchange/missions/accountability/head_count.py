@@ -9,9 +9,8 @@ from typing import Any
 from sqlalchemy import Select, func, select
 
 from exchange.core.database import db
-from exchange.incidents.models import Incident
-from exchange.incidents.places.models import Place, PlaceKind
-from exchange.incidents.places.places import places_of
+from exchange.incidents.models import Incident, Place, PlaceKind
+from exchange.incidents.places import places_of
 from exchange.missions.accountability.staff import staff_on
 from exchange.missions.arrivals.models import Arrival, ArrivalState
 from exchange.missions.models import HOMEWARD, Mission, MissionState, Mode

@@ -13,7 +13,7 @@ from exchange.core.lifecycle import Lifecycle, Move
 from exchange.core.roles import Permission
 from exchange.core.workflow import EventKind
 from exchange.incidents.models import Incident, IncidentState
-from exchange.incidents.places.places import open_place
+from exchange.incidents.places import find_open_place
 from exchange.inventory.models import Resource
 from exchange.missions import movement
 from exchange.missions.arrivals.models import PRESENT, Arrival
@@ -60,7 +60,7 @@ def record_arrival(
         incident_id=incident.id,
         requester_id=incident.requester_id,
         people=people,
-        place_id=open_place(incident, place_id).id if place_id else None,
+        place_id=find_open_place(incident, place_id).id if place_id else None,
         arrived_at=resolve_time(at, incident.timezone),
         **_identity(incident, resource, words),
     )

@@ -8,8 +8,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from exchange.core.access import Actor, Guarded
 from exchange.core.database import Numbered
-from exchange.incidents.models import Incident
-from exchange.incidents.places.models import Place
+from exchange.incidents.models import Incident, Place
 from exchange.inventory.models import Resource
 
 

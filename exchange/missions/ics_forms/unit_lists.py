@@ -7,7 +7,7 @@ from typing import Any
 
 from exchange.core import clock
 from exchange.documents.forms import Block, Document, FormSheet, Heading, Listing, Part
-from exchange.incidents.places.models import PlaceKind
+from exchange.incidents.models import PlaceKind
 from exchange.missions.accountability.staff import StaffMember, staff_of
 from exchange.missions.ics_forms.printer import FormPrinter, joined
 from exchange.missions.ics_forms.units import PrintedUnit

@@ -14,7 +14,7 @@ from exchange.core.errors import Conflict, Invalid, NotFound
 from exchange.core.roles import Permission
 from exchange.core.times import show_time
 from exchange.incidents.models import Incident
-from exchange.incidents.places.places import open_place
+from exchange.incidents.places import find_open_place
 from exchange.missions.events import STATUS_CHANGED, STATUS_STRUCK_OUT
 from exchange.missions.models import Mode
 from exchange.missions.t_card_board.models import Card, CardStatus, Duty, Outage, StatusChange
@@ -75,7 +75,7 @@ def change_status(
         raise Invalid("Give a status, an assignment or a place.", field="duty")
     change = _following(before, duty, outage, back_at, assignment)
     change.at, change.note = at, note
-    change.place_id = open_place(card.incident, place_id).id if place_id else before.place_id
+    change.place_id = find_open_place(card.incident, place_id).id if place_id else before.place_id
     if back_at and back_at <= at:
         raise Invalid("The expected return must come after this change.", field="back_at")
     _record(write(card, change), actor)

@@ -8,7 +8,7 @@ from exchange.core import events
 from exchange.core.access import Actor
 from exchange.core.database import add, db
 from exchange.core.errors import Conflict
-from exchange.incidents.places.models import Place
+from exchange.incidents.models import Place
 from exchange.missions.models import Mission, Mode
 from exchange.missions.steps import MissionStep
 from exchange.missions.t_card_board import card_status

@@ -9,7 +9,7 @@ from exchange.core.database import add, lock
 from exchange.core.errors import Invalid
 from exchange.core.roles import Permission
 from exchange.core.words import count_of, listed
-from exchange.incidents.places.places import open_place
+from exchange.incidents.places import find_open_place
 from exchange.missions import movement
 from exchange.missions.events import CREW_FOUND_DIFFERENT, MISSION_CHECKED_IN
 from exchange.missions.models import Mission, MissionState, Mode
@@ -45,7 +45,7 @@ def check_in(
         check_year(left, mission.created_at, mission.timezone, field="departed_at")
         movement.record_departure(mission, actor, left, "As given at check-in.")
     at = movement.time_of(mission, MISSION_CHECKED_IN, actor, at)
-    place_id = open_place(mission.incident, place_id).id if place_id else None
+    place_id = find_open_place(mission.incident, place_id).id if place_id else None
     movement.arrive(mission, actor, at, note, place_id=place_id)
     _compare(mission, actor, at, missing_ids, others)
     _count(mission, people)

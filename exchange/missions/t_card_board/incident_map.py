@@ -10,8 +10,7 @@ from exchange.core.database import db
 from exchange.core.places import point_at
 from exchange.core.times import show_time
 from exchange.core.words import count_of, label_for
-from exchange.incidents.models import Incident
-from exchange.incidents.places.models import Place
+from exchange.incidents.models import Incident, Place
 from exchange.missions.doors import board_url, mission_url
 from exchange.missions.models import AWAY, Mission, MissionState, Mode
 from exchange.missions.t_card_board.models import Card

@@ -8,8 +8,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from exchange.core.access import Actor, Guarded
 from exchange.core.database import db
-from exchange.incidents.models import Incident
-from exchange.incidents.places.models import Place
+from exchange.incidents.models import Incident, Place
 from exchange.missions.arrivals.models import Arrival
 from exchange.missions.models import Mission
 from exchange.missions.t_card_board.card_kinds import STOCKS, CardKind, Stock

@@ -16,7 +16,7 @@ from exchange.core.roles import Permission
 from exchange.core.words import count_of
 from exchange.directory.models import Organization
 from exchange.incidents.models import Incident
-from exchange.incidents.places.places import places_of
+from exchange.incidents.places import places_of
 from exchange.inventory.models import Resource
 from exchange.missions.doors import incident_in_hand, pages
 from exchange.missions.models import OUTBOUND, Mission, MissionState

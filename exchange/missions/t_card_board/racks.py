@@ -12,8 +12,7 @@ from sqlalchemy.orm import selectinload
 from exchange.core.access import Actor
 from exchange.core.api import matching
 from exchange.core.database import db
-from exchange.incidents.models import Incident
-from exchange.incidents.places.models import Place
+from exchange.incidents.models import Incident, Place
 from exchange.missions.t_card_board.models import Card, Duty, Formation
 
 RACKS_SHOWN, CARDS_IN_A_RACK, CARDS_IN_ONE_RACK = 12, 12, 120

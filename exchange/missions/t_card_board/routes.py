@@ -9,9 +9,8 @@ from exchange.core import fields as f
 from exchange.core.api import equal_to, list_of, page_of
 from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
-from exchange.incidents.models import Incident
-from exchange.incidents.places import places
-from exchange.incidents.places.models import Place
+from exchange.incidents import places
+from exchange.incidents.models import Incident, Place
 from exchange.missions.actions import step
 from exchange.missions.doors import INCIDENT, Door, Subject, api, board_url, mission_url, open_doors, striking
 from exchange.missions.models import Mission, MissionState, Mode

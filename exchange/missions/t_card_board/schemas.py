@@ -4,7 +4,7 @@ from marshmallow import fields
 
 from exchange.core import fields as f
 from exchange.core.api import RecordSchema, Search
-from exchange.incidents.places.models import PlaceKind
+from exchange.incidents.models import PlaceKind
 from exchange.missions.schemas import PlaceBrief, optional_text, when
 from exchange.missions.t_card_board.models import Duty, FormationKind, Outage
 

@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import NamedTuple, TypeAlias
 
 from exchange.inventory.windows import most_taken
-from exchange.orders.broker.exclusion_reasons import Fault
+from exchange.orders.broker.exclusion_reasons import Exclusion
 from exchange.orders.broker.fleet import Fleet
 from exchange.orders.broker.records import Need, Pool, Situation, Unit
 
@@ -25,25 +25,25 @@ class CapacityUse(NamedTuple):
     limit: int
 
 
-def claims_of(
+def capacity_uses(
     index: int, fleet: Fleet, situation: Situation, window: Window, *, leaves_home: bool
 ) -> tuple[CapacityUse, ...]:
     unit = fleet.units[index]
     sent = [(unit, 1), *((member, member.quantity or 1) for member in fleet.members_of(unit))]
-    claims = [CapacityUse(fleet.index[one.key], amount, free_of(one, window)) for one, amount in sent]
+    uses = [CapacityUse(fleet.index[one.key], amount, free_quantity(one, window)) for one, amount in sent]
     leaving: dict[Pool, int] = {}
     for one, amount in sent:
-        if leaves_home and (pool := one.pool) and pool in situation.reserves:
+        if leaves_home and (pool := one.pool) and pool in situation.keep_backs:
             leaving[pool] = leaving.get(pool, 0) + amount
     for pool, amount in leaving.items():
-        kept, owned, away = situation.reserves[pool]
-        claims.append(
+        kept, owned, away = situation.keep_backs[pool]
+        uses.append(
             CapacityUse(pool, amount, max(0, owned - kept - (most_taken(away, *window) if away else 0)))
         )
-    return tuple(claims)
+    return tuple(uses)
 
 
-def free_of(unit: Unit, window: Window) -> int:
+def free_quantity(unit: Unit, window: Window) -> int:
     if not unit.is_dated:
         return unit.quantity
     return max(
@@ -51,21 +51,21 @@ def free_of(unit: Unit, window: Window) -> int:
     )
 
 
-def what_takes(units: Sequence[Unit], window: Window) -> Fault:
+def why_not_free(units: Sequence[Unit], window: Window) -> Exclusion:
     """Why these are not all free."""
     if any(most_taken(unit.taken, *window) for unit in units):
-        return Fault.HELD
+        return Exclusion.HELD
     if any(most_taken(unit.blackouts, *window) for unit in units):
-        return Fault.BLACKED_OUT
-    return Fault.EXPIRED if any(_expired(unit, window) for unit in units) else Fault.OUT_OF_SERVICE
+        return Exclusion.BLACKED_OUT
+    return Exclusion.EXPIRED if any(_expired(unit, window) for unit in units) else Exclusion.OUT_OF_SERVICE
 
 
 def _expired(unit: Unit, window: Window) -> int:
     return sum(quantity for expires_at, quantity in unit.lots if expires_at <= window[0])
 
 
-def most_allowed(claims: Iterable[CapacityUse]) -> int:
-    return min(claim.limit // claim.amount for claim in claims)
+def most_allowed(uses: Iterable[CapacityUse]) -> int:
+    return min(use.limit // use.amount for use in uses)
 
 
 class CapacityLedger:
@@ -76,14 +76,14 @@ class CapacityLedger:
         self._used: dict[int | Pool, Counter[int]] = defaultdict(Counter)
         self.users: dict[int | Pool, list[Need]] = defaultdict(list)
 
-    def take(self, claims: Sequence[CapacityUse], quantity: int, need: Need) -> None:
-        for stock, amount, limit in claims:
+    def take(self, uses: Sequence[CapacityUse], quantity: int, need: Need) -> None:
+        for stock, amount, limit in uses:
             self._used[stock][limit] += amount * quantity
             self.users[stock].append(need)
 
-    def room(self, claims: Iterable[CapacityUse]) -> int:
+    def room(self, uses: Iterable[CapacityUse]) -> int:
         """How many more could be sent."""
-        return min(self._left(stock, limit) // amount for stock, amount, limit in claims)
+        return min(self._left(stock, limit) // amount for stock, amount, limit in uses)
 
     def _left(self, stock: int | Pool, limit: int) -> int:
         used = self._uses(stock)

@@ -3,7 +3,7 @@
 from enum import IntFlag, auto
 
 
-class Fault(IntFlag):
+class Exclusion(IntFlag):
     """A unit with several faults is counted under the first."""
 
     NOT_SHARED = auto()
@@ -28,23 +28,23 @@ class Fault(IntFlag):
 
 
 # Each follows a count, as in "9 too late". What was not shared is never counted.
-FAULT_WORDS = {
-    Fault.OUT_OF_SERVICE: "out of service",
-    Fault.NOT_OFFERED: "not offered for mutual aid",
-    Fault.PASSED_OVER: "already asked for this line",
-    Fault.NOT_ASKED: "with owners who are not being asked",
-    Fault.NO_PLACE: "with no known location to travel from or to",
-    Fault.NO_ROAD: "with no road there (transport must be arranged)",
-    Fault.NO_AGREEMENT: "under no agreement with the requester",
-    Fault.CAPABILITY: "below a capability minimum",
-    Fault.CREDENTIAL: "with a credential that lapses too soon",
-    Fault.LATE: "too late",
-    Fault.UNDECLARED: "in need of a declaration",
-    Fault.STATE: "not lent to this state",
-    Fault.MILES: "beyond the owner's limit on miles",
-    Fault.DAYS: "not lent for so many days",
-    Fault.HELD: "already held or requested for another order",
-    Fault.BLACKED_OUT: "blacked out",
-    Fault.EXPIRED: "past their shelf life",
-    Fault.KEPT_BACK: "kept back",
+EXCLUSION_WORDS = {
+    Exclusion.OUT_OF_SERVICE: "out of service",
+    Exclusion.NOT_OFFERED: "not offered for mutual aid",
+    Exclusion.PASSED_OVER: "already asked for this line",
+    Exclusion.NOT_ASKED: "with owners who are not being asked",
+    Exclusion.NO_PLACE: "with no known location to travel from or to",
+    Exclusion.NO_ROAD: "with no road there (transport must be arranged)",
+    Exclusion.NO_AGREEMENT: "under no agreement with the requester",
+    Exclusion.CAPABILITY: "below a capability minimum",
+    Exclusion.CREDENTIAL: "with a credential that lapses too soon",
+    Exclusion.LATE: "too late",
+    Exclusion.UNDECLARED: "in need of a declaration",
+    Exclusion.STATE: "not lent to this state",
+    Exclusion.MILES: "beyond the owner's limit on miles",
+    Exclusion.DAYS: "not lent for so many days",
+    Exclusion.HELD: "already held or requested for another order",
+    Exclusion.BLACKED_OUT: "blacked out",
+    Exclusion.EXPIRED: "past their shelf life",
+    Exclusion.KEPT_BACK: "kept back",
 }

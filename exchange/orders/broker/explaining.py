@@ -7,8 +7,8 @@ from itertools import islice
 
 import numpy as np
 
-from exchange.orders.broker.capacity_usage import CapacityLedger, CapacityUse, what_takes
-from exchange.orders.broker.exclusion_reasons import FAULT_WORDS, Fault
+from exchange.orders.broker.capacity_usage import CapacityLedger, CapacityUse, why_not_free
+from exchange.orders.broker.exclusion_reasons import EXCLUSION_WORDS, Exclusion
 from exchange.orders.broker.fleet import Array
 from exchange.orders.broker.records import Gap, Need, Proposal
 from exchange.orders.broker.remedies import Remedies
@@ -31,11 +31,11 @@ class Explainer:
         self._gone = np.zeros(len(screener.fleet.units), dtype=np.int64)
         for need, found, counts in self._lines:
             for slot in np.flatnonzero(counts).tolist():
-                self._ledger.take(screener.claims(need, found, slot), int(counts[slot]), need)
+                self._ledger.take(screener.uses(need, found, slot), int(counts[slot]), need)
                 self._gone[found.unit[slot]] += counts[slot]
 
     def explain(self) -> tuple[list[Proposal], list[Gap]]:
-        lines = [line for line in self._lines if not line[0].bystander]
+        lines = [line for line in self._lines if not line[0].competing]
         return (
             [proposal for line in lines for proposal in self._proposals(*line)],
             [self._gap(need, found, counts) for need, found, counts in lines if counts.sum() < need.quantity],
@@ -44,12 +44,12 @@ class Explainer:
     def crowds_out(self) -> bool:
         lines = self._lines
         taken = np.concatenate(
-            [found.unit[np.flatnonzero(sent)] for need, found, sent in lines if not need.bystander]
+            [found.unit[np.flatnonzero(sent)] for need, found, sent in lines if not need.competing]
         )
         short = (
             found
             for need, found, sent in lines
-            if need.bystander and sent.size and sent.sum() < need.quantity
+            if need.competing and sent.size and sent.sum() < need.quantity
         )
         return any(np.isin(found.unit, taken).any() for found in short)
 
@@ -63,58 +63,56 @@ class Explainer:
     def _runners_up(self, need: Need, found: Screened, counts: Array) -> list[Proposal]:
         """The cheapest units that the plan leaves free."""
         slots = np.flatnonzero((counts == 0) & (self._gone[found.unit] < found.quantity)).tolist()
-        rooms = ((slot, self._ledger.room(self._screener.claims(need, found, slot))) for slot in slots)
+        rooms = ((slot, self._ledger.room(self._screener.uses(need, found, slot))) for slot in slots)
         free = islice(((slot, room) for slot, room in rooms if room), RUNNERS_UP)
         return [self._screener.propose(need, found, slot, min(room, need.quantity)) for slot, room in free]
 
     def _gap(self, need: Need, found: Screened, counts: Array) -> Gap:
         everyone, filled = self._screener.screen(need), int(counts.sum())
-        fates = self._fates_of_allowed(need, found, counts) + _first_faults(everyone)
+        outcomes = self._count_allowed(need, found, counts) + _count_exclusions(everyone)
         remedies = Remedies(self._screener, self._ledger, need, everyone, filled)
         return Gap(
             need=need,
             quantity=need.quantity - filled,
-            counts=dict(sorted(fates.items(), key=lambda fate: (fate[0] != _PROPOSED, -fate[1]))),
+            counts=dict(sorted(outcomes.items(), key=lambda outcome: (outcome[0] != _PROPOSED, -outcome[1]))),
             notes=remedies.notes(),
-            remedies=remedies.find(kept_back=fates[FAULT_WORDS[Fault.KEPT_BACK]]),
+            remedies=remedies.find(kept_back=outcomes[EXCLUSION_WORDS[Exclusion.KEPT_BACK]]),
             late=remedies.late(),
         )
 
-    def _fates_of_allowed(self, need: Need, found: Screened, counts: Array) -> Counter[str]:
-        fates, ledger = Counter({_PROPOSED: int(counts.sum())}), CapacityLedger(over=self._ledger)
+    def _count_allowed(self, need: Need, found: Screened, counts: Array) -> Counter[str]:
+        outcomes, ledger = Counter({_PROPOSED: int(counts.sum())}), CapacityLedger(over=self._ledger)
         for slot, quantity in enumerate(found.quantity.tolist()):
             if not (rest := quantity - (int(counts[slot]) if counts.size else 0)):
                 continue
-            claims = self._screener.claims(need, found, slot)
-            own = [claim for claim in claims if isinstance(claim.stock, int)]
+            uses = self._screener.uses(need, found, slot)
+            own = [use for use in uses if isinstance(use.stock, int)]
             held = min(rest, quantity - own[0].limit)
-            unspoken_for, free = ledger.room(own), ledger.room(claims)
-            ledger.take(claims, free, need)
+            unallocated, free = ledger.room(own), ledger.room(uses)
+            ledger.take(uses, free, need)
             if held:
                 unit, window = (
                     self._screener.fleet.units[found.unit[slot]],
                     self._screener.window(need, found, slot),
                 )
-                fates[FAULT_WORDS[what_takes([unit], window)]] += held
-            fates[self._taken_by(need, own)] += rest - held - unspoken_for
-            fates[FAULT_WORDS[Fault.KEPT_BACK]] += unspoken_for - free
-            fates[_TOO_FEW] += free
-        return +fates
+                outcomes[EXCLUSION_WORDS[why_not_free([unit], window)]] += held
+            outcomes[self._taken_by(need, own)] += rest - held - unallocated
+            outcomes[EXCLUSION_WORDS[Exclusion.KEPT_BACK]] += unallocated - free
+            outcomes[_TOO_FEW] += free
+        return +outcomes
 
-    def _taken_by(self, need: Need, claims: Sequence[CapacityUse]) -> str:
-        users = [
-            user for claim in claims for user in self._ledger.users.get(claim.stock, ()) if user is not need
-        ]
+    def _taken_by(self, need: Need, uses: Sequence[CapacityUse]) -> str:
+        users = [user for use in uses for user in self._ledger.users.get(use.stock, ()) if user is not need]
         if not users:
             return "sharing a member with another that fits"
-        first = min(users, key=lambda user: user.standing)
-        if first.standing >= need.standing:
+        first = min(users, key=lambda user: user.precedence)
+        if first.precedence >= need.precedence:
             return "proposed for another line"
         return "on a higher-ranked incident" if first.priority is need.priority else "on a higher priority"
 
 
-def _first_faults(found: Screened) -> Counter[str]:
-    first = found.faults & -found.faults
+def _count_exclusions(found: Screened) -> Counter[str]:
+    first = found.exclusions & -found.exclusions
     return +Counter(
-        {words: int(found.quantity[first == fault].sum()) for fault, words in FAULT_WORDS.items()}
+        {words: int(found.quantity[first == exclusion].sum()) for exclusion, words in EXCLUSION_WORDS.items()}
     )

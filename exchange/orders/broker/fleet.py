@@ -51,7 +51,7 @@ class Fleet:
         return min([unit.positions[typed] if unit.positions else FOREVER, *members])
 
 
-class Shelf:
+class TypeGroup:
     """The units that may be sent as one type. Each array has an entry for each of them."""
 
     def __init__(self, fleet: Fleet, typed: Typed) -> None:
@@ -72,7 +72,7 @@ class Shelf:
         self.max_days = _numbers([unit.max_days for unit in units], blank=np.inf)
         self.max_miles = _numbers([unit.max_miles for unit in units], blank=np.inf)
         self._barred_from: dict[str, Array] = {}
-        self._read_whereabouts(units)
+        self._read_locations(units)
 
     def barred_from(self, state_code: str) -> Array:
         if state_code not in self._barred_from:
@@ -98,7 +98,7 @@ class Shelf:
         by_air = self._air_travel & (flying < driving)
         return Trips(miles, self._lead_hours, np.where(by_air, flying, driving), by_air)
 
-    def _read_whereabouts(self, units: Sequence[Unit]) -> None:
+    def _read_locations(self, units: Sequence[Unit]) -> None:
         self._latitude = np.radians(_numbers([unit.point and unit.point.latitude for unit in units]))
         self._longitude = np.radians(_numbers([unit.point and unit.point.longitude for unit in units]))
         lands = [land_at(unit.point) if unit.point else "" for unit in units]

@@ -9,7 +9,7 @@ import numpy as np
 
 from exchange.orders.broker.explaining import Explainer
 from exchange.orders.broker.fleet import Array
-from exchange.orders.broker.pairing import Pairing
+from exchange.orders.broker.program_builder import ProgramBuilder
 from exchange.orders.broker.records import Need, Plan, Proof, Situation
 from exchange.orders.broker.screening import Screener
 from exchange.orders.broker.solving.search import PlanSearch
@@ -19,25 +19,25 @@ from exchange.orders.vocabulary import Priority
 def plan(situation: Situation, *, seconds: float = math.inf) -> Plan:
     """The same situation gives the same plan, in whatever order it is listed, unless `seconds` run out."""
     deadline = time.monotonic() + seconds
-    needs = sorted((need for need in situation.needs if need.quantity > 0), key=_in_order)
-    if all(need.bystander for need in needs):
+    needs = sorted((need for need in situation.needs if need.quantity > 0), key=_sort_key)
+    if all(need.competing for need in needs):
         return Plan([], [], _proof([], [], {}, timed_out=False))
     screener = Screener(situation)
-    pairing = Pairing(screener, needs)
-    sent, searches = np.zeros(len(pairing.program.line), dtype=np.int64), []
-    for pairs, part in pairing.program.parts():
+    builder = ProgramBuilder(screener, needs)
+    sent, searches = np.zeros(len(builder.program.line), dtype=np.int64), []
+    for pairs, part in builder.program.parts():
         searches.append(PlanSearch(part, deadline))
         sent[pairs] = searches[-1].sent
     timed_out = time.monotonic() >= deadline
-    by_line: list[Array] = np.split(sent, pairing.program.starts[1:-1])
-    explainer = Explainer(screener, needs, pairing.allowed, by_line)
-    priorities = dict(zip(pairing.program.level.tolist(), (need.priority for need in needs), strict=True))
+    by_line: list[Array] = np.split(sent, builder.program.starts[1:-1])
+    explainer = Explainer(screener, needs, builder.allowed, by_line)
+    priorities = dict(zip(builder.program.level.tolist(), (need.priority for need in needs), strict=True))
     filled = [(need.priority, int(counts.sum())) for need, counts in zip(needs, by_line, strict=True)]
     proof = _proof(filled, searches, priorities, timed_out=timed_out)
     return Plan(*explainer.explain(), proof, explainer.crowds_out())
 
 
-def plan_apart(situations: Sequence[Situation], *, seconds: float = math.inf) -> Plan:
+def plan_separately(situations: Sequence[Situation], *, seconds: float = math.inf) -> Plan:
     """Plans that take nothing from each other, made one after another within `seconds`, and told as one."""
     deadline = time.monotonic() + seconds
     plans = [plan(situation, seconds=deadline - time.monotonic()) for situation in situations]
@@ -59,7 +59,7 @@ def _summed(proofs: Sequence[Proof]) -> Proof:
     )
 
 
-def _in_order(need: Need) -> tuple[object, ...]:
+def _sort_key(need: Need) -> tuple[object, ...]:
     return len(need.order), need.order, len(need.line), need.line
 
 

@@ -13,9 +13,9 @@ def still_allowed(
 ) -> Iterator[tuple[Need, Unit, int]]:
     """`planned` has quantities by the keys of line and unit. A line left below its minimum gets none."""
     screener, ledger = Screener(situation), CapacityLedger()
-    for need in sorted(situation.needs, key=lambda need: need.standing):
+    for need in sorted(situation.needs, key=lambda need: need.precedence):
         found, trial, wanted, kept = (
-            screener.screen(need).with_faults(0),
+            screener.screen(need).allowed(),
             CapacityLedger(over=ledger),
             need.quantity,
             [],
@@ -23,12 +23,12 @@ def still_allowed(
         for slot, index in enumerate(found.unit.tolist()):
             unit = screener.fleet.units[index]
             if quantity := min(wanted, planned[need.key].get(unit.key, 0)):
-                claims = screener.claims(need, found, slot)
-                if quantity := min(quantity, trial.room(claims)):
-                    trial.take(claims, quantity, need)
-                    kept.append((unit, claims, quantity))
+                uses = screener.uses(need, found, slot)
+                if quantity := min(quantity, trial.room(uses)):
+                    trial.take(uses, quantity, need)
+                    kept.append((unit, uses, quantity))
                     wanted -= quantity
         if need.quantity - wanted >= need.minimum:
-            for unit, claims, quantity in kept:
-                ledger.take(claims, quantity, need)
+            for unit, uses, quantity in kept:
+                ledger.take(uses, quantity, need)
                 yield need, unit, quantity

@@ -23,7 +23,7 @@ Pool: TypeAlias = tuple[str, str]
 
 Key = TypeVar("Key", bound=Hashable)
 
-NAMED = 3  # how many units a gap names for any one reason
+MOST_NAMED = 3  # how many units a gap names for any one reason
 
 _NONE: Mapping[Any, Any] = MappingProxyType({})
 
@@ -112,16 +112,16 @@ class Need:
     passed_over: frozenset[Hashable] = frozenset()
     hidden: frozenset[Hashable] = frozenset()
     owners: frozenset[str] | None = None
-    bystander: bool = False
+    competing: bool = False
 
     @property
-    def standing(self) -> tuple[int, bool, int]:
+    def precedence(self) -> tuple[int, bool, int]:
         """Smaller is more pressing: by priority, then by rank, with unranked incidents last."""
         return list(Priority).index(self.priority), self.rank is None, self.rank or 0
 
 
 @dataclass(frozen=True, slots=True)
-class Cover:
+class Coverage:
     """An agreement in force, with the code of every organization that it covers."""
 
     code: str
@@ -131,7 +131,7 @@ class Cover:
     covers: frozenset[str]
 
 
-class Reserve(NamedTuple):
+class KeepBackLevel(NamedTuple):
     """A keep-back level: of `owned` available units `kept` stay at home, and `away` are lent already."""
 
     kept: int
@@ -139,12 +139,12 @@ class Reserve(NamedTuple):
     away: Sequence[Taken] = ()
 
 
-def reserves_of(units: Iterable[Unit], levels: Mapping[Pool, int]) -> dict[Pool, Reserve]:
+def keep_backs_of(units: Iterable[Unit], levels: Mapping[Pool, int]) -> dict[Pool, KeepBackLevel]:
     """The keep-back levels of whole fleets from which nothing is lent yet."""
     owned: Counter[Pool | None] = Counter()
     for unit in units:
         owned[unit.pool] += unit.quantity * unit.available
-    return {pool: Reserve(kept, owned[pool]) for pool, kept in levels.items()}
+    return {pool: KeepBackLevel(kept, owned[pool]) for pool, kept in levels.items()}
 
 
 @dataclass(frozen=True)
@@ -154,8 +154,8 @@ class Situation:
     at: datetime
     units: Sequence[Unit]
     needs: Sequence[Need]
-    agreements: Sequence[Cover] = ()
-    reserves: Mapping[Pool, Reserve] = field(default_factory=dict)
+    agreements: Sequence[Coverage] = ()
+    keep_backs: Mapping[Pool, KeepBackLevel] = field(default_factory=dict)
     substitutions: frozenset[tuple[Typed, Typed]] = frozenset()
     rules: Rules = field(default_factory=Rules)
 
@@ -170,7 +170,7 @@ class Proposal:
     arrives_at: datetime
     miles: float
     by_air: bool
-    agreement: Cover | None
+    agreement: Coverage | None
     sent_as: Typed
     cost: float
     runners_up: Sequence["Proposal"] = ()
@@ -207,7 +207,7 @@ class Gap:
     def summary(self) -> str:
         if not (total := sum(self.counts.values())):
             return "Nothing of this type is listed."
-        parts = ", ".join(f"{count:,} {fate}" for fate, count in self.counts.items())
+        parts = ", ".join(f"{count:,} {outcome}" for outcome, count in self.counts.items())
         return f"{total:,} {'fits' if total == 1 else 'fit'}: {parts}."
 
     @property
@@ -215,7 +215,7 @@ class Gap:
         late = (
             f"{one.unit.label} could arrive {show_time(one.arrives_at, self.need.timezone)}, "
             f"{one.lateness} late."
-            for one in self.late[:NAMED]
+            for one in self.late[:MOST_NAMED]
         )
         return [self.summary, *late, *self.notes, *(remedy.text for remedy in self.remedies)]
 

@@ -9,8 +9,8 @@ import numpy as np
 from exchange.core.times import show_date, to_local
 from exchange.core.words import count_of
 from exchange.orders.broker.capacity_usage import CapacityLedger
-from exchange.orders.broker.exclusion_reasons import Fault
-from exchange.orders.broker.records import NAMED, Need, Proposal, Remedy, duration
+from exchange.orders.broker.exclusion_reasons import Exclusion
+from exchange.orders.broker.records import MOST_NAMED, Need, Proposal, Remedy, duration
 from exchange.orders.broker.screening import Screened, Screener
 from exchange.typing.catalogue import Typed
 
@@ -25,12 +25,12 @@ class Remedies:
         self._short, self._least = need.quantity - filled, 1 if filled else need.minimum
         self._below_minimum = CapacityLedger(over=ledger)
         self._idle = sum(
-            one.quantity for one in self._take(everyone.with_faults(0), self._below_minimum, self._short)
+            one.quantity for one in self._take(everyone.allowed(), self._below_minimum, self._short)
         )
 
     def find(self, kept_back: int) -> list[Remedy]:
         """The changes that bring the most come first."""
-        found = [*self._of_the_line(), *self._of_type(), *self._of_others(kept_back)]
+        found = [*self._changes_to_line(), *self._changes_of_type(), *self._changes_by_others(kept_back)]
         return sorted((remedy for remedy in found if remedy.quantity), key=lambda remedy: -remedy.quantity)
 
     def late(self) -> list[Proposal]:
@@ -40,8 +40,8 @@ class Remedies:
     def notes(self) -> list[str]:
         """Particulars that counts cannot give."""
         need, fleet, notes = self._need, self._screener.fleet, []
-        lapsing, types = self._everyone.with_faults(Fault.CREDENTIAL), self._screener.types_for(need)
-        for index, kind in zip(lapsing.unit[:NAMED], lapsing.kind[:NAMED], strict=True):
+        lapsing, types = self._everyone.excluded_by(Exclusion.CREDENTIAL), self._screener.types_for(need)
+        for index, kind in zip(lapsing.unit[:MOST_NAMED], lapsing.kind[:MOST_NAMED], strict=True):
             last_moment = fleet.credential_end(fleet.units[index], types[kind]) - timedelta(seconds=1)
             day = show_date(to_local(last_moment, need.timezone))
             notes.append(f"A credential of {fleet.units[index].label} lasts only to {day}.")
@@ -49,13 +49,13 @@ class Remedies:
 
     @cached_property
     def _late(self) -> list[Proposal]:
-        late = self._everyone.with_faults(Fault.LATE)
+        late = self._everyone.excluded_by(Exclusion.LATE)
         hours = late.lead_hours + late.road_hours
         soonest = np.argsort(hours, kind="stable")
         in_time = hours[soonest] < (self._need.until - self._screener.situation.at) / timedelta(hours=1)
         return self._gain(late.only(soonest[in_time]))
 
-    def _of_the_line(self) -> Iterator[Remedy]:
+    def _changes_to_line(self) -> Iterator[Remedy]:
         need = self._need
         if self._idle:
             yield Remedy(
@@ -66,33 +66,37 @@ class Remedies:
         if self._late:
             wait = max(one.arrives_at for one in self._late) - need.needed_by
             yield self._remedy("arrive_later", f"Accepting arrival {duration(wait)} later", self._late)
-        brief = self._everyone.with_faults(Fault.DAYS)
+        brief = self._everyone.excluded_by(Exclusion.DAYS)
         days = np.array([self._screener.fleet.units[index].max_days for index in brief.unit], dtype=float)
         longest = np.argsort(-days, kind="stable")
         if gained := self._gain(brief.only(longest[days[longest] > 0])):
             most = min(one.unit.max_days or 0 for one in gained)
             yield self._remedy("shorten", f"Shortening it to {most:g} day{'' if most == 1 else 's'}", gained)
-        yield self._lifting(Fault.CAPABILITY, "lower_capability", "Dropping the capability minimums")
+        yield self._remedy_for_rule(
+            Exclusion.CAPABILITY, "lower_capability", "Dropping the capability minimums"
+        )
 
-    def _of_type(self) -> Iterator[Remedy]:
+    def _changes_of_type(self) -> Iterator[Remedy]:
         need, fitting = self._need, self._screener.types_for(self._need)
-        if stand_ins := [typed for typed in self._screener.stand_ins(need.typed) if typed not in fitting]:
-            yield self._remedy("allow_substitutes", "Allowing substitutes", self._gain_of_types(stand_ins))
-        kin = (
+        if substitutes := [
+            typed for typed in self._screener.substitutes_for(need.typed) if typed not in fitting
+        ]:
+            yield self._remedy("allow_substitutes", "Allowing substitutes", self._gain_of_types(substitutes))
+        same_definition = (
             typed
             for typed in self._screener.fleet.serving
             if typed and typed.definition == need.typed.definition
         )
-        others = [typed for typed in kin if typed.type and typed not in (*fitting, *stand_ins)]
+        others = [typed for typed in same_definition if typed.type and typed not in (*fitting, *substitutes)]
         for typed in sorted(others, key=lambda typed: typed.type or 0):
             yield self._remedy("accept_type", f"Accepting Type {typed.type}", self._gain_of_types([typed]))
 
-    def _of_others(self, kept_back: int) -> Iterator[Remedy]:
-        yield self._lifting(Fault.UNDECLARED, "declare", "A declaration")
-        yield self._lifting(Fault.MILES, "waive_miles", "Owners' waiving their limit on miles")
-        if gained := self._gain(self._everyone.with_faults(Fault.NO_AGREEMENT)):
+    def _changes_by_others(self, kept_back: int) -> Iterator[Remedy]:
+        yield self._remedy_for_rule(Exclusion.UNDECLARED, "declare", "A declaration")
+        yield self._remedy_for_rule(Exclusion.MILES, "waive_miles", "Owners' waiving their limit on miles")
+        if gained := self._gain(self._everyone.excluded_by(Exclusion.NO_AGREEMENT)):
             yield self._remedy("make_agreement", f"An agreement with {_owners(gained)}", gained)
-        overseas = self._everyone.with_faults(Fault.NO_ROAD)
+        overseas = self._everyone.excluded_by(Exclusion.NO_ROAD)
         hours_left = (self._need.needed_by - self._screener.situation.at) / timedelta(hours=1)
         flown = overseas._replace(road_hours=np.zeros(len(overseas.unit))).only(
             overseas.lead_hours < hours_left
@@ -105,11 +109,11 @@ class Remedies:
                 "override_keep_back", self._sentence("Owners' overriding their keep-back", count), count
             )
 
-    def _lifting(self, fault: Fault, kind: str, change: str) -> Remedy:
-        return self._remedy(kind, change, self._gain(self._everyone.with_faults(fault)))
+    def _remedy_for_rule(self, exclusion: Exclusion, kind: str, change: str) -> Remedy:
+        return self._remedy(kind, change, self._gain(self._everyone.excluded_by(exclusion)))
 
     def _gain_of_types(self, types: Sequence[Typed]) -> list[Proposal]:
-        return self._gain(self._screener.screen(self._need, types).with_faults(0), types)
+        return self._gain(self._screener.screen(self._need, types).allowed(), types)
 
     def _gain(self, found: Screened, types: Sequence[Typed] | None = None) -> list[Proposal]:
         return self._take(found, CapacityLedger(over=self._below_minimum), self._short - self._idle, types)
@@ -117,7 +121,7 @@ class Remedies:
     def _take(
         self, found: Screened, ledger: CapacityLedger, wanted: int, types: Sequence[Typed] | None = None
     ) -> list[Proposal]:
-        return self._screener.take_in_turn(self._need, found, ledger, wanted, types)
+        return self._screener.take_in_order(self._need, found, ledger, wanted, types)
 
     def _remedy(self, kind: str, change: str, gained: Sequence[Proposal]) -> Remedy:
         count = self._with_idle(sum(one.quantity for one in gained))

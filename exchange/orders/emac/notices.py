@@ -4,7 +4,7 @@ from exchange.core.access import Actor
 from exchange.core.roles import Permission
 from exchange.notifications.notices import notify
 from exchange.orders.emac.models import SupportAgreement
-from exchange.orders.notices import marked
+from exchange.orders.notices import mark_if_exercise
 
 
 def awaits_signature(agreement: SupportAgreement) -> None:
@@ -36,5 +36,5 @@ def signed_or_refused(agreement: SupportAgreement, actor: Actor, note: str) -> N
 
 
 def _notify(agreement: SupportAgreement, side_id: int, permission: Permission, title: str, body: str) -> None:
-    path, title = f"/support-agreements/{agreement.id}", marked(agreement.offer.line.order, title)
+    path, title = f"/support-agreements/{agreement.id}", mark_if_exercise(agreement.offer.line.order, title)
     notify(side_id, permission, title, about=agreement, path=path, body=body.strip(), urgent=True)

@@ -15,7 +15,7 @@ from exchange.inventory.models import Resource
 from exchange.orders.emac import schemas, signing
 from exchange.orders.emac.models import SupportAgreement, SupportState
 from exchange.orders.models import Line, Offer
-from exchange.orders.notices import marked
+from exchange.orders.notices import mark_if_exercise
 from exchange.ui.feature import Queue, Task
 from exchange.ui.forms import Form, form_page
 from exchange.ui.pages import FORM_METHODS, Page, done, page_blueprint
@@ -116,7 +116,7 @@ def of_offer(offer: Offer) -> dict[str, Any] | None:
 def agreements_to_sign(actor: Actor) -> Queue | None:
     def task(agreement: SupportAgreement) -> Task:
         order, resource = agreement.offer.line.order, agreement.offer.resource
-        detail = marked(order, f"{resource.owner} to {order.requester}")
+        detail = mark_if_exercise(order, f"{resource.owner} to {order.requester}")
         return Task(
             f"{agreement.number}: {resource}",
             detail,

@@ -68,7 +68,7 @@ def draw_up(offer: Offer, actor: Actor) -> None:
     if requesting is assisting:
         return
     agreement = add(SupportAgreement(offer=offer, requesting_state=requesting, assisting_state=assisting))
-    _add_revision(agreement, starts_at=offer.line.needed_by, until=offer.line.until, **_priced(offer))
+    _add_revision(agreement, starts_at=offer.line.needed_by, until=offer.line.until, **_estimate_of(offer))
     offer.awaits_signatures = True
     events.record(agreement, "draw_up", actor, f"Drew up {agreement}", also=[offer, offer.line.order])
     notices.awaits_signature(agreement)
@@ -145,7 +145,7 @@ def amend(
     before = agreement.pending or agreement.in_force or agreement.revisions[-1]
     if until and until != before.until:
         _check_new_end(agreement, until, before)
-    terms = _priced(before) if estimate in (None, before.estimate) else {"estimate": estimate}
+    terms = _estimate_of(before) if estimate in (None, before.estimate) else {"estimate": estimate}
     revision = _add_revision(
         agreement, starts_at=before.starts_at, until=until or before.until, reason=reason, **terms
     )
@@ -154,19 +154,19 @@ def amend(
     return revision
 
 
-def follow_trim(offer: Offer, actor: Actor) -> None:
+def amend_after_trim(offer: Offer, actor: Actor) -> None:
     """An offer was cut before its acceptance, so nothing signed for the larger one lets it move."""
     if agreement := support_agreement_of(offer):
         before, reason = agreement.revisions[-1], f"Only {offer.quantity:,} are still needed."
         _add_revision(
-            agreement, starts_at=before.starts_at, until=before.until, reason=reason, **_priced(offer)
+            agreement, starts_at=before.starts_at, until=before.until, reason=reason, **_estimate_of(offer)
         )
         offer.awaits_signatures = True
         SUPPORT_LIFECYCLE.follow(agreement, SUPPORT_AGREEMENT_AMENDED, actor, note=reason)
         notices.awaits_signature(agreement)
 
 
-def void_for(offer: Offer, actor: Actor, reason: str) -> None:
+def void_for_offer(offer: Offer, actor: Actor, reason: str) -> None:
     if agreement := support_agreement_of(offer):
         SUPPORT_LIFECYCLE.follow(agreement, "void", actor, note=reason)
 
@@ -183,7 +183,7 @@ def _lock(agreement: SupportAgreement) -> None:
     orders.lock_order(agreement.offer.line.order)
 
 
-def _priced(source: Offer | Revision) -> dict[str, Any]:
+def _estimate_of(source: Offer | Revision) -> dict[str, Any]:
     return {"estimate": source.estimate, "estimate_items": source.estimate_items}
 
 

@@ -20,7 +20,7 @@ from exchange.inventory.models import Lot, Qualification, Resource
 from exchange.inventory.trips import current_rules
 from exchange.inventory.vocabulary import QualificationStage, Status
 from exchange.inventory.windows import FOREVER, Taken, end_of
-from exchange.orders.broker.records import Cover, Need, Situation, Unit
+from exchange.orders.broker.records import Coverage, Need, Situation, Unit
 from exchange.orders.planning.commitments import Commitments, members_of
 from exchange.typing.catalogue import ResourceKind, Typed
 from exchange.typing.definitions import current_catalogue
@@ -37,7 +37,7 @@ def situation_for(
     needs: Sequence[Need], *, exercise_id: int | None = None, among: ColumnElement[bool] = _EVERYWHERE
 ) -> Situation:
     """Every unit that these needs could want, or those of them `among` a condition on resource and owner."""
-    rules, rows = current_rules(), _rows_of_kind(definitions_for(needs), among)
+    rules, rows = current_rules(), _rows_of_kind(definition_ids_for(needs), among)
     teams = members_of(rows)
     absent = {member for team in teams.values() for member in team} - rows.keys()
     rows.update({row.id: row for row in _in_batches(_resources(), Resource.id, absent)})
@@ -46,14 +46,14 @@ def situation_for(
         at=clock.now(),
         units=list(_units(rows, teams, commitments)),
         needs=needs,
-        agreements=covers_of({need.requester for need in needs}),
-        reserves=commitments.reserves({row.definition_id for row in rows.values()} - {None}),
+        agreements=agreements_covering({need.requester for need in needs}),
+        keep_backs=commitments.keep_backs({row.definition_id for row in rows.values()} - {None}),
         substitutions=current_catalogue().substitutions,
         rules=rules,
     )
 
 
-def definitions_for(needs: Iterable[Need]) -> list[int]:
+def definition_ids_for(needs: Iterable[Need]) -> list[int]:
     """The IDs of the definitions that were asked for, and of those that could stand in."""
     wanted = {need.typed for need in needs}
     wanted |= {sent for sent, replaced in current_catalogue().substitutions if replaced in wanted}
@@ -67,7 +67,7 @@ def of_kind(definition_ids: Collection[int]) -> list[ColumnElement[bool]]:
     return [Resource.definition_id.in_(definition_ids), Resource.id.in_(qualified)]
 
 
-def covers_of(requesters: Collection[str]) -> list[Cover]:
+def agreements_covering(requesters: Collection[str]) -> list[Coverage]:
     """The agreements in force that cover any of these organizations."""
     ids = db.session.scalars(select(Organization.id).where(Organization.code.in_(requesters))).all()
     described = select(
@@ -85,7 +85,8 @@ def covers_of(requesters: Collection[str]) -> list[Cover]:
     for code, agreement_id in _in_batches(covered, members.agreement_id, [one.id for one in agreements]):
         codes[agreement_id].add(code)
     return [
-        Cover(code, name, scope, needs, frozenset(codes[key])) for key, code, name, scope, needs in agreements
+        Coverage(code, name, scope, needs, frozenset(codes[key]))
+        for key, code, name, scope, needs in agreements
     ]
 
 
@@ -141,7 +142,7 @@ def _positions(rows: dict[int, Any], typed: Callable[..., Typed]) -> dict[int, d
     columns = (Qualification.definition_id, Qualification.type, Qualification.step, Qualification.expires_on)
     recorded = select(Qualification.resource_id, *columns).join(Qualification.resource)
     held: dict[int, dict[Typed, datetime]] = {}
-    for key, definition_id, level, step, expires_on in _about(
+    for key, definition_id, level, step, expires_on in _rows_about(
         rows, recorded.where(Resource.of_kind(ResourceKind.PERSONNEL))
     ):
         own = typed(rows[key].definition_id, rows[key].type)
@@ -155,7 +156,7 @@ def _positions(rows: dict[int, Any], typed: Callable[..., Typed]) -> dict[int, d
 def _blackouts(rows: dict[int, Any]) -> dict[int, list[Taken]]:
     coming = select(Blackout.resource_id, Blackout.starts_at, Blackout.ends_at, Blackout.quantity)
     spans = defaultdict(list)
-    for key, start, end, quantity in _about(rows, coming.where(Blackout.ends_at > clock.now())):
+    for key, start, end, quantity in _rows_about(rows, coming.where(Blackout.ends_at > clock.now())):
         spans[key].append(Taken(start, end, quantity or rows[key].quantity))
     return spans
 
@@ -163,12 +164,12 @@ def _blackouts(rows: dict[int, Any]) -> dict[int, list[Taken]]:
 def _lots(rows: dict[int, Any]) -> dict[int, list[tuple[datetime, int]]]:
     dated = select(Lot.resource_id, Lot.expires_on, Lot.quantity).where(Lot.expires_on.is_not(None))
     lots = defaultdict(list)
-    for key, expires_on, quantity in _about(rows, dated):
+    for key, expires_on, quantity in _rows_about(rows, dated):
         lots[key].append((end_of(expires_on, rows[key].timezone), quantity))
     return lots
 
 
-def _about(resource_ids: Collection[int], details: _Query) -> list[Any]:
+def _rows_about(resource_ids: Collection[int], details: _Query) -> list[Any]:
     """The rows, of a query whose first column is a resource's ID, that are about these resources."""
     if len(resource_ids) > BATCH:  # few resources have details, so reading all beats naming thousands
         return [row for row in db.session.execute(details) if row[0] in resource_ids]

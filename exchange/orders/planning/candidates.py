@@ -11,7 +11,7 @@ from exchange.core.database import db
 from exchange.inventory.models import Resource
 from exchange.orders.broker.records import Need
 from exchange.orders.models import Line
-from exchange.orders.planning.broker_input import covers_of
+from exchange.orders.planning.broker_input import agreements_covering
 from exchange.orders.planning.needs import codes_of, exercise_of, need_of
 from exchange.orders.planning.search_radius import plan_nearby
 from exchange.orders.vocabulary import Tier
@@ -58,6 +58,8 @@ def next_best(
 
 
 def _owners_within(tier: Tier, need: Need) -> set[str]:
-    usable = (cover for cover in covers_of([need.requester]) if need.declared or not cover.needs_declaration)
-    near = (cover for cover in usable if Tier.under(cover.scope).distance <= tier.distance)
-    return {need.requester}.union(*(cover.covers for cover in near))
+    usable = (
+        one for one in agreements_covering([need.requester]) if need.declared or not one.needs_declaration
+    )
+    near = (one for one in usable if Tier.under(one.scope).distance <= tier.distance)
+    return {need.requester}.union(*(one.covers for one in near))

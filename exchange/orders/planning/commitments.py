@@ -19,7 +19,7 @@ from exchange.inventory.models import KeepBack, Resource, team_members
 from exchange.inventory.travel import Rules, Trip, trip_between
 from exchange.inventory.vocabulary import Status
 from exchange.inventory.windows import BEGINNING, FOREVER, Taken
-from exchange.orders.broker.records import Pool, Reserve, everyone_in
+from exchange.orders.broker.records import KeepBackLevel, Pool, everyone_in
 from exchange.orders.models import Line, Offer, OfferState, Order
 from exchange.typing.catalogue import ResourceKind
 from exchange.typing.models import Definition
@@ -28,7 +28,7 @@ _IS_SUPPLY = Resource.of_kind(ResourceKind.SUPPLY).label("is_supply")
 _POOL = (Resource.owner_id, Resource.definition_id, Resource.status)
 
 
-class _Promise(NamedTuple):
+class _Commitment(NamedTuple):
     """`resource` is a row with its ID and the columns of `_POOL`."""
 
     resource: Any
@@ -48,13 +48,13 @@ class Commitments:
         self._away: dict[tuple[int, int], list[Taken]] = defaultdict(list)
         for batch in batches(owners):
             owned = Resource.owner_id.in_(batch)
-            promises = [*(() if exercise_id else _holds(owned)), *_requests(owned, rules, exercise_id)]
-            for resource, taken, leaves_home in promises:
+            commitments = [*(() if exercise_id else _holds(owned)), *_requests(owned, rules, exercise_id)]
+            for resource, taken, leaves_home in commitments:
                 self.taken[resource.id].append(taken)
                 if leaves_home and resource.status is Status.AVAILABLE:
                     self._away[resource.owner_id, resource.definition_id].append(taken)
 
-    def reserves(self, definition_ids: Collection[int]) -> dict[Pool, Reserve]:
+    def keep_backs(self, definition_ids: Collection[int]) -> dict[Pool, KeepBackLevel]:
         pool = and_(
             Resource.owner_id == KeepBack.owner_id, Resource.definition_id + 0 == KeepBack.definition_id
         )
@@ -67,7 +67,9 @@ class Commitments:
             .where(KeepBack.definition_id.in_(definition_ids), KeepBack.quantity > 0)
         )
         return {
-            (self._owners[owner_id], code): Reserve(kept, count or 0, self._away[owner_id, definition_id])
+            (self._owners[owner_id], code): KeepBackLevel(
+                kept, count or 0, self._away[owner_id, definition_id]
+            )
             for batch in batches(self._owners)
             for owner_id, definition_id, code, kept, count in db.session.execute(
                 levels.where(KeepBack.owner_id.in_(batch))
@@ -92,7 +94,7 @@ def members_of(team_ids: Collection[int]) -> dict[int, list[int]]:
     return {team_id: everyone_in(team_id, direct) for team_id in direct}
 
 
-def _holds(owned: ColumnElement[bool]) -> Iterator[_Promise]:
+def _holds(owned: ColumnElement[bool]) -> Iterator[_Commitment]:
     """`Hold.taken`, read from plain columns."""
     columns = (Hold.starts_at, Hold.ends_at, Hold.quantity, Hold.state, Hold.consumes, Hold.leaves_home)
     standing = (
@@ -104,10 +106,10 @@ def _holds(owned: ColumnElement[bool]) -> Iterator[_Promise]:
     for row in db.session.execute(standing.where(owned)):
         is_overdue = row.state is HoldState.OUT and row.ends_at <= now
         window = (row.starts_at, FOREVER if is_overdue else row.ends_at)
-        yield _Promise(row, _taken(window, row.quantity, row.consumes), row.leaves_home)
+        yield _Commitment(row, _taken(window, row.quantity, row.consumes), row.leaves_home)
 
 
-def _requests(owned: ColumnElement[bool], rules: Rules, exercise_id: int | None) -> Iterator[_Promise]:
+def _requests(owned: ColumnElement[bool], rules: Rules, exercise_id: int | None) -> Iterator[_Commitment]:
     asked = db.session.execute(_asked(exercise_id).where(owned)).all()
     teams = members_of({row.id for row in asked})
     described = select(Resource.id, *_POOL, Resource.quantity, _IS_SUPPLY)
@@ -121,7 +123,9 @@ def _requests(owned: ColumnElement[bool], rules: Rules, exercise_id: int | None)
         trip = trip_between(start, end, 0, rules, by_air=row.air_travel) if start and end else None
         window = (trip or Trip(0, 0, 0)).window(clock.now(), row.needed_by, row.until)
         for one in (row, *(members[member_id] for member_id in teams.get(row.id, ()))):
-            yield _Promise(one, _taken(window, one.quantity, one.is_supply), row.requester_id != row.owner_id)
+            yield _Commitment(
+                one, _taken(window, one.quantity, one.is_supply), row.requester_id != row.owner_id
+            )
 
 
 def _asked(exercise_id: int | None) -> Any:

@@ -16,7 +16,7 @@ from exchange.incidents.models import Incident
 from exchange.inventory.models import Qualification, Resource, team_members
 from exchange.orders.broker.records import Need
 from exchange.orders.models import Line, Order, OrderState
-from exchange.orders.planning.broker_input import definitions_for
+from exchange.orders.planning.broker_input import definition_ids_for
 from exchange.orders.planning.needs import needs_of, open_lines
 from exchange.orders.vocabulary import Priority
 from exchange.typing.catalogue import ResourceKind
@@ -27,7 +27,7 @@ from exchange.typing.models import Definition
 _TIME_ON_THE_ROAD = timedelta(days=2)
 
 
-class Rivals:
+class CompetingLines:
     """`needs` are of one incident."""
 
     def __init__(self, needs: Sequence[Need], exercise_id: int | None) -> None:
@@ -42,7 +42,7 @@ class Rivals:
             .where(Order.state == OrderState.OPEN, Line.is_short(), Line.needed_by > clock.now())
             .where(Incident.id == exercise_id if exercise_id else ~Incident.exercise)
             .where(or_(overlaps, Definition.kind == ResourceKind.SUPPLY))
-            .where(Line.definition_id.in_(_related(definitions_for(needs)) - {None}))
+            .where(Line.definition_id.in_(_related(definition_ids_for(needs)) - {None}))
         )
         own, here, priorities = {need.key for need in needs}, needs[0].point, list(Priority)
         lesser = priorities[max(priorities.index(need.priority) for need in needs) + 1 :]
@@ -57,13 +57,13 @@ class Rivals:
         """As bystanders. Those of a lower priority come last, however near."""
         ids = [key for _, distance, key in self._found if distance <= miles][:count]
         lines = db.session.scalars(open_lines().where(Line.id.in_(ids))).all() if ids else []
-        return [replace(need, bystander=True) for need in needs_of(lines)]
+        return [replace(need, competing=True) for need in needs_of(lines)]
 
 
 def _related(definition_ids: Collection[int]) -> set[int | None]:
     """These definitions, and all that are tied to them by a substitution, a team or a person's positions."""
     ties: dict[int | None, set[int | None]] = defaultdict(set)
-    for one, other in _ties():
+    for one, other in _related_pairs():
         ties[one].add(other)
         ties[other].add(one)
     found: set[int | None] = set(definition_ids)
@@ -72,7 +72,7 @@ def _related(definition_ids: Collection[int]) -> set[int | None]:
     return found
 
 
-def _ties() -> list[tuple[int | None, int | None]]:
+def _related_pairs() -> list[tuple[int | None, int | None]]:
     team, member = aliased(Resource), aliased(Resource)
     teams = (
         select(team.definition_id, member.definition_id)

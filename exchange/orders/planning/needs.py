@@ -10,7 +10,7 @@ from exchange.core.database import db
 from exchange.directory.models import Organization
 from exchange.incidents.models import Incident
 from exchange.orders.broker.records import Need
-from exchange.orders.models import STANDING, Line, Order, OrderState
+from exchange.orders.models import PENDING_STATES, Line, Order, OrderState
 
 
 def exercise_of(incident: Incident) -> int | None:
@@ -40,7 +40,10 @@ def needs_of(lines: Iterable[Line]) -> list[Need]:
 
 def need_of(line: Line, preferred: Sequence[str] = ()) -> Need:
     assert line.typed
-    incident, asked = line.order.incident, {one.resource_id for one in line.offers if one.state in STANDING}
+    incident, asked = (
+        line.order.incident,
+        {one.resource_id for one in line.offers if one.state in PENDING_STATES},
+    )
     return Need(
         key=line.id,
         order=line.order.number,

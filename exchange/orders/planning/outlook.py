@@ -22,7 +22,7 @@ from exchange.orders.broker.records import Need, Proposal
 from exchange.orders.planning import search_radius
 from exchange.orders.planning.broker_input import situation_for
 from exchange.orders.planning.needs import exercise_of
-from exchange.orders.planning.proposals import as_seen_by
+from exchange.orders.planning.proposals import hide_unshared
 from exchange.typing.catalogue import Typed
 from exchange.typing.definitions import resolve_definition
 
@@ -68,7 +68,10 @@ def outlook_for(
     **where: Any,
 ) -> LineOutlook:
     """Other orders' holds and requests count against it; lines that nobody has been asked for do not."""
-    incident, needed_by = incident_in_mind(actor, **where), needed_by or clock.now() + ASSUMED_NOTICE
+    incident, needed_by = (
+        stored_or_unsaved_incident(actor, **where),
+        needed_by or clock.now() + ASSUMED_NOTICE,
+    )
     if needed_by < clock.now():
         raise Invalid("This time has already passed.", field="needed_by")
     if until and until <= needed_by:
@@ -86,10 +89,10 @@ def outlook_for(
         timezone=incident.timezone,
         minimums=minimums or {},
     )
-    return _outlook(as_seen_by(actor, [need], incident.requester_id)[0], exercise_of(incident))
+    return _outlook(hide_unshared(actor, [need], incident.requester_id)[0], exercise_of(incident))
 
 
-def incident_in_mind(
+def stored_or_unsaved_incident(
     actor: Actor,
     *,
     incident_id: int | None = None,

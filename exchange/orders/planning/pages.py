@@ -12,10 +12,10 @@ from exchange.core.roles import Permission
 from exchange.core.words import count_of
 from exchange.orders import offers
 from exchange.orders.models import Order
-from exchange.orders.pages import order_url
-from exchange.orders.planning.outlook import incident_in_mind, outlook_for
+from exchange.orders.planning.outlook import outlook_for, stored_or_unsaved_incident
 from exchange.orders.planning.proposals import PLANNED_STATES, advise, plan_for
 from exchange.orders.planning.schemas import TypedOutlookInput, WhereInput
+from exchange.orders.urls import order_url
 from exchange.ui.controls import Entries
 from exchange.ui.forms import Form
 from exchange.ui.pages import Page, done, page_blueprint
@@ -61,7 +61,7 @@ def ask(order_id: int) -> Page:
 def outlook() -> Page:
     """Takes one line's fields as the order form has them. Until they make sense, it says what is lacking."""
     try:
-        zone = incident_in_mind(actor(), **_typed(WhereInput(), "UTC")).timezone
+        zone = stored_or_unsaved_incident(actor(), **_typed(WhereInput(), "UTC")).timezone
         found = outlook_for(actor(), **_typed(TypedOutlookInput(), zone))
     except Invalid as error:
         return jsonify(tone="neutral", summary=next(iter(error.fields.values()), error.message), reasons=[])

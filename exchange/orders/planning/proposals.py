@@ -15,7 +15,7 @@ from exchange.inventory.models import Resource
 from exchange.orders import estimates
 from exchange.orders.broker.records import Need, Plan, Proposal
 from exchange.orders.models import Line, Order, OrderState
-from exchange.orders.planning.broker_input import definitions_for
+from exchange.orders.planning.broker_input import definition_ids_for
 from exchange.orders.planning.needs import exercise_of, needs_of
 from exchange.orders.planning.search_radius import plan_nearby
 from exchange.typing.catalogue import title_of
@@ -46,15 +46,15 @@ def plan_for(order: Order, actor: Actor) -> Plan:
     if not actor.is_system and order.requester_id not in actor.overseen:
         raise NotFound("Only the requester sees an order's proposals.")
     needs = needs_of(order.lines) if order.state in PLANNED_STATES else []
-    return plan_nearby(as_seen_by(actor, needs, order.requester_id), exercise_of(order.incident))
+    return plan_nearby(hide_unshared(actor, needs, order.requester_id), exercise_of(order.incident))
 
 
-def as_seen_by(actor: Actor, needs: Sequence[Need], requester_id: int) -> Sequence[Need]:
+def hide_unshared(actor: Actor, needs: Sequence[Need], requester_id: int) -> Sequence[Need]:
     """A coordinator is not told of what was shared with the requester alone."""
     if actor.is_system or actor.own_id == requester_id or not needs:
         return needs
     unseen = select(Resource.id).where(Resource.shared_with(requester_id), ~Resource.visible_to(actor))
-    hidden = frozenset(db.session.scalars(unseen.where(Resource.typed_as(definitions_for(needs)))))
+    hidden = frozenset(db.session.scalars(unseen.where(Resource.typed_as(definition_ids_for(needs)))))
     return [replace(need, hidden=hidden) for need in needs]
 
 

@@ -15,15 +15,21 @@ from exchange.inventory.models import Resource
 from exchange.inventory.travel import Rules
 from exchange.inventory.trips import current_rules
 from exchange.inventory.vocabulary import Status
-from exchange.orders.broker.exclusion_reasons import FAULT_WORDS, Fault
+from exchange.orders.broker.exclusion_reasons import EXCLUSION_WORDS, Exclusion
 from exchange.orders.broker.records import Gap, Need, Plan, Situation
-from exchange.orders.planning.broker_input import LATITUDE, LONGITUDE, definitions_for, of_kind, situation_for
-from exchange.orders.planning.competing_lines import Rivals
+from exchange.orders.planning.broker_input import (
+    LATITUDE,
+    LONGITUDE,
+    definition_ids_for,
+    of_kind,
+    situation_for,
+)
+from exchange.orders.planning.competing_lines import CompetingLines
 from exchange.typing.definitions import current_catalogue
 from exchange.typing.models import Definition
 
-READ_WHOLE = 1500  # so few units of the kinds wanted that nothing is gained by leaving some out
-RIVALS_OF_WHOLE, RIVALS_OF_PART = 60, 12
+SMALL_INVENTORY = 1500  # so few units of the kinds wanted that nothing is gained by leaving some out
+MOST_COMPETING, MOST_COMPETING_NEARBY = 60, 12
 FIRST_HOURS = 4.0
 HOURS_OF_LATENESS = 8.0  # how far past a line's time to look for units that could come late
 SECONDS = 5
@@ -37,12 +43,12 @@ def plan_nearby(needs: Sequence[Need], exercise_id: int | None) -> Plan:
     """
     if not needs:
         return _plan(Situation(clock.now(), [], []))
-    rivals = Rivals(needs, exercise_id)
+    competing = CompetingLines(needs, exercise_id)
     if (point := needs[0].point) is None or not is_large(needs):
-        return _plan(situation_for([*needs, *rivals.nearest(RIVALS_OF_WHOLE)], exercise_id=exercise_id))
+        return _plan(situation_for([*needs, *competing.nearest(MOST_COMPETING)], exercise_id=exercise_id))
     rules, hours, last = current_rules(), FIRST_HOURS, max(map(hours_left, needs))
     while hours < last:
-        others = rivals.nearest(RIVALS_OF_PART, hours * _speed(rules))
+        others = competing.nearest(MOST_COMPETING_NEARBY, hours * _speed(rules))
         among = and_(_of_owners(needs, others), within(hours, point, rules))
         found = _plan(situation_for([*needs, *others], exercise_id=exercise_id, among=among))
         if found.gaps or found.crowds_out:
@@ -51,16 +57,16 @@ def plan_nearby(needs: Sequence[Need], exercise_id: int | None) -> Plan:
             hours = dearest
         else:
             return found
-    return _plan_all_in_reach(needs, rivals, exercise_id, point)
+    return _plan_all_in_reach(needs, competing, exercise_id, point)
 
 
 def is_large(needs: Sequence[Need]) -> bool:
-    kinds = of_kind(definitions_for(needs))
+    kinds = of_kind(definition_ids_for(needs))
     counts = (
-        select(func.count()).select_from(select(Resource.id).where(one).limit(READ_WHOLE + 1).subquery())
+        select(func.count()).select_from(select(Resource.id).where(one).limit(SMALL_INVENTORY + 1).subquery())
         for one in kinds
     )
-    return sum(db.session.scalars(count).one() for count in counts) > READ_WHOLE
+    return sum(db.session.scalars(count).one() for count in counts) > SMALL_INVENTORY
 
 
 def hours_left(need: Need) -> float:
@@ -77,10 +83,12 @@ def within(hours: float, point: Point, rules: Rules) -> ColumnElement[bool]:
     return and_(Resource.lead_hours <= hours, is_near)
 
 
-def _plan_all_in_reach(needs: Sequence[Need], rivals: Rivals, exercise_id: int | None, point: Point) -> Plan:
+def _plan_all_in_reach(
+    needs: Sequence[Need], competing: CompetingLines, exercise_id: int | None, point: Point
+) -> Plan:
     """Read what the rivals could use as well, so that no gap is blamed on one that has other choices."""
     rules, last = current_rules(), max(map(hours_left, needs))
-    others = rivals.nearest(RIVALS_OF_PART, 2 * last * _speed(rules))
+    others = competing.nearest(MOST_COMPETING_NEARBY, 2 * last * _speed(rules))
     theirs = {(min(hours_left(one), 2 * FIRST_HOURS), one.point) for one in others}
     ours = and_(_of_owners(needs, []), within(last + HOURS_OF_LATENESS, point, rules))
     among = or_(ours, *(within(hours, place, rules) for hours, place in theirs if place))
@@ -91,7 +99,7 @@ def _plan_all_in_reach(needs: Sequence[Need], rivals: Rivals, exercise_id: int |
 
 def _with_unread(gap: Gap, situation: Situation) -> Gap:
     """Count the units that fit and are shared, but were too far away to be worth reading."""
-    need, late = gap.need, FAULT_WORDS[Fault.LATE]
+    need, late = gap.need, EXCLUSION_WORDS[Exclusion.LATE]
     if need.owners is not None:
         return gap
     types = [need.typed, *(current_catalogue().substitutes_for(need.typed) if need.substitutes else ())]

@@ -15,7 +15,7 @@ from exchange.inventory.models import Resource
 from exchange.inventory.vocabulary import Status
 from exchange.notifications.notices import notify
 from exchange.orders.models import Line
-from exchange.orders.notices import marked, need_in_words
+from exchange.orders.notices import describe_need, mark_if_exercise
 from exchange.orders.vocabulary import Tier
 from exchange.typing.definitions import current_catalogue
 from exchange.typing.models import Definition
@@ -36,10 +36,13 @@ class Call(Guarded):
         return actor.oversees(cls.owner_id)
 
 
-def call_on(line: Line, owner_ids: Iterable[int]) -> None:
+def call_for_offers(line: Line, owner_ids: Iterable[int]) -> None:
     called = set(db.session.scalars(select(Call.owner_id).filter_by(line_id=line.id)))
     order, line.broadcast_at = line.order, clock.now()
-    title, body = marked(order, f"{order.requester} asks for offers of {line.title}"), need_in_words(line)
+    title, body = (
+        mark_if_exercise(order, f"{order.requester} asks for offers of {line.title}"),
+        describe_need(line),
+    )
     for owner_id in owner_ids:
         if owner_id not in called:
             add(Call(line_id=line.id, owner_id=owner_id))
@@ -60,7 +63,7 @@ def tiers_of_partners(line: Line) -> dict[int, Tier]:
     return tiers
 
 
-def could_answer(line: Line) -> ColumnElement[bool]:
+def matching_resources(line: Line) -> ColumnElement[bool]:
     """Resources in service that are of the line's definition or a substitute's; for a need in words, any."""
     in_service = Resource.status == Status.AVAILABLE
     if line.typed is None:
@@ -76,7 +79,7 @@ def likely_owners(line: Line, tier: Tier) -> list[Organization]:
     sharing = select(Resource.owner_id).where(
         Resource.shared_with(line.requester_id),
         Resource.mutual_aid,
-        could_answer(line),
+        matching_resources(line),
         Resource.id.not_in(line.passed_over),
     )
     tiers = tiers_of_partners(line)

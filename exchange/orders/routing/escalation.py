@@ -14,7 +14,7 @@ from exchange.notifications.notices import notify
 from exchange.orders import offers, orders
 from exchange.orders.events import LINE_BROADCAST, LINE_ESCALATED, OWNERS_CALLED
 from exchange.orders.models import Line
-from exchange.orders.notices import marked, need_in_words
+from exchange.orders.notices import describe_need, mark_if_exercise
 from exchange.orders.planning.candidates import NextBest, next_best
 from exchange.orders.routing import calls
 from exchange.orders.vocabulary import Tier
@@ -22,7 +22,7 @@ from exchange.orders.vocabulary import Tier
 
 def ask_owners(line: Line, actor: Actor, *, owner_ids: Sequence[int]) -> Line:
     """Ask each owner for its best units. One with none that fit is asked for offers."""
-    _begin(line, actor)
+    _authorize_and_lock(line, actor)
     owners = [fetch(Organization, one, actor, field="owner_ids") for one in dict.fromkeys(owner_ids)]
     wanted, called = line.unasked or line.gap, []
     for owner in owners:
@@ -31,16 +31,16 @@ def ask_owners(line: Line, actor: Actor, *, owner_ids: Sequence[int]) -> Line:
         choices = (
             next_best(line, tier=Tier.INTERSTATE, only_owners=[owner.id], limit=wanted) if line.typed else []
         )
-        if not ask_for(line, actor, choices, wanted):
+        if not send_requests(line, actor, choices, wanted):
             called.append(owner)
     if called:
-        calls.call_on(line, [owner.id for owner in called])
+        calls.call_for_offers(line, [owner.id for owner in called])
         summary = f"Asked {listed(map(str, called))} for offers on {line}"
         events.record(line, OWNERS_CALLED, actor, summary, also=[line.order])
     return line
 
 
-def ask_for(line: Line, actor: Actor, choices: Sequence[NextBest], wanted: int) -> int:
+def send_requests(line: Line, actor: Actor, choices: Sequence[NextBest], wanted: int) -> int:
     """Send requests for the first of these choices, up to so many units. Returns how many were asked for."""
     asked = 0
     for choice in choices:
@@ -52,7 +52,7 @@ def ask_for(line: Line, actor: Actor, choices: Sequence[NextBest], wanted: int) 
 
 def broadcast(line: Line, actor: Actor, *, tier: Tier = Tier.STATE) -> Line:
     """Ask every partner out to a tier that lists something of the kind for offers."""
-    _begin(line, actor)
+    _authorize_and_lock(line, actor)
     if tier is Tier.INTERSTATE:
         _check_interstate(line, actor)
     owners = calls.likely_owners(line, tier)
@@ -61,13 +61,13 @@ def broadcast(line: Line, actor: Actor, *, tier: Tier = Tier.STATE) -> Line:
             f"Nobody within {tier.words} shares anything like this. Go further, or buy it.", field="tier"
         )
     line.route_to(tier)
-    calls.call_on(line, [owner.id for owner in owners])
+    calls.call_for_offers(line, [owner.id for owner in owners])
     summary = f"Broadcast {line} to {count_of(len(owners), 'owner')} within {tier.words}"
     events.record(line, LINE_BROADCAST, actor, summary, also=[line.order])
     return line
 
 
-def speaks_for_state(line: Line, actor: Actor) -> bool:
+def is_state_coordinator(line: Line, actor: Actor) -> bool:
     return actor.may(Permission.ROUTE, state_of(line.order.requester).id)
 
 
@@ -75,23 +75,23 @@ def escalation_for(line: Line, actor: Actor) -> Tier | None:
     """Where this actor would send the line next: a county to its state, and the state to other states."""
     if not actor.may(Permission.ORDER, line.requester_id):
         return None
-    if speaks_for_state(line, actor):
+    if is_state_coordinator(line, actor):
         return None if line.tier is Tier.INTERSTATE and line.escalated else Tier.INTERSTATE
     return None if line.escalated or state_of(line.order.requester).id == line.requester_id else Tier.STATE
 
 
 def escalate(line: Line, actor: Actor, *, note: str = "") -> Line:
-    _begin(line, actor)
+    _authorize_and_lock(line, actor)
     tier = escalation_for(line, actor)
     if tier is None:
         raise Conflict(f"Request {line.number} is already as far as you can send it.")
     if tier is Tier.INTERSTATE:
         _check_interstate(line, actor)
-    hand_up(line, actor, tier, note)
+    record_escalation(line, actor, tier, note)
     return line
 
 
-def hand_up(line: Line, actor: Actor, tier: Tier, note: str) -> None:
+def record_escalation(line: Line, actor: Actor, tier: Tier, note: str) -> None:
     """Put a line in the hands of the state's coordinators and, beyond the state, tell the other states'."""
     order = line.order
     line.route_to(tier)
@@ -100,21 +100,24 @@ def hand_up(line: Line, actor: Actor, tier: Tier, note: str) -> None:
     states = {state_of(order.requester)}
     if tier is Tier.INTERSTATE:
         states = {state_of(owner) for owner in calls.likely_owners(line, tier)} - states
-    title, body = marked(order, f"{order.requester} needs help to fill {line.title}"), need_in_words(line)
+    title, body = (
+        mark_if_exercise(order, f"{order.requester} needs help to fill {line.title}"),
+        describe_need(line),
+    )
     for state in sorted(states, key=lambda state: state.id):
         notify(
             state.id, Permission.ROUTE, title, about=order, path=f"/orders/{order.id}", body=body, urgent=True
         )
 
 
-def _begin(line: Line, actor: Actor) -> None:
+def _authorize_and_lock(line: Line, actor: Actor) -> None:
     actor.require(Permission.ORDER, line.requester_id)
-    orders.lock_open(line)
+    orders.lock_open_line(line)
 
 
 def _check_interstate(line: Line, actor: Actor) -> None:
     state, incident = state_of(line.order.requester), line.order.incident
-    if not speaks_for_state(line, actor):
+    if not is_state_coordinator(line, actor):
         raise Forbidden(f"Only a coordinator of {state} goes to other states. Escalate the line to them.")
     if Tier.INTERSTATE not in calls.tiers_of_partners(line).values():
         advice = "" if incident.declared else " Record the declaration first, if there is one."

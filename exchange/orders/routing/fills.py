@@ -34,13 +34,13 @@ def record_fill(
 ) -> Fill:
     """`supplier` holds its name, as `supplier`, and optionally a `contact` and a `reference`."""
     actor.require(Permission.ORDER, line.requester_id)
-    orders.lock_open(line, quantity)
+    orders.lock_open_line(line, quantity)
     facts = {"source": source, "quantity": quantity, "cost": cost, "arrives_at": arrives_at}
     fill = add(Fill(line=line, requester_id=line.requester_id, **facts, **supplier))
     summary = f"Filled {quantity:,} of {line} from {fill.supplier}, a {source}"
     events.record(fill, "record", actor, summary, also=[line.order])
-    offers.shed_surplus(line, actor)
-    orders.recount(line.order, actor)
+    offers.withdraw_surplus(line, actor)
+    orders.update_filled_state(line.order, actor)
     return fill
 
 
@@ -54,5 +54,5 @@ def cancel_fill(fill: Fill, actor: Actor, *, reason: str) -> Fill:
     """The supplier will not deliver, so the line is short again."""
     orders.lock_order(fill.line.order)
     FILL_LIFECYCLE.move(fill, "cancel", actor, note=reason)
-    orders.recount(fill.line.order, actor)
+    orders.update_filled_state(fill.line.order, actor)
     return fill

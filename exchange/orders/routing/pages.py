@@ -16,9 +16,9 @@ from exchange.core.times import show_time
 from exchange.orders import lines
 from exchange.orders.amending_pages import own_line
 from exchange.orders.models import Fill, Line, Offer, Order, OrderState
-from exchange.orders.notices import marked
-from exchange.orders.pages import order_url
+from exchange.orders.notices import mark_if_exercise
 from exchange.orders.routing import calls, escalation, fills, schemas
+from exchange.orders.urls import order_url
 from exchange.orders.vocabulary import Tier
 from exchange.ui.feature import Queue, Task
 from exchange.ui.forms import Form, form_page
@@ -49,7 +49,7 @@ def broadcast(line_id: int) -> Page:
     tiers = [
         Tier.LOCAL,
         Tier.STATE,
-        *([Tier.INTERSTATE] if escalation.speaks_for_state(line, actor()) else []),
+        *([Tier.INTERSTATE] if escalation.is_state_coordinator(line, actor()) else []),
     ]
     lead = "Every partner that shares something of the kind is asked for offers."
     return _step(
@@ -67,7 +67,7 @@ def broadcast(line_id: int) -> Page:
 @requires(Permission.ORDER)
 def escalate(line_id: int) -> Page:
     line = own_line(line_id)
-    tier = Tier.INTERSTATE if escalation.speaks_for_state(line, actor()) else Tier.STATE
+    tier = Tier.INTERSTATE if escalation.is_state_coordinator(line, actor()) else Tier.STATE
     lead = f"The coordinators of {tier.words} are told at once."
     return _step(line, escalation.escalate, NoteInput(), "Escalate", lead, f"Escalated to {tier.words}.")
 
@@ -187,4 +187,4 @@ def _short_lines(actor: Actor) -> Select[Line]:
 def _task(line: Line, url: str, action: str) -> Task:
     order = line.order
     detail = f"{order.requester}, needed by {show_time(line.needed_by, order.incident.timezone)}"
-    return Task(f"{line.gap:,} × {line.title}", marked(order, detail), url, action, line.priority)
+    return Task(f"{line.gap:,} × {line.title}", mark_if_exercise(order, detail), url, action, line.priority)

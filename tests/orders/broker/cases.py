@@ -5,13 +5,13 @@ from datetime import UTC, datetime, timedelta
 
 from exchange.core.places import Point
 from exchange.directory.vocabulary import Scope
-from exchange.orders.broker.records import Cover, Need, Situation, Unit, reserves_of
+from exchange.orders.broker.records import Coverage, Need, Situation, Unit, keep_backs_of
 from exchange.typing.catalogue import Typed
 
 AT = datetime(2026, 9, 27, 12, tzinfo=UTC)
 ENGINE, LESSER_ENGINE, TEAM, EMT = Typed("E", 1), Typed("E", 2), Typed("T", None), Typed("P", None)
-STATEWIDE = Cover("NC", "Statewide aid", Scope.STATEWIDE, False, frozenset({"asker", "lender", "other"}))
-COMPACT = Cover("EMAC", "The compact", Scope.INTERSTATE, True, STATEWIDE.covers | {"afar"})
+STATEWIDE = Coverage("NC", "Statewide aid", Scope.STATEWIDE, False, frozenset({"asker", "lender", "other"}))
+COMPACT = Coverage("EMAC", "The compact", Scope.INTERSTATE, True, STATEWIDE.covers | {"afar"})
 
 
 def north(hours):
@@ -35,7 +35,7 @@ def need(order, quantity=1, typed=ENGINE, by=6, days=3, **details):
 def situation(units, needs, keep_back=None, **details):
     usual = {
         "agreements": [STATEWIDE, COMPACT],
-        "reserves": reserves_of(units, keep_back or {}),
+        "keep_backs": keep_backs_of(units, keep_back or {}),
         "substitutions": frozenset({(ENGINE, LESSER_ENGINE)}),
     }
     return Situation(AT, units, needs, **usual | details)

@@ -50,7 +50,7 @@ def score(case, choices):
         any(not need.minimum <= count <= need.quantity for need, count in filled.items()),
         any(
             away[pool] and _owned(case, pool) - away[pool] < reserve.kept
-            for pool, reserve in case.reserves.items()
+            for pool, reserve in case.keep_backs.items()
         ),
     )
     levels = sorted({_level(need) for need in case.needs})

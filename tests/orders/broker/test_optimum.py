@@ -8,8 +8,8 @@ from benchmarks.broker_cases import Size, write_case
 from exchange.folders.planning import situations_of
 from exchange.folders.reading import read_folder
 from exchange.inventory.travel import Rules
-from exchange.orders.broker.pairing import Pairing
 from exchange.orders.broker.planning import plan
+from exchange.orders.broker.program_builder import ProgramBuilder
 from exchange.orders.broker.screening import Screener
 from exchange.orders.broker.solving import search
 from exchange.orders.vocabulary import Priority
@@ -90,7 +90,7 @@ def test_small_plans_are_the_best_that_trying_every_plan_finds():
 def test_larger_plans_match_an_integer_program_over_every_pair():
     for seed in range(6):
         case = random_case(seed, units=60, lines=22)
-        program = Pairing(Screener(case), case.needs).program
+        program = ProgramBuilder(Screener(case), case.needs).program
         best = integer_program(program)
         fill, cost = score_of(case, plan(case))
         assert fill == tuple(program.filled(best)[lines].sum() for lines in program.levels), seed

@@ -8,9 +8,9 @@ from exchange.core.places import Point
 from exchange.inventory.travel import Rules, trip_between
 from exchange.inventory.vocabulary import Sharing
 from exchange.inventory.windows import FOREVER, Taken
-from exchange.orders.broker.fleet import Fleet, Shelf
+from exchange.orders.broker.fleet import Fleet, TypeGroup
 from exchange.orders.broker.planning import plan
-from exchange.orders.broker.records import Reserve
+from exchange.orders.broker.records import KeepBackLevel
 from exchange.orders.vocabulary import Priority
 from tests.orders.broker.cases import (
     EMT,
@@ -66,10 +66,10 @@ def test_an_owner_is_asked_only_for_what_is_above_its_keep_back():
 
 
 def test_keep_back_counts_what_is_lent_already_only_while_it_is_away():
-    reserves = {("lender", "E"): Reserve(kept=1, owned=3, away=[Taken(after(0), after(100), 1)])}
+    keep_backs = {("lender", "E"): KeepBackLevel(kept=1, owned=3, away=[Taken(after(0), after(100), 1)])}
     units = [unit("A"), unit("B")]
-    assert len(planned(units, [need("now", 2)], reserves=reserves).proposals) == 1
-    assert len(planned(units, [need("later", 2, by=200)], reserves=reserves).proposals) == 2
+    assert len(planned(units, [need("now", 2)], keep_backs=keep_backs).proposals) == 1
+    assert len(planned(units, [need("later", 2, by=200)], keep_backs=keep_backs).proposals) == 2
 
 
 def test_a_person_with_two_positions_fills_one_line():
@@ -193,10 +193,10 @@ def test_the_fleets_trips_agree_with_the_trip_of_one_unit():
     pick, rules = random.Random(1), Rules(road_factor=1.3, miles_per_hour=45, earth_radius_miles=4000)
     places = [HONOLULU, *(Point(pick.uniform(25, 48), pick.uniform(-124, -70)) for _ in range(40))]
     units = [unit(f"U{n}", point=place, air_travel=n % 3 == 1) for n, place in enumerate(places)]
-    shelf = Shelf(Fleet(units), ENGINE)
-    alone = [trip_between(one.point, LOS_ANGELES, 0, rules, by_air=one.air_travel) for one in shelf.units]
+    group = TypeGroup(Fleet(units), ENGINE)
+    alone = [trip_between(one.point, LOS_ANGELES, 0, rules, by_air=one.air_travel) for one in group.units]
     hours = [trip.road_hours if trip else float("inf") for trip in alone]
-    assert shelf.trips_to(LOS_ANGELES, rules).road_hours.tolist() == pytest.approx(hours)
+    assert group.trips_to(LOS_ANGELES, rules).road_hours.tolist() == pytest.approx(hours)
 
 
 @pytest.mark.parametrize("text", ["fast", "0", "nan", "-1", "inf"])

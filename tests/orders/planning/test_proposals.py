@@ -39,7 +39,7 @@ def proposed(line):
 @pytest.fixture(params=["read whole", "read nearest first"])
 def any_size(request, monkeypatch):
     if request.param == "read nearest first":
-        monkeypatch.setattr(search_radius, "READ_WHOLE", 0)
+        monkeypatch.setattr(search_radius, "SMALL_INVENTORY", 0)
         monkeypatch.setattr(broker_input, "BATCH", 0)
 
 

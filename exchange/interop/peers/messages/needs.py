@@ -15,7 +15,7 @@ from exchange.interop.peers import links, remote_organizations
 from exchange.interop.peers.fields import key, name, optional, organizations, words
 from exchange.interop.peers.models import Peer
 from exchange.interop.peers.protocol import Facts, Received
-from exchange.orders import closing, needs, notices, orders
+from exchange.orders import closing, line_details, notices, orders
 from exchange.orders.models import Line, LineState, OfferState, Order, OrderState
 from exchange.orders.vocabulary import Priority
 from exchange.typing.definitions import current_catalogue
@@ -140,7 +140,7 @@ def check_agreed(peer: Peer, line: Line, provider: Organization) -> None:
 def _close_or_recount(order: Order, actor: Actor, facts: Facts) -> None:
     if not facts["is_open"] and order.state in _LIVE:
         closing.close_order(order, actor)
-    orders.recount(order, actor)
+    orders.update_filled_state(order, actor)
 
 
 def _said(peer: Peer, record: Record, *names: str) -> Facts:
@@ -185,7 +185,7 @@ def _keep_order(received: Received, incident: Incident, facts: Facts) -> Order:
 def _keep_line(peer: Peer, order: Order, actor: Actor, facts: Facts) -> Line:
     line = links.look_up(peer, Line, facts["key"])
     quantity = max(facts["quantity"], line.committed if line else 0, 1)
-    said = needs.checked(
+    said = line_details.validated_columns(
         order, actor, quantity=quantity, **_what(facts), **{one: facts[one] for one in _LINE}
     )
     said["state"] = LineState.OPEN if facts["quantity"] else LineState.CANCELLED

@@ -100,7 +100,7 @@ def be_offered(received: Received, facts: Facts) -> None:
         raise Forbidden("That line is the sender's own.")
     received.check_fits(line.order.incident)
     if not needs.is_bygone(received, line):
-        orders.lock_open(line)
+        orders.lock_open_line(line)
     remote_organizations.keep(peer, facts["organizations"])
     resource = _offered_resource(received, facts["resource"])
     needs.check_agreed(peer, line, resource.owner)
@@ -108,7 +108,7 @@ def be_offered(received: Received, facts: Facts) -> None:
     if (offer.line_id, offer.resource_id) != (line.id, resource.id):
         raise Conflict("That request was for another line or another resource.")
     _put_forward(received, offer, facts)
-    offers.shed_surplus(line, SYSTEM)
+    offers.withdraw_surplus(line, SYSTEM)
 
 
 def own_resource(listing: Facts) -> Resource | None:

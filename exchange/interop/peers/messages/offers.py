@@ -22,7 +22,7 @@ from exchange.orders.events import (
     OFFER_TURNED_DOWN,
     OFFER_WITHDRAWN,
 )
-from exchange.orders.models import STANDING, Offer, OfferState
+from exchange.orders.models import PENDING_STATES, Offer, OfferState
 
 
 class PeerOfferStep(f.Schema):
@@ -57,7 +57,7 @@ def be_accepted(received: Received, facts: Facts) -> None:
     offer.deviations, offer.arrives_at = offer.cautions, offer.expected_at
     offer.line.quantity = max(offer.line.quantity, offer.line.committed + offer.quantity)
     offers.OFFER_LIFECYCLE.check(offer, OFFER_ACCEPTED, actor)
-    offers.bind(offer, actor)
+    offers.record_acceptance(offer, actor)
     try:
         if not received.is_replayed:
             fit.check_still_lendable(offer)
@@ -68,7 +68,7 @@ def be_accepted(received: Received, facts: Facts) -> None:
 def be_trimmed(received: Received, facts: Facts) -> None:
     offer = received.offer(facts["offer"])
     actor = received.acting_for(offer.requester)
-    if offer.state in STANDING and facts["quantity"] < offer.quantity:
+    if offer.state in PENDING_STATES and facts["quantity"] < offer.quantity:
         offers.trim(offer, facts["quantity"], actor)
 
 
@@ -108,7 +108,7 @@ def _end(
     actor = received.acting_for(offer.requester, offer.provider)
     is_providers = actor.organization_id == offer.provider_id
     move = providers if is_providers else requesters
-    if offer.state in STANDING:
+    if offer.state in PENDING_STATES:
         is_possible = offer.state in offers.OFFER_LIFECYCLE.moves[move.action].sources
         offers.end(offer, move if is_possible else OFFER_RETRACTED, actor, facts["note"])
     elif offer.state is OfferState.ACCEPTED and is_providers:

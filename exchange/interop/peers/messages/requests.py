@@ -24,7 +24,7 @@ from exchange.inventory.models import Resource
 from exchange.notifications.notices import notify
 from exchange.orders import offers, orders
 from exchange.orders.models import Fill, Line, Offer, Order
-from exchange.orders.notices import marked, need_in_words
+from exchange.orders.notices import describe_need, mark_if_exercise
 from exchange.orders.routing import calls
 from exchange.orders.vocabulary import Tier
 
@@ -101,7 +101,7 @@ def be_called(received: Received, facts: Facts) -> None:
     line = _keep(received, facts)
     if received.is_own or needs.is_bygone(received, line):
         return
-    orders.lock_open(line)
+    orders.lock_open_line(line)
     order, named = line.order, set(facts["owners"])
     if named:
         partners = select(Organization).where(Organization.id.in_(calls.tiers_of_partners(line)))
@@ -109,7 +109,7 @@ def be_called(received: Received, facts: Facts) -> None:
     else:
         owners = [one for one in calls.likely_owners(line, Tier.INTERSTATE) if not one.peer_id]
         _tell_coordinators(line, received.peer, facts["note"])
-    calls.call_on(line, [owner.id for owner in owners])
+    calls.call_for_offers(line, [owner.id for owner in owners])
     summary = f"Asked this exchange for offers on {line}"
     actor = received.acting_for(order.requester)
     events.record(line, "receive", actor, summary, note=facts["note"], also=[order])
@@ -166,9 +166,9 @@ def _lines_of(subject: AboutLines) -> Select[int] | list[int]:
 
 def _tell_coordinators(line: Line, peer: Peer, note: str) -> None:
     order = line.order
-    title = marked(order, f"{order.requester} needs help to fill {line.title}")
+    title = mark_if_exercise(order, f"{order.requester} needs help to fill {line.title}")
     for state_id in sorted({state_of(one).id for one in peer.agreement.members if not one.peer_id}):
-        path, body = f"/orders/{order.id}", f"{need_in_words(line)} {note}".strip()
+        path, body = f"/orders/{order.id}", f"{describe_need(line)} {note}".strip()
         notify(state_id, Permission.ROUTE, title, about=order, path=path, body=body, urgent=True)
 
 

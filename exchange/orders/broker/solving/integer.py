@@ -21,7 +21,7 @@ class IntegerSearch:
     def __init__(self, program: Program, listed: Array, deadline: float, *, overflow: bool) -> None:
         self.program, self.model = program, Model(program, "SCIP", deadline)
         self.model.add_pairs(np.flatnonzero(listed), whole=True)
-        self._stand_ins = self._add_stand_ins(np.flatnonzero(~listed)) if overflow else {}
+        self._overflow_columns = self._add_overflow_columns(np.flatnonzero(~listed)) if overflow else {}
         for line in np.flatnonzero(program.minimum > 1).tolist():
             self._add_minimum(line)
         self.sent, self.short = np.zeros(len(listed)), tuple[int, ...]()
@@ -59,9 +59,11 @@ class IntegerSearch:
             self.model.sent(),
             tuple(round(short[one].sum()) for one in self.program.levels),
         )
-        self.overflowing = [line for line, column in self._stand_ins.items() if column.solution_value() > 0.5]
+        self.overflowing = [
+            line for line, column in self._overflow_columns.items() if column.solution_value() > 0.5
+        ]
 
-    def _add_stand_ins(self, left_off: Array) -> dict[int, Any]:
+    def _add_overflow_columns(self, left_off: Array) -> dict[int, Any]:
         lines, first = np.unique(self.program.line[left_off], return_index=True)
         costs = self.program.cost[left_off[first]].tolist()
         return {

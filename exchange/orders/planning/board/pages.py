@@ -14,7 +14,7 @@ from exchange.incidents.models import Incident, IncidentState
 from exchange.incidents.ranking import latest_rankings
 from exchange.orders.models import Line, Order
 from exchange.orders.planning.board import plans, sending, trials
-from exchange.orders.planning.board.drawing import map_of
+from exchange.orders.planning.board.board_map import map_of
 from exchange.orders.planning.board.models import Outcome, RankingTrial
 from exchange.orders.planning.board.overview import Overview, board_lines
 from exchange.orders.planning.board.schemas import RankingInput, SendingInput

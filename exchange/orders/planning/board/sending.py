@@ -32,7 +32,7 @@ def send_plan(actor: Actor, *, plan_id: int) -> Sent:
     if plan is None or plan.planned_at is None:
         raise Conflict("That plan is no longer current. Look at the board again.", field="plan_id")
     overview = Overview(actor, plan)
-    moves = _first_turn({line_id: one.moves for line_id, one in overview.outcomes.items() if one.moves})
+    moves = _first_batch({line_id: one.moves for line_id, one in overview.outcomes.items() if one.moves})
     lines = db.session.scalars(board_lines(actor).where(Line.id.in_(moves))).all()
     among = Resource.id.in_({move.resource_id for of_line in moves.values() for move in of_line})
     allowed = [
@@ -45,7 +45,7 @@ def send_plan(actor: Actor, *, plan_id: int) -> Sent:
     return Sent(len(allowed), tried - len(allowed), overview.requests - tried)
 
 
-def _first_turn(moves: Mapping[int, list[StoredProposal]]) -> dict[int, list[StoredProposal]]:
+def _first_batch(moves: Mapping[int, list[StoredProposal]]) -> dict[int, list[StoredProposal]]:
     turn, count = {}, 0
     for line_id, of_line in moves.items():
         if count < MOST_AT_ONCE:

@@ -12,7 +12,7 @@ from exchange.core.access import Actor
 from exchange.core.database import add, db, lock, transaction
 from exchange.core.errors import Conflict, Invalid
 from exchange.core.outbox import enqueue
-from exchange.incidents.ranking import changes_in, rank_incidents
+from exchange.incidents.ranking import rank_incidents, validated_changes
 from exchange.orders.broker.records import Plan
 from exchange.orders.models import Line, Order
 from exchange.orders.planning.board.models import RankingTrial
@@ -28,7 +28,7 @@ class Effect(NamedTuple):
 
 def try_ranking(actor: Actor, *, ranks: Sequence[Mapping[str, Any]]) -> RankingTrial:
     """Nothing changes until the trial is applied."""
-    if not (changes := changes_in(ranks, actor)):
+    if not (changes := validated_changes(ranks, actor)):
         raise Invalid("These are the ranks that stand already. Change at least one.")
     wanted = [
         {"incident_id": incident.id, "rank": rank, "reason": reason} for incident, rank, reason in changes

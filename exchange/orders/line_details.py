@@ -27,7 +27,7 @@ def new_line(order: Order, actor: Actor, *, code: str | None = None, **details: 
     number = len(taken) + 1
     while str(number) in taken:
         number += 1
-    line = Line(code=code or str(number), **checked(order, actor, **details))
+    line = Line(code=code or str(number), **validated_columns(order, actor, **details))
     check_not_past(line.needed_by, "needed_by", actor)
     order.lines.append(line)
     return add(line)
@@ -39,7 +39,7 @@ def details_of(line: Line) -> dict[str, Any]:
     return {"definition": definition, **{name: getattr(line, name) for name in LINE_DETAILS}}
 
 
-def checked(
+def validated_columns(
     order: Order,
     actor: Actor,
     *,
@@ -60,7 +60,7 @@ def checked(
         raise Invalid("The minimum cannot be more than the quantity.", field="minimum")
     preferred = dict.fromkeys(preferred_source_ids)
     return {
-        **_what(**what),
+        **_resource_columns(**what),
         "quantity": quantity,
         "minimum": minimum or 1,
         "priority": priority or order.priority,
@@ -80,7 +80,7 @@ def check_not_past(moment: datetime, field: str, actor: Actor) -> None:
         raise Invalid("This time has already passed.", field=field)
 
 
-def _what(
+def _resource_columns(
     definition: str | None = None,
     type: int | None = None,
     capability: str = "",

@@ -11,21 +11,20 @@ from exchange.core.errors import Conflict, NotFound
 from exchange.core.places import resolve_point
 from exchange.core.roles import Permission
 from exchange.incidents.events import PLACE_CLOSED
-from exchange.incidents.models import Incident
-from exchange.incidents.places.models import Place, PlaceKind
+from exchange.incidents.models import Incident, Place, PlaceKind
 
 
 def add_place(incident: Incident, actor: Actor, **details: Any) -> Place:
     """Set up a command post, base, camp or staging area."""
     place = Place(incident_id=incident.id)
-    _describe(place, incident, actor, **details)
+    _set_details(place, incident, actor, **details)
     events.record(add(place), "add", actor, f"Set up {place}")
     return place
 
 
 def edit_place(place: Place, actor: Actor, **details: Any) -> Place:
     """Change a place."""
-    _describe(place, place.incident, actor, **details)
+    _set_details(place, place.incident, actor, **details)
     events.record(place, "edit", actor, f"Edited {place}")
     return place
 
@@ -47,7 +46,7 @@ def places_of(incident: Incident) -> list[Place]:
     return sorted(places, key=lambda place: (list(PlaceKind).index(place.kind), place.name))
 
 
-def open_place(incident: Incident, place_id: int) -> Place:
+def find_open_place(incident: Incident, place_id: int) -> Place:
     """The place that an input names."""
     place = db.session.get(Place, place_id)
     if place is None or place.incident_id != incident.id:
@@ -57,7 +56,7 @@ def open_place(incident: Incident, place_id: int) -> Place:
     return place
 
 
-def _describe(
+def _set_details(
     record: Place,
     incident: Incident,
     actor: Actor,

@@ -6,18 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from exchange.orders.broker import reach
-from exchange.orders.broker.capacity_usage import CapacityUse, claims_of
+from exchange.orders.broker import agreements
+from exchange.orders.broker.capacity_usage import CapacityUse, capacity_uses
 from exchange.orders.broker.fleet import Array
 from exchange.orders.broker.records import Need, Pool
 from exchange.orders.broker.screening import Screened, Screener
 from exchange.orders.broker.solving.program import Bundle, Program
 
 # What an hour counts for on a bystander's line that is no more pressing than those being planned.
-_BYSTANDER_WEIGHT = 0.001
+_COMPETING_WEIGHT = 0.001
 
 
-class Pairing:
+class ProgramBuilder:
     """`allowed` has each line's units, cheapest first: the program's pairs, in the same order.
 
     A line whose units could never reach its minimum has no pairs.
@@ -28,7 +28,7 @@ class Pairing:
         self._dated: dict[tuple[CapacityUse, ...], int] = {}
         self._first_dated = 2 * len(screener.fleet.units)
         by_place = sorted(range(len(needs)), key=lambda line: needs[line].point or ())
-        screened = {line: screener.screen(needs[line]).with_faults(0) for line in by_place}
+        screened = {line: screener.screen(needs[line]).allowed() for line in by_place}
         self.allowed = [screened[line] for line in range(len(needs))]
         self.program = self._build()
 
@@ -38,12 +38,14 @@ class Pairing:
         line = np.repeat(np.arange(len(needs)), [len(numbers) for numbers, _ in pairs])
         numbers, costs = (np.concatenate(column) for column in zip(*pairs, strict=True))
         used = np.flatnonzero(np.bincount(numbers))
-        bundles, limits = _rows_for(self._claims_of_bundles(used))
-        levels = {key: level for level, key in enumerate(sorted({(n.standing, n.bystander) for n in needs}))}
+        bundles, limits = _rows_for(self._uses_of_bundles(used))
+        levels = {
+            key: level for level, key in enumerate(sorted({(n.precedence, n.competing) for n in needs}))
+        }
         program = Program(
             quantity=np.array([need.quantity for need in needs]),
             minimum=np.array([need.minimum for need in needs]),
-            level=np.array([levels[need.standing, need.bystander] for need in needs]),
+            level=np.array([levels[need.precedence, need.competing] for need in needs]),
             line=line,
             bundle=np.searchsorted(used, numbers),
             cost=costs,
@@ -54,39 +56,41 @@ class Pairing:
 
     def _pairs(self, need: Need, found: Screened) -> tuple[Array, Array]:
         """Each pair's bundle number and cost. A plain unit has one bundle for home and one for away."""
-        numbers = 2 * found.unit + (found.nearness != reach.OWN)
-        for slot in np.flatnonzero(~found.plain).tolist():
-            claims = self._screener.claims(need, found, slot)
-            numbers[slot] = self._first_dated + self._dated.setdefault(claims, len(self._dated))
+        numbers = 2 * found.unit + (found.relation != agreements.OWN)
+        for slot in np.flatnonzero(~found.undated).tolist():
+            uses = self._screener.uses(need, found, slot)
+            numbers[slot] = self._first_dated + self._dated.setdefault(uses, len(self._dated))
         count = len(numbers) if found.quantity.sum() >= need.minimum else 0
         return numbers[:count], found.cost[:count]
 
-    def _claims_of_bundles(self, numbers: Array) -> list[tuple[CapacityUse, ...]]:
+    def _uses_of_bundles(self, numbers: Array) -> list[tuple[CapacityUse, ...]]:
         fleet, situation, dated = self._screener.fleet, self._screener.situation, list(self._dated)
         return [
             dated[number - self._first_dated]
             if number >= self._first_dated
-            else claims_of(number // 2, fleet, situation, (situation.at,) * 2, leaves_home=number % 2 == 1)
+            else capacity_uses(
+                number // 2, fleet, situation, (situation.at,) * 2, leaves_home=number % 2 == 1
+            )
             for number in numbers.tolist()
         ]
 
     def _weights(self) -> Array:
-        first = min(need.standing for need in self._needs if not need.bystander)
+        first = min(need.precedence for need in self._needs if not need.competing)
         return np.array(
-            [_BYSTANDER_WEIGHT if n.bystander and n.standing >= first else 1 for n in self._needs]
+            [_COMPETING_WEIGHT if n.competing and n.precedence >= first else 1 for n in self._needs]
         )
 
 
-def _rows_for(claimed: Sequence[Sequence[CapacityUse]]) -> tuple[list[Bundle], Array]:
+def _rows_for(bundle_uses: Sequence[Sequence[CapacityUse]]) -> tuple[list[Bundle], Array]:
     """A row for each limit seen on each stock. A claim counts in the rows of its own limit and above."""
     rows: dict[int | Pool, dict[int, int]] = defaultdict(dict)
     limits: list[int] = []
-    for claims in claimed:
-        for stock, _, limit in claims:
+    for uses in bundle_uses:
+        for stock, _, limit in uses:
             if rows[stock].setdefault(limit, len(limits)) == len(limits):
                 limits.append(limit)
     bundles: list[Bundle] = [
-        [(row, amount) for stock, amount, limit in claims for top, row in rows[stock].items() if top >= limit]
-        for claims in claimed
+        [(row, amount) for stock, amount, limit in uses for top, row in rows[stock].items() if top >= limit]
+        for uses in bundle_uses
     ]
     return bundles, np.array(limits, dtype=np.int64)

@@ -9,7 +9,7 @@ from exchange.core.roles import Permission
 from exchange.directory.organizations import state_of
 from exchange.orders import deadlines, offers, orders
 from exchange.orders.events import OFFER_EXPIRED
-from exchange.orders.models import STANDING, Line, Offer, OfferState, Order, OrderState
+from exchange.orders.models import PENDING_STATES, Line, Offer, OfferState, Order, OrderState
 from exchange.orders.notices import notify_requester
 from exchange.orders.planning.candidates import next_best
 from exchange.orders.routing import escalation
@@ -22,16 +22,16 @@ def expire_offers() -> None:
     """Each line has a short transaction of its own, so a long backlog keeps nobody waiting."""
     for line_id in _lines_due():
         with transaction():
-            move_on(db.session.get_one(Line, line_id))
+            expire_and_reroute(db.session.get_one(Line, line_id))
 
 
-def move_on(line: Line) -> None:
+def expire_and_reroute(line: Line) -> None:
     """Expire whatever on a line has waited too long, and look elsewhere for what went unanswered."""
     orders.lock_order(line.order)
     due = [
         one
         for one in line.offers
-        if one.state in STANDING and one.expires_at and one.expires_at <= clock.now()
+        if one.state in PENDING_STATES and one.expires_at and one.expires_at <= clock.now()
     ]
     unanswered = sum(one.quantity for one in due if one.state is OfferState.REQUESTED)
     for offer in due:
@@ -39,15 +39,15 @@ def move_on(line: Line) -> None:
     # A peer exchange's line is routed by that exchange.
     is_wanted = line.takes_offers and line.until > clock.now() and not line.order.requester.peer_id
     if unanswered and is_wanted:
-        _pass_on(line, min(unanswered, line.unasked))
+        _ask_next_owners(line, min(unanswered, line.unasked))
     if _broadcast_is_stale(line):
         line.broadcast_at = None
         if is_wanted and line.unasked:
-            _give_back(line, "Too few owners answered the call for offers.")
+            _notify_and_escalate(line, "Too few owners answered the call for offers.")
 
 
 def _lines_due() -> list[int]:
-    expiring = select(Offer.line_id).where(Offer.state.in_(STANDING), Offer.expires_at <= clock.now())
+    expiring = select(Offer.line_id).where(Offer.state.in_(PENDING_STATES), Offer.expires_at <= clock.now())
     calling = (
         select(Line).join(Line.order).where(Line.broadcast_at.is_not(None), Order.state == OrderState.OPEN)
     )
@@ -66,7 +66,7 @@ def _expire(offer: Offer) -> None:
         notify_requester(offer.line, Permission.SIGN, f"The offer of {offer.resource} expired", UNACCEPTED)
 
 
-def _pass_on(line: Line, wanted: int) -> None:
+def _ask_next_owners(line: Line, wanted: int) -> None:
     """Own resources, then local agreements, then the state; other states only once it has gone there."""
     silent = {one.provider_id for one in line.offers if one.reason == UNANSWERED}
     tiers = [tier for tier in Tier if tier is not Tier.INTERSTATE or line.tier is Tier.INTERSTATE]
@@ -74,14 +74,14 @@ def _pass_on(line: Line, wanted: int) -> None:
     for tier in tiers:
         if left and line.typed:
             choices = next_best(line, tier=tier, without_owners=silent, limit=left)
-            left -= escalation.ask_for(line, SYSTEM, choices, left)
+            left -= escalation.send_requests(line, SYSTEM, choices, left)
     if left:
-        _give_back(line, "A request went unanswered, and there is nobody else to ask.")
+        _notify_and_escalate(line, "A request went unanswered, and there is nobody else to ask.")
     elif wanted:
         notify_requester(line, Permission.ORDER, f"Request {line.number} passed to another owner", UNANSWERED)
 
 
-def _give_back(line: Line, why: str) -> None:
+def _notify_and_escalate(line: Line, why: str) -> None:
     notify_requester(line, Permission.ORDER, f"{line.unasked:,} × {line.title} still to find", why)
     if not line.escalated and state_of(line.order.requester).id != line.requester_id:
-        escalation.hand_up(line, SYSTEM, Tier.STATE, why)
+        escalation.record_escalation(line, SYSTEM, Tier.STATE, why)

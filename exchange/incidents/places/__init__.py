@@ -1,1 +1,0 @@
-"""Places on an incident: its command post, base, camps and staging areas."""
