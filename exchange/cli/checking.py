@@ -8,7 +8,7 @@ import click
 
 from exchange.cli.printing import print_table, printable
 from exchange.core.words import count_of
-from exchange.inventory.importing.listing.listed import EXACTNESS_WORDS, Listed
+from exchange.inventory.importing.listing.listed import EXACTNESS_WORDS, ListedResource
 from exchange.inventory.importing.listing.reading import InventoryListing
 from exchange.sheets.annotating import annotated_workbook
 from exchange.sheets.problems import Problems
@@ -64,7 +64,7 @@ def write_annotated(path: Path, sheet: Sheet, listing: InventoryListing, problem
         raise click.ClickException(f"{path} cannot be written: {error.strerror}.") from None
 
 
-def _described(listed: Listed) -> dict[str, Any]:
+def _described(listed: ListedResource) -> dict[str, Any]:
     values = listed.values
     return {
         **{name: values[name] for name in _ALWAYS_SHOWN},
@@ -78,7 +78,7 @@ def _described(listed: Listed) -> dict[str, Any]:
     }
 
 
-def _title(listed: Listed) -> str:
+def _title(listed: ListedResource) -> str:
     if code := listed.values["definition"]:
         return title_of(built_in().entries[code].name, listed.values["type"])
     if typed := listed.suggested:

@@ -14,7 +14,7 @@ from exchange.inventory.importing.listing.reading import InventoryListing
 from exchange.inventory.importing.reports import Report
 from exchange.inventory.importing.storing.saving import lock_inventories, save
 from exchange.inventory.importing.storing.table import checked_changes
-from exchange.inventory.importing.tables import Run
+from exchange.inventory.importing.tables import ImportRun
 from exchange.inventory.vocabulary import Sharing
 from exchange.sheets.progress import Progress, part_of, unwatched
 
@@ -28,17 +28,17 @@ def load_folder(folder: Folder, progress: Progress = unwatched) -> dict[str, Rep
     for step, table in enumerate(FOLDER_TABLES):
         if table.name == "keep_back" and folder.listing:
             watch = part_of(progress, 0.2, 0.7)
-            run = Run(SYSTEM, folder.problems["resources"], watch, untyped_sharing=Sharing.PARTNERS)
+            run = ImportRun(SYSTEM, folder.problems["resources"], watch, untyped_sharing=Sharing.PARTNERS)
             reports["resource"] = _load_resources(folder, folder.listing, run)
         if table.name in folder.filenames:
             start = step / 10 + (0.5 if step > 1 else 0)
-            run = Run(SYSTEM, folder.problems[table.name], part_of(progress, start, start + 0.1))
+            run = ImportRun(SYSTEM, folder.problems[table.name], part_of(progress, start, start + 0.1))
             reports[table.noun] = table.apply(folder.tables[table.name], run)
             folder.refuse_errors()
     return reports
 
 
-def _load_resources(folder: Folder, listing: InventoryListing, run: Run) -> Report:
+def _load_resources(folder: Folder, listing: InventoryListing, run: ImportRun) -> Report:
     ids = dict(db.session.execute(select(Organization.lower_code, Organization.id)).all())
     owners = {row["code"]: ids[row["code"].lower()] for row in folder.organizations}
     lock_inventories(list(owners.values()))

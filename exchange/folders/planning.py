@@ -9,7 +9,7 @@ from exchange.core.errors import Invalid
 from exchange.core.places import Point, point_at
 from exchange.core.states import STATES
 from exchange.folders.reading import Folder
-from exchange.inventory.importing.listing.listed import Listed
+from exchange.inventory.importing.listing.listed import ListedResource
 from exchange.inventory.travel import Rules
 from exchange.inventory.vocabulary import QualificationStage, Sharing, Status
 from exchange.inventory.windows import end_of
@@ -86,7 +86,7 @@ def _units(folder: Folder, organizations: Mapping[str, Row], catalogue: Catalogu
         )
 
 
-def _positions(listed: Listed, zone: str, catalogue: Catalogue) -> dict[Typed, datetime] | None:
+def _positions(listed: ListedResource, zone: str, catalogue: Catalogue) -> dict[Typed, datetime] | None:
     """A person's positions, as loading the folder would record them."""
     row = listed.values
     if not (row["positions"] or row["expires"] or row["step"] or listed.credentials):

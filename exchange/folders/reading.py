@@ -11,7 +11,7 @@ from exchange.folders.references import check_references
 from exchange.folders.rows import KEYS, TableRows, read_table
 from exchange.folders.tables import table_columns
 from exchange.inventory.importing.listing.columns import inventory_columns
-from exchange.inventory.importing.listing.listed import Listed
+from exchange.inventory.importing.listing.listed import ListedResource
 from exchange.inventory.importing.listing.reading import InventoryListing, read_inventory
 from exchange.sheets.columns import heading_key
 from exchange.sheets.problems import Problems
@@ -44,7 +44,7 @@ class Folder:
         return self.tables["agreements"].rows
 
     @property
-    def resources(self) -> list[Listed]:
+    def resources(self) -> list[ListedResource]:
         return self.listing.resources if self.listing else []
 
     @property

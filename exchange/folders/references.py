@@ -6,7 +6,7 @@ from functools import partial
 from exchange.core.errors import Invalid
 from exchange.core.places import point_at, timezone_at
 from exchange.folders.rows import TableRows, place_times
-from exchange.inventory.importing.listing.listed import Listed
+from exchange.inventory.importing.listing.listed import ListedResource
 from exchange.inventory.importing.listing.teams import check_teams
 from exchange.sheets.problems import Problems, quoted
 from exchange.sheets.records import Row
@@ -21,7 +21,7 @@ _REFERENCES = (
 
 
 def check_references(
-    tables: Mapping[str, TableRows], resources: list[Listed], problems: Mapping[str, Problems]
+    tables: Mapping[str, TableRows], resources: list[ListedResource], problems: Mapping[str, Problems]
 ) -> None:
     """A file with errors lacks rows, so what refers to it is not checked until it is mended."""
     sound = {name for name in ("organizations", "incidents", "resources") if not problems[name].errors}
@@ -55,7 +55,7 @@ def _check_known(
             row.values[column] = tuple(spelled(code, row) for code in codes)
 
 
-def _check_owners(resources: list[Listed], codes: list[str], problems: Problems) -> None:
+def _check_owners(resources: list[ListedResource], codes: list[str], problems: Problems) -> None:
     spellings = {code.lower(): code for code in codes}
     for listed in resources:
         if (owner := listed.values["owner"] or "").lower() in spellings:
@@ -68,7 +68,7 @@ def _check_owners(resources: list[Listed], codes: list[str], problems: Problems)
             problems.error("Say which organization owns it.", listed.row, "owner")
 
 
-def _check_members(resources: list[Listed], problems: Problems) -> None:
+def _check_members(resources: list[ListedResource], problems: Problems) -> None:
     if teams := {(one.values["owner"], one.code): one.row for one in resources if one.values["members"]}:
         check_teams(
             {(one.values["owner"], one.code): one.values["members"] for one in resources}, teams, problems

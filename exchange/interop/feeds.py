@@ -14,7 +14,7 @@ from exchange.core.access import Actor, visible
 from exchange.core.database import db
 from exchange.core.places import Point, point_at
 from exchange.incidents.models import Incident, IncidentState
-from exchange.inventory.display_status import Situations
+from exchange.inventory.display_status import DisplayStatuses
 from exchange.inventory.models import Resource
 from exchange.inventory.vocabulary import Status
 from exchange.missions.models import AWAY, HOMEWARD, UNFINISHED, Mission, MissionState
@@ -49,7 +49,7 @@ def _resources(actor: Actor, past: bool) -> Iterator[Feature]:
     """Only its owner sees where a resource is now. Everyone else sees its home."""
     rows = visible(Resource, actor).options(load_only(*_RESOURCE_COLUMNS)).order_by(Resource.id)
     rows = rows if past else rows.where(Resource.status != Status.RETIRED)
-    situations = Situations()
+    situations = DisplayStatuses()
     for resource in db.session.scalars(rows.execution_options(yield_per=_BATCH)):
         yield _feature(
             resource.id,

@@ -11,9 +11,10 @@ from exchange.core.errors import NotFound
 from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
 from exchange.directory.organizations import organization_by_code
-from exchange.inventory import inputs, resources, schemas, upkeep
+from exchange.inventory import resources, upkeep
 from exchange.inventory.models import KeepBack, Resource
-from exchange.inventory.search.finding import SearchRequest
+from exchange.inventory.schemas import inputs, replies
+from exchange.inventory.search.queries import SearchRequest
 from exchange.inventory.totals import Totals, totals_of
 
 api = ApiBlueprint("inventory", __name__, "Resources")
@@ -30,7 +31,7 @@ def find_own(resource_id: int) -> Resource:
 @api.get("/resources")
 @requires(Permission.VIEW)
 @api.query(inputs.ResourceSearch)
-@api.response(200, list_of(schemas.ResourceSchema))
+@api.response(200, list_of(replies.ResourceSchema))
 def list_resources(query: dict[str, Any]) -> dict[str, Any]:
     """Search what the caller owns or was shown: by words, definition, capability, distance and free dates."""
     paging = {name: query.pop(name) for name in ("after", "limit")}
@@ -41,7 +42,7 @@ def list_resources(query: dict[str, Any]) -> dict[str, Any]:
 @api.post("/resources")
 @requires(Permission.KEEP_INVENTORY)
 @api.body(inputs.ResourceInput)
-@api.response(201, schemas.ResourceSchema)
+@api.response(201, replies.ResourceSchema)
 def add_resource(body: dict[str, Any]) -> Resource:
     """Add a resource."""
     return resources.add_resource(actor(), **body)
@@ -49,7 +50,7 @@ def add_resource(body: dict[str, Any]) -> Resource:
 
 @api.get("/resources/<int:resource_id>")
 @requires(Permission.VIEW)
-@api.response(200, schemas.ResourceSchema)
+@api.response(200, replies.ResourceSchema)
 def get_resource(resource_id: int) -> Resource:
     """Read a resource."""
     return find(Resource, resource_id)
@@ -58,7 +59,7 @@ def get_resource(resource_id: int) -> Resource:
 @api.patch("/resources/<int:resource_id>")
 @requires(Permission.KEEP_INVENTORY)
 @api.body(inputs.ResourceEdit(partial=True))
-@api.response(200, schemas.ResourceSchema)
+@api.response(200, replies.ResourceSchema)
 def edit_resource(resource_id: int, body: dict[str, Any]) -> Resource:
     """Change the fields that are sent."""
     return resources.edit_resource(find(Resource, resource_id), actor(), **body)
@@ -66,7 +67,7 @@ def edit_resource(resource_id: int, body: dict[str, Any]) -> Resource:
 
 @api.post("/resources/<int:resource_id>/confirm")
 @requires(Permission.KEEP_INVENTORY)
-@api.response(200, schemas.ResourceSchema)
+@api.response(200, replies.ResourceSchema)
 def confirm_resource(resource_id: int) -> Resource:
     """Say that a resource's record is still correct."""
     return upkeep.confirm(find(Resource, resource_id), actor())
@@ -75,7 +76,7 @@ def confirm_resource(resource_id: int) -> Resource:
 @api.post("/resources/<int:resource_id>/retire")
 @requires(Permission.KEEP_INVENTORY)
 @api.body(inputs.RetireInput)
-@api.response(200, schemas.ResourceSchema)
+@api.response(200, replies.ResourceSchema)
 def retire_resource(resource_id: int, body: dict[str, Any]) -> Resource:
     """Retire a resource that is not promised. Its history stays."""
     return upkeep.retire(find(Resource, resource_id), actor(), **body)
@@ -83,7 +84,7 @@ def retire_resource(resource_id: int, body: dict[str, Any]) -> Resource:
 
 @api.post("/resources/<int:resource_id>/restore")
 @requires(Permission.KEEP_INVENTORY)
-@api.response(200, schemas.ResourceSchema)
+@api.response(200, replies.ResourceSchema)
 def restore_resource(resource_id: int) -> Resource:
     """Bring a retired resource back into service."""
     return upkeep.restore(find(Resource, resource_id), actor())
@@ -101,7 +102,7 @@ def resource_history(resource_id: int, query: dict[str, Any]) -> dict[str, Any]:
 @api.post("/resources/bulk-edit")
 @requires(Permission.KEEP_INVENTORY)
 @api.body(inputs.BulkInput)
-@api.response(200, list_of(schemas.ResourceBrief))
+@api.response(200, list_of(replies.ResourceBrief))
 def edit_resources(body: dict[str, Any]) -> dict[str, Any]:
     """Make one change to many resources, or to none."""
     return {"items": upkeep.edit_all(actor(), **body), "next": None}
@@ -110,7 +111,7 @@ def edit_resources(body: dict[str, Any]) -> dict[str, Any]:
 @api.post("/resources/confirm")
 @requires(Permission.KEEP_INVENTORY)
 @api.body(inputs.ChosenInput)
-@api.response(200, list_of(schemas.ResourceBrief))
+@api.response(200, list_of(replies.ResourceBrief))
 def confirm_resources(body: dict[str, Any]) -> dict[str, Any]:
     """Say that many records are still correct."""
     return {"items": upkeep.confirm_all(actor(), **body), "next": None}
@@ -119,7 +120,7 @@ def confirm_resources(body: dict[str, Any]) -> dict[str, Any]:
 @api.get("/resources/totals")
 @requires(Permission.VIEW)
 @api.query(inputs.TotalsQuery)
-@api.response(200, schemas.TotalsSchema)
+@api.response(200, replies.TotalsSchema)
 def resource_totals(query: dict[str, Any]) -> Totals:
     """Count each person or unit once, and list where pools overlap."""
     owner = organization_by_code(query["owner"]) if query.get("owner") else None
@@ -131,7 +132,7 @@ def resource_totals(query: dict[str, Any]) -> Totals:
 @api.get("/keep-back")
 @requires(Permission.VIEW)
 @api.query(Paging)
-@api.response(200, list_of(schemas.KeepBackSchema))
+@api.response(200, list_of(replies.KeepBackSchema))
 def list_keep_back(query: dict[str, Any]) -> dict[str, Any]:
     """List keep-back levels."""
     return page_of(visible(KeepBack, actor()), query)
@@ -140,7 +141,7 @@ def list_keep_back(query: dict[str, Any]) -> dict[str, Any]:
 @api.post("/keep-back")
 @requires(Permission.KEEP_INVENTORY)
 @api.body(inputs.KeepBackInput)
-@api.response(200, schemas.KeepBackSchema)
+@api.response(200, replies.KeepBackSchema)
 def set_keep_back(body: dict[str, Any]) -> KeepBack:
     """Set how many units of a definition stay at home."""
     return resources.set_keep_back(actor(), **body)

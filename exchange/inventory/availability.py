@@ -15,9 +15,9 @@ from exchange.inventory.vocabulary import Status
 from exchange.inventory.windows import FOREVER, Taken, most_taken
 
 
-def standing(resource_ids: Iterable[int]) -> list[Hold]:
+def active_holds(resource_ids: Iterable[int]) -> list[Hold]:
     """The holds on these resources that have not been released, earliest first."""
-    held = select(Hold).where(Hold.stands()).execution_options(populate_existing=True)
+    held = select(Hold).where(Hold.active()).execution_options(populate_existing=True)
     found = [
         hold
         for batch in batches(resource_ids)
@@ -39,7 +39,7 @@ def blackouts_of(resource_ids: Iterable[int]) -> list[Blackout]:
 def unavailable(resource_ids: Collection[int]) -> dict[int, list[Taken]]:
     """Every span for which each resource is held or blacked out. A free one has an empty list."""
     spans = defaultdict(list)
-    taking: list[Hold | Blackout] = [*standing(resource_ids), *blackouts_of(resource_ids)]
+    taking: list[Hold | Blackout] = [*active_holds(resource_ids), *blackouts_of(resource_ids)]
     for one in taking:
         spans[one.resource_id].append(one.taken)
     return spans
@@ -66,13 +66,13 @@ def free_among(resources: Sequence[Resource], start: datetime, end: datetime) ->
     ]
 
 
-def most_promised(resource: Resource) -> int:
-    return most_taken((hold.taken for hold in standing([resource.id])), clock.now(), FOREVER)
+def most_held(resource: Resource) -> int:
+    return most_taken((hold.taken for hold in active_holds([resource.id])), clock.now(), FOREVER)
 
 
-def next_promise(resource: Resource, *, besides: Hold | None = None) -> Hold | None:
+def next_hold(resource: Resource, *, besides: Hold | None = None) -> Hold | None:
     """The next hold that needs a resource or one of its members. A part is answered with its whole."""
-    for hold in standing(one.id for one in (resource, *everyone_in(resource))):
+    for hold in active_holds(one.id for one in (resource, *everyone_in(resource))):
         whole = db.session.get_one(Hold, hold.parent_id) if hold.parent_id else hold
         if whole is not besides and hold.taken.quantity and hold.taken.end > clock.now():
             return whole
@@ -89,7 +89,7 @@ def at_home(
         Resource.status == Status.AVAILABLE,
     )
     owned = db.session.scalar(select(func.sum(Resource.quantity)).where(*pool)) or 0
-    away = select(Hold).join(Hold.resource).where(*pool, Hold.leaves_home, Hold.stands())
+    away = select(Hold).join(Hold.resource).where(*pool, Hold.leaves_home, Hold.active())
     found = db.session.scalars(away.execution_options(populate_existing=True))
     return owned - most_taken((hold.taken for hold in found if hold not in besides), start, end)
 
@@ -98,7 +98,7 @@ def pools_now(owner_id: int) -> dict[int | None, tuple[int, int]]:
     """For each definition's ID, how many available units an owner has, and how many of those are away."""
     pool, now = (Resource.owner_id == owner_id, Resource.status == Status.AVAILABLE), clock.now()
     holding = (
-        select(Hold, Resource.definition_id).join(Hold.resource).where(*pool, Hold.leaves_home, Hold.stands())
+        select(Hold, Resource.definition_id).join(Hold.resource).where(*pool, Hold.leaves_home, Hold.active())
     )
     away = Counter[int | None]()
     for hold, definition_id in db.session.execute(holding):

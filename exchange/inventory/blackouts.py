@@ -8,7 +8,7 @@ from exchange.core.database import add, db, lock
 from exchange.core.errors import Conflict, Invalid
 from exchange.core.roles import Permission
 from exchange.core.times import show_time
-from exchange.inventory.availability import blackouts_of, standing
+from exchange.inventory.availability import active_holds, blackouts_of
 from exchange.inventory.hold_models import Blackout, Hold
 from exchange.inventory.models import Resource
 from exchange.inventory.windows import most_taken
@@ -22,7 +22,7 @@ def black_out(
     if ends_at <= max(starts_at, clock.now()):
         raise Invalid("A blackout must end after it starts, and in the future.", field="ends_at")
     lock(resource)
-    promised = [hold for hold in standing([resource.id]) if not hold.shipped]
+    promised = [hold for hold in active_holds([resource.id]) if not hold.shipped]
     for hold in promised:
         span = hold.taken._replace(start=hold.starts_at, end=hold.ends_at) if hold.consumes else hold.taken
         if most_taken([span], starts_at, ends_at):

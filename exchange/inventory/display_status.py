@@ -15,13 +15,13 @@ from exchange.inventory.vocabulary import Status
 HOLD_WORDS = {HoldState.TENTATIVE: "offered", HoldState.CONFIRMED: "committed", HoldState.OUT: "deployed"}
 
 
-class Situations:
+class DisplayStatuses:
     """What to call each resource today, read at once for some resources or for all that are taken."""
 
     def __init__(self, resource_ids: Collection[int] | None = None) -> None:
         now = clock.now()
         held = select(Hold.resource_id, Hold.state, Hold.quantity).where(
-            Hold.stands(), ~Hold.shipped, or_(Hold.state == HoldState.OUT, Hold.ends_at > now)
+            Hold.active(), ~Hold.shipped, or_(Hold.state == HoldState.OUT, Hold.ends_at > now)
         )
         withheld = select(Blackout.resource_id, Blackout.quantity).where(
             Blackout.starts_at <= now, Blackout.ends_at > now

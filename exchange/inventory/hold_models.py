@@ -49,12 +49,12 @@ class Hold(Record):
     parts: Mapped[list["Hold"]] = relationship(order_by="Hold.id")
 
     @property
-    def standing_parts(self) -> list["Hold"]:
+    def active_parts(self) -> list["Hold"]:
         return [part for part in self.parts if part.state is not HoldState.RELEASED]
 
     @property
     def with_parts(self) -> list["Hold"]:
-        return [self, *self.standing_parts]
+        return [self, *self.active_parts]
 
     @property
     def is_overdue(self) -> bool:
@@ -68,7 +68,7 @@ class Hold(Record):
         return Taken(self.starts_at, FOREVER if self.is_overdue else self.ends_at, self.quantity)
 
     @classmethod
-    def stands(cls) -> ColumnElement[bool]:
+    def active(cls) -> ColumnElement[bool]:
         return cls.state != HoldState.RELEASED
 
 

@@ -10,8 +10,8 @@ from exchange.core.database import add, db, lock
 from exchange.core.errors import Conflict, Invalid
 from exchange.core.times import show_time
 from exchange.core.words import spoken
-from exchange.inventory import whereabouts
-from exchange.inventory.availability import at_home, blackouts_of, everyone_in, free_units, standing
+from exchange.inventory import present_location
+from exchange.inventory.availability import active_holds, at_home, blackouts_of, everyone_in, free_units
 from exchange.inventory.hold_models import Blackout, Hold, HoldState
 from exchange.inventory.models import KeepBack, Resource
 from exchange.inventory.vocabulary import Status
@@ -60,16 +60,16 @@ def add_part(
     return joining[0]
 
 
-def let_go(hold: Hold, resource: Resource) -> None:
+def release_part(hold: Hold, resource: Resource) -> None:
     """Free one part of a hold, with its own members, while the rest stays promised."""
     leaving = {one.id for one in (resource, *everyone_in(resource))}
-    relieved = [part for part in hold.standing_parts if part.resource_id in leaving]
+    relieved = [part for part in hold.active_parts if part.resource_id in leaving]
     for part in relieved:
         part.relieved = True
     _release(relieved)
 
 
-def stretch(
+def reschedule(
     hold: Hold,
     *,
     starts_at: datetime | None = None,
@@ -107,15 +107,15 @@ def send_out(hold: Hold, at: datetime) -> None:
         one.starts_at, one.state = min(one.starts_at, leaving_at), HoldState.OUT
 
 
-def call_back(hold: Hold, starts_at: datetime) -> None:
+def undo_departure(hold: Hold, starts_at: datetime) -> None:
     """The units never left after all, and are promised from `starts_at` as they were before."""
-    whereabouts.bring_home(hold)
+    present_location.bring_home(hold)
     for one in hold.with_parts:
         one.starts_at = max(one.starts_at, min(starts_at, one.ends_at - _A_MOMENT))
         one.state = HoldState.CONFIRMED
 
 
-def take_again(hold: Hold) -> None:
+def undo_release(hold: Hold) -> None:
     """The units are not home after all. Refused if they have been promised to someone else since."""
     away = [hold, *(part for part in hold.parts if not part.relieved)]
     for one in away:
@@ -130,7 +130,7 @@ def release(hold: Hold) -> None:
 def _release(holds: Iterable[Hold]) -> None:
     for hold in holds:
         if hold.state is HoldState.OUT:
-            whereabouts.bring_home(hold)
+            present_location.bring_home(hold)
         hold.state = HoldState.RELEASED
 
 
@@ -180,7 +180,7 @@ def _check(holds: list[Hold], start: datetime, end: datetime, *, keep_back: bool
         return
     _lock_all(hold.resource for hold in wanted if hold.id)  # those of unsaved holds are locked already
     ids = [hold.resource.id for hold in wanted]
-    others: list[Hold | Blackout] = [*standing(ids), *blackouts_of(ids)]
+    others: list[Hold | Blackout] = [*active_holds(ids), *blackouts_of(ids)]
     for hold in wanted:
         rivals = [one for one in others if one.resource_id == hold.resource.id and one is not hold]
         _check_free(hold, rivals, start, end)

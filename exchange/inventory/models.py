@@ -165,7 +165,7 @@ class Resource(Versioned, Guarded):
         return self.kind is ResourceKind.SUPPLY
 
     @property
-    def miscount(self) -> str:
+    def unit_mismatch(self) -> str:
         """What to say of a supply that is counted in another unit than orders are. Nothing is converted."""
         ordered_in = self.definition.unit if self.definition and self.is_supply else ""
         differs = is_another_unit(self.unit, ordered_in)
@@ -319,7 +319,7 @@ class KeepBack(Guarded):
 
 
 # Loader options for a query whose every row will be asked whether it can go.
-READINESS = [
+AVAILABILITY_LOADS = [
     selectinload(Resource.qualifications),
     selectinload(Resource.lots),
     selectinload(Resource.members).selectinload(Resource.members),

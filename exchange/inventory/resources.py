@@ -13,7 +13,7 @@ from exchange.core.hooks import Hook
 from exchange.core.places import resolve_point
 from exchange.core.roles import Permission
 from exchange.directory.models import Organization
-from exchange.inventory import availability, changes, stock, teams
+from exchange.inventory import availability, history, stock, teams
 from exchange.inventory.batches import batches
 from exchange.inventory.hold_models import Hold
 from exchange.inventory.models import KeepBack, Resource
@@ -50,15 +50,15 @@ def edit_resource(
     """Change the details that are given, and leave the rest. Its history says what changed."""
     actor.require(Permission.KEEP_INVENTORY, resource.owner_id)
     begin_edit(resource, version)
-    before, kind = changes.snapshot(resource), resource.kind
+    before, kind = history.snapshot(resource), resource.kind
     _describe(resource, actor, details)
-    if resource.kind is not kind and availability.most_promised(resource):
+    if resource.kind is not kind and availability.most_held(resource):
         raise Conflict(f"{resource} is promised, so it cannot become another kind now.", field="definition")
     after_bulk_save([resource.id])
     if resource.status is Status.RETIRED:
         teams.leave_all(resource, actor)
     resource.confirmed_at = clock.now()
-    changes.record(resource, before, actor, reason)
+    history.record(resource, before, actor, reason)
     return resource
 
 
@@ -66,7 +66,7 @@ def after_bulk_save(resource_ids: Iterable[int]) -> None:
     """Check resources against their holds, and bring the search index and the stock ledger in step."""
     db.session.flush()
     for batch in batches(resource_ids):
-        promised = select(Hold.resource_id).where(Hold.resource_id.in_(batch), Hold.stands())
+        promised = select(Hold.resource_id).where(Hold.resource_id.in_(batch), Hold.active())
         for resource in db.session.scalars(select(Resource).where(Resource.id.in_(promised))).all():
             db.session.refresh(resource)
             check_covers_holds(resource)
@@ -76,7 +76,7 @@ def after_bulk_save(resource_ids: Iterable[int]) -> None:
 
 
 def check_covers_holds(resource: Resource) -> None:
-    promised = availability.most_promised(resource)
+    promised = availability.most_held(resource)
     if promised and resource.status is Status.RETIRED:
         raise Conflict(f"{resource} is promised, so it cannot be retired now.", field="status")
     if resource.quantity < promised:

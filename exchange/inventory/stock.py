@@ -13,7 +13,7 @@ from exchange.core.database import add, db, lock
 from exchange.core.errors import Conflict, Invalid
 from exchange.core.roles import Permission
 from exchange.core.words import label_for
-from exchange.inventory.availability import most_promised
+from exchange.inventory.availability import most_held
 from exchange.inventory.hold_models import Hold
 from exchange.inventory.models import Lot, Resource, ResourceDetail
 from exchange.inventory.vocabulary import StockChange
@@ -63,7 +63,7 @@ def discard(lot: Lot, actor: Actor) -> Resource:
     supply = lot.resource
     _begin(supply, actor)
     db.session.refresh(lot)
-    if lot.lasts_until > clock.now() and supply.quantity - lot.quantity < most_promised(supply):
+    if lot.lasts_until > clock.now() and supply.quantity - lot.quantity < most_held(supply):
         raise Conflict(f"Lot {lot.number} is in date, and is needed for what is promised.")
     if lot.quantity:
         _book(supply, {lot: -lot.quantity}, StockChange.DISCARDED, actor)
@@ -154,7 +154,7 @@ def _supplies_of(hold: Hold) -> list[Hold]:
 
 
 def _check_spare(supply: Resource, quantity: int) -> None:
-    spare = max(0, supply.usable_at(clock.now()) - most_promised(supply))
+    spare = max(0, supply.usable_at(clock.now()) - most_held(supply))
     if quantity > spare:
         raise Conflict(f"Only {spare:,} of {supply} are in date and not promised.", field="quantity")
 

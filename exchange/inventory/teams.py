@@ -8,7 +8,7 @@ from exchange.core import events
 from exchange.core.access import Actor, fetch
 from exchange.core.database import db, lock
 from exchange.core.errors import Conflict, Invalid
-from exchange.inventory.availability import everyone_in, standing
+from exchange.inventory.availability import active_holds, everyone_in
 from exchange.inventory.models import Resource, team_members
 from exchange.inventory.vocabulary import Status
 from exchange.typing.catalogue import ResourceKind
@@ -22,7 +22,7 @@ def staff(team: Resource, member_ids: Sequence[int], leader_id: int | None, acto
         if leader.kind is not ResourceKind.PERSONNEL:
             raise Invalid(f"{leader} is not a person, so it cannot lead.", field="leader_id")
         members[leader.id] = leader
-    if set(members.values()) != set(team.members) and standing([team.id]):
+    if set(members.values()) != set(team.members) and active_holds([team.id]):
         raise Conflict(f"{team} is promised, so its members cannot change now.", field="member_ids")
     team.members, team.leader = list(members.values()), leader
 

@@ -12,7 +12,7 @@ from exchange.core.roles import Permission
 from exchange.core.times import show_time
 from exchange.core.words import spoken
 from exchange.core.workflow import EventKind
-from exchange.inventory import holds, stock, whereabouts
+from exchange.inventory import holds, present_location, stock
 from exchange.missions import overlaps
 from exchange.missions.changes import pending
 from exchange.missions.demobilization import check_out
@@ -237,11 +237,11 @@ def locate(mission: Mission) -> None:
     if not mission.hold or mission.mode is not Mode.UNIT or mission.state not in AWAY:
         return
     if mission.state is MissionState.RETURNING:
-        whereabouts.move_to(mission.hold, "On the way home", None)
+        present_location.move_to(mission.hold, "On the way home", None)
     elif mission.checked_in_at:
-        whereabouts.move_to(mission.hold, mission.incident.name, mission.incident.point)
+        present_location.move_to(mission.hold, mission.incident.name, mission.incident.point)
     else:
-        whereabouts.move_to(mission.hold, f"On the way to {mission.incident}", None)
+        present_location.move_to(mission.hold, f"On the way to {mission.incident}", None)
 
 
 def _arrival(mission: Mission, departure: datetime | None, eta: datetime | None) -> datetime | None:

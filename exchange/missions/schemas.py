@@ -8,7 +8,7 @@ from exchange.core import fields as f
 from exchange.core.api import Paging, ReasonInput, RecordSchema
 from exchange.core.attachments import LARGEST_ATTACHMENT, MEGABYTE
 from exchange.directory.schemas import OrganizationBrief
-from exchange.inventory.schemas import ResourceBrief
+from exchange.inventory.schemas.replies import ResourceBrief
 from exchange.missions.models import MissionState
 from exchange.missions.steps import MissionStep
 from exchange.orders.schemas import OfferSchema

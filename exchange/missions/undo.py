@@ -134,12 +134,12 @@ def _stay_home(mission: Mission, actor: Actor) -> None:
     mission.eta = planned.get("planned_eta")
     if mission.hold:
         stock.unship(mission.hold, actor)
-        holds.call_back(mission.hold, planned.get("held_from", mission.hold.starts_at))
+        holds.undo_departure(mission.hold, planned.get("held_from", mission.hold.starts_at))
 
 
 def _stay_away(mission: Mission, actor: Actor) -> None:
     if mission.hold:
-        holds.take_again(mission.hold)
+        holds.undo_release(mission.hold)
         stock.ship_again(mission.hold, actor)
 
 

@@ -36,7 +36,7 @@ def without_consent() -> Iterator[str]:
 
 def _overbooked() -> Iterator[str]:
     """A unit that is merely late for its next promise is not damage, so the agreed times count."""
-    standing = select(Hold).where(Hold.stands()).options(joinedload(Hold.resource)).order_by(Hold.resource_id)
+    standing = select(Hold).where(Hold.active()).options(joinedload(Hold.resource)).order_by(Hold.resource_id)
     for resource, its in groupby(db.session.scalars(standing), key=lambda hold: hold.resource):
         holds = [hold for hold in its if not hold.shipped]
         spans = [
@@ -53,7 +53,7 @@ def _unheld() -> Iterator[str]:
     is_under_way = exists().where(Mission.offer_id == Offer.id, Mission.state.in_(UNFINISHED))
     is_held = exists().where(
         Hold.id == Offer.hold_id,
-        Hold.stands(),
+        Hold.active(),
         Hold.resource_id == Offer.resource_id,
         Hold.quantity >= Offer.quantity,
     )
@@ -69,7 +69,7 @@ def _held_for_nobody() -> Iterator[str]:
         select(Mission.hold_id).where(Mission.state.in_(UNFINISHED), Mission.hold_id.is_not(None))
     )
     for hold in db.session.scalars(
-        select(Hold).where(Hold.stands(), Hold.parent_id.is_(None), ~offered, ~under_way)
+        select(Hold).where(Hold.active(), Hold.parent_id.is_(None), ~offered, ~under_way)
     ):
         yield f"{hold.resource} ({hold.resource.owner}) is held, but for no offer or mission."
 

@@ -11,7 +11,7 @@ from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
 from exchange.core.words import count_of
 from exchange.inventory.availability import free_units, unavailable
-from exchange.inventory.models import READINESS, Resource
+from exchange.inventory.models import AVAILABILITY_LOADS, Resource
 from exchange.orders import answers, at_home, fit, offers
 from exchange.orders.models import Line, Offer, Order
 from exchange.orders.routing.calls import matching_resources
@@ -122,7 +122,9 @@ def _fitting(line: Line) -> list[tuple[Resource, int]]:
     own = visible(Resource, actor()).where(Resource.owner_id == actor().own_id, matching_resources(line))
     if line.requester_id != actor().own_id:
         own = own.where(Resource.mutual_aid, Resource.shared_with(line.requester_id))
-    found = db.session.scalars(own.options(*READINESS).order_by(Resource.name).limit(MOST_LOOKED_AT)).all()
+    found = db.session.scalars(
+        own.options(*AVAILABILITY_LOADS).order_by(Resource.name).limit(MOST_LOOKED_AT)
+    ).all()
     taken = {} if line.order.incident.exercise else unavailable([one.id for one in found])
     free = {one: free_units(one, taken.get(one.id, ()), line.needed_by, line.until) for one in found}
     return [(one, min(free[one], line.gap)) for one in found if free[one] and fit.fits(one, line)][

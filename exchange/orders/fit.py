@@ -100,8 +100,8 @@ def _deviations_in_kind(resource: Resource, line: Line) -> Iterator[str]:
     serves_as = _serves_as(resource, line)
     if line.typed and line.typed not in serves_as:
         yield f"{'A substitute' if serves_as else 'Not what was ordered'}: it is {resource.title}."
-    if resource.miscount:
-        yield resource.miscount
+    if resource.unit_mismatch:
+        yield resource.unit_mismatch
     for shortfall in shortfalls(resource.capabilities, line.minimums):
         yield f"{shortfall}."
     zone = line.order.incident.timezone

@@ -9,7 +9,7 @@ from exchange.core.api import Paging, RecordSchema
 from exchange.core.guards import actor
 from exchange.directory.schemas import OrganizationBrief
 from exchange.incidents.schemas import IncidentInput
-from exchange.inventory.schemas import ResourceBrief
+from exchange.inventory.schemas.replies import ResourceBrief
 from exchange.orders.models import Line, Offer, OfferState, Order, OrderState
 from exchange.orders.vocabulary import Priority
 from exchange.typing.schemas import Capabilities, DefinitionName, TypeLevel

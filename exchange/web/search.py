@@ -12,10 +12,10 @@ from exchange.core.database import db
 from exchange.core.words import listed
 from exchange.directory.models import Organization
 from exchange.incidents.models import Incident
-from exchange.inventory.display_status import Situations
+from exchange.inventory.display_status import DisplayStatuses
 from exchange.inventory.models import Resource
 from exchange.inventory.search.filters import by_words
-from exchange.inventory.search.finding import FEW, narrowing
+from exchange.inventory.search.queries import FEW, conditions_for
 from exchange.missions.models import Mission
 from exchange.orders.emac.models import SupportAgreement
 from exchange.orders.models import Line, Offer, Order
@@ -51,13 +51,13 @@ def _named(model: Any, key: Any, words: str) -> ColumnElement[bool]:
 
 def _indexed(words: str, actor: Actor) -> ColumnElement[bool]:
     """The newest matches only, so that a common word does not sort the whole inventory."""
-    found = visible(Resource, actor).where(*narrowing(by_words(words, actor.own_id)))
+    found = visible(Resource, actor).where(*conditions_for(by_words(words, actor.own_id)))
     newest = found.with_only_columns(Resource.id).order_by(Resource.id.desc()).limit(FEW)
     return Resource.id.in_(newest.correlate(None))
 
 
 def _situations(resources: Sequence[Resource]) -> list[str]:
-    return [*map(Situations([one.id for one in resources]).of, resources)] if resources else []
+    return [*map(DisplayStatuses([one.id for one in resources]).of, resources)] if resources else []
 
 
 def _what_was_ordered(order: Order) -> str:

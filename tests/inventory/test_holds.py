@@ -6,7 +6,7 @@ import pytest
 from exchange.core import clock
 from exchange.core.errors import Conflict, Invalid
 from exchange.core.places import Point
-from exchange.inventory import availability, blackouts, holds, whereabouts
+from exchange.inventory import availability, blackouts, holds, present_location
 from exchange.inventory.hold_models import HoldState
 from exchange.inventory.resources import edit_resource
 from exchange.inventory.vocabulary import Status
@@ -28,17 +28,17 @@ def test_a_unit_is_not_promised_twice_but_may_go_the_moment_it_is_home(engine):
             a_hold(engine, *window)
     a_hold(engine, 20, 30)
     a_hold(engine, 0, 10)
-    assert len(holds.standing([engine.id])) == 3
+    assert len(availability.active_holds([engine.id])) == 3
 
 
 def test_a_released_hold_frees_the_unit_and_cannot_be_revived(engine):
     first = a_hold(engine)
     holds.release(first)
     second = a_hold(engine)
-    for revive in (holds.confirm, holds.stretch, lambda hold: holds.send_out(hold, clock.now())):
+    for revive in (holds.confirm, holds.reschedule, lambda hold: holds.send_out(hold, clock.now())):
         with pytest.raises(Conflict, match="no longer held"):
             revive(first)
-    assert holds.standing([engine.id]) == [second]
+    assert availability.active_holds([engine.id]) == [second]
 
 
 def test_a_quantity_is_limited_by_its_busiest_moment(world):
@@ -65,7 +65,7 @@ def test_a_team_excludes_its_members_and_any_team_that_shares_one(world, backend
     for taken in (shared, left, first, second):
         with pytest.raises(Conflict, match="already promised"):
             a_hold(taken)
-    assert holds.standing([second.id, right.id]) == []
+    assert availability.active_holds([second.id, right.id]) == []
     holds.release(hold)
     assert [part.resource for part in a_hold(second).parts] == [shared, right]
 
@@ -159,12 +159,12 @@ def test_stretching_stops_at_a_members_promise_or_blackout_and_shrinking_frees_t
     a_hold(engine, 30, 40)
     a_blackout(engine, 1, 5)
     with pytest.raises(Conflict, match="already promised"):
-        holds.stretch(hold, ends_at=hours_from_now(31))
+        holds.reschedule(hold, ends_at=hours_from_now(31))
     with pytest.raises(Conflict, match="blacked out"):
-        holds.stretch(hold, starts_at=hours_from_now(4))
+        holds.reschedule(hold, starts_at=hours_from_now(4))
     with pytest.raises(Invalid):
-        holds.stretch(hold, ends_at=hours_from_now(10))
-    holds.stretch(hold, starts_at=hours_from_now(15), ends_at=hours_from_now(30))
+        holds.reschedule(hold, ends_at=hours_from_now(10))
+    holds.reschedule(hold, starts_at=hours_from_now(15), ends_at=hours_from_now(30))
     assert {(one.starts_at, one.ends_at) for one in hold.with_parts} == {
         (hours_from_now(15), hours_from_now(30))
     }
@@ -179,10 +179,10 @@ def test_stretching_respects_keep_back_without_counting_a_late_unit_twice(world,
     holds.send_out(hold, clock.now())
     until = hours_from_now(30), hours_from_now(35)
     with hours_later(12):
-        holds.stretch(hold, ends_at=until[0])
+        holds.reschedule(hold, ends_at=until[0])
         with pytest.raises(Conflict, match="keeps back 1"):
-            holds.stretch(hold, ends_at=until[1])
-        holds.stretch(hold, ends_at=until[1], override_keep_back=True)
+            holds.reschedule(hold, ends_at=until[1])
+        holds.reschedule(hold, ends_at=until[1], override_keep_back=True)
     assert hold.ends_at == until[1]
 
 
@@ -194,9 +194,9 @@ def test_a_crew_swap_holds_the_relief_and_frees_the_relieved_for_good(world, eng
     holds.send_out(hold, clock.now())
     with hours_later(10):
         assert holds.add_part(hold, relief).state is HoldState.OUT
-        holds.let_go(hold, first)
+        holds.release_part(hold, first)
         a_hold(first, 1, 100)
-        holds.stretch(hold, ends_at=hours_from_now(60))
+        holds.reschedule(hold, ends_at=hours_from_now(60))
         with pytest.raises(Conflict, match="already promised"):
             a_hold(relief, 50, 55)
         with pytest.raises(Conflict, match="already promised"):
@@ -219,7 +219,7 @@ def test_someone_relieved_earlier_does_not_rest_with_the_crew(world, engine):
     hold = a_hold(a_team(relieved, stayed), 0, 50)
     holds.send_out(hold, clock.now())
     with hours_later(10):
-        holds.let_go(hold, relieved)
+        holds.release_part(hold, relieved)
     holds.release(hold)
     resting = blackouts.rehabilitate(hold, hours_from_now(24), acting(world.provider))
     assert {one.resource for one in resting} == {hold.resource, stayed}
@@ -227,15 +227,15 @@ def test_someone_relieved_earlier_does_not_rest_with_the_crew(world, engine):
 
 def test_a_members_next_promise_is_answered_with_its_teams_hold(engine):
     now, later = a_hold(engine, 0, 10), a_hold(a_team(engine), 20, 30)
-    assert availability.next_promise(engine, besides=now) is later
+    assert availability.next_hold(engine, besides=now) is later
     holds.release(later)
-    assert availability.next_promise(engine, besides=now) is None
+    assert availability.next_hold(engine, besides=now) is None
 
 
 def test_a_team_and_its_members_are_where_the_hold_is_until_they_are_home(engine):
     hold = a_hold(a_team(engine))
     holds.send_out(hold, clock.now())
-    whereabouts.move_to(hold, "Staging", Point(34, -78))
+    present_location.move_to(hold, "Staging", Point(34, -78))
     assert (engine.present_location, engine.present_point) == ("Staging", (34, -78))
     holds.release(hold)
     assert (engine.present_location, engine.present_point) == ("", engine.point)
@@ -269,7 +269,7 @@ def test_a_random_history_is_refused_exactly_when_an_hour_by_hour_count_says_so(
         expected = fits([*(other for key, other in promised.items() if key is not hold), use])
         try:
             if hold:
-                holds.stretch(hold, starts_at=hours_from_now(start), ends_at=hours_from_now(end))
+                holds.reschedule(hold, starts_at=hours_from_now(start), ends_at=hours_from_now(end))
             promised[hold or a_hold(resource, start, end, wanted[resource])] = use
             assert expected
         except Conflict:

@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 import pytest
 
 from exchange.inventory.resources import edit_resource
-from exchange.inventory.search import finding
+from exchange.inventory.search import queries
 from exchange.inventory.vocabulary import Sharing
 from tests.builders import ENGINE, PUMP, a_resource, acting, hours_from_now
 from tests.clients import Api, signed_in
@@ -18,7 +18,7 @@ from tests.inventory.builders import EMT, GENERATOR, a_blackout, a_hold, a_perso
 @pytest.fixture(params=[0, 1000], ids=["reading in order", "led by the index"])
 def search(request, world, monkeypatch):
     """The names that the requester finds, by each of the two ways in which a search can run."""
-    monkeypatch.setattr(finding, "FEW", request.param)
+    monkeypatch.setattr(queries, "FEW", request.param)
     api = Api(world.requester)
     return lambda **query: [one["name"] for one in api.get(f"/resources?{urlencode(query)}")["items"]]
 
@@ -103,7 +103,7 @@ def test_the_page_lists_and_maps_the_nearest_first(world, backend):
     assert [marker["label"] for marker in drawing_on(page)["markers"]] == ["<b>Near'</b>", "Far"]
     assert "<b>" not in page
     assert re.findall(r">(\d+) miles<", page) == ["6", "119"]
-    assert [one.name for one in finding.SearchRequest(acting(world.requester)).nearest(1)] == ["<b>Near'</b>"]
+    assert [one.name for one in queries.SearchRequest(acting(world.requester)).nearest(1)] == ["<b>Near'</b>"]
 
 
 def test_a_refused_search_keeps_what_was_typed_and_says_why(world):

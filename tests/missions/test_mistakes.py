@@ -94,7 +94,7 @@ def test_a_struck_check_in_restores_the_roster_once_nothing_rests_on_it(world, s
     requester.post(f"/status-changes/{Card.of(mission).history[-1].id}/strike-out", reason="Wrong card")
     strike(requester, mission, "check_in")
     assert (RosterEntry.of(mission), named.arrived, Card.of(mission).people) == ([named], None, 1)
-    assert [part.resource for part in mission.hold.standing_parts] == [medic]
+    assert [part.resource for part in mission.hold.active_parts] == [medic]
 
 
 def test_a_turning_back_can_be_struck_out(world, sides):
@@ -159,7 +159,7 @@ def test_a_struck_swap_restores_the_roster_its_leader_and_its_holds(world, sides
     card = Card.of(mission)
     assert provider.get(f"{path}/roster")["items"] == before
     assert (card.people, card.unnamed, card.leader) == (3, 2, entry.name)
-    assert ([part.resource for part in mission.hold.standing_parts], findings()) == ([first], [])
+    assert ([part.resource for part in mission.hold.active_parts], findings()) == ([first], [])
 
 
 def test_a_struck_return_lifts_the_rehabilitation_and_the_claims_deadline(world, sides):

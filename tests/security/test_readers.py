@@ -12,14 +12,14 @@ from marshmallow import ValidationError
 from exchange.core import fields, money, places, times
 from exchange.core.errors import Refusal
 from exchange.core.states import parse_state
-from exchange.inventory.importing.listing.columns import CLUES, PLAIN
+from exchange.inventory.importing.listing.columns import DIRECT_COLUMNS, IMPORT_ONLY_COLUMNS
 from exchange.sheets import cells, coordinates
 from exchange.sheets.columns import heading_key, likely_meant, match_columns
 from tests.clients import Api
 from tests.faults.sizes import SEED, sized
 from tests.reimbursement.builders import a_trip, errors_in, upload
 
-COLUMNS = [*PLAIN, *CLUES]
+COLUMNS = [*DIRECT_COLUMNS, *IMPORT_ONLY_COLUMNS]
 ROUNDS = sized(1500, 100_000)
 
 DATES = [

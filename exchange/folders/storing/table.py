@@ -19,7 +19,7 @@ from exchange.folders.tables import table_columns
 from exchange.inventory.importing.reports import Report
 from exchange.inventory.importing.storing.changes import is_same
 from exchange.inventory.importing.storing.exporting import cell_for
-from exchange.inventory.importing.tables import ImportTable, Run
+from exchange.inventory.importing.tables import ImportRun, ImportTable
 from exchange.sheets.columns import FileColumn
 from exchange.sheets.problems import quoted
 from exchange.sheets.reading import Sheet
@@ -33,7 +33,7 @@ _SAMPLED_COLUMNS = 6
 class Storing:
     """One pass over a table's rows. In a `trial`, a refused row is undone alone and the rest are tried."""
 
-    run: Run
+    run: ImportRun
     given: set[str]
     trial: bool
     report: Report = field(default_factory=Report)
@@ -83,19 +83,19 @@ class FolderTable(ImportTable):
     def columns(self) -> Sequence[FileColumn]:
         return table_columns(current_catalogue())[self.name]
 
-    def check(self, sheet: Sheet, run: Run) -> Report:
+    def check(self, sheet: Sheet, run: ImportRun) -> Report:
         trial = db.session.begin_nested()
         try:
             return self._read_and_apply(sheet, run, trial=True)
         finally:
             trial.rollback()
 
-    def store(self, sheet: Sheet, run: Run) -> Report:
+    def store(self, sheet: Sheet, run: ImportRun) -> Report:
         report = self._read_and_apply(sheet, run, trial=False)
         run.problems.refuse_errors()
         return report
 
-    def apply(self, table: TableRows, run: Run, *, trial: bool = False) -> Report:
+    def apply(self, table: TableRows, run: ImportRun, *, trial: bool = False) -> Report:
         """Store the rows. If that leaves errors among the run's problems, the caller must undo it all."""
         given = {column.name for column in table.found.values()}
         storing = Storing(run, given | ({"latitude", "longitude"} if "place" in given else set()), trial)
@@ -114,7 +114,7 @@ class FolderTable(ImportTable):
     def exported(self, actor: Actor) -> Iterable[dict[str, Any]]:
         """Each record that the actor may export, by column."""
 
-    def _read_and_apply(self, sheet: Sheet, run: Run, *, trial: bool) -> Report:
+    def _read_and_apply(self, sheet: Sheet, run: ImportRun, *, trial: bool) -> Report:
         table = read_table(self.name, sheet, current_catalogue(), run.problems)
         faulty = {number for problem in run.problems.errors for number in problem.rows}
         sound = TableRows([row for row in table.rows if row.number not in faulty], table.found)

@@ -11,7 +11,7 @@ from exchange.core.database import db
 from exchange.core.places import great_circle_miles
 from exchange.directory.models import Organization, partner_ids
 from exchange.inventory.batches import batches
-from exchange.inventory.estimates.allotting import Allotment, Option, allot, with_members
+from exchange.inventory.estimates.allotments import Allotment, Option, allot, with_members
 from exchange.inventory.estimates.models import CapabilityEstimate, Target
 from exchange.inventory.estimates.region import Region
 from exchange.inventory.models import Resource

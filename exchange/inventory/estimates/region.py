@@ -9,9 +9,9 @@ from exchange.core import clock
 from exchange.core.database import db
 from exchange.directory.agreements import coverage
 from exchange.inventory.availability import everyone_in
-from exchange.inventory.estimates.allotting import Allotment, Option, Pool
+from exchange.inventory.estimates.allotments import Allotment, Option, Pool
 from exchange.inventory.estimates.models import CapabilityEstimate, Target
-from exchange.inventory.models import READINESS, KeepBack, Resource
+from exchange.inventory.models import AVAILABILITY_LOADS, KeepBack, Resource
 from exchange.inventory.trips import trip_of
 from exchange.inventory.vocabulary import Sharing, Status
 from exchange.typing.catalogue import Typed
@@ -33,7 +33,7 @@ class Region:
             Resource.status == Status.AVAILABLE,
             Resource.typed_as(select(Definition.id).where(Definition.code.in_(wanted)).correlate(None)),
         )
-        self._resources = db.session.scalars(fitting.options(*READINESS).order_by(Resource.id)).all()
+        self._resources = db.session.scalars(fitting.options(*AVAILABILITY_LOADS).order_by(Resource.id)).all()
         self.spare = _spare_of(owners)
 
     def allotments(self, estimate: CapabilityEstimate) -> list[Allotment]:

@@ -6,7 +6,7 @@ from exchange.core import fields as f
 from exchange.core.api import RecordSchema
 from exchange.directory.schemas import OrganizationBrief
 from exchange.inventory.estimates.models import Hazard
-from exchange.inventory.schemas import ResourceBrief
+from exchange.inventory.schemas.replies import ResourceBrief
 from exchange.typing.schemas import DefinitionName, TypeLevel
 
 

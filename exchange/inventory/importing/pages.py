@@ -15,7 +15,7 @@ from exchange.inventory.importing.models import Import, ImportState
 from exchange.inventory.importing.progress import percent_done
 from exchange.inventory.importing.schemas import ConfirmInput, ReadingInput, UploadInput
 from exchange.inventory.importing.tables import ImportTable, importable_tables, table_named
-from exchange.inventory.importing.typing_form import questions_about
+from exchange.inventory.importing.type_questions import questions_about
 from exchange.sheets.choices import IGNORE, KEEP
 from exchange.sheets.limits import LARGEST_UPLOAD
 from exchange.typing.definitions import current_catalogue

@@ -14,7 +14,7 @@ from exchange.inventory.importing import progress
 from exchange.inventory.importing.listing.repeats import Repeats
 from exchange.inventory.importing.models import Import, ImportState
 from exchange.inventory.importing.reports import Report
-from exchange.inventory.importing.tables import Run
+from exchange.inventory.importing.tables import ImportRun
 from exchange.inventory.vocabulary import Sharing
 from exchange.notifications.notices import notify
 from exchange.sheets.problems import Problems
@@ -115,8 +115,8 @@ def _tell(started: Import, subject: str) -> None:
     notify(started.owner_id, started.table.permission, subject, about=started, path=f"/imports/{started.id}")
 
 
-def _run(started: Import, actor: Actor, decided: dict[str, Any], watch: Progress) -> Run:
-    return Run(
+def _run(started: Import, actor: Actor, decided: dict[str, Any], watch: Progress) -> ImportRun:
+    return ImportRun(
         actor,
         progress=watch,
         repeats=Repeats(started.choices.get("repeats") or Repeats.FIRST),

@@ -21,7 +21,7 @@ from exchange.typing.catalogue import Typed
 
 
 @dataclass(frozen=True)
-class Run:
+class ImportRun:
     """One pass over a file: who makes it, what they decided, and where its problems go.
 
     `typings` types groups of rows by their description; `accepted` names groups whose suggestion is taken.
@@ -56,11 +56,11 @@ class ImportTable(ABC):
         return self.columns()
 
     @abstractmethod
-    def check(self, sheet: Sheet, run: Run) -> Report:
+    def check(self, sheet: Sheet, run: ImportRun) -> Report:
         """What storing the sheet would do, leaving nothing changed."""
 
     @abstractmethod
-    def store(self, sheet: Sheet, run: Run) -> Report:
+    def store(self, sheet: Sheet, run: ImportRun) -> Report:
         """Store the sheet, or raise a refusal for the caller's transaction to undo."""
 
     @abstractmethod

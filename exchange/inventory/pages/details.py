@@ -7,10 +7,11 @@ from typing import Any
 from exchange.core.access import Actor
 from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
-from exchange.inventory import blackouts, inputs, qualifications, stock
+from exchange.inventory import blackouts, qualifications, stock
 from exchange.inventory.hold_models import Blackout
 from exchange.inventory.models import Lot, Qualification, Resource
 from exchange.inventory.pages.blueprint import find_to_change, name_of, pages, resource_url
+from exchange.inventory.schemas import inputs
 from exchange.ui.controls import Picked
 from exchange.ui.forms import Form, current_values, form_page
 from exchange.ui.pages import FORM_METHODS, Page, done

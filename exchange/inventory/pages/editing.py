@@ -7,9 +7,10 @@ from marshmallow import Schema
 
 from exchange.core.guards import actor, requires
 from exchange.core.roles import Permission
-from exchange.inventory import inputs, resources, upkeep
+from exchange.inventory import resources, upkeep
 from exchange.inventory.models import Resource
 from exchange.inventory.pages.blueprint import find_to_change, name_of, pages, resource_url
+from exchange.inventory.schemas import inputs
 from exchange.inventory.vocabulary import PERSONAL_FIELDS
 from exchange.typing.catalogue import ResourceKind
 from exchange.typing.schemas import capability_rows

@@ -12,12 +12,13 @@ from exchange.core.fields import LARGEST_ID
 from exchange.core.guards import actor, requires
 from exchange.core.roles import Permission
 from exchange.core.words import count_of, label_for, listed
-from exchange.inventory import inputs, upkeep
-from exchange.inventory.display_status import Situations
+from exchange.inventory import upkeep
+from exchange.inventory.display_status import DisplayStatuses
 from exchange.inventory.models import Resource
 from exchange.inventory.pages.blueprint import name_of, pages, resource_url
+from exchange.inventory.schemas import inputs
 from exchange.inventory.search.filters import by_words
-from exchange.inventory.search.finding import narrowing
+from exchange.inventory.search.queries import conditions_for
 from exchange.inventory.vocabulary import Sharing, Status
 from exchange.typing.catalogue import ResourceKind
 from exchange.ui.forms import Form, form_page
@@ -30,7 +31,7 @@ _OWNERS_NAME = func.coalesce(func.nullif(Resource.full_name, ""), Resource.name)
 _SEEN_BY = {Sharing.OWNER: "Only us", Sharing.PARTNERS: "Partners", Sharing.EVERYONE: "Everyone"}
 
 
-def columns_for(situations: Situations, *, only_ours: bool) -> list[Column]:
+def columns_for(situations: DisplayStatuses, *, only_ours: bool) -> list[Column]:
     seen_by = Column("Seen by", lambda one: _SEEN_BY[one.sharing], sort=Resource.sharing, minor=True)
     return [
         Column("Name", name_of, sort=_OWNERS_NAME if only_ours else Resource.name, link=resource_url),
@@ -121,14 +122,14 @@ def _table() -> Table:
     rows, only_ours = visible(Resource, actor()).where(*_with_words()), filters[0].chosen == "ours"
     rows = rows.order_by(Resource.definition_id.is_(None), _OWNERS_NAME if only_ours else Resource.name)
     table = Table(
-        rows, columns_for(Situations(), only_ours=only_ours), filters=filters, may_be_vast=not only_ours
+        rows, columns_for(DisplayStatuses(), only_ours=only_ours), filters=filters, may_be_vast=not only_ours
     )
     table.searchable = True  # the words were looked up in the index, above
     return table
 
 
 def _with_words() -> list[Any]:
-    return narrowing(by_words(request.args.get("q", ""), actor().own_id))
+    return conditions_for(by_words(request.args.get("q", ""), actor().own_id))
 
 
 def _ids_in(texts: list[str]) -> list[int]:

@@ -7,7 +7,7 @@ from exchange.core.guards import actor, find, requires
 from exchange.core.places import Point, to_usng
 from exchange.core.roles import Permission
 from exchange.inventory import availability, teams
-from exchange.inventory.display_status import HOLD_WORDS, Situations
+from exchange.inventory.display_status import HOLD_WORDS, DisplayStatuses
 from exchange.inventory.models import Resource
 from exchange.inventory.pages.blueprint import pages
 from exchange.inventory.vocabulary import SHARING_LABELS
@@ -26,13 +26,13 @@ def show_resource(resource_id: int) -> Page:
         "inventory/resource.html",
         resource=resource,
         ours=ours,
-        situation=Situations([resource.id]).of(resource),
+        situation=DisplayStatuses([resource.id]).of(resource),
         keeps=actor().may(Permission.KEEP_INVENTORY, resource.owner_id),
         seen_by=SHARING_LABELS[resource.sharing],
         coordinates=_coordinates,
         measured=describe_measurements(resource.capabilities),
         teams=teams.teams_of(resource) if ours else [],
-        holds=[hold for hold in availability.standing([resource.id]) if not hold.shipped],
+        holds=[hold for hold in availability.active_holds([resource.id]) if not hold.shipped],
         hold_words=HOLD_WORDS,
         blackouts=availability.blackouts_of([resource.id]),
         timeline=events.timeline(resource)[::-1] if ours else [],

@@ -9,9 +9,10 @@ from exchange.core.access import Actor, visible
 from exchange.core.database import db
 from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
-from exchange.inventory import availability, inputs, reminders, resources
+from exchange.inventory import availability, reminders, resources
 from exchange.inventory.models import KeepBack, Resource
 from exchange.inventory.pages.blueprint import pages, resource_url
+from exchange.inventory.schemas import inputs
 from exchange.inventory.totals import totals_of
 from exchange.ui.controls import Picked
 from exchange.ui.feature import TASKS_SHOWN, Queue, Task

@@ -21,22 +21,22 @@ from exchange.typing.models import Definition
 MOST_WORDS, SHORTEST_CATALOGUE_WORD = 10, 3
 
 
-class Sieve(NamedTuple):
+class SearchFilter(NamedTuple):
     """Every resource that passes `test` has its ID in one of the `sources`."""
 
     test: ColumnElement[bool]
     sources: Sequence[Select[Any]]
 
 
-def by_words(text: str, seeker_id: int) -> list[Sieve]:
+def by_words(text: str, seeker_id: int) -> list[SearchFilter]:
     """Each word begins one of the resource's own, or one of its definition's name or aliases."""
     words = index.words_in(text)[:MOST_WORDS]
     if text.strip() and not words:
-        return [Sieve(false(), [select(Resource.id).where(false())])]
+        return [SearchFilter(false(), [select(Resource.id).where(false())])]
     return [_by_word(word, seeker_id) for word in words]
 
 
-def by_definition(definition: Definition, level: int | None) -> Sieve:
+def by_definition(definition: Definition, level: int | None) -> SearchFilter:
     own = Resource.definition_id == definition.id
     held = and_(
         Qualification.definition_id == definition.id, Qualification.step != QualificationStage.TRAINEE
@@ -44,10 +44,10 @@ def by_definition(definition: Definition, level: int | None) -> Sieve:
     if level:
         own, held = own & (Resource.type == level), held & (Qualification.type == level)
     sources = [select(Resource.id).where(own), select(Qualification.resource_id).where(held)]
-    return Sieve(own | Resource.qualifications.any(held), sources)
+    return SearchFilter(own | Resource.qualifications.any(held), sources)
 
 
-def by_capability(key: str, figure: float) -> Sieve:
+def by_capability(key: str, figure: float) -> SearchFilter:
     """What was measured counts; with no measurement, what the resource's type guarantees."""
     capability = CAPABILITIES[key]
     enough = index.measuring(key) & (
@@ -62,10 +62,12 @@ def by_capability(key: str, figure: float) -> Sieve:
     ]
     guaranteed = or_(false(), *guarantees)
     test = _has_term(enough) | (guaranteed & ~_has_term(index.measuring(key)))
-    return Sieve(test, [select(terms.c.resource_id).where(enough), select(Resource.id).where(guaranteed)])
+    return SearchFilter(
+        test, [select(terms.c.resource_id).where(enough), select(Resource.id).where(guaranteed)]
+    )
 
 
-def by_distance(centre: Point, miles: float) -> Sieve:
+def by_distance(centre: Point, miles: float) -> SearchFilter:
     """Based within a straight-line distance: at a place of its own, or else at its owner's."""
     arc = min(miles / EARTH_RADIUS_MILES, math.pi)
     reach, degrees = math.sin(arc / 2) ** 2, math.degrees(arc)
@@ -77,7 +79,7 @@ def by_distance(centre: Point, miles: float) -> Sieve:
         _haversine(centre, Organization.latitude, Organization.longitude) <= reach
     )
     with_owner = and_(Resource.owner_id.in_(owners), func.coalesce(Resource.latitude, _NOWHERE) == _NOWHERE)
-    return Sieve(
+    return SearchFilter(
         remoteness(centre) <= reach, [select(Resource.id).where(one) for one in (placed, with_owner)]
     )
 
@@ -101,7 +103,7 @@ def _haversine(centre: Point, latitude: Any, longitude: Any) -> ColumnElement[fl
     return (along + across * math.cos(math.radians(centre.latitude))) * 0.5
 
 
-def _by_word(word: str, seeker_id: int) -> Sieve:
+def _by_word(word: str, seeker_id: int) -> SearchFilter:
     ranges = [index.beginning_with(word), index.beginning_with(word, seeker_id)]
     test = _has_term(or_(*ranges))
     sources = [select(terms.c.resource_id).where(one) for one in ranges]
@@ -110,7 +112,7 @@ def _by_word(word: str, seeker_id: int) -> Sieve:
         test = Resource.typed_as(named) | test
         sources.append(select(Resource.id).where(Resource.definition_id.in_(named)))
         sources.append(select(Qualification.resource_id).where(Qualification.definition_id.in_(named)))
-    return Sieve(test, sources)
+    return SearchFilter(test, sources)
 
 
 def _has_term(condition: ColumnElement[bool]) -> ColumnElement[bool]:

@@ -11,7 +11,7 @@ from exchange.core.roles import Permission
 from exchange.core.times import show_time
 from exchange.core.words import count_of
 from exchange.incidents.models import Incident
-from exchange.inventory.availability import next_promise
+from exchange.inventory.availability import next_hold
 from exchange.inventory.hold_models import Hold
 from exchange.missions.accountability.alerts import RULES, AlertKind
 from exchange.missions.arrivals.models import PRESENT, Arrival
@@ -72,7 +72,7 @@ def require_everyone_home(incident: Incident, _: Actor, __: events.Event) -> Non
 
 
 def _kept_waiting(mission: Mission) -> Offer | None:
-    promise = next_promise(mission.resource, besides=mission.hold)
+    promise = next_hold(mission.resource, besides=mission.hold)
     back = mission.home_eta
     if promise is None or (back and clock.now() < back <= promise.starts_at):
         return None

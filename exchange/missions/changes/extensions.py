@@ -102,7 +102,7 @@ def _extend(mission: Mission, actor: Actor, until: datetime) -> None:
 
 def _hold_until(mission: Mission, until: datetime) -> None:
     if mission.hold:
-        holds.stretch(mission.hold, ends_at=until + mission.journey)
+        holds.reschedule(mission.hold, ends_at=until + mission.journey)
 
 
 def _check_serving(mission: Mission) -> None:

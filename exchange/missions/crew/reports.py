@@ -17,7 +17,7 @@ from exchange.core.places import resolve_point
 from exchange.core.roles import Permission
 from exchange.core.times import show_date, to_local
 from exchange.core.words import listed, spoken
-from exchange.inventory import whereabouts
+from exchange.inventory import present_location
 from exchange.missions.crew.models import DayLog, Receipt, ReceiptKind
 from exchange.missions.events import HOURS_REPORTED, POSITION_REPORTED, RECEIPT_HANDED_IN, RECEIPT_STRUCK_OUT
 from exchange.missions.models import AWAY, Mission, Mode
@@ -51,7 +51,7 @@ def report_position(
     if point and at >= (card.located_at or at):
         card.latitude, card.longitude, card.located_at = *point, at
         if mission.hold:
-            whereabouts.move_to(mission.hold, note or mission.resource.present_location, point)
+            present_location.move_to(mission.hold, note or mission.resource.present_location, point)
     where = f": {point.latitude:.4f}, {point.longitude:.4f}" if point else ""
     events.record(mission, POSITION_REPORTED, actor, f"Reported its position{where}", at=at, note=note)
     return mission

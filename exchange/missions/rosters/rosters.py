@@ -120,7 +120,7 @@ def entry_on(mission: Mission, entry_id: int, field: str) -> RosterEntry:
 def free(mission: Mission, entry: RosterEntry) -> None:
     """Someone who is not with the unit may be promised elsewhere."""
     if mission.hold and entry.resource:
-        holds.let_go(mission.hold, entry.resource)
+        holds.release_part(mission.hold, entry.resource)
 
 
 def take_back_on(mission: Mission, entry: RosterEntry) -> None:

@@ -100,7 +100,7 @@ def _holds(owned: ColumnElement[bool]) -> Iterator[_Commitment]:
     standing = (
         select(Resource.id, *_POOL, *columns)
         .join_from(Hold, Hold.resource)
-        .where(Hold.stands(), ~Hold.shipped)
+        .where(Hold.active(), ~Hold.shipped)
     )
     now = clock.now()
     for row in db.session.execute(standing.where(owned)):

@@ -86,7 +86,7 @@ class Side:
 
     def holds(self):
         with self.inside() as session:
-            return session.scalar(select(func.count()).where(Hold.stands()))
+            return session.scalar(select(func.count()).where(Hold.active()))
 
     def messages(self, **query):
         conditions = "".join(f"&{name}={value}" for name, value in query.items())

@@ -5,7 +5,7 @@ import pytest
 from click.testing import CliRunner
 
 from exchange.cli.main import main
-from exchange.inventory.importing.listing.suggesting import suggest
+from exchange.inventory.importing.listing.suggestions import suggest
 from exchange.sheets.reading import read_path
 from exchange.typing.catalogue import built_in
 from tests.builders import ALS, ENGINE

@@ -14,7 +14,7 @@ from exchange.core.outbox import run_due_jobs
 from exchange.core.roles import Role
 from exchange.inventory import stock
 from exchange.inventory.importing import progress
-from exchange.inventory.importing.listing.columns import PLAIN
+from exchange.inventory.importing.listing.columns import DIRECT_COLUMNS
 from exchange.inventory.importing.storing.table import ResourcesTable
 from exchange.inventory.models import Resource
 from exchange.sheets.reading import read_sheet
@@ -35,7 +35,7 @@ EVERYTHING = [
         "longitude": -78.5,
     }
     | {"states": "NC;SC", "pump_gpm": 1500, "lead_hours": 1.5, "custom: Status": "<b>x</b>", "Dept": "-50"}
-    | {column.name: f"Some {column.name};\nand more" for column in PLAIN if column.default == ""},
+    | {column.name: f"Some {column.name};\nand more" for column in DIRECT_COLUMNS if column.default == ""},
     {
         "id": "P;1",
         "name": "Medic 1",

@@ -14,7 +14,7 @@ from exchange.interop.peers import links, listed, remote_organizations
 from exchange.interop.peers.fields import key, name, optional, organizations, words
 from exchange.interop.peers.protocol import Facts, MessageType, Received
 from exchange.inventory import availability
-from exchange.inventory.models import READINESS, Resource
+from exchange.inventory.models import AVAILABILITY_LOADS, Resource
 from exchange.inventory.vocabulary import QualificationStage, Status
 from exchange.inventory.windows import BEGINNING, Taken
 from exchange.typing.catalogue import ResourceKind
@@ -31,7 +31,7 @@ FOR_LISTING = [
     load_only(Resource.created_at, *(getattr(Resource, name) for name in _READ)),
     selectinload(Resource.owner),
     selectinload(Resource.definition),
-    *READINESS,
+    *AVAILABILITY_LOADS,
 ]
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 
-from exchange.inventory.importing.listing.recognizing import CUSTOM
+from exchange.inventory.importing.listing.recognition import CUSTOM
 from exchange.sheets import cells
 from exchange.sheets.columns import FileColumn, match_columns
 from exchange.sheets.problems import Problems

@@ -6,9 +6,9 @@ from functools import lru_cache, partial
 
 from exchange.core.states import parse_state
 from exchange.core.words import spoken
+from exchange.inventory.importing.listing.cell_readers import read_lead_hours, read_quantity, read_status
 from exchange.inventory.importing.listing.headings import aliases_of
 from exchange.inventory.importing.listing.parts import read_list, read_lots, read_positions
-from exchange.inventory.importing.listing.wordings import read_lead_hours, read_quantity, read_status
 from exchange.inventory.vocabulary import SHARING_LABELS, QualificationStage, Sharing, Status
 from exchange.sheets import cells, coordinates
 from exchange.sheets.columns import FileColumn
@@ -59,7 +59,7 @@ def capability_column(capability: Capability) -> FileColumn:
 
 
 # Kept on a resource under the same name.
-PLAIN = [
+DIRECT_COLUMNS = [
     FileColumn("name", cells.text_up_to(300)),
     FileColumn("quantity", read_quantity, default=1),
     FileColumn("status", read_status, default=Status.AVAILABLE, options=(*map(spoken, Status),)),
@@ -97,7 +97,7 @@ PLAIN = [
 ]
 
 # Read to work out something that is kept, and so never exported.
-CLUES = [
+IMPORT_ONLY_COLUMNS = [
     FileColumn("coordinates", coordinates.read_pair, title="Both coordinates"),
     FileColumn("utm", coordinates.read_utm, title="UTM reference"),
     FileColumn("utm_zone", coordinates.read_utm_zone, title="UTM zone"),
@@ -118,17 +118,17 @@ def inventory_columns(catalogue: Catalogue) -> list[FileColumn]:
     columns = [
         FileColumn("owner", _LINE),
         FileColumn("id", cells.text_up_to(300), title="ID"),
-        PLAIN[0],
+        DIRECT_COLUMNS[0],
         definition_column(catalogue),
         FileColumn("type", parse_type, options=TYPE_OPTIONS),
-        *PLAIN[1:10],
+        *DIRECT_COLUMNS[1:10],
         FileColumn("members", read_list, default=()),
         FileColumn("leader", _LINE),
         FileColumn("kind", cells.one_of(ResourceKind, _KINDS), options=tuple(ResourceKind)),
-        *PLAIN[10:],
+        *DIRECT_COLUMNS[10:],
         FileColumn("positions", partial(read_positions, catalogue=catalogue), default=()),
         FileColumn("lots", read_lots, default=()),
-        *CLUES,
+        *IMPORT_ONLY_COLUMNS,
         *map(capability_column, CAPABILITIES.values()),
     ]
     return [replace(column, aliases=aliases_of(column.name)) for column in columns]

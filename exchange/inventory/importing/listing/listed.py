@@ -6,13 +6,17 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
-from exchange.inventory.importing.listing.columns import PLAIN
+from exchange.inventory.importing.listing.columns import DIRECT_COLUMNS
 from exchange.inventory.importing.listing.parts import ListedPosition
 from exchange.typing.catalogue import Typed
 
 _END_OF_SENTENCE = re.compile(r"[\n.]\s")
 _DEFAULTS: dict[str, Any] = defaultdict(
-    lambda: None, {column.name: column.default for column in PLAIN}, members=(), positions=(), lots=()
+    lambda: None,
+    {column.name: column.default for column in DIRECT_COLUMNS},
+    members=(),
+    positions=(),
+    lots=(),
 )
 
 
@@ -45,7 +49,7 @@ EXACTNESS_WORDS = {
 
 
 @dataclass(slots=True)
-class Listed:
+class ListedResource:
     """`group` is the words shared by rows that are typed together. `credentials` come from repeated rows."""
 
     row: int

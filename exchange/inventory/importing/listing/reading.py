@@ -8,13 +8,13 @@ from functools import cache
 
 from exchange.core.errors import Invalid
 from exchange.inventory.importing.listing.attributes import tidy_attributes
+from exchange.inventory.importing.listing.cell_readers import Packs
 from exchange.inventory.importing.listing.columns import inventory_columns
-from exchange.inventory.importing.listing.grouping import Grouper
-from exchange.inventory.importing.listing.listed import Listed, Values
-from exchange.inventory.importing.listing.locating import PLACE_COLUMNS, Locator, postal_address
-from exchange.inventory.importing.listing.recognizing import CUSTOM, Recognized, recognize
+from exchange.inventory.importing.listing.groups import Grouper
+from exchange.inventory.importing.listing.listed import ListedResource, Values
+from exchange.inventory.importing.listing.locations import PLACE_COLUMNS, Locator, postal_address
+from exchange.inventory.importing.listing.recognition import CUSTOM, Recognized, recognize
 from exchange.inventory.importing.listing.repeats import Repeats, settle_repeats, take_lot
-from exchange.inventory.importing.listing.wordings import Packs
 from exchange.inventory.vocabulary import is_another_unit
 from exchange.sheets.choices import IGNORE, KEEP
 from exchange.sheets.problems import Problems, quoted
@@ -31,7 +31,7 @@ _ABOUT_STATUS = re.compile(r"status|^stat$|condition|out.?of.?service|^oos$", re
 class InventoryListing:
     """`attributes` names the custom attributes that the file has a column for."""
 
-    resources: list[Listed]
+    resources: list[ListedResource]
     recognized: Recognized
     attributes: list[str]
 
@@ -116,11 +116,11 @@ class _RowReader:
             if recognized.names & columns
         ]
 
-    def read(self, rows: list[Row], progress: Progress) -> Iterator[Listed]:
+    def read(self, rows: list[Row], progress: Progress) -> Iterator[ListedResource]:
         rows.reverse()  # each is let go once read, which halves the memory that a long file takes
         for _ in counted(range(len(rows)), progress):
             row = rows.pop()
-            listed = Listed(row.number, Values(row.values), row.extra)
+            listed = ListedResource(row.number, Values(row.values), row.extra)
             if self.recognized.kind and not listed.values["kind"]:
                 listed.values["kind"] = self.recognized.kind
             for step in self.steps:
@@ -129,7 +129,7 @@ class _RowReader:
             else:
                 yield listed
 
-    def _identify(self, listed: Listed) -> bool:
+    def _identify(self, listed: ListedResource) -> bool:
         values = listed.values
         if values["id"] or values["name"]:
             return True
@@ -150,7 +150,7 @@ class _RowReader:
         code = values["definition"]
         return values["description"] or (self.catalogue.entries[code].name if code else "")
 
-    def _type(self, listed: Listed) -> bool:
+    def _type(self, listed: ListedResource) -> bool:
         values = listed.values
         if values["definition"]:
             fault = self.type_fault(values["definition"], values["type"])
@@ -166,7 +166,7 @@ class _RowReader:
             return error.message
         return None
 
-    def _check_unit(self, listed: Listed) -> bool:
+    def _check_unit(self, listed: ListedResource) -> bool:
         """Three pallets of tarps would be lent as three tarps."""
         if unit := listed.values["unit"]:
             code = listed.values["definition"] or (listed.suggested and listed.suggested.definition)
@@ -176,19 +176,19 @@ class _RowReader:
                 self.problems.warning(message, listed.row, "quantity")
         return True
 
-    def _check_lots(self, listed: Listed) -> bool:
+    def _check_lots(self, listed: ListedResource) -> bool:
         take_lot(listed)
         in_lots = sum(lot.quantity for lot in listed.values["lots"])
         if in_lots > listed.values.setdefault("quantity", in_lots or 1):
             return self._refuse("The lots add up to more than the quantity.", listed, "lots")
         return True
 
-    def _check_present_place(self, listed: Listed) -> bool:
+    def _check_present_place(self, listed: ListedResource) -> bool:
         if (listed.values["present_latitude"] is None) == (listed.values["present_longitude"] is None):
             return True
         return self._refuse("Give both latitude and longitude, or neither.", listed, "present_latitude")
 
-    def _refuse(self, message: str, listed: Listed, column: str) -> bool:
+    def _refuse(self, message: str, listed: ListedResource, column: str) -> bool:
         self.problems.error(message, listed.row, column)
         return False
 
@@ -198,19 +198,19 @@ def private_code(full_name: str) -> str:
     return f"P-{hashlib.sha256(full_name.casefold().encode()).hexdigest()[:10].upper()}"
 
 
-def _join_names(listed: Listed) -> bool:
+def _join_names(listed: ListedResource) -> bool:
     parts = (listed.values["first_name"], listed.values["last_name"])
     listed.values["full_name"] = listed.values["full_name"] or " ".join(filter(None, parts))
     return True
 
 
-def _take_unit(listed: Listed) -> bool:
+def _take_unit(listed: ListedResource) -> bool:
     if isinstance(packs := listed.values["quantity"], Packs):
         listed.values["quantity"], listed.values["unit"] = packs.quantity, listed.values["unit"] or packs.unit
     return True
 
 
-def _describe_home(listed: Listed) -> bool:
+def _describe_home(listed: ListedResource) -> bool:
     parts = (listed.values["home_location"], postal_address(listed.values))
     listed.values["home_location"] = ", ".join(filter(None, parts))
     return True

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from enum import StrEnum
 
-from exchange.inventory.importing.listing.listed import Listed
+from exchange.inventory.importing.listing.listed import ListedResource
 from exchange.inventory.importing.listing.parts import ListedLot
 from exchange.sheets.problems import Problems
 from exchange.typing.catalogue import Catalogue, ResourceKind, Typed
@@ -29,9 +29,9 @@ _OUTCOMES = {
 
 
 def settle_repeats(
-    resources: Iterable[Listed], repeats: Repeats, catalogue: Catalogue, problems: Problems
-) -> list[Listed]:
-    kept: dict[tuple[str, str], Listed] = {}
+    resources: Iterable[ListedResource], repeats: Repeats, catalogue: Catalogue, problems: Problems
+) -> list[ListedResource]:
+    kept: dict[tuple[str, str], ListedResource] = {}
     copies: Counter[tuple[str, str]] = Counter()
     for listed in resources:
         owner, code = key = ((listed.values["owner"] or "").lower(), listed.code)
@@ -49,7 +49,7 @@ def settle_repeats(
     return list(kept.values())
 
 
-def take_lot(listed: Listed) -> None:
+def take_lot(listed: ListedResource) -> None:
     """A row with a lot number is that lot."""
     values = listed.values
     if values["lot"] and not values["lots"]:
@@ -57,7 +57,7 @@ def take_lot(listed: Listed) -> None:
         values["lots"] = (lot,) if lot.quantity else ()
 
 
-def _joins(first: Listed, later: Listed, catalogue: Catalogue) -> bool:
+def _joins(first: ListedResource, later: ListedResource, catalogue: Catalogue) -> bool:
     lot = later.values["lot"]
     if lot and first.values["lot"] and lot not in {one.number for one in first.values["lots"]}:
         first.values["lots"] += later.values["lots"]
@@ -76,6 +76,6 @@ def _joins(first: Listed, later: Listed, catalogue: Catalogue) -> bool:
     return False
 
 
-def _typed(listed: Listed) -> Typed | None:
+def _typed(listed: ListedResource) -> Typed | None:
     code = listed.values["definition"]
     return Typed(code, listed.values["type"]) if code else listed.suggested

@@ -5,12 +5,12 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from exchange.inventory.importing.listing.listed import Listed
+from exchange.inventory.importing.listing.listed import ListedResource
 from exchange.inventory.importing.listing.reading import InventoryListing
 from exchange.inventory.importing.storing import people
 from exchange.inventory.importing.storing.stored import Key, Stored, stored_resources
 from exchange.inventory.importing.storing.target_state import Wants
-from exchange.inventory.importing.tables import Run
+from exchange.inventory.importing.tables import ImportRun
 from exchange.sheets.decoding import clean
 from exchange.sheets.progress import Progress, counted
 from exchange.typing.catalogue import Catalogue, ResourceKind
@@ -24,7 +24,7 @@ class Edit(NamedTuple):
     """`values` is everything for a new resource, and only what differs for one that is stored."""
 
     key: Key
-    listed: Listed
+    listed: ListedResource
     values: dict[str, Any]
 
 
@@ -42,8 +42,8 @@ class Changes:
 
 def compare(
     listing: InventoryListing,
-    owner_of: Callable[[Listed], int],
-    run: Run,
+    owner_of: Callable[[ListedResource], int],
+    run: ImportRun,
     catalogue: Catalogue,
     progress: Progress,
 ) -> Changes:

@@ -41,13 +41,13 @@ def _check_promises(changes: Changes, problems: Problems) -> None:
         changes.stored[one.key]["record_id"]: one for one in changes.changed if one.values.keys() & binding
     }
     for batch in batches(edits):
-        promised = select(Hold.resource_id).where(Hold.resource_id.in_(batch), Hold.stands())
+        promised = select(Hold.resource_id).where(Hold.resource_id.in_(batch), Hold.active())
         for resource in db.session.scalars(select(Resource).where(Resource.id.in_(promised))).all():
             _check_promised(resource, edits[resource.id], problems)
 
 
 def _check_promised(resource: Resource, edit: Edit, problems: Problems) -> None:
-    row, promised = edit.listed.row, availability.most_promised(resource)
+    row, promised = edit.listed.row, availability.most_held(resource)
     if edit.values.get("quantity", promised) < promised:
         problems.error(
             f"{promised:,} of {resource} are promised, so the quantity cannot be lower.", row, "quantity"

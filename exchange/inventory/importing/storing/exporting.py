@@ -10,7 +10,7 @@ from exchange.core.database import db
 from exchange.core.words import spoken
 from exchange.directory.models import Organization
 from exchange.inventory.importing.listing.attributes import exported_heading
-from exchange.inventory.importing.listing.columns import CLUES, inventory_columns
+from exchange.inventory.importing.listing.columns import IMPORT_ONLY_COLUMNS, inventory_columns
 from exchange.inventory.importing.listing.parts import pack
 from exchange.inventory.importing.storing.stored import stored_resources
 from exchange.inventory.models import Resource
@@ -20,7 +20,7 @@ from exchange.typing.catalogue import Catalogue
 
 def exported_rows(owner: Organization, catalogue: Catalogue) -> Iterator[list[Any]]:
     columns = inventory_columns(catalogue)
-    unstored = {"owner", *CAPABILITIES, *(column.name for column in CLUES)}
+    unstored = {"owner", *CAPABILITIES, *(column.name for column in IMPORT_ONLY_COLUMNS)}
     names = [column.name for column in columns if column.name not in unstored]
     measured, attributes = _keys_in_use(owner)
     yield ["owner", *names, *measured, *(exported_heading(name, columns) for name in attributes)]

@@ -1,12 +1,12 @@
 """Keeping a person's own details out of the columns that partners see."""
 
-from exchange.inventory.importing.listing.listed import Listed
+from exchange.inventory.importing.listing.listed import ListedResource
 from exchange.inventory.importing.listing.reading import private_code
-from exchange.inventory.importing.listing.recognizing import PERSONAL_NAME
+from exchange.inventory.importing.listing.recognition import PERSONAL_NAME
 from exchange.typing.catalogue import CatalogueEntry, normalize_name
 
 
-def shield_roster_row(listed: Listed) -> None:
+def shield_roster_row(listed: ListedResource) -> None:
     """In a roster, the name, phone, email and address are all the person's own."""
     values = listed.values
     if name := values.pop("name", None):
@@ -19,7 +19,7 @@ def shield_roster_row(listed: Listed) -> None:
         listed.attributes["Home address"] = values.pop("home_location")
 
 
-def shield_name(listed: Listed, position: CatalogueEntry) -> None:
+def shield_name(listed: ListedResource, position: CatalogueEntry) -> None:
     """In any file, a name like "Ann Lee" on a position is the person's own; "Paramedic 4" is a label."""
     values = listed.values
     name = values["name"]

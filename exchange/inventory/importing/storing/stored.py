@@ -8,12 +8,12 @@ from sqlalchemy import ColumnElement, Select, select
 from sqlalchemy.orm import aliased
 
 from exchange.core.database import db
-from exchange.inventory.importing.listing.columns import PLAIN
+from exchange.inventory.importing.listing.columns import DIRECT_COLUMNS
 from exchange.inventory.importing.listing.parts import ListedLot, ListedPosition
 from exchange.inventory.models import Lot, Qualification, Resource, team_members
 from exchange.typing.models import Definition
 
-PLAIN_NAMES = tuple(column.name for column in PLAIN)
+PLAIN_NAMES = tuple(column.name for column in DIRECT_COLUMNS)
 PARTS = ("members", "positions", "lots")
 
 # An owner's ID with its own code for a resource.

@@ -13,15 +13,15 @@ from exchange.core.roles import Permission
 from exchange.core.words import count_of
 from exchange.directory.models import Organization
 from exchange.inventory.importing.listing.columns import TEMPLATE_NAMES, inventory_columns
-from exchange.inventory.importing.listing.listed import Listed
+from exchange.inventory.importing.listing.listed import ListedResource
 from exchange.inventory.importing.listing.reading import InventoryListing, read_inventory
 from exchange.inventory.importing.reports import Report
 from exchange.inventory.importing.storing.changes import Changes, compare
 from exchange.inventory.importing.storing.conflicts import check_changes
-from exchange.inventory.importing.storing.describing import report_on
 from exchange.inventory.importing.storing.exporting import exported_rows
+from exchange.inventory.importing.storing.preview import report_on
 from exchange.inventory.importing.storing.saving import lock_inventories, save
-from exchange.inventory.importing.tables import ImportTable, Run
+from exchange.inventory.importing.tables import ImportRun, ImportTable
 from exchange.inventory.models import Resource
 from exchange.sheets.choices import IGNORE, KEEP
 from exchange.sheets.columns import FileColumn, match_columns
@@ -43,10 +43,10 @@ class ResourcesTable(ImportTable):
         columns = {column.name: column for column in self.columns()}
         return [columns[name] for name in TEMPLATE_NAMES]
 
-    def check(self, sheet: Sheet, run: Run) -> Report:
+    def check(self, sheet: Sheet, run: ImportRun) -> Report:
         return self._plan(sheet, run, run.progress)[1]
 
-    def store(self, sheet: Sheet, run: Run) -> Report:
+    def store(self, sheet: Sheet, run: ImportRun) -> Report:
         owner = db.session.get_one(Organization, run.actor.own_id)
         lock(owner)
         lock_inventories([owner.id])
@@ -58,7 +58,7 @@ class ResourcesTable(ImportTable):
     def export(self, actor: Actor) -> Iterable[Sequence[Any]]:
         return exported_rows(db.session.get_one(Organization, actor.own_id), current_catalogue())
 
-    def _plan(self, sheet: Sheet, run: Run, progress: Progress) -> tuple[Changes, Report]:
+    def _plan(self, sheet: Sheet, run: ImportRun, progress: Progress) -> tuple[Changes, Report]:
         owner, catalogue = db.session.get_one(Organization, run.actor.own_id), current_catalogue()
         sheet, owner_column = _without_owners(sheet, self.columns(), owner, run.problems)
         listing = read_inventory(
@@ -77,7 +77,7 @@ class ResourcesTable(ImportTable):
 
 
 def checked_changes(
-    listing: InventoryListing, owner_of: Callable[[Listed], int], run: Run, progress: Progress
+    listing: InventoryListing, owner_of: Callable[[ListedResource], int], run: ImportRun, progress: Progress
 ) -> Changes:
     changes = compare(listing, owner_of, run, current_catalogue(), progress)
     if not run.problems.errors:  # a row that could not be read would seem a missing member

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from exchange.inventory.importing.listing.listed import Listed
+from exchange.inventory.importing.listing.listed import ListedResource
 from exchange.inventory.importing.listing.parts import ListedPosition
 from exchange.inventory.importing.listing.reading import InventoryListing
 from exchange.inventory.importing.storing import people
 from exchange.inventory.importing.storing.stored import PARTS, PLAIN_NAMES, Stored
-from exchange.inventory.importing.tables import Run
+from exchange.inventory.importing.tables import ImportRun
 from exchange.inventory.vocabulary import Sharing
 from exchange.typing.capabilities import CAPABILITIES
 from exchange.typing.catalogue import Catalogue, CatalogueEntry, ResourceKind, Typed
@@ -29,13 +29,13 @@ _NOTHING_STORED: Stored = {
 
 
 class Wants:
-    def __init__(self, listing: InventoryListing, run: Run, catalogue: Catalogue) -> None:
+    def __init__(self, listing: InventoryListing, run: ImportRun, catalogue: Catalogue) -> None:
         self.run, self.catalogue, self.headings = run, catalogue, listing.attributes
         names = listing.recognized.names
         self.measured = [key for key in CAPABILITIES if key in names]
         self.credential = [name for name in _CREDENTIAL if name in names]
 
-    def of(self, listed: Listed, stored: Stored | None) -> dict[str, Any]:
+    def of(self, listed: ListedResource, stored: Stored | None) -> dict[str, Any]:
         before = stored or _NOTHING_STORED
         typed = self._typed(listed, before)
         entry = self.catalogue.entries[typed.definition] if typed else None
@@ -59,7 +59,7 @@ class Wants:
             wanted["positions"] = self._positions(listed, typed, (before | wanted)["positions"])
         return wanted
 
-    def _typed(self, listed: Listed, before: Stored) -> Typed | None:
+    def _typed(self, listed: ListedResource, before: Stored) -> Typed | None:
         """The file's own word, else what is stored, else the user's word for the row's group."""
         values = listed.values
         if code := values["definition"]:
@@ -81,7 +81,7 @@ class Wants:
         return self.run.sharing if is_newly_typed else None
 
     def _attributes(
-        self, listed: Listed, before: Stored, typed: Typed | None, is_person: bool
+        self, listed: ListedResource, before: Stored, typed: Typed | None, is_person: bool
     ) -> dict[str, Any]:
         """With whatever the row says that this resource has no other place for."""
         kept = {name: text for name, text in before["attributes"].items() if name not in self.headings}
@@ -93,17 +93,17 @@ class Wants:
                 attributes[_CREDENTIAL[name]] = str(listed.values[name])
         return attributes
 
-    def _capabilities(self, listed: Listed, before: Stored) -> dict[str, float]:
+    def _capabilities(self, listed: ListedResource, before: Stored) -> dict[str, float]:
         merged = before["capabilities"] | {key: listed.values[key] for key in self.measured}
         return {key: amount for key, amount in merged.items() if amount is not None}
 
     def _positions(
-        self, listed: Listed, typed: Typed, held: tuple[ListedPosition, ...]
+        self, listed: ListedResource, typed: Typed, held: tuple[ListedPosition, ...]
     ) -> tuple[ListedPosition, ...]:
         stated = [listed.position(typed)] if any(listed.values[name] for name in self.credential) else []
         return tuple({one.typed: one for one in (*held, *stated, *listed.credentials)}.values())
 
 
-def _label(listed: Listed, position: CatalogueEntry) -> str:
+def _label(listed: ListedResource, position: CatalogueEntry) -> str:
     is_named = listed.values["name"] or listed.name != listed.code
     return listed.name if is_named else f"{position.name} {listed.code}"

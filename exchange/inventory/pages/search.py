@@ -12,12 +12,12 @@ from exchange.core.errors import Invalid
 from exchange.core.guards import actor, requires
 from exchange.core.places import Point, great_circle_miles
 from exchange.core.roles import Permission
-from exchange.inventory import inputs
-from exchange.inventory.display_status import Situations
+from exchange.inventory.display_status import DisplayStatuses
 from exchange.inventory.models import Resource
 from exchange.inventory.pages.blueprint import name_of, pages, resource_url
 from exchange.inventory.pages.listing import columns_for
-from exchange.inventory.search.finding import SearchRequest
+from exchange.inventory.schemas import inputs
+from exchange.inventory.search.queries import SearchRequest
 from exchange.inventory.vocabulary import Status
 from exchange.ui.controls import Entries
 from exchange.ui.maps import Map, Marker
@@ -62,7 +62,7 @@ def _table(found: list[Resource], centre: Point | None) -> Table:
 
     rank = case({0: 0} | {one.id: place for place, one in enumerate(found)}, value=Resource.id)
     rows = select(Resource).where(Resource.id.in_([one.id for one in found])).order_by(rank)
-    columns = columns_for(Situations([one.id for one in found]), only_ours=False)
+    columns = columns_for(DisplayStatuses([one.id for one in found]), only_ours=False)
     return Table(rows, [*columns[:2], Column("Distance", distance, sort=rank), *columns[2:]])
 
 

@@ -7,7 +7,7 @@ from functools import cache
 from exchange.core import places
 from exchange.core.places import Point
 from exchange.core.states import STATES, parse_state
-from exchange.inventory.importing.listing.listed import Exactness, Listed, Values
+from exchange.inventory.importing.listing.listed import Exactness, ListedResource, Values
 from exchange.sheets.coordinates import UNKNOWN_GRID, is_projected, settle, settle_utm
 from exchange.sheets.problems import Problems, quoted
 
@@ -25,7 +25,7 @@ class Locator:
         self._problems, self._states = problems, states
         self._find = cache(self._look_up)
 
-    def locate(self, listed: Listed) -> bool:
+    def locate(self, listed: ListedResource) -> bool:
         """Give a row its latitude and longitude. False if what it says of its place is an error."""
         try:
             point, listed.placed_by = self._best(listed)
@@ -36,7 +36,7 @@ class Locator:
             listed.values["latitude"], listed.values["longitude"] = point or (None, None)
         return True
 
-    def _best(self, listed: Listed) -> tuple[Point | None, Exactness]:
+    def _best(self, listed: ListedResource) -> tuple[Point | None, Exactness]:
         values = listed.values
         point, remark = _from_coordinates(values)
         if remark:
@@ -54,7 +54,7 @@ class Locator:
             self._point_out_town(listed, state_code)
         return None, Exactness.OWNER
 
-    def _point_out_town(self, listed: Listed, state_code: str | None) -> None:
+    def _point_out_town(self, listed: ListedResource, state_code: str | None) -> None:
         """A station may be named after a street or a quarter, so a town's bare name is not taken on trust."""
         name = listed.values["home_location"]
         if state_code and name and _BARE_NAME.fullmatch(name) and places.find_city(name, state_code):

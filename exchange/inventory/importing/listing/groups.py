@@ -3,9 +3,9 @@
 import re
 from functools import cache
 
-from exchange.inventory.importing.listing import suggesting
-from exchange.inventory.importing.listing.listed import Listed
-from exchange.inventory.importing.listing.recognizing import Recognized
+from exchange.inventory.importing.listing import suggestions
+from exchange.inventory.importing.listing.listed import ListedResource
+from exchange.inventory.importing.listing.recognition import Recognized
 from exchange.typing.catalogue import Catalogue, ResourceKind, Typed, title_of
 
 _NUMBER_AT_END = re.compile(r"[\s#-]*\d+\w?$")
@@ -22,7 +22,7 @@ class Grouper:
         self._recognized, self._catalogue = recognized, catalogue
         self._judge, self._is_not_fire = cache(self._judged), cache(_NOT_FIRE.match)
 
-    def group(self, listed: Listed) -> None:
+    def group(self, listed: ListedResource) -> None:
         values, attributes = listed.values, listed.attributes
         own = values["description"] or _NUMBER_AT_END.sub("", values["name"] or "") or listed.name
         words = values["description"] or listed.name
@@ -32,7 +32,7 @@ class Grouper:
         readings = (words, f"fire {words}") if values["pump_gpm"] else (words,)  # a "Tower" that pumps
         listed.group, listed.suggested = self._judge(own, readings, classes, values["kind"], values["type"])
         branch = attributes.get(self._recognized.branch or "", "")
-        if self._is_not_fire(branch) and suggesting.needs_a_fire_service(listed.group):
+        if self._is_not_fire(branch) and suggestions.needs_a_fire_service(listed.group):
             listed.group, listed.suggested = f"{listed.group}, {branch[:100]}", None
 
     def _judged(
@@ -46,11 +46,11 @@ class Grouper:
         """By a row's own words, or else by its class where nothing in them speaks against that."""
         own = " ".join(own[:200].split())
         tried = [(own, one) for one in readings]
-        tried += [(one, one) for one in classes if not suggesting.is_doubtful(own)]
+        tried += [(one, one) for one in classes if not suggestions.is_doubtful(own)]
         for group, text in tried:
-            if typed := suggesting.suggest(self._catalogue, text, kind):
+            if typed := suggestions.suggest(self._catalogue, text, kind):
                 entry = self._catalogue.entries[typed.definition]
-                levelled = suggesting.with_level(self._catalogue, entry, level) if level else typed
+                levelled = suggestions.with_level(self._catalogue, entry, level) if level else typed
                 is_same = levelled and levelled.definition == typed.definition
                 return group if is_same else title_of(group, level), levelled
         return own, None

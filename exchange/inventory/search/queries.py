@@ -21,9 +21,9 @@ from exchange.core.places import Point, resolve_point
 from exchange.directory.models import Organization
 from exchange.directory.organizations import organization_by_code
 from exchange.inventory.availability import free_among
-from exchange.inventory.models import READINESS, Resource
+from exchange.inventory.models import AVAILABILITY_LOADS, Resource
 from exchange.inventory.search import filters
-from exchange.inventory.search.filters import Sieve
+from exchange.inventory.search.filters import SearchFilter
 from exchange.inventory.vocabulary import Status
 from exchange.typing.catalogue import ResourceKind
 from exchange.typing.definitions import resolve_definition
@@ -59,14 +59,14 @@ class SearchRequest:
         rows, every = self._rows, list(self._sieves)
         if self.miles is not None and self.centre:
             every.append(filters.by_distance(self.centre, self.miles))
-        rows = rows.where(*narrowing(every), Resource.id > after).order_by(Resource.id)
+        rows = rows.where(*conditions_for(every), Resource.id > after).order_by(Resource.id)
         return self._first(rows, limit)
 
     def nearest(self, limit: int) -> list[Resource]:
         """Matches by distance, from the smallest ring that holds enough. Any with no place come last."""
         if self.centre is None:
             return self.page(0, limit)
-        rows = self._rows.where(*narrowing(self._sieves))
+        rows = self._rows.where(*conditions_for(self._sieves))
         farthest = FARTHEST_MILES if self.miles is None else self.miles
         for miles in (*(ring for ring in RINGS_IN_MILES if ring < farthest), None):
             within = rows.where(*self._within(self.miles if miles is None else miles))
@@ -95,7 +95,7 @@ class SearchRequest:
         return start, end
 
     @cached_property
-    def _sieves(self) -> list[Sieve]:
+    def _sieves(self) -> list[SearchFilter]:
         found = filters.by_words(self.q, self.actor.own_id)
         if self.definition:
             found.append(filters.by_definition(resolve_definition(self.definition, self.type), self.type))
@@ -132,7 +132,7 @@ class SearchRequest:
         skipped, ids = 0, rows.with_only_columns(Resource.id)
         step += step // 2 if self.window else 0
         while wanted := db.session.scalars(ids.limit(step).offset(skipped)).all():
-            loaded = select(Resource).where(Resource.id.in_(wanted)).options(*READINESS)
+            loaded = select(Resource).where(Resource.id.in_(wanted)).options(*AVAILABILITY_LOADS)
             by_id = {resource.id: resource for resource in db.session.scalars(loaded)}
             batch = [by_id[one] for one in wanted]
             yield from free_among(batch, *self.window) if self.window else batch
@@ -141,7 +141,7 @@ class SearchRequest:
             skipped += step
 
 
-def narrowing(every: list[Sieve]) -> list[ColumnElement[bool]]:
+def conditions_for(every: list[SearchFilter]) -> list[ColumnElement[bool]]:
     """Conditions for rows that pass every sieve, led by the IDs of the first that has few matches."""
     tests = [sieve.test for sieve in every]
     for sieve in every:

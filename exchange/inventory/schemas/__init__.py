@@ -1,0 +1,1 @@
+"""What forms and the API accept about resources, and what the API returns."""
