@@ -2,20 +2,31 @@
 
 from datetime import timedelta
 
-from exchange.command import doors, routes
-from exchange.command.coordination import routes as coordination
-from exchange.command.forms import routes as forms
+from exchange.command import actions, api, pages
+from exchange.command.coordination import actions as coordination_actions
+from exchange.command.coordination import api as coordination_api
+from exchange.command.coordination import pages as coordination_pages
+from exchange.command.forms import api as forms_api
+from exchange.command.forms import downloads
+from exchange.command.forms import pages as forms_pages
+from exchange.command.organization import actions as organization_actions
 from exchange.command.organization import staff_accountability
+from exchange.command.planning import actions as planning_actions
 from exchange.command.planning import approval
-from exchange.command.public import routes as public
-from exchange.command.reports import routes as reports
+from exchange.command.public import pages as public_pages
+from exchange.command.reports import pages as reports_pages
 from exchange.core.outbox import JobSpec
 from exchange.core.roles import HOLDERS, Permission
 from exchange.missions.accountability.staff import staff_sources
 from exchange.ui.feature import Feature, Link, Panel
 
 FEATURE = Feature(
-    blueprints=[doors.api, doors.pages],
+    blueprints=[
+        *(api.api, pages.pages, *actions.actions),
+        *(*organization_actions.actions, *planning_actions.actions, reports_pages.pages, public_pages.pages),
+        *(forms_api.api, forms_pages.pages, *downloads.downloads),
+        *(coordination_api.api, coordination_pages.pages, *coordination_actions.actions),
+    ],
     navigation=[
         Link(
             "Respond",
@@ -25,13 +36,12 @@ FEATURE = Feature(
             covers=["/periods", "/positions", "/eocs", "/general-messages", "/news-releases"],
         )
     ],
-    queues=[public.releases_to_approve],
+    queues=[public_pages.releases_to_approve],
     panels=[
-        Panel("incident.aside", "command/of_incident.html", routes.of_incident),
-        Panel("incident.costs", "command/shares.html", routes.of_costs),
-        Panel("incident.aside", "command/support.html", coordination.of_incident),
+        Panel("incident.aside", "command/of_incident.html", pages.command_panel),
+        Panel("incident.costs", "command/shares.html", pages.cost_shares_panel),
+        Panel("incident.aside", "command/support.html", coordination_pages.support_panel),
     ],
     jobs=[JobSpec("command.post_assignments", approval.post_due_assignments, every=timedelta(minutes=1))],
     hooks=[staff_sources.calls(staff_accountability.list_staff)],
 )
-_ROUTE_MODULES = [staff_accountability, forms, reports]

@@ -67,12 +67,15 @@ class Command(Versioned, Guarded):
     def allows(self, actor: Actor, permission: Permission = Permission.ORDER) -> bool:
         return any(actor.may(permission, party) for party in self.party_ids)
 
+    def require(self, actor: Actor, permission: Permission = Permission.ORDER) -> None:
+        if not self.allows(actor, permission):
+            actor.require(permission, self.requester_id)
+
     def take_turn(self, actor: Actor, permission: Permission = Permission.ORDER) -> None:
         """Every change starts here: it checks who is acting, and makes other changes wait."""
         lock(self)
         db.session.expire_all()
-        if not self.allows(actor, permission):
-            actor.require(permission, self.requester_id)
+        self.require(actor, permission)
 
     def ordering_desk(self, actor: Actor) -> Actor:
         """Any member acts through the one ordering point, where it may draft an order but not approve it."""

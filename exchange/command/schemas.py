@@ -55,3 +55,7 @@ class CommandSchema(RecordSchema):
     ordering_point = fields.String()
     cost_basis = fields.String()
     version = fields.Integer()
+
+
+class VersionQuery(f.Schema):
+    version = f.Count(help="Show the written fields as they were in this version.")

@@ -3,6 +3,9 @@
 import re
 from typing import Any
 
+from sqlalchemy import Select, select
+from sqlalchemy.orm import joinedload
+
 from exchange.command.facts import Facts
 from exchange.command.forms import writing
 from exchange.command.forms.boxes import Prose
@@ -124,3 +127,7 @@ def _check_words(release: Release) -> None:
         for what, pattern in patterns.items():
             if found := re.search(pattern, " ".join(words.split())):
                 raise Invalid(f"“{found[0]}” is {what}, which a release may not give.", field=field)
+
+
+def published() -> Select[Release]:
+    return select(Release).filter_by(state=State.PUBLISHED).options(joinedload(Release.command))

@@ -1,18 +1,20 @@
-"""Routes that print forms, plans and approved editions."""
+"""The PDFs of forms, plans and approved editions."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from flask import Response
 
-from exchange.command.doors import pdf_route
 from exchange.command.facts import Facts
 from exchange.command.forms.editions import approved_copies, final_copies
-from exchange.command.forms.layout import Layout, Values
+from exchange.command.forms.layout import Copy, Layout, Values
 from exchange.command.forms.models import Edition, Enclosure
 from exchange.command.forms.plan_forms import PLAN_FORMS
 from exchange.command.forms.printing import Press
 from exchange.command.models import Command
 from exchange.command.planning.models import Period
+from exchange.command.reports.logs import logs_of
+from exchange.command.reports.models import GeneralMessage
 from exchange.command.reports.report_forms import ACTIVITY_LOG, MESSAGE, REPORTS
 from exchange.core.access import visible
 from exchange.core.attachments import download
@@ -21,16 +23,20 @@ from exchange.core.guards import actor, find
 from exchange.core.roles import Permission
 from exchange.documents.rendering import PDF_TYPE
 from exchange.incidents.models import Incident
-from exchange.missions.doors import any_form
+from exchange.ui.actions import Downloads
+
+downloads = Downloads("command", __name__, "Incident command")
+_pdf = partial(downloads.get, content_type=PDF_TYPE)
 
 LAYOUTS = {layout.key: layout for layout in (*PLAN_FORMS, *REPORTS, ACTIVITY_LOG, MESSAGE)}
 
 
-def any_of(layouts: Sequence[Layout]) -> str:
-    return any_form(*(layout.key for layout in layouts))
+def any_form_of(layouts: Sequence[Layout]) -> str:
+    """Return the part of a URL rule that matches the key of one of these layouts."""
+    return f"<any({', '.join(repr(layout.key) for layout in layouts)}):form>"
 
 
-def send_forms(
+def _send(
     incident: Incident,
     name: str,
     copies: Sequence[Values],
@@ -42,7 +48,7 @@ def send_forms(
     return download(pdf, f"{incident.number} {name}.pdf", PDF_TYPE)
 
 
-def whole_incident(incident_id: int) -> Incident:
+def _whole_incident(incident_id: int) -> Incident:
     """An incident whose whole picture the caller may see, with or without a command."""
     if command := db.session.scalar(visible(Command, actor()).filter_by(id=incident_id)):
         return command.incident
@@ -51,35 +57,51 @@ def whole_incident(incident_id: int) -> Incident:
     return incident
 
 
-@pdf_route(f"/incidents/<int:incident_id>/forms/{any_of([*PLAN_FORMS, *REPORTS, ACTIVITY_LOG])}.pdf")
+@_pdf(f"/incidents/<int:incident_id>/forms/{any_form_of([*PLAN_FORMS, *REPORTS, ACTIVITY_LOG])}.pdf")
 def print_incident_form(incident_id: int, form: str) -> Response:
     """Print a report, or a form of the current period as it was last approved."""
-    facts, layout = Facts.current(whole_incident(incident_id), actor()), LAYOUTS[form]
+    facts, layout = Facts.current(_whole_incident(incident_id), actor()), LAYOUTS[form]
     if approved := approved_copies(facts, layout):
-        return send_forms(facts.incident, form, approved)
-    return send_forms(facts.incident, form, layout.fill_all(facts), draft=layout in PLAN_FORMS)
+        return _send(facts.incident, form, approved)
+    return _send(facts.incident, form, layout.fill_all(facts), draft=layout in PLAN_FORMS)
 
 
-@pdf_route(f"/periods/<int:period_id>/forms/{any_of(PLAN_FORMS)}.pdf")
+@_pdf(f"/periods/<int:period_id>/forms/{any_form_of(PLAN_FORMS)}.pdf")
 def print_period_form(period_id: int, form: str) -> Response:
     """Print one form of a period's draft or, once the period has ended, as it was approved."""
     facts = Facts.of_period(find(Period, period_id), actor())
     if final := final_copies(facts, LAYOUTS[form]):
-        return send_forms(facts.incident, form, final)
-    return send_forms(facts.incident, form, LAYOUTS[form].fill_all(facts), draft=True)
+        return _send(facts.incident, form, final)
+    return _send(facts.incident, form, LAYOUTS[form].fill_all(facts), draft=True)
 
 
-@pdf_route("/periods/<int:period_id>/draft.pdf")
+@_pdf("/periods/<int:period_id>/draft.pdf")
 def print_draft(period_id: int) -> Response:
     """Print a period's whole plan as it now stands, marked as a draft."""
     facts = Facts.of_period(find(Period, period_id), actor())
     copies = [values for layout in PLAN_FORMS for values in layout.fill_all(facts)]
-    return send_forms(facts.incident, "Incident Action Plan, draft", copies, facts.enclosures, draft=True)
+    return _send(facts.incident, "Incident Action Plan, draft", copies, facts.enclosures, draft=True)
 
 
-@pdf_route("/editions/<int:edition_id>/print.pdf")
+@_pdf("/editions/<int:edition_id>/print.pdf")
 def print_edition(edition_id: int) -> Response:
     """Print an approved plan or report, exactly as it was approved."""
     edition = find(Edition, edition_id)
     enclosures = [one for one in Enclosure.of(edition.command) if one.id in edition.enclosure_ids]
-    return send_forms(edition.command.incident, edition.title, edition.copies, enclosures)
+    return _send(edition.command.incident, edition.title, edition.copies, enclosures)
+
+
+@_pdf("/general-messages/<int:general_message_id>/forms/ics-213.pdf")
+def print_message(general_message_id: int) -> Response:
+    """Print a general message with its replies."""
+    message = find(GeneralMessage, general_message_id)
+    facts = Facts(message.command.incident, actor(), None)
+    return _send(facts.incident, MESSAGE.key, [MESSAGE.fill(Copy(facts, subject=message))])
+
+
+@_pdf("/periods/<int:period_id>/forms/ics-214.pdf")
+def print_period_log(period_id: int) -> Response:
+    """Print the activity logs of one period."""
+    facts = Facts.of_period(find(Period, period_id), actor())
+    sheets = [ACTIVITY_LOG.fill(copy) for copy in logs_of(facts, facts.period)]
+    return _send(facts.incident, ACTIVITY_LOG.key, sheets)
