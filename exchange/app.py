@@ -44,6 +44,9 @@ FEATURE_MODULES = (
 )
 FEATURES: list[Feature] = [import_module(name).FEATURE for name in FEATURE_MODULES]
 
+# A plan, an import or a long claim makes very many objects that all live until it ends. At Python's default
+# of 700, searching them for cycles takes up to a fifth of its time.
+OBJECTS_BETWEEN_COLLECTIONS = 50_000
 # The features have more distinct queries than the 500 that SQLAlchemy would keep compiled.
 COMPILED_QUERIES = 2_000
 
@@ -53,6 +56,7 @@ gc.freeze()
 
 def create_app(settings: Settings, *, also: Sequence[Feature] = ()) -> Flask:
     settings.check()
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     app = GuardedFlask("exchange", identify)
     app.config.update(
         SECRET_KEY=settings.secret_key(),

@@ -8,10 +8,10 @@ import hashlib
 import json
 from collections.abc import Iterable, Sequence
 from datetime import UTC
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from sqlalchemy import select, update
-from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.orm import Mapped, Session, mapped_column
 
 from exchange.core.database import Base, db
@@ -63,7 +63,7 @@ def seal_of(content: str, position: int, previous: str) -> str:
 
 
 def _lock_head(session: Session) -> tuple[int, str]:
-    dialect = postgresql if session.get_bind().dialect.name == "postgresql" else sqlite
+    dialect = import_module(f"sqlalchemy.dialects.{session.get_bind().dialect.name}")  # only the one in use
     first = dialect.insert(ChainHead).values(id=1, length=0, seal="")
     locking = first.on_conflict_do_update(index_elements=["id"], set_={"length": ChainHead.length})
     length, seal = session.execute(locking.returning(ChainHead.length, ChainHead.seal)).one()
