@@ -1,12 +1,13 @@
 """Priced cost lines, not yet saved."""
 
+import datetime as dt
 from decimal import Decimal
 from typing import Any
 
 from exchange.core.errors import Invalid
 from exchange.core.money import ZERO, show_money
 from exchange.missions.models import Mission
-from exchange.reimbursement.models import Cost
+from exchange.reimbursement.models import Cost, CostKind, Origin
 from exchange.reimbursement.pricing import price
 
 LARGEST_LINE = Decimal("999999999.99")
@@ -26,6 +27,14 @@ _COPIED_TO_REVERSAL = (
 
 def new_cost(mission: Mission, **facts: Any) -> Cost:
     return Cost(**cost_columns(mission, **facts))
+
+
+def lump_sum(
+    mission: Mission, kind: CostKind, date: dt.date, what: str, amount: Decimal, **facts: Any
+) -> Cost:
+    """Return a line for one amount that follows from the terms. A negative amount makes a credit."""
+    facts |= {"kind": kind, "date": date, "description": what, "origin": Origin.TERMS}
+    return new_cost(mission, quantity=Decimal(1).copy_sign(amount), rate=abs(amount), **facts)
 
 
 def cost_columns(

@@ -6,33 +6,28 @@ from datetime import timedelta
 from exchange.core.outbox import JobSpec
 from exchange.core.roles import Role
 from exchange.orders.estimates import estimator
-from exchange.reimbursement import blueprints, notices
-from exchange.reimbursement.claims import api as claims_api
+from exchange.reimbursement import actions, api, downloads, notices, pages
+from exchange.reimbursement.claims import actions as claim_actions
+from exchange.reimbursement.claims import api as claim_api
 from exchange.reimbursement.claims import pages as claim_pages
-from exchange.reimbursement.claims import review_pages, rollup
-from exchange.reimbursement.costs import api as costs_api
+from exchange.reimbursement.costs import actions as cost_actions
+from exchange.reimbursement.costs import api as cost_api
 from exchange.reimbursement.costs import pages as cost_pages
-from exchange.reimbursement.costs import timesheet_pages, timesheets
-from exchange.reimbursement.files import api as files_api
+from exchange.reimbursement.costs import timesheets
+from exchange.reimbursement.files import api as file_api
 from exchange.reimbursement.files import pages as file_pages
 from exchange.reimbursement.models.files import PAYMENT_FILES, RATE_FILES, FileKind
-from exchange.reimbursement.package import routes as package_routes
 from exchange.reimbursement.package import stored_pdfs
-from exchange.reimbursement.payments import api as payments_api
+from exchange.reimbursement.payments import actions as payment_actions
+from exchange.reimbursement.payments import api as payment_api
 from exchange.reimbursement.payments import pages as payment_pages
-from exchange.reimbursement.rates import api as rates_api
+from exchange.reimbursement.rates import actions as rate_actions
+from exchange.reimbursement.rates import api as rate_api
 from exchange.reimbursement.rates import pages as rate_pages
 from exchange.reimbursement.rates import quoting
-from exchange.reimbursement.reports import api as reports_api
+from exchange.reimbursement.reports import api as report_api
 from exchange.reimbursement.reports import pages as report_pages
-from exchange.reimbursement.terms import routes as terms_routes
 from exchange.ui.feature import Feature, Link, Panel
-
-# Importing one of these adds its routes to the two blueprints.
-_ROUTES = (
-    *(claims_api, costs_api, files_api, payments_api, rates_api, reports_api, package_routes),
-    *(review_pages, timesheet_pages, file_pages, payment_pages, rate_pages),
-)
 
 
 def _uploads(kinds: Iterable[FileKind]) -> list[str]:
@@ -40,7 +35,15 @@ def _uploads(kinds: Iterable[FileKind]) -> list[str]:
 
 
 FEATURE = Feature(
-    blueprints=[blueprints.api, blueprints.pages],
+    blueprints=[
+        *(*actions.actions, api.api, pages.pages, *downloads.downloads),
+        *(*claim_actions.actions, claim_api.api, claim_pages.pages),
+        *(*cost_actions.actions, cost_api.api, cost_pages.pages),
+        *(*payment_actions.actions, payment_api.api, payment_pages.pages),
+        *(*rate_actions.actions, rate_api.api, rate_pages.pages),
+        *(file_api.api, file_pages.pages),
+        *(report_api.api, report_pages.pages),
+    ],
     navigation=[
         Link(
             "Money",
@@ -55,7 +58,7 @@ FEATURE = Feature(
     panels=[
         Panel("mission", "reimbursement/mission_panel.html", cost_pages.mission_panel),
         Panel("incident.aside", "reimbursement/incident_panel.html", report_pages.incident_panel),
-        Panel("agreement", "reimbursement/agreement_panel.html", terms_routes.agreement_panel),
+        Panel("agreement", "reimbursement/agreement_panel.html", pages.agreement_panel),
     ],
     jobs=[
         JobSpec(
@@ -66,4 +69,3 @@ FEATURE = Feature(
     ],
     hooks=[estimator.calls(quoting.estimate_candidates)],
 )
-_ROUTE_MODULES = [quoting, timesheets, rollup, notices, stored_pdfs, *_ROUTES]

@@ -1,7 +1,7 @@
 import io
 import re
 
-from exchange.reimbursement.costs import timesheet_pages
+from exchange.reimbursement.costs import pages as cost_pages
 from exchange.reimbursement.costs.recording import drafted_costs
 from exchange.reimbursement.costs.timesheets import timesheet_of
 from tests.clients import signed_in
@@ -41,7 +41,7 @@ def test_a_provider_edits_the_grid_confirms_and_answers_a_query(world):
 
 
 def test_a_long_timesheet_is_edited_a_day_at_a_time(world, monkeypatch):
-    monkeypatch.setattr(timesheet_pages, "ROWS_SHOWN", 5)
+    monkeypatch.setattr(cost_pages, "TIMESHEET_ROWS_SHOWN", 5)
     mission, provider = a_trip(world), signed_in(world.provider)
     path = f"/missions/{mission.id}/timesheet?day=2026-10-06"
     grid = fields_of(provider.get(path).text)

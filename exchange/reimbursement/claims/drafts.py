@@ -16,8 +16,8 @@ from exchange.core.times import to_local
 from exchange.core.words import capitalized
 from exchange.missions.models import Mission
 from exchange.orders.emac.signing import support_agreement_of
-from exchange.reimbursement.cost_lines import new_cost
-from exchange.reimbursement.models import Claim, ClaimForm, ClaimState, Cost, CostKind, Origin, claim_missions
+from exchange.reimbursement.cost_lines import lump_sum
+from exchange.reimbursement.models import Claim, ClaimForm, ClaimState, Cost, CostKind, claim_missions
 from exchange.reimbursement.pricing.allowances import admin_allowance
 from exchange.reimbursement.pricing.hours import is_free
 from exchange.reimbursement.pricing.terms import Terms
@@ -116,16 +116,9 @@ def add_allowance(claim: Claim, actor: Actor) -> Cost:
     if claim.state is not ClaimState.DRAFT or not (due := allowance_due(claim)):
         raise Conflict("No administrative allowance is left to add to this claim.")
     own = next((one for one in claim.missions if one.provider_id == claim.provider_id), claim.mission)
-    cost = new_cost(
-        own,
-        kind=CostKind.ADMINISTRATION,
-        date=to_local(own.ended_at or clock.now(), own.timezone).date(),
-        description="Administrative allowance",
-        quantity=Decimal(1).copy_sign(due),
-        rate=abs(due),
-        origin=Origin.TERMS,
-        source=f"The agreement: {dict(claim.terms.in_words()).get('Administration', 'no allowance.')}",
-    )
+    day = to_local(own.ended_at or clock.now(), own.timezone).date()
+    source = f"The agreement: {dict(claim.terms.in_words()).get('Administration', 'no allowance.')}"
+    cost = lump_sum(own, CostKind.ADMINISTRATION, day, "Administrative allowance", due, source=source)
     add_costs(claim, [add(cost)])
     events.record(cost, "record", actor, f"Recorded {show_money(due)} for administration")
     return cost

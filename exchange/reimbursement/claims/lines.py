@@ -35,6 +35,12 @@ def lines_of(claim: Claim) -> list[ClaimLine]:
     return [ClaimLine(cost, notes[cost.id]) for cost in claim.costs]
 
 
+def contested_lines(claim: Claim) -> dict[str, ClaimLine]:
+    """Return the lines that the reviewer has queried or cut, by each cost's ID as a form gives it."""
+    contested = (Verdict.QUERY, Verdict.REDUCE, Verdict.DENY)
+    return {str(line.cost.id): line for line in lines_of(claim) if line.verdict in contested}
+
+
 def unreversed(costs: list[Cost]) -> list[Cost]:
     """These costs without the pairs among them that cancel."""
     cancelled = {cost.reverses_id for cost in costs} & {cost.id for cost in costs}

@@ -1,4 +1,4 @@
-"""The list of claims, a claim's page, and the steps that its provider takes there."""
+"""The list of claims, a claim's page, its drafting and review, and the home page's queue of claims."""
 
 import math
 from typing import Any
@@ -10,6 +10,7 @@ from sqlalchemy.orm import joinedload
 from exchange.core import clock, events
 from exchange.core.access import Actor, visible
 from exchange.core.database import db
+from exchange.core.errors import Invalid, NotFound
 from exchange.core.guards import actor, find, requires
 from exchange.core.money import show_money
 from exchange.core.roles import Permission
@@ -17,20 +18,23 @@ from exchange.core.times import show_date
 from exchange.core.words import label_for
 from exchange.directory.models import Organization
 from exchange.missions.models import Mission
-from exchange.reimbursement.blueprints import claim_url, pages
-from exchange.reimbursement.claims import drafts, review, rollup, schemas, waivers
+from exchange.reimbursement.claims import drafts, review, rollup, schemas
 from exchange.reimbursement.claims.checks import flags_on
 from exchange.reimbursement.claims.lifecycle import CLAIM_LIFECYCLE
 from exchange.reimbursement.claims.lines import lines_of, unreversed
 from exchange.reimbursement.claims.reconciliation import reconcile
-from exchange.reimbursement.costs.unpriced import unpriced_and_unentered
+from exchange.reimbursement.costs.drafting import unpriced_and_unentered
 from exchange.reimbursement.models import Claim, ClaimState, Cost, CostState
 from exchange.reimbursement.notices import NEXT_STEP
 from exchange.reimbursement.payments.recording import may_reverse
+from exchange.reimbursement.urls import claim_url
 from exchange.ui.feature import Queue, Task
 from exchange.ui.forms import Form, form_page
-from exchange.ui.pages import FORM_METHODS, Page, done
+from exchange.ui.pages import FORM_METHODS, Page, done, page_blueprint
 from exchange.ui.tables import Column, Filter, Table, table_page
+
+pages = page_blueprint("reimbursement", __name__)
+
 
 LINES_SHOWN = 100
 
@@ -155,25 +159,31 @@ def add_allowance(claim_id: int) -> Page:
     return done(f"Added {show_money(cost.amount)} for administration.", claim_url(claim))
 
 
-@pages.post("/claims/<int:claim_id>/submit")
+@pages.route("/claims/<int:claim_id>/lines/<int:cost_id>", methods=FORM_METHODS)
 @requires(Permission.SETTLE)
-def submit(claim_id: int) -> Page:
-    claim = review.submit(find(Claim, claim_id), actor())
-    return done(f"Submitted {claim} to {claim.payer}.", claim_url(claim))
-
-
-@pages.route("/claims/<int:claim_id>/waive", methods=FORM_METHODS)
-@requires(Permission.SETTLE)
-def waive(claim_id: int) -> Page:
+def decide_line(claim_id: int, cost_id: int) -> Page:
     def save(data: dict[str, Any]) -> Page:
-        return done(
-            f"Waived {show_money(waivers.waive(claim, actor(), **data).waived)} in all.", claim_url(claim)
-        )
+        try:
+            review.decide(claim, actor(), lines=[{**data, "cost_id": cost_id}])
+        except Invalid as error:
+            error.fields = {name.removeprefix("lines.0."): text for name, text in error.fields.items()}
+            raise
+        return done(f"The claim now comes to {show_money(review.allowed_on(claim))}.", claim_url(claim))
 
     claim = find(Claim, claim_id)
-    form = Form(schemas.WaiverInput(exclude=[] if claim.state is ClaimState.APPROVED else ["amount"]))
-    lead = f"{claim.payer} will not owe it, and may count it as donated. This cannot be undone."
-    return form_page(form, save, title=f"Waive {claim}", lead=lead, submit="Waive", back=claim_url(claim))
+    if not (line := next((line for line in lines_of(claim) if line.cost.id == cost_id), None)):
+        raise NotFound(f"There is no such line on {claim}.")
+    form = Form(schemas.VerdictInput(), choices={"verdict": schemas.REVIEWERS_VERDICTS})
+    return form_page(
+        form, save, template="reimbursement/decide.html", claim=claim, line=line, flags=flags_on(claim)
+    )
+
+
+@pages.post("/claims/<int:claim_id>/approve")
+@requires(Permission.SETTLE)
+def approve(claim_id: int) -> Page:
+    claim = review.approve(find(Claim, claim_id), actor(), **Form(schemas.ApprovalInput()).load())
+    return done(f"Approved {show_money(claim.approved)}.", claim_url(claim))
 
 
 def claims_queue(viewer: Actor) -> Queue | None:

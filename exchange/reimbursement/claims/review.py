@@ -15,7 +15,7 @@ from exchange.core.workflow import EventKind
 from exchange.reimbursement import notices
 from exchange.reimbursement.claims.checks import flags_on
 from exchange.reimbursement.claims.lifecycle import CLAIM_LIFECYCLE
-from exchange.reimbursement.claims.lines import ClaimLine, lines_of, unreversed
+from exchange.reimbursement.claims.lines import ClaimLine, contested_lines, lines_of, unreversed
 from exchange.reimbursement.claims.rollup import roll_up, share_r2_claims
 from exchange.reimbursement.events import CLAIM_APPROVED, CLAIM_DISPUTED, CLAIM_RESUBMITTED, CLAIM_SUBMITTED
 from exchange.reimbursement.models import Claim, LineNote, Verdict
@@ -29,7 +29,10 @@ _DONE = {
 
 
 def submit(claim: Claim, actor: Actor) -> Claim:
-    """Send a claim to its payer. Flags go with it and never stop it."""
+    """Submit a claim. Its lines never change after this.
+
+    Its flags go to the payer with it, and never stop it.
+    """
     CLAIM_LIFECYCLE.check(claim, CLAIM_SUBMITTED, actor)
     if claim.total <= 0:
         raise Conflict("The claim has nothing to pay. Add or confirm its costs first.")
@@ -54,11 +57,9 @@ def decide(claim: Claim, actor: Actor, *, lines: Sequence[Mapping[str, Any]]) ->
 
 
 def dispute(claim: Claim, actor: Actor, *, note: str = "") -> Claim:
-    """Send the reviewer's queries and cuts back to the provider for an answer."""
+    """Send a claim back to its provider for an answer."""
     _begin_review(claim, CLAIM_DISPUTED, actor)
-    if not note and not any(
-        line.verdict in (Verdict.QUERY, Verdict.REDUCE, Verdict.DENY) for line in lines_of(claim)
-    ):
+    if not note and not contested_lines(claim):
         raise Invalid("Query, reduce or deny a line first, or say what is wrong.", field="note")
     claim.due_on = _days_from_now(claim, claim.terms.review_days)
     event = CLAIM_LIFECYCLE.move(claim, CLAIM_DISPUTED, actor, note=note, detail=_revision(claim))
@@ -67,7 +68,10 @@ def dispute(claim: Claim, actor: Actor, *, note: str = "") -> Claim:
 
 
 def answer(claim: Claim, actor: Actor, *, lines: Sequence[Mapping[str, Any]] = (), note: str = "") -> Claim:
-    """Answer the review, conceding a lower amount where it is right, and send the next revision."""
+    """Answer a disputed claim's queries, and send its next revision.
+
+    An answer may concede a lower amount.
+    """
     CLAIM_LIFECYCLE.check(claim, CLAIM_RESUBMITTED, actor)
     reviewable = _reviewable(claim)
     claim.revision += 1

@@ -10,8 +10,8 @@ from exchange.core.access import Actor
 from exchange.core.database import add, db, lock
 from exchange.orders.emac.signing import support_agreement_of
 from exchange.reimbursement.claims.drafts import add_costs, open_claim
-from exchange.reimbursement.cost_lines import new_cost
-from exchange.reimbursement.models import Claim, ClaimForm, ClaimState, Cost, CostKind, Origin
+from exchange.reimbursement.cost_lines import lump_sum
+from exchange.reimbursement.models import Claim, ClaimForm, ClaimState, Cost, CostKind
 
 
 def roll_up(claim: Claim, amount: Decimal, actor: Actor) -> None:
@@ -19,18 +19,11 @@ def roll_up(claim: Claim, amount: Decimal, actor: Actor) -> None:
     if claim.form is not ClaimForm.R2 or not amount:
         return
     r1 = _draft_r1(claim, actor)
-    line = new_cost(
-        claim.mission,
-        provider_id=r1.provider_id,
-        kind=CostKind.PROVIDER_CLAIM,
-        date=clock.today(claim.payer.timezone),
-        description=f"{'R-2' if amount > 0 else 'Waiver on R-2'} {claim.number}, {claim.provider}",
-        quantity=Decimal(1).copy_sign(amount),
-        rate=abs(amount),
-        rolls_up=claim,
-        origin=Origin.TERMS,
-        source=f"Approved by {claim.payer}" if amount > 0 else f"Waived by {claim.provider}",
-    )
+    what = f"{'R-2' if amount > 0 else 'Waiver on R-2'} {claim.number}, {claim.provider}"
+    source = f"Approved by {claim.payer}" if amount > 0 else f"Waived by {claim.provider}"
+    facts = {"provider_id": r1.provider_id, "rolls_up": claim, "source": source}
+    today = clock.today(claim.payer.timezone)
+    line = lump_sum(claim.mission, CostKind.PROVIDER_CLAIM, today, what, amount, **facts)
     r1.missions += [mission for mission in claim.missions if mission not in r1.missions]
     add_costs(r1, [add(line)])
 

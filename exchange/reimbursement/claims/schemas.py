@@ -2,13 +2,15 @@
 
 from typing import Any
 
-from marshmallow import ValidationError, fields, post_load, validate
+from marshmallow import ValidationError, fields, post_load, pre_dump, validate
 
 from exchange.core import fields as f
-from exchange.core.api import Paging, ReasonInput, RecordSchema
+from exchange.core.api import Paging, Plus, ReasonInput, RecordSchema
 from exchange.directory.schemas import OrganizationBrief
+from exchange.reimbursement.claims.checks import flags_on
+from exchange.reimbursement.claims.lines import lines_of
 from exchange.reimbursement.costs.schemas import CostSchema
-from exchange.reimbursement.models import ClaimState, Verdict
+from exchange.reimbursement.models import Claim, ClaimState, Verdict
 from exchange.reimbursement.payments.schemas import PaymentSchema
 
 REVIEWERS_VERDICTS = {
@@ -117,6 +119,20 @@ class ClaimSchema(ClaimSummarySchema):
     mission_ids = fields.List(fields.Integer())
     costs = fields.List(fields.Nested(ClaimLineSchema))
     payments = fields.List(fields.Nested(PaymentSchema))
+
+    @pre_dump
+    def _add_flags_and_review(self, claim: Claim, **_: Any) -> Plus:
+        flags = flags_on(claim)
+        costs = [
+            Plus(line.cost, flags=flags.get(line.cost.id, []), allowed=line.allowed, notes=line.notes)
+            for line in lines_of(claim)
+        ]
+        return Plus(claim, costs=costs, mission_ids=[mission.id for mission in claim.missions])
+
+
+class ClaimPackageSchema(f.Schema):
+    claim_id = fields.Integer()
+    ready = fields.Boolean()
 
 
 class ReconciledSchema(f.Schema):

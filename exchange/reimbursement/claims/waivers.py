@@ -15,9 +15,10 @@ from exchange.reimbursement.models import Claim, ClaimState
 
 
 def waive(claim: Claim, actor: Actor, *, reason: str, amount: Decimal | None = None) -> Claim:
-    """Waive a whole claim or, once it is approved, any part of what is outstanding.
+    """Waive a claim, or part of what is outstanding on it.
 
-    What is waived leaves `approved`, so that approved is always paid plus outstanding.
+    Only an approved claim can be waived in part. The amount is taken off `approved`, so that approved is
+    always paid plus outstanding.
     """
     CLAIM_LIFECYCLE.check(claim, CLAIM_WAIVED, actor)
     approved = claim.state is ClaimState.APPROVED

@@ -1,18 +1,17 @@
-"""Routes for costs, receipts, timesheets and injuries."""
+"""API routes for costs, receipts, timesheets and injuries."""
 
 from typing import Any
 
-from flask import Response
-
 from exchange.core.access import visible
-from exchange.core.api import Paging, list_of, page_of, page_of_list
-from exchange.core.attachments import LARGEST_ATTACHMENT, MEGABYTE, download, store_upload
+from exchange.core.api import ApiBlueprint, Paging, list_of, page_of, page_of_list
+from exchange.core.attachments import LARGEST_ATTACHMENT, MEGABYTE, store_upload
 from exchange.core.guards import actor, body_limit, find, requires
 from exchange.core.roles import Permission
 from exchange.missions.models import Mission
-from exchange.reimbursement.blueprints import api
-from exchange.reimbursement.costs import injuries, recording, schemas, timesheets, work_periods
+from exchange.reimbursement.costs import recording, schemas, timesheets, work_periods
 from exchange.reimbursement.models import Cost, CostKind, CostReceipt, Injury, WorkPeriod
+
+api = ApiBlueprint("reimbursement", __name__, "Rates, costs, claims and payments")
 
 
 @api.get("/missions/<int:mission_id>/costs")
@@ -52,14 +51,6 @@ def discard_costs(mission_id: int, body: dict[str, Any]) -> dict[str, Any]:
     return {"items": recording.discard_costs(find(Mission, mission_id), actor(), **body), "next": None}
 
 
-@api.post("/costs/<int:cost_id>/reverse")
-@requires(Permission.RECORD_COSTS)
-@api.response(201, schemas.CostSchema)
-def reverse_cost(cost_id: int) -> Cost:
-    """Cancel a cost with an equal and opposite one."""
-    return recording.reverse_cost(find(Cost, cost_id), actor())
-
-
 @api.post("/costs/<int:cost_id>/receipts")
 @requires(Permission.RECORD_COSTS)
 @body_limit(LARGEST_ATTACHMENT + MEGABYTE)
@@ -68,15 +59,6 @@ def reverse_cost(cost_id: int) -> Cost:
 def attach_receipt(cost_id: int, files: dict[str, Any]) -> CostReceipt:
     """Attach a receipt: a PDF, a PNG or a JPEG."""
     return recording.attach_receipt(find(Cost, cost_id), actor(), store_upload(files["file"]))
-
-
-@api.get("/cost-receipts/<int:receipt_id>")
-@requires(Permission.VIEW)
-@api.file("application/octet-stream")
-def download_cost_receipt(receipt_id: int) -> Response:
-    """Download a receipt."""
-    file = find(CostReceipt, receipt_id).attachment
-    return download(file.content, file.filename, file.content_type)
 
 
 @api.get("/missions/<int:mission_id>/timesheet")
@@ -140,12 +122,3 @@ def set_work_periods(mission_id: int, body: dict[str, Any]) -> dict[str, Any]:
 def list_injuries(mission_id: int, query: dict[str, Any]) -> dict[str, Any]:
     """List a mission's injuries, which only its provider sees."""
     return page_of(visible(Injury, actor()).filter_by(mission_id=find(Mission, mission_id).id), query)
-
-
-@api.post("/missions/<int:mission_id>/injuries")
-@requires(Permission.RECORD_COSTS)
-@api.body(schemas.InjuryInput)
-@api.response(201, schemas.InjurySchema)
-def record_injury(mission_id: int, body: dict[str, Any]) -> Injury:
-    """Log an injury."""
-    return injuries.record_injury(find(Mission, mission_id), actor(), **body)

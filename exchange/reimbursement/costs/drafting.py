@@ -29,6 +29,7 @@ from exchange.reimbursement.models import (
 )
 from exchange.reimbursement.pricing.charges import Charge
 from exchange.reimbursement.pricing.hours import NO_HOURS, PriorHours, is_free
+from exchange.reimbursement.pricing.kinds import Category
 from exchange.reimbursement.pricing.rate_cards import RateCard, RateKind, RateUnit
 from exchange.reimbursement.pricing.shifts import ShiftPricer
 from exchange.reimbursement.pricing.terms import Terms
@@ -41,6 +42,15 @@ class DraftCost(NamedTuple):
     origin: Origin
     charge: Charge
     proof: Attachment | None = None
+
+
+class UnpricedWork(NamedTuple):
+    """Something that is due but has no agreed rate. It stays off the claim unless someone enters it."""
+
+    description: str
+    category: Category
+    first: dt.date
+    last: dt.date
 
 
 def drafts_for(mission: Mission) -> list[DraftCost]:
@@ -82,6 +92,20 @@ def redraft_costs(mission: Mission) -> None:
             db.session.add(new_reversal(cost, state=CostState.DRAFTED))
         _supersede(cost)
     db.session.flush()
+
+
+def unpriced_on(mission: Mission) -> list[UnpricedWork]:
+    days = defaultdict(list)
+    for charge in (draft.charge for draft in drafts_for(mission) if draft.charge.rate is None):
+        days[charge.description, charge.kind.category].append(charge.date)
+    return sorted(UnpricedWork(*what, min(dates), max(dates)) for what, dates in days.items())
+
+
+def unpriced_and_unentered(mission: Mission) -> list[UnpricedWork]:
+    """Those in a category for which the provider has entered nothing itself."""
+    entered = select(Cost.kind).filter_by(mission_id=mission.id, origin=Origin.ENTERED).distinct()
+    seen_to = {kind.category for kind in db.session.scalars(entered)}
+    return [one for one in unpriced_on(mission) if one.category not in seen_to]
 
 
 def _signature(line: Cost | Charge) -> tuple[Any, ...]:

@@ -1,30 +1,47 @@
-"""Pages for a mission's costs, receipts and injuries."""
+"""Pages for a mission's costs, receipts and timesheet, and the mission's money panel."""
 
+import datetime as dt
+from itertools import groupby
 from typing import Any
 
-from flask import render_template, request, url_for
+from flask import render_template, request
 
 from exchange.core import clock
 from exchange.core.access import visible
-from exchange.core.attachments import LARGEST_ATTACHMENT, MEGABYTE, download, store_upload
+from exchange.core.attachments import LARGEST_ATTACHMENT, MEGABYTE, store_upload
 from exchange.core.database import db
 from exchange.core.guards import actor, body_limit, find, requires
 from exchange.core.money import show_money, total
 from exchange.core.roles import Permission
-from exchange.core.times import to_local
+from exchange.core.times import show_date, to_local
 from exchange.core.words import count_of, label_for
 from exchange.missions.demobilization.models import Damage
 from exchange.missions.models import Mission
-from exchange.reimbursement.blueprints import claim_url, costs_url, pages
 from exchange.reimbursement.claims.lines import unreversed
-from exchange.reimbursement.costs import injuries, recording, schemas
-from exchange.reimbursement.costs.unpriced import unpriced_on
-from exchange.reimbursement.models import Claim, ClaimState, Cost, CostKind, CostReceipt, Injury
+from exchange.reimbursement.costs import recording, schemas, timesheets, work_periods
+from exchange.reimbursement.costs.drafting import unpriced_on
+from exchange.reimbursement.models import (
+    Claim,
+    ClaimState,
+    Cost,
+    CostKind,
+    Injury,
+    TimeEntry,
+    WorkPeriod,
+)
+from exchange.reimbursement.pricing.charges import show_number
 from exchange.reimbursement.pricing.terms import Terms
 from exchange.reimbursement.rates.agreed_estimates import agreed_estimate
-from exchange.ui.forms import Form, form_page
-from exchange.ui.pages import FORM_METHODS, Page, done
+from exchange.reimbursement.urls import claim_url, costs_url, timesheet_url
+from exchange.ui.forms import Form, current_values, form_page
+from exchange.ui.pages import FORM_METHODS, Page, done, page_blueprint
 
+pages = page_blueprint("reimbursement", __name__)
+
+
+TIMESHEET_ROWS_SHOWN = 300
+
+_ENTRY = schemas.TimeEntryInput()
 _KINDS = {kind: label_for(kind) for kind in CostKind if kind is not CostKind.PROVIDER_CLAIM}
 
 
@@ -98,12 +115,6 @@ def settle_drafts(mission_id: int) -> Page:
     )
 
 
-@pages.post("/costs/<int:cost_id>/reverse")
-@requires(Permission.RECORD_COSTS)
-def reverse_cost(cost_id: int) -> Page:
-    return done("Reversed.", costs_url(recording.reverse_cost(find(Cost, cost_id), actor()).mission))
-
-
 @pages.route("/costs/<int:cost_id>/receipts/new", methods=FORM_METHODS)
 @requires(Permission.RECORD_COSTS)
 @body_limit(LARGEST_ATTACHMENT + MEGABYTE)
@@ -125,22 +136,92 @@ def attach_receipt(cost_id: int) -> Page:
     )
 
 
-@pages.get("/cost-receipts/<int:receipt_id>")
+@pages.route("/missions/<int:mission_id>/timesheet", methods=FORM_METHODS)
 @requires(Permission.VIEW)
-def download_receipt(receipt_id: int) -> Page:
-    file = find(CostReceipt, receipt_id).attachment
-    return download(file.content, file.filename, file.content_type)
-
-
-@pages.route("/missions/<int:mission_id>/injuries/new", methods=FORM_METHODS)
-@requires(Permission.RECORD_COSTS)
-def record_injury(mission_id: int) -> Page:
+def show_timesheet(mission_id: int) -> Page:
     def save(data: dict[str, Any]) -> Page:
-        injuries.record_injury(mission, actor(), **data)
-        return done("Logged the injury.", costs_url(mission))
+        timesheets.save_time(mission, actor(), **data)
+        next_url = timesheet_url(mission, entries[0].date) if day_links else costs_url(mission)
+        return done("Saved the timesheet. Its costs are drafted for you to confirm.", next_url)
 
     mission = find(Mission, mission_id)
-    form = Form(schemas.InjuryInput(), initial={"date": clock.today(mission.timezone)})
-    lead = "Only your own managers and finance staff see this."
-    back = url_for(".show_costs", mission_id=mission.id)
-    return form_page(form, save, title=f"Log an injury on {mission}", lead=lead, submit="Log it", back=back)
+    entries, day_links = _shown(timesheets.timesheet_of(mission))
+    return form_page(
+        Form(schemas.TimesheetInput(), initial={"entries": [*map(_grid_row, entries)]}),
+        save,
+        template="reimbursement/timesheet.html",
+        mission=mission,
+        entries={(entry.name, str(entry.date), entry.equipment): entry for entry in entries},
+        days=[(day, list(same_day)) for day, same_day in groupby(entries, lambda entry: entry.date)],
+        day_links=day_links,
+        periods=WorkPeriod.of(mission),
+        has_overtime=work_periods.has_overtime(mission),
+        may_edit=actor().may(Permission.RECORD_COSTS, mission.provider_id),
+        may_confirm=timesheets.may_confirm(mission, actor()),
+    )
+
+
+@pages.route("/missions/<int:mission_id>/timesheet/new", methods=FORM_METHODS)
+@requires(Permission.RECORD_COSTS)
+def add_time(mission_id: int) -> Page:
+    def save(data: dict[str, Any]) -> Page:
+        timesheets.save_time(mission, actor(), entries=[data])
+        return done(f"Added {data['name']}.", timesheet_url(mission))
+
+    mission = find(Mission, mission_id)
+    first_day = to_local(mission.departed_at or clock.now(), mission.timezone).date()
+    form = Form(schemas.TimeEntryInput(), initial={"date": first_day})
+    return form_page(form, save, title=f"Add hours to {mission}", submit="Add", back=timesheet_url(mission))
+
+
+@pages.route("/missions/<int:mission_id>/work-periods", methods=FORM_METHODS)
+@requires(Permission.RECORD_COSTS)
+def set_work_periods(mission_id: int) -> Page:
+    def save(data: dict[str, Any]) -> Page:
+        changed = [one for one in data["people"] if one not in usual.values()]
+        work_periods.set_work_periods(mission, actor(), people=changed)
+        return done("Saved the work periods, and drafted the overtime again.", timesheet_url(mission))
+
+    mission, row = find(Mission, mission_id), schemas.WorkPeriodInput()
+    actor().require(Permission.RECORD_COSTS, mission.provider_id)
+    usual = {
+        key: {"name": first.name, "starts_on": first.date, "hours_before": 0}
+        for key, first in work_periods.first_entries(mission).items()
+    }
+    stated = {one.name_key: current_values(row, one) for one in WorkPeriod.of(mission)}
+    form = Form(
+        schemas.WorkPeriodsInput(), initial={"people": [stated.get(key, usual[key]) for key in usual]}
+    )
+    rule = dict(Terms.of(mission.terms).in_words()).get("Overtime", "None.")
+    return form_page(
+        form, save, template="reimbursement/work_periods.html", mission=mission, rule=rule, anyone=bool(usual)
+    )
+
+
+@pages.post("/missions/<int:mission_id>/timesheet/refresh")
+@requires(Permission.RECORD_COSTS)
+def refresh_timesheet(mission_id: int) -> Page:
+    timesheets.refresh_timesheet(mission := find(Mission, mission_id), actor())
+    return done("The timesheet is up to date with tracking and the crew's reports.", timesheet_url(mission))
+
+
+@pages.post("/missions/<int:mission_id>/timesheet/confirm")
+@requires(Permission.VIEW)
+def confirm_day(mission_id: int) -> Page:
+    mission, day = find(Mission, mission_id), Form(schemas.DayInput()).load()["date"]
+    timesheets.confirm_day(mission, actor(), date=day)
+    return done(f"Confirmed {show_date(day)}.", timesheet_url(mission, day))
+
+
+def _shown(entries: list[TimeEntry]) -> tuple[list[TimeEntry], list[dt.date]]:
+    """A long timesheet is shown a day at a time, with the days that there are to choose from."""
+    if len(entries) <= TIMESHEET_ROWS_SHOWN:
+        return entries, []
+    days = sorted({entry.date for entry in entries})
+    chosen = next((day for day in days if str(day) == request.args.get("day")), days[0])
+    return [entry for entry in entries if entry.date == chosen], days
+
+
+def _grid_row(entry: TimeEntry) -> dict[str, Any]:
+    worked, committed = show_number(entry.hours_worked), show_number(entry.hours_committed)
+    return current_values(_ENTRY, entry, hours_worked=worked, hours_committed=committed)

@@ -1,6 +1,8 @@
-"""Recording, confirming and reversing costs."""
+"""Recording, confirming and reversing costs, attaching their receipts, and logging injuries."""
 
+import datetime as dt
 from collections.abc import Collection, Sequence
+from decimal import Decimal
 from typing import Any
 
 from sqlalchemy import select
@@ -16,9 +18,10 @@ from exchange.core.words import count_of
 from exchange.missions.models import Mission
 from exchange.reimbursement.claims.drafts import add_costs, locked_draft_of
 from exchange.reimbursement.claims.lines import lines_of
-from exchange.reimbursement.cost_lines import new_cost, new_reversal
+from exchange.reimbursement.cost_lines import lump_sum, new_cost, new_reversal
 from exchange.reimbursement.events import RECEIPT_ATTACHED
-from exchange.reimbursement.models import ClaimState, Cost, CostKind, CostReceipt, CostState
+from exchange.reimbursement.models import ClaimState, Cost, CostKind, CostReceipt, CostState, Injury
+from exchange.reimbursement.pricing.terms import Terms
 
 MOST_RECEIPTS = 20
 _KINDS_OF_RECEIPT = ("application/pdf", "image/png", "image/jpeg")
@@ -37,7 +40,10 @@ def record_cost(mission: Mission, actor: Actor, **facts: Any) -> Cost:
 
 
 def reverse_cost(cost: Cost, actor: Actor) -> Cost:
-    """Cancel a cost with an equal and opposite one. If it was claimed, the credit goes on the next claim."""
+    """Cancel a cost with an equal and opposite one.
+
+    If it was claimed, the credit goes on the next claim.
+    """
     actor.require(Permission.RECORD_COSTS, cost.provider_id)
     lock(cost.mission)
     earlier = db.session.scalar(select(Cost).filter_by(reverses_id=cost.id))
@@ -94,6 +100,24 @@ def attach_receipt(cost: Cost, actor: Actor, attachment: Attachment) -> CostRece
 
 def takes_receipts(cost: Cost) -> bool:
     return cost.claim is None or cost.claim.state in (ClaimState.DRAFT, ClaimState.DISPUTED)
+
+
+def record_injury(
+    mission: Mission, actor: Actor, *, date: dt.date, amount: Decimal | None = None, **details: str
+) -> Injury:
+    """Log an injury.
+
+    Most agreements leave its cost with the employer, so the log is kept apart from the claim. If this one
+    repays it, draft a cost that names neither the person nor the injury.
+    """
+    lock_costs(mission, actor)
+    injury = add(Injury(mission=mission, date=date, amount=amount, **details))
+    if amount and Terms.of(mission.terms).repays(CostKind.INJURY):
+        cost = lump_sum(mission, CostKind.INJURY, date, "Injury compensation", amount, source="Injury log")
+        cost.state = CostState.DRAFTED
+        add(cost)
+    events.record(injury, "record", actor, f"Logged an injury on {mission}")
+    return injury
 
 
 def lock_costs(mission: Mission, actor: Actor) -> None:

@@ -1,18 +1,19 @@
-"""Routes for importing rates, hours and payments."""
+"""API routes that import rates, hours and payments."""
 
 from typing import Any
 
 from flask import Response
 
 from exchange.core.access import visible
-from exchange.core.api import Paging, Plus, list_of, page_of
+from exchange.core.api import ApiBlueprint, Paging, Plus, list_of, page_of
 from exchange.core.attachments import LARGEST_ATTACHMENT, MEGABYTE
 from exchange.core.guards import actor, body_limit, find, requires
 from exchange.core.roles import Permission
-from exchange.reimbursement.blueprints import api
 from exchange.reimbursement.files import imports, schemas
 from exchange.reimbursement.models import FileKind, FinanceFile
 from exchange.sheets.writing import XLSX_TYPE
+
+api = ApiBlueprint("reimbursement", __name__, "Rates, costs, claims and payments")
 
 
 @api.get("/finance-files")

@@ -8,7 +8,6 @@ from exchange.core.attachments import LARGEST_ATTACHMENT, MEGABYTE
 from exchange.core.fields import LARGEST_ID
 from exchange.core.guards import actor, body_limit, find, requires
 from exchange.core.roles import Permission
-from exchange.reimbursement.blueprints import pages
 from exchange.reimbursement.files import imports, schemas
 from exchange.reimbursement.files.imports import FILE_TYPES
 from exchange.reimbursement.models import FileKind, FinanceFile
@@ -16,7 +15,9 @@ from exchange.reimbursement.models.files import PAYMENT_FILES
 from exchange.sheets.choices import IGNORE
 from exchange.sheets.columns import match_columns
 from exchange.ui.forms import Form, form_page
-from exchange.ui.pages import FORM_METHODS, Page, done
+from exchange.ui.pages import FORM_METHODS, Page, done, page_blueprint
+
+pages = page_blueprint("reimbursement", __name__)
 
 
 @pages.route(f"/finance-files/new/<{imports.ANY_KIND}:kind>", methods=FORM_METHODS)

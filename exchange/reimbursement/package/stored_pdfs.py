@@ -1,12 +1,15 @@
 """A long claim's PDF is made by a job, and kept until the claim changes."""
 
+from flask import Response
 from sqlalchemy import func, select
 
 from exchange.core import events
 from exchange.core.access import Actor
+from exchange.core.attachments import download
 from exchange.core.database import add, db, lock, transaction
 from exchange.core.outbox import enqueue
 from exchange.core.roles import Permission
+from exchange.documents.rendering import PDF_TYPE
 from exchange.reimbursement.claims.rollup import r2_claims_on
 from exchange.reimbursement.models import Claim, Cost, CostReceipt, StoredPackage
 from exchange.reimbursement.package.formats import as_pdf
@@ -14,15 +17,16 @@ from exchange.reimbursement.package.formats import as_pdf
 LONG_CLAIM_LINES = 1000
 
 
-def pdf_of(claim: Claim) -> bytes:
+def download_pdf(claim: Claim) -> Response:
     stored = stored_package(claim)
-    return stored.content if stored and stored.content else as_pdf(claim)
+    content = stored.content if stored and stored.content else as_pdf(claim)
+    return download(content, f"claim-{claim.number}.pdf", PDF_TYPE)
 
 
-def is_long(claim: Claim) -> bool:
-    return (
-        db.session.scalar(select(func.count()).where(Cost.claim_id.in_(_ids(claim)))) or 0
-    ) > LONG_CLAIM_LINES
+def needs_job(claim: Claim) -> bool:
+    """Return whether the PDF is too long to make while a user waits, and is not yet stored."""
+    lines = db.session.scalar(select(func.count()).where(Cost.claim_id.in_(_ids(claim)))) or 0
+    return lines > LONG_CLAIM_LINES and not ((stored := stored_package(claim)) and stored.ready)
 
 
 def stored_package(claim: Claim) -> StoredPackage | None:
@@ -32,6 +36,7 @@ def stored_package(claim: Claim) -> StoredPackage | None:
 
 
 def prepare_package(claim: Claim, actor: Actor) -> StoredPackage:
+    """Have a long claim's PDF made by a job. Once this says `ready`, the download is immediate."""
     actor.require(Permission.VIEW)
     lock(claim)
     if current := stored_package(claim):

@@ -1,4 +1,4 @@
-"""Pages for payments."""
+"""Pages that list payments, and pay several claims at once."""
 
 from typing import Any
 
@@ -7,20 +7,21 @@ from sqlalchemy.orm import contains_eager
 
 from exchange.core import clock
 from exchange.core.access import visible
-from exchange.core.api import ReasonInput
 from exchange.core.database import db
 from exchange.core.guards import actor, find, requires
 from exchange.core.money import show_money, total
 from exchange.core.roles import Permission
 from exchange.core.words import count_of
 from exchange.directory.models import Organization
-from exchange.reimbursement.blueprints import claim_url, pages
 from exchange.reimbursement.models import Claim, FinanceFile, Payment
 from exchange.reimbursement.models.files import PAYMENT_FILES
 from exchange.reimbursement.payments import recording, schemas
+from exchange.reimbursement.urls import claim_url
 from exchange.ui.forms import Form, form_page
-from exchange.ui.pages import FORM_METHODS, Page, done
+from exchange.ui.pages import FORM_METHODS, Page, done, page_blueprint
 from exchange.ui.tables import Column, Filter, Table, table_page
+
+pages = page_blueprint("reimbursement", __name__)
 
 CLAIMS_TO_A_CHECK = 500
 FILES_SHOWN = 10
@@ -55,23 +56,6 @@ def list_payments() -> Page:
     return table_page(table, "Payments", template="reimbursement/payments.html", empty=empty, files=files)
 
 
-@pages.route("/claims/<int:claim_id>/payments/new", methods=FORM_METHODS)
-@requires(Permission.SETTLE)
-def record_payment(claim_id: int) -> Page:
-    def save(data: dict[str, Any]) -> Page:
-        payment = recording.record_payment(claim, actor(), **data)
-        return done(f"Recorded {show_money(payment.amount)}.", claim_url(claim))
-
-    claim = find(Claim, claim_id)
-    form = Form(
-        schemas.PaymentInput(), initial={"amount": claim.outstanding, "date": clock.today(actor().timezone)}
-    )
-    lead = f"{show_money(claim.outstanding)} is outstanding to {claim.provider}."
-    return form_page(
-        form, save, title=f"Record a payment on {claim}", lead=lead, submit="Record", back=claim_url(claim)
-    )
-
-
 @pages.route("/payments/to/<int:organization_id>", methods=FORM_METHODS)
 @requires(Permission.SETTLE)
 def pay_claims(organization_id: int) -> Page:
@@ -97,25 +81,3 @@ def pay_claims(organization_id: int) -> Page:
     }
     form = Form(schemas.SharedPaymentInput(), initial=initial, choices={"claim_ids": choices})
     return form_page(form, save, title=f"Record a payment to {provider}", submit="Record", back=back)
-
-
-@pages.route("/payments/<int:payment_id>/reverse", methods=FORM_METHODS)
-@requires(Permission.SETTLE)
-def reverse_payment(payment_id: int) -> Page:
-    def save(data: dict[str, Any]) -> Page:
-        recording.reverse_payment(payment, actor(), **data)
-        return done(f"Reversed {payment.reference}.", back)
-
-    payment = find(Payment, payment_id)
-    back, lead = (
-        claim_url(payment.claim),
-        f"{show_money(payment.amount)} will be owed again on {payment.claim}.",
-    )
-    return form_page(
-        Form(ReasonInput()),
-        save,
-        title=f"Reverse {payment.reference}",
-        lead=lead,
-        submit="Reverse",
-        back=back,
-    )

@@ -26,7 +26,10 @@ _DATE_TOLERANCE = dt.timedelta(days=300)
 
 
 def record_payment(claim: Claim, actor: Actor, *, amount: Decimal, date: dt.date, reference: str) -> Payment:
-    """The payer records all or part of what it owes."""
+    """Record a payment. The reply also has the claim's state and figures.
+
+    The payer records it, for all or part of what it owes.
+    """
     actor.require(Permission.SETTLE, claim.payer_id)
     return apply_payment(claim, actor, amount=amount, date=date, reference=reference)
 
@@ -72,7 +75,10 @@ def apply_payment(claim: Claim, actor: Actor, *, amount: Decimal, date: dt.date,
 
 
 def reverse_payment(payment: Payment, actor: Actor, *, reason: str) -> Payment:
-    """Undo a payment that bounced or was recorded in error. The claim is owed again, and as old as it was."""
+    """Reverse a payment, so that its amount is owed again.
+
+    This is for one that bounced or was recorded in error. The claim keeps its original age.
+    """
     claim = payment.claim
     actor.require(Permission.SETTLE, actor.own_id if may_reverse(payment, actor) else claim.payer_id)
     lock(claim)

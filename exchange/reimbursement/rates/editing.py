@@ -21,7 +21,10 @@ from exchange.reimbursement.rates.lookup import RateTables
 
 
 def add_rate(actor: Actor, **facts: Any) -> Rate:
-    """A rate applies from its first day until it ends or a later one for the same thing starts."""
+    """Add a rate.
+
+    It applies from its first day until it ends, or until a later rate for the same thing starts.
+    """
     owner = _lock_table(actor)
     rate = Rate(owner_id=owner.id, published=False, source=own_source(owner.name))
     _fill(rate, facts)
@@ -30,7 +33,7 @@ def add_rate(actor: Actor, **facts: Any) -> Rate:
 
 
 def edit_rate(rate: Rate, actor: Actor, /, *, version: int | None = None, **facts: Any) -> Rate:
-    """Offers already made keep the rates that they quoted."""
+    """Change a rate. Offers already made keep what they quoted."""
     _lock_table(actor)
     begin_edit(rate, version)
     _fill(rate, facts)
@@ -39,6 +42,7 @@ def edit_rate(rate: Rate, actor: Actor, /, *, version: int | None = None, **fact
 
 
 def remove_rate(rate: Rate, actor: Actor) -> None:
+    """Remove a rate."""
     _lock_table(actor)
     events.record(rate, "remove", actor, f"Removed {rate}")
     db.session.delete(rate)

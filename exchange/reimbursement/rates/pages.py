@@ -1,21 +1,19 @@
-"""Pages for rates."""
-
-from typing import Any
+"""Pages that list rates."""
 
 from flask import render_template, url_for
 
 from exchange.core import clock
 from exchange.core.access import visible
-from exchange.core.guards import actor, find, requires
+from exchange.core.guards import actor, requires
 from exchange.core.roles import Permission
-from exchange.reimbursement.blueprints import pages
 from exchange.reimbursement.models import Rate
 from exchange.reimbursement.pricing.rate_cards import RateKind
-from exchange.reimbursement.rates import editing, schemas
+from exchange.reimbursement.rates import editing
 from exchange.reimbursement.rates.standard import standard_rates
-from exchange.ui.forms import Form, current_values, form_page
-from exchange.ui.pages import FORM_METHODS, Page, done
+from exchange.ui.pages import Page, page_blueprint
 from exchange.ui.tables import Column, Filter, Table, table_page
+
+pages = page_blueprint("reimbursement", __name__)
 
 
 @pages.get("/rates")
@@ -59,41 +57,3 @@ def list_rates() -> Page:
 @requires(Permission.VIEW)
 def list_standard_rates() -> Page:
     return render_template("reimbursement/standard_rates.html", rates=standard_rates())
-
-
-@pages.route("/rates/new", methods=FORM_METHODS)
-@requires(Permission.SETTLE)
-def add_rate() -> Page:
-    def save(data: dict[str, Any]) -> Page:
-        return done(f"Added {editing.add_rate(actor(), **data)}.", url_for(".list_rates"))
-
-    form = Form(
-        schemas.RateInput(), initial={"kind": RateKind.PAY, "starts_on": clock.today(actor().timezone)}
-    )
-    return form_page(form, save, title="Add a rate", submit="Add", back=url_for(".list_rates"))
-
-
-@pages.route("/rates/<int:rate_id>", methods=FORM_METHODS)
-@requires(Permission.SETTLE)
-def edit_rate(rate_id: int) -> Page:
-    def save(data: dict[str, Any]) -> Page:
-        return done(f"Changed {editing.edit_rate(rate, actor(), **data)}.", url_for(".list_rates"))
-
-    rate, schema = find(Rate, rate_id), schemas.RateEdit()
-    return form_page(
-        Form(schema, initial=current_values(schema, rate)),
-        save,
-        template="reimbursement/rate.html",
-        rate=rate,
-        title=f"Change {rate}",
-        lead=f"From {rate.source}. Offers already made keep the rate that they quoted.",
-        submit="Save",
-        back=url_for(".list_rates"),
-    )
-
-
-@pages.post("/rates/<int:rate_id>/remove")
-@requires(Permission.SETTLE)
-def remove_rate(rate_id: int) -> Page:
-    editing.remove_rate(find(Rate, rate_id), actor())
-    return done("Removed the rate.", url_for(".list_rates"))

@@ -1,15 +1,16 @@
-"""Routes for balances, statements and an incident's costs."""
+"""API routes for balances, statements and an incident's costs."""
 
 from typing import Any
 
-from exchange.core.api import list_of, page_of_list
+from exchange.core.api import ApiBlueprint, list_of, page_of_list
 from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
 from exchange.directory.models import Organization
 from exchange.incidents.models import Incident
-from exchange.reimbursement.blueprints import api
 from exchange.reimbursement.reports import balances, recovery, schemas
 from exchange.reimbursement.reports.spending import Spending, spending_on
+
+api = ApiBlueprint("reimbursement", __name__, "Rates, costs, claims and payments")
 
 
 @api.get("/balances")

@@ -13,13 +13,14 @@ from exchange.core.roles import Permission
 from exchange.directory.models import Organization
 from exchange.incidents.models import Incident
 from exchange.missions.models import Mission
-from exchange.reimbursement.blueprints import pages
 from exchange.reimbursement.reports import balances, recovery, schemas
 from exchange.reimbursement.reports.chart import chart_of
 from exchange.reimbursement.reports.spending import spending_on
 from exchange.sheets.writing import XLSX_TYPE, write_xlsx
 from exchange.ui.forms import Form, current_values, form_page
-from exchange.ui.pages import FORM_METHODS, Page, done
+from exchange.ui.pages import FORM_METHODS, Page, done, page_blueprint
+
+pages = page_blueprint("reimbursement", __name__)
 
 STATEMENT_ROWS_SHOWN = 500
 

@@ -13,7 +13,10 @@ from exchange.reimbursement.terms.columns import terms_from_row
 
 
 def set_terms(agreement: Agreement, actor: Actor, *, version: int | None = None, **given: Any) -> Terms:
-    """Replace the terms. Missions already agreed keep those that they froze."""
+    """Replace the terms. What is left out comes from the preset, or else the defaults.
+
+    Missions already agreed keep the terms that they froze.
+    """
     if not may_edit(agreement, actor):
         raise Forbidden("Only an admin over every member may change an agreement's terms.")
     begin_edit(agreement, version)
