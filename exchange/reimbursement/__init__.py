@@ -1,1 +1,1 @@
-"""Costs, claims and payments. `pricing` is pure."""
+"""Rates, costs, claims and payments. `pricing` does the arithmetic, and never touches the database."""

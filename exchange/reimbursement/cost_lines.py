@@ -1,4 +1,4 @@
-"""Priced cost lines, not yet saved."""
+"""Building priced cost lines. The caller saves them."""
 
 import datetime as dt
 from decimal import Decimal

@@ -1,4 +1,4 @@
-"""Checking that stored money adds up. Reads only."""
+"""Checking that the stored amounts add up. Nothing here writes."""
 
 from collections.abc import Iterator
 
@@ -15,7 +15,7 @@ _BATCH = 500
 
 
 def discrepancies() -> list[str]:
-    """A sentence for each way in which a cost or a claim fails to add up."""
+    """Return a sentence for each way in which a cost or a claim fails to add up."""
     costs = select(Cost).options(lazyload(Cost.receipts)).order_by(Cost.id)
     parts = (
         selectinload(Claim.costs).lazyload(Cost.receipts),
@@ -39,14 +39,10 @@ def _cost_faults(cost: Cost) -> Iterator[str]:
 
 
 def _sum_faults(claim: Claim) -> Iterator[str]:
+    allowed = allowed_on(claim) - claim.waived if claim.approved_at else ZERO
     for figure, stored, source, right in (
         ("totals", claim.total, "lines", total(cost.amount for cost in claim.costs)),
-        (
-            "has approved",
-            claim.approved,
-            "decisions",
-            allowed_on(claim) - claim.waived if claim.approved_at else ZERO,
-        ),
+        ("has approved", claim.approved, "decisions", allowed),
         ("has paid", claim.paid, "payments", total(payment.amount for payment in claim.payments)),
     ):
         if stored != right:

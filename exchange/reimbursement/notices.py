@@ -1,4 +1,4 @@
-"""Telling finance staff when a claim reaches them, and when its deadline nears or has passed."""
+"""Notices to finance staff when a claim reaches them, and when its deadline nears or has passed."""
 
 from datetime import timedelta
 
@@ -37,16 +37,16 @@ def claim_drafted(claim: Claim) -> None:
 
 
 def claim_paid(claim: Claim) -> None:
-    """Once an R-1 is settled, its state is asked to pay each provider, and each provider is told so."""
-    for part in r2_claims_on(claim):
-        if part.outstanding:
-            body = f"{show_money(part.outstanding)} is outstanding to {part.provider}."
-            for party in (part.payer_id, part.provider_id):
-                _notify(party, part, f"{claim.payer} has paid {claim.provider} for {part}", body)
+    """When an R-1 is paid, ask its state to pay each provider, and notify each provider too."""
+    for r2 in r2_claims_on(claim):
+        if r2.outstanding:
+            body = f"{show_money(r2.outstanding)} is outstanding to {r2.provider}."
+            for party in (r2.payer_id, r2.provider_id):
+                _notify(party, r2, f"{claim.payer} has paid {claim.provider} for {r2}", body)
 
 
 def remind_of_deadlines() -> None:
-    """A week before a deadline, the day after it, and then monthly. An exercise owes nothing."""
+    """Send a reminder a week before a deadline, the day after it, and then monthly. Skip exercises."""
     soon = clock.today() + timedelta(days=WARNING_DAYS)
     for claim in db.session.scalars(select(Claim).where(Claim.due_on <= soon, ~Claim.exercise)).all():
         if claim.waits_on and claim.due_on:
@@ -54,23 +54,11 @@ def remind_of_deadlines() -> None:
             stage = (late - 1) // REPEAT_DAYS if late > 0 else "soon"
             title = f"{'Overdue' if late > 0 else 'Due soon'}: {NEXT_STEP[claim.state]} {claim}"
             body = f"The deadline {'was' if late > 0 else 'is'} {show_date(claim.due_on)}."
-            _notify(
-                claim.waits_on.id,
-                claim,
-                title,
-                body,
-                f"claim {claim.id} {claim.state} {claim.due_on} {stage}",
-            )
+            once = f"claim {claim.id} {claim.state} {claim.due_on} {stage}"
+            _notify(claim.waits_on.id, claim, title, body, once)
 
 
 def _notify(organization_id: int, claim: Claim, title: str, body: str, once: str | None = None) -> None:
     title = f"Exercise: {title}" if claim.exercise else title
-    notify(
-        organization_id,
-        Permission.SETTLE,
-        title,
-        about=claim,
-        path=f"/claims/{claim.id}",
-        body=body,
-        once=once,
-    )
+    path = f"/claims/{claim.id}"
+    notify(organization_id, Permission.SETTLE, title, about=claim, path=path, body=body, once=once)

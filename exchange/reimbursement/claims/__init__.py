@@ -1,4 +1,4 @@
-"""A claim's way from draft to approval."""
+"""Drafting, checking, reviewing and waiving claims."""
 
 from exchange.reimbursement.claims.drafts import draft_claim
 from exchange.reimbursement.claims.review import approve, submit

@@ -21,10 +21,15 @@ Flags: TypeAlias = Iterator[tuple[Cost, str]]
 
 _PER_DIEM = {CostKind.MEALS: RateKind.MEALS, CostKind.LODGING: RateKind.LODGING}
 _RATED_EQUIPMENT = (CostKind.EQUIPMENT, CostKind.EQUIPMENT_DAYS, CostKind.MILEAGE)
+_RATE_UNITS = {
+    **dict.fromkeys(EQUIPMENT_HOURS, RateUnit.HOUR),
+    **dict.fromkeys([*_PER_DIEM, CostKind.EQUIPMENT_DAYS], RateUnit.DAY),
+    CostKind.MILEAGE: RateUnit.MILE,
+}
 
 
 def flags_on(claim: Claim) -> dict[int, list[str]]:
-    """What to look at on each line, by the cost's ID. A line with nothing to say is left out."""
+    """Return the warnings on each line, by the cost's ID. A line with none is left out."""
     flags: dict[int, list[str]] = defaultdict(list)
     evidence = evidence_for(claim)
     found = [*duplicates_on(claim, evidence), *_allowance(claim)]
@@ -72,29 +77,21 @@ def _rates(record: Evidence) -> Flags:
 
 
 def _agreed_rate(cost: Cost, record: Evidence) -> tuple[RateEntry | None, Decimal | None, Decimal | None]:
-    """The entry that governs a line, with the rate and the fringe that it sets."""
+    """Return the rate entry that governs a line, with the rate and the fringe that it sets."""
     card, kind = record.card, cost.kind
-    if kind in DEPLOYED_HOURS and (
-        pay := card.pay(cost.date, cost.person, cost.position or cost.description)
-    ):
-        if kind is CostKind.LABOR:
-            return pay, pay.rate, pay.fringe_percent
+    pay = (
+        card.pay(cost.date, cost.person, cost.position or cost.description)
+        if kind in DEPLOYED_HOURS
+        else None
+    )
+    if pay and kind is CostKind.LABOR:
+        return pay, pay.rate, pay.fringe_percent
+    if pay:
         return pay, pay.overtime, pay.overtime_fringe_percent
     entry = card.rate(_PER_DIEM.get(kind, RateKind.EQUIPMENT), cost.date)
     if kind is CostKind.MILEAGE and not (entry and entry.unit is RateUnit.MILE):
         entry = card.rate(RateKind.MILEAGE, cost.date)
-    unit = (
-        RateUnit.HOUR
-        if kind in EQUIPMENT_HOURS
-        else RateUnit.MILE
-        if kind is CostKind.MILEAGE
-        else RateUnit.DAY
-    )
-    if (
-        entry is None
-        or entry.unit is not unit
-        or kind not in (*_PER_DIEM, *_RATED_EQUIPMENT, CostKind.STANDBY)
-    ):
+    if entry is None or entry.unit is not _RATE_UNITS.get(kind):
         return None, None, None
     return entry, (entry.standby_rate or ZERO) if kind is CostKind.STANDBY else entry.rate, None
 
@@ -110,7 +107,7 @@ def _fuel(record: Evidence) -> Flags:
 
 
 def _tracked_time(record: Evidence) -> Flags:
-    """A line may cover several days, so hours are summed over the whole mission."""
+    """Flag more hours than tracking allows. They are summed by mission, as a line may cover several days."""
     groups: dict[tuple[str, str], list[Cost]] = defaultdict(list)
     for cost in record.costs:
         if cost.kind in EQUIPMENT_HOURS:
@@ -120,9 +117,8 @@ def _tracked_time(record: Evidence) -> Flags:
     for (what, name), costs in groups.items():
         possible, claimed = record.hours_possible(what, name), total(cost.quantity for cost in costs)
         if possible is not None and claimed > possible:
-            message = (
-                f"{show_number(claimed)} h are claimed, but tracking allows at most {show_number(possible)}"
-            )
+            most = show_number(possible)
+            message = f"{show_number(claimed)} h are claimed, but tracking allows at most {most}"
             yield from ((cost, message) for cost in costs)
 
 
@@ -135,10 +131,8 @@ def _confirmed_time(record: Evidence) -> Flags:
     for cost in record.costs if changed else ():
         entry = changed.get((cost.date, name_key(cost.person), cost.kind in EQUIPMENT_HOURS))
         if entry and cost.origin is Origin.TIMESHEET and cost.kind is not CostKind.MEALS:
-            yield (
-                cost,
-                f"The requester confirmed only {show_number(entry.confirmed_hours or ZERO)} h for this day",
-            )
+            confirmed = show_number(entry.confirmed_hours or ZERO)
+            yield cost, f"The requester confirmed only {confirmed} h for this day"
 
 
 def _estimate(record: Evidence) -> Flags:
@@ -158,8 +152,6 @@ def _estimate(record: Evidence) -> Flags:
 def _allowance(claim: Claim) -> Flags:
     if (excess := -allowance_due(claim)) > 0:
         message = f"{show_money(excess)} above the agreement's administrative allowance"
-        yield from (
-            (cost, message)
-            for cost in claim.costs
-            if cost.kind is CostKind.ADMINISTRATION and cost.amount > 0
-        )
+        for cost in claim.costs:
+            if cost.kind is CostKind.ADMINISTRATION and cost.amount > 0:
+                yield cost, message

@@ -10,7 +10,7 @@ from exchange.core import clock, events
 from exchange.core.access import SYSTEM, Actor, fetch
 from exchange.core.database import add, db, lock
 from exchange.core.errors import Conflict
-from exchange.core.money import show_money, total
+from exchange.core.money import ZERO, show_money, total
 from exchange.core.roles import Permission
 from exchange.core.times import to_local
 from exchange.core.words import capitalized
@@ -24,21 +24,21 @@ from exchange.reimbursement.pricing.terms import Terms
 
 
 def claims_on(mission: Mission) -> Select[Claim]:
-    """The provider's own claims for a mission, oldest first."""
+    """Select the provider's own claims for a mission, oldest first."""
     covering = select(claim_missions.c.claim_id).where(claim_missions.c.mission_id == mission.id)
     own = select(Claim).where(Claim.id.in_(covering), Claim.provider_id == mission.provider_id)
     return own.where(Claim.state != ClaimState.MERGED).order_by(Claim.id)
 
 
 def locked_draft_of(mission: Mission) -> Claim | None:
-    """The mission's draft, which nobody can submit until this transaction ends."""
+    """Return the mission's draft claim, locked so that nobody can submit it during this transaction."""
     if draft := db.session.scalar(claims_on(mission).where(Claim.state == ClaimState.DRAFT)):
         lock(draft)
     return draft if draft and draft.state is ClaimState.DRAFT else None
 
 
 def successor_of(claim_id: int, actor: Actor) -> Claim | None:
-    """If one of the actor's own drafts was combined with another, the claim that took its missions."""
+    """Return the claim into which one of the actor's own drafts was combined, if it was."""
     merged = select(Claim).filter_by(id=claim_id, provider_id=actor.own_id, state=ClaimState.MERGED)
     draft = db.session.scalar(merged)
     return db.session.scalars(claims_on(draft.mission)).all()[-1] if draft else None
@@ -51,7 +51,7 @@ def add_costs(claim: Claim, costs: Sequence[Cost]) -> None:
 
 
 def draft_claim(actor: Actor, *, mission_id: int, mission_ids: Iterable[int] = ()) -> Claim:
-    """The mission's draft claim, made if there is none. After a submitted claim it is a supplemental one.
+    """Return the mission's draft claim, making one if needed. After a submitted claim, it is supplemental.
 
     The missions in `mission_ids` join it, with whatever their own drafts held.
     """
@@ -71,7 +71,7 @@ def draft_claim(actor: Actor, *, mission_id: int, mission_ids: Iterable[int] = (
 
 
 def draft_for_ended_mission(mission: Mission, hours_away: Decimal) -> Claim | None:
-    """The draft claim of a mission that has ended, unless the aid was free or is already claimed."""
+    """Return the draft claim of an ended mission. Open one unless the aid was free or already claimed."""
     if draft := locked_draft_of(mission):
         _set_deadline(draft)
         return draft
@@ -86,24 +86,20 @@ def refuse_if_claim_sent(mission: Mission) -> None:
 
 
 def update_draft_deadline(mission: Mission) -> None:
-    """The mission has not ended after all, so its draft is not yet due."""
+    """Work out the draft's deadline again, because the mission has not ended after all."""
     if draft := locked_draft_of(mission):
         _set_deadline(draft)
 
 
 def can_combine(claim: Claim, mission: Mission) -> bool:
-    """One claim is for one incident, under one set of terms, to one payer."""
+    """Return whether a mission may join a claim, which has one incident, set of terms and payer."""
     first = claim.mission
-    same = (first.incident_id, first.agreement_id, claim.terms) == (
-        mission.incident_id,
-        mission.agreement_id,
-        Terms.of(mission.terms),
-    )
-    return same and claim.provider_id == mission.provider_id
+    same = (first.incident_id, first.agreement_id) == (mission.incident_id, mission.agreement_id)
+    return same and claim.terms == Terms.of(mission.terms) and claim.provider_id == mission.provider_id
 
 
 def allowance_due(claim: Claim) -> Decimal:
-    """What the terms allow for administration on this claim's own costs, less what it already claims."""
+    """Return the administrative allowance on this claim's own costs, less what it already claims."""
     claimed = total(cost.amount for cost in claim.costs if cost.kind is CostKind.ADMINISTRATION)
     rolled_up = total(cost.amount for cost in claim.costs if cost.kind is CostKind.PROVIDER_CLAIM)
     return admin_allowance(claim.total - claimed - rolled_up, claim.terms) - claimed
@@ -126,15 +122,8 @@ def add_allowance(claim: Claim, actor: Actor) -> Cost:
 
 def open_claim(mission: Mission, actor: Actor, *, provider_id: int, payer_id: int, form: ClaimForm) -> Claim:
     parties = {"provider_id": provider_id, "payer_id": payer_id, "requester_id": mission.requester_id}
-    incident = mission.incident
-    claim = Claim(
-        mission=mission,
-        missions=[mission],
-        incident=incident,
-        exercise=incident.exercise,
-        form=form,
-        **parties,
-    )
+    incident = {"incident": mission.incident, "exercise": mission.incident.exercise}
+    claim = Claim(mission=mission, missions=[mission], form=form, **incident, **parties)
     events.record(add(claim), "draft", actor, f"Drafted {claim}")
     return claim
 
@@ -150,7 +139,7 @@ def _open_draft(mission: Mission, actor: Actor) -> Claim:
 
 
 def _payer_and_form(mission: Mission) -> tuple[int, ClaimForm]:
-    """Whom a provider bills: the requester or, under EMAC, its own state. A state bills the other state."""
+    """Return whom a provider bills: the requester or, under EMAC, its state. A state bills the other."""
     if not (states := support_agreement_of(mission.offer)):
         return mission.requester_id, ClaimForm.DIRECT
     if states.assisting_state.id == mission.provider_id:
@@ -168,17 +157,14 @@ def _add_mission(claim: Claim, mission: Mission, actor: Actor) -> None:
     claim.missions += [one for one in (other.missions if other else [mission]) if one not in claim.missions]
     add_costs(claim, [*other.costs] if other else _unclaimed(mission))
     if other:
-        other.state, other.total, other.due_on = ClaimState.MERGED, total(()), None
+        other.state, other.total, other.due_on = ClaimState.MERGED, ZERO, None
     _set_deadline(claim)
     events.record(claim, "gather", actor, f"Added {mission} to {claim}")
 
 
 def _unclaimed(mission: Mission) -> list[Cost]:
-    return list(
-        db.session.scalars(
-            select(Cost).filter_by(mission_id=mission.id, claim_id=None).where(Cost.incurred())
-        )
-    )
+    costs = select(Cost).filter_by(mission_id=mission.id, claim_id=None).where(Cost.incurred())
+    return list(db.session.scalars(costs))
 
 
 def _set_deadline(claim: Claim) -> None:

@@ -74,37 +74,34 @@ def _same_hours(claim: Claim, costs: Sequence[Cost]) -> Iterator[tuple[Cost, str
 
 
 def _overlap(cost: Cost, other: Cost) -> str | None:
-    """On one mission only clock times show an overlap, since a day has both regular hours and overtime."""
+    """Describe how two lines' hours overlap, if they do.
+
+    On one mission only clock times can show an overlap, since a day has both regular hours and overtime.
+    """
     elsewhere = other.mission_id != cost.mission_id
     if not elsewhere and not (cost.starts_at and other.starts_at):
         return None
     starts, ends = zip(_time_span(cost), _time_span(other), strict=True)
     if not (hours := hours_between(max(starts), min(ends))):
         return None
-    where, since = (
-        "another mission" if elsewhere else "another line",
-        show_time(max(starts), cost.mission.timezone),
-    )
+    where = "another mission" if elsewhere else "another line"
+    since = show_time(max(starts), cost.mission.timezone)
     return f"{cost.person}'s time overlaps {where} by {show_number(hours)} h, from {since}"
 
 
 def _time_span(cost: Cost) -> tuple[dt.datetime, dt.datetime]:
-    """Its own clock times, or else the part of its day for which the mission was away."""
+    """Return a cost's own clock times, or else the part of its day for which the mission was away."""
     if cost.starts_at and cost.ends_at:
         return cost.starts_at, cost.ends_at
-    (left, home), (dawn, dusk) = span_of(cost.mission), day_bounds(cost.date, cost.mission.timezone)
-    return max(left, dawn), min(home, dusk)
+    (left, home), (start, end) = span_of(cost.mission), day_bounds(cost.date, cost.mission.timezone)
+    return max(left, start), min(home, end)
 
 
 def _unreversed_charges_of(claim: Claim) -> ColumnElement[bool]:
-    """Any charge of this claimant's that has not been reversed."""
+    """Match every charge by this claim's provider that has not been reversed."""
     reversal = aliased(Cost)
     reversed_ids = select(reversal.reverses_id).where(
         reversal.reverses_id.is_not(None), reversal.state == CostState.CONFIRMED
     )
-    return (
-        (Cost.provider_id == claim.provider_id)
-        & Cost.incurred()
-        & (Cost.amount > 0)
-        & Cost.id.not_in(reversed_ids)
-    )
+    charged = (Cost.provider_id == claim.provider_id) & Cost.incurred() & (Cost.amount > 0)
+    return charged & Cost.id.not_in(reversed_ids)

@@ -29,7 +29,7 @@ ROUNDING_HOURS = Decimal(1)
 
 @dataclass(frozen=True)
 class Evidence:
-    """`costs` are the mission's standing charges, on this claim and on those submitted before it."""
+    """One mission's record. `costs` are its unreversed charges, on this claim and on earlier ones."""
 
     claim_id: int
     mission: Mission
@@ -49,30 +49,27 @@ class Evidence:
 
     @property
     def dates(self) -> tuple[dt.date, dt.date]:
-        """Its first and last day, by the incident's calendar or by UTC's, whichever is more generous."""
+        """The mission's first and last day, by the incident's calendar or by UTC's, whichever is wider."""
         start, end = span_of(self.mission)
         first, last = (to_local(moment, self.mission.timezone).date() for moment in (start, end))
         return min(first, start.date()), max(last, end.date())
 
     def hours_possible(self, what: str, name: str) -> Decimal | None:
-        """The most that a named person, the whole crew or the equipment could have served, if known."""
+        """Return the most hours that a person, the crew or the equipment could have served, if known."""
         if what == "person":
             entries = [one for one in self.roster if name_key(one.name) == name]
-            return (
-                sum(map(self._hours_served, entries), NO_HOURS) if entries else self.hours_away
-            ) + ROUNDING_HOURS
+            served = sum(map(self._hours_served, entries), NO_HOURS) if entries else self.hours_away
+            return served + ROUNDING_HOURS
         kind = EntryKind.VEHICLE if what == "equipment" else EntryKind.PERSON
         usual = self.mission.quantity * (bool(self.card.equipment) if what == "equipment" else self.card.crew)
         heads = max(usual, sum(one.kind is kind for one in self.roster))
         return heads * (self.hours_away + ROUNDING_HOURS) if heads else None
 
     def _hours_served(self, entry: RosterEntry) -> Decimal:
+        if entry.arrived is False:
+            return NO_HOURS
         start, end = span_of(self.mission)
-        return (
-            NO_HOURS
-            if entry.arrived is False
-            else hours_between(entry.starts_at or start, entry.ends_at or end)
-        )
+        return hours_between(entry.starts_at or start, entry.ends_at or end)
 
 
 def span_of(mission: Mission) -> tuple[dt.datetime, dt.datetime]:
@@ -80,13 +77,10 @@ def span_of(mission: Mission) -> tuple[dt.datetime, dt.datetime]:
 
 
 def evidence_for(claim: Claim) -> list[Evidence]:
-    """For each of the claimant's own missions, in the same few queries however many there are."""
+    """Return the evidence for each of the claimant's own missions, in a fixed number of queries."""
     ids = [mission.id for mission in claim.missions if mission.provider_id == claim.provider_id]
-    missions = db.session.scalars(
-        select(Mission)
-        .where(Mission.id.in_(ids))
-        .options(selectinload(Mission.offer).selectinload(Offer.line))
-    ).all()
+    with_lines = selectinload(Mission.offer).selectinload(Offer.line)
+    missions = db.session.scalars(select(Mission).where(Mission.id.in_(ids)).options(with_lines)).all()
     quotes = db.session.scalars(select(Quote).where(Quote.offer_id.in_([one.offer_id for one in missions])))
     cards = {quote.offer_id: RateCard.of(quote.card) for quote in quotes}
     earlier = select(Claim.id).where(

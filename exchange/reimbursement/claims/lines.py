@@ -14,7 +14,7 @@ class ClaimLine:
 
     @property
     def allowed(self) -> Decimal:
-        """The last amount that either side put on it, or else all that was claimed."""
+        """The last amount that either side put on the line, or else all that was claimed."""
         return next(
             (note.amount for note in reversed(self.notes) if note.amount is not None), self.cost.amount
         )
@@ -42,6 +42,6 @@ def contested_lines(claim: Claim) -> dict[str, ClaimLine]:
 
 
 def unreversed(costs: list[Cost]) -> list[Cost]:
-    """These costs without the pairs among them that cancel."""
+    """Return these costs without any pair of a cost and its reversal."""
     cancelled = {cost.reverses_id for cost in costs} & {cost.id for cost in costs}
     return [cost for cost in costs if cost.id not in cancelled and cost.reverses_id not in cancelled]

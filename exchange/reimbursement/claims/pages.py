@@ -42,7 +42,7 @@ LINES_SHOWN = 100
 @pages.get("/claims")
 @requires(Permission.VIEW)
 def list_claims() -> Page:
-    own = actor().own_id
+    own, owed = actor().own_id, Claim.approved - Claim.paid
     names = [
         select(Organization.name).where(Organization.id == party).correlate(Claim).scalar_subquery()
         for party in (Claim.provider_id, Claim.payer_id)
@@ -59,22 +59,11 @@ def list_claims() -> Page:
     table = Table(
         visible(Claim, actor()),
         [
-            Column(
-                "Claim",
-                lambda one: one.number + (" (exercise)" if one.exercise else ""),
-                sort=Claim.id,
-                link=claim_url,
-            ),
+            Column("Claim", _claim_label, sort=Claim.id, link=claim_url),
             Column("From", lambda one: one.provider.name, sort=names[0]),
             Column("To", lambda one: one.payer.name, sort=names[1], minor=True),
             Column("Total", lambda one: one.total, "money", sort=Claim.total),
-            Column(
-                "Outstanding",
-                lambda one: one.outstanding,
-                "money",
-                sort=Claim.approved - Claim.paid,
-                minor=True,
-            ),
+            Column("Outstanding", lambda one: one.outstanding, "money", sort=owed, minor=True),
             Column("Status", lambda one: one.state, "status", sort=Claim.state),
             Column("Waits on", lambda one: one.waits_on and one.waits_on.name, minor=True),
             Column("Deadline", lambda one: one.due_on, "date", sort=Claim.due_on, minor=True),
@@ -84,6 +73,10 @@ def list_claims() -> Page:
     )
     empty = "No claims. One is drafted when a unit that you lent gets home."
     return table_page(table, "Claims", template="reimbursement/listing.html", empty=empty)
+
+
+def _claim_label(claim: Claim) -> str:
+    return claim.number + (" (exercise)" if claim.exercise else "")
 
 
 @pages.get("/claims/<int:claim_id>")
@@ -97,9 +90,7 @@ def show_claim(claim_id: int) -> Page:
     lines.sort(key=lambda line: (not line.notes and line.cost.id not in flags, line.cost.date))
     last_page = max(1, math.ceil(len(lines) / LINES_SHOWN))
     page = min(max(1, request.args.get("page", 1, type=int)), last_page)
-    seen = db.session.scalars(
-        visible(Mission, actor()).where(Mission.id.in_([one.id for one in claim.missions]))
-    ).all()
+    missions = visible(Mission, actor()).where(Mission.id.in_([one.id for one in claim.missions]))
     return render_template(
         "reimbursement/claim.html",
         claim=claim,
@@ -110,13 +101,13 @@ def show_claim(claim_id: int) -> Page:
         flags=flags,
         undecided=len(review.undecided_flags(lines, flags)),
         queried=any(line.verdict == "query" for line in lines),
-        standing=set(unreversed(claim.costs)),
+        unreversed=set(unreversed(claim.costs)),
         allowed=review.allowed_on(claim),
         next_step=NEXT_STEP.get(claim.state),
         reconciliation=reconcile(claim),
-        parts=rollup.r2_claims_on(claim),
-        carrier=rollup.r1_claim_of(claim),
-        seen_missions=seen,
+        r2_claims=rollup.r2_claims_on(claim),
+        r1_claim=rollup.r1_claim_of(claim),
+        seen_missions=db.session.scalars(missions).all(),
         may_reverse=may_reverse,
         timeline=events.timeline(claim),
         **(_drafting_advice(claim) if "submit" in moves else {}),
@@ -197,9 +188,6 @@ def claims_queue(viewer: Actor) -> Queue | None:
 
     if not viewer.may(Permission.SETTLE):
         return None
-    rows = (
-        visible(Claim, viewer)
-        .where(Claim.waiting_on(viewer.own_id))
-        .order_by(Claim.due_on.nulls_last(), Claim.id)
-    )
+    waiting = visible(Claim, viewer).where(Claim.waiting_on(viewer.own_id))
+    rows = waiting.order_by(Claim.due_on.nulls_last(), Claim.id)
     return Queue.of("Claims that wait on you", rows, task, url_for("reimbursement.list_claims", show="ours"))

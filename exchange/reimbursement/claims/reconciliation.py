@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 
-from exchange.core.money import ZERO, total
+from exchange.core.money import total
 from exchange.missions.models import Mission
 from exchange.reimbursement.claims.lines import lines_of
 from exchange.reimbursement.claims.rollup import r2_claims_on
@@ -14,10 +14,12 @@ from exchange.reimbursement.models import Claim, CostKind
 from exchange.reimbursement.pricing.kinds import Category
 from exchange.reimbursement.rates.agreed_estimates import agreed_estimates
 
+_R2_CLAIMS = "providers' claims"
+
 
 @dataclass(frozen=True)
 class ReconciliationRow:
-    """`agreed` is the estimate and `tracked` the record at the agreed rates; None where not known."""
+    """`agreed` is the estimate, and `tracked` is the record at the agreed rates. None means unknown."""
 
     label: str
     agreed: Decimal | None = None
@@ -28,7 +30,7 @@ class ReconciliationRow:
 
 
 def reconcile(claim: Claim) -> list[ReconciliationRow]:
-    """A row for each category, one for the providers' claims on an R-1, one for any waiver, and the total."""
+    """Return a row for each category, then rows for an R-1's R-2s, for any waiver, and for the total."""
     missions = [mission for mission in claim.missions if mission.provider_id == claim.provider_id]
     agreed = _sums(_estimated(missions))
     charges = (draft.charge for mission in missions for draft in drafts_for(mission))
@@ -38,18 +40,17 @@ def reconcile(claim: Claim) -> list[ReconciliationRow]:
     lines = lines_of(claim)
     claimed = _sums((_label(line.cost.kind), line.cost.amount) for line in lines)
     approved = _sums((_label(line.cost.kind), line.allowed) for line in lines if claim.approved_at)
-    if parts := r2_claims_on(claim):
-        theirs = {mission for part in parts for mission in part.missions}
+    if r2_claims := r2_claims_on(claim):
+        theirs = {mission for r2 in r2_claims for mission in r2.missions}
         agreed[_R2_CLAIMS] = _known_total(amount for _, amount in _estimated(theirs))
     columns = (agreed, tracked, claimed, approved)
     labels = [label for label in (*Category, _R2_CLAIMS) if any(label in column for column in columns)]
     rows = [
         ReconciliationRow(label.capitalize(), *(column.get(label) for column in columns)) for label in labels
     ]
-    return [*rows, *_waiver(claim), _total(claim, rows)]
-
-
-_R2_CLAIMS = "providers' claims"
+    if claim.waived and claim.approved_at:
+        rows.append(ReconciliationRow("Waived", approved=-claim.waived))
+    return [*rows, _total(claim, rows)]
 
 
 def _estimated(missions: Collection[Mission]) -> Iterator[tuple[str, Decimal]]:
@@ -71,11 +72,6 @@ def _sums(amounts: Iterable[tuple[str, Decimal | None]]) -> dict[str, Decimal | 
 def _known_total(amounts: Iterable[Decimal | None]) -> Decimal | None:
     known = [amount for amount in amounts if amount is not None]
     return total(known) if known else None
-
-
-def _waiver(claim: Claim) -> Iterator[ReconciliationRow]:
-    if claim.waived and claim.approved_at:
-        yield ReconciliationRow("Waived", approved=ZERO - claim.waived)
 
 
 def _total(claim: Claim, rows: list[ReconciliationRow]) -> ReconciliationRow:

@@ -1,4 +1,4 @@
-"""Submitting a claim, and reviewing it line by line. Its lines never change; what is said of them is kept."""
+"""Submitting a claim, and reviewing it line by line. Its lines never change, and every note is kept."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
@@ -9,7 +9,6 @@ from exchange.core import clock, events
 from exchange.core.access import Actor
 from exchange.core.errors import Conflict, Forbidden, Invalid, NotFound
 from exchange.core.money import ZERO, show_money, total
-from exchange.core.times import to_local
 from exchange.core.words import count_of
 from exchange.core.workflow import EventKind
 from exchange.reimbursement import notices
@@ -37,7 +36,7 @@ def submit(claim: Claim, actor: Actor) -> Claim:
     if claim.total <= 0:
         raise Conflict("The claim has nothing to pay. Add or confirm its costs first.")
     claim.submitted_at, claim.submitted_by, claim.submitter_id = clock.now(), actor.name, actor.user_id
-    claim.due_on = _days_from_now(claim, claim.terms.review_days)
+    claim.due_on = _review_deadline(claim)
     share_r2_claims(claim)
     event = CLAIM_LIFECYCLE.move(claim, CLAIM_SUBMITTED, actor, note=show_money(claim.total))
     notices.claim_moved(claim, actor, event)
@@ -61,7 +60,7 @@ def dispute(claim: Claim, actor: Actor, *, note: str = "") -> Claim:
     _begin_review(claim, CLAIM_DISPUTED, actor)
     if not note and not contested_lines(claim):
         raise Invalid("Query, reduce or deny a line first, or say what is wrong.", field="note")
-    claim.due_on = _days_from_now(claim, claim.terms.review_days)
+    claim.due_on = _review_deadline(claim)
     event = CLAIM_LIFECYCLE.move(claim, CLAIM_DISPUTED, actor, note=note, detail=_revision(claim))
     notices.claim_moved(claim, actor, event)
     return claim
@@ -83,14 +82,14 @@ def answer(claim: Claim, actor: Actor, *, lines: Sequence[Mapping[str, Any]] = (
         _add_note(claim, line, actor, Verdict.ANSWER, amount, reply["reason"])
     if unanswered := _open_queries(claim):
         raise Invalid(f"Answer every query. {count_of(unanswered, 'line')} still has none.", field="lines")
-    claim.due_on = _days_from_now(claim, claim.terms.review_days)
+    claim.due_on = _review_deadline(claim)
     event = CLAIM_LIFECYCLE.move(claim, CLAIM_RESUBMITTED, actor, note=note, detail=_revision(claim))
     notices.claim_moved(claim, actor, event)
     return claim
 
 
 def approve(claim: Claim, actor: Actor, *, accept_flags: bool = False) -> Claim:
-    """Owe what the lines are allowed. A flagged line needs its own decision, or `accept_flags`."""
+    """Approve what the lines are allowed. A flagged line needs its own decision, or `accept_flags`."""
     _begin_review(claim, CLAIM_APPROVED, actor)
     if queried := _open_queries(claim):
         raise Conflict(
@@ -100,18 +99,11 @@ def approve(claim: Claim, actor: Actor, *, accept_flags: bool = False) -> Claim:
     if flagged and not accept_flags:
         message = f"{count_of(len(flagged), 'line')} flagged. Decide each, or accept the flags to approve."
         raise Conflict(message, field="accept_flags")
-    assert claim.submitted_at is not None
     claim.approved, claim.approved_at, claim.approved_by = allowed_on(claim), clock.now(), actor.name
-    due_on = to_local(claim.submitted_at, claim.payer.timezone).date() + timedelta(
-        days=claim.terms.payment_days
-    )
-    claim.due_on = due_on if claim.approved else None
-    note = show_money(claim.approved) + (
-        f", accepting the flags on {count_of(len(flagged), 'line')}" if flagged else ""
-    )
-    event = CLAIM_LIFECYCLE.move(
-        claim, CLAIM_APPROVED, actor, note=note, detail=_revision(claim) | {"accepted_flags": flagged}
-    )
+    claim.due_on = claim.payment_due_on if claim.approved else None
+    accepting = f", accepting the flags on {count_of(len(flagged), 'line')}" if flagged else ""
+    note, detail = show_money(claim.approved) + accepting, _revision(claim) | {"accepted_flags": flagged}
+    event = CLAIM_LIFECYCLE.move(claim, CLAIM_APPROVED, actor, note=note, detail=detail)
     roll_up(claim, claim.approved, actor)
     notices.claim_moved(claim, actor, event)
     return claim
@@ -160,20 +152,15 @@ def _decide(claim: Claim, line: ClaimLine, actor: Actor, decision: Mapping[str, 
         raise Invalid("An amount goes only with “reduce”.", field="amount")
     allowed = {Verdict.APPROVE: most, Verdict.DENY: ZERO}.get(verdict, amount)
     _add_note(claim, line, actor, verdict, allowed, reason)
-    events.record(
-        claim, "decide", actor, f"{_DONE[verdict]} “{line.cost.description}” on {claim}", note=reason
-    )
+    summary = f"{_DONE[verdict]} “{line.cost.description}” on {claim}"
+    events.record(claim, "decide", actor, summary, note=reason)
 
 
 def _add_note(
     claim: Claim, line: ClaimLine, actor: Actor, verdict: Verdict, amount: Decimal | None, reason: str
 ) -> None:
-    said = {
-        "verdict": verdict,
-        "amount": amount,
-        "reason": reason,
-        "author": f"{actor.name}, {actor.organization_name}",
-    }
+    author = f"{actor.name}, {actor.organization_name}"
+    said = {"verdict": verdict, "amount": amount, "reason": reason, "author": author}
     claim.notes.append(note := LineNote(cost_id=line.cost.id, revision=claim.revision, **said))
     line.notes.append(note)
 
@@ -186,5 +173,5 @@ def _revision(claim: Claim) -> dict[str, Any]:
     return {"revision": claim.revision, "allowed": f"{allowed_on(claim):f}"}
 
 
-def _days_from_now(claim: Claim, days: int) -> date:
-    return clock.today(claim.payer.timezone) + timedelta(days=days)
+def _review_deadline(claim: Claim) -> date:
+    return clock.today(claim.payer.timezone) + timedelta(days=claim.terms.review_days)

@@ -29,13 +29,13 @@ def roll_up(claim: Claim, amount: Decimal, actor: Actor) -> None:
 
 
 def share_r2_claims(claim: Claim) -> None:
-    """An R-1 takes its R-2s with it, as its proof."""
-    for part in r2_claims_on(claim):
-        part.passed_up_to_id = claim.payer_id
+    """Let an R-1's payer see the R-2s on it, which are its proof."""
+    for r2 in r2_claims_on(claim):
+        r2.passed_up_to_id = claim.payer_id
 
 
 def r2_claims_on(claim: Claim) -> list[Claim]:
-    """The R-2s on an R-1."""
+    """Return the R-2s on an R-1."""
     if claim.form is not ClaimForm.R1:
         return []
     carried = select(Cost.rolls_up_id).filter_by(claim_id=claim.id)
@@ -43,7 +43,7 @@ def r2_claims_on(claim: Claim) -> list[Claim]:
 
 
 def r1_claim_of(claim: Claim) -> Claim | None:
-    """The R-1 that an R-2 went on. Its provider may be told where that stands, but not what else it holds."""
+    """Return the R-1 that an R-2 went on. The R-2's provider may see its state, but not its contents."""
     if claim.form is not ClaimForm.R2:
         return None
     line = db.session.scalar(select(Cost).filter_by(rolls_up_id=claim.id).order_by(Cost.id))

@@ -1,4 +1,4 @@
-"""A provider gives up some or all of what it could be paid."""
+"""Waivers, by which a provider gives up some or all of what it could be paid."""
 
 from decimal import Decimal
 

@@ -18,18 +18,10 @@ from exchange.missions.models import Mission
 from exchange.missions.supplies.models import Fate, SupplyUse
 from exchange.reimbursement.cost_lines import LARGEST_LINE, cost_columns, new_reversal
 from exchange.reimbursement.costs.tracking import time_away
-from exchange.reimbursement.models import (
-    Cost,
-    CostKind,
-    CostReceipt,
-    CostState,
-    Origin,
-    TimeEntry,
-    WorkPeriod,
-)
+from exchange.reimbursement.models import Cost, CostReceipt, CostState, Origin, TimeEntry, WorkPeriod
 from exchange.reimbursement.pricing.charges import Charge
 from exchange.reimbursement.pricing.hours import NO_HOURS, PriorHours, is_free
-from exchange.reimbursement.pricing.kinds import Category
+from exchange.reimbursement.pricing.kinds import Category, CostKind
 from exchange.reimbursement.pricing.rate_cards import RateCard, RateKind, RateUnit
 from exchange.reimbursement.pricing.shifts import ShiftPricer
 from exchange.reimbursement.pricing.terms import Terms
@@ -54,7 +46,7 @@ class UnpricedWork(NamedTuple):
 
 
 def drafts_for(mission: Mission) -> list[DraftCost]:
-    """Everything that the record and the terms say is due, including what has no agreed rate."""
+    """Return everything that is due by the mission's record and terms, even if it has no agreed rate."""
     card, terms, away = agreed_card(mission), Terms.of(mission.terms), time_away(mission)
     if is_free(terms, sum(away.values(), NO_HOURS)):
         return []
@@ -72,7 +64,7 @@ def drafts_for(mission: Mission) -> list[DraftCost]:
 
 
 def redraft_costs(mission: Mission) -> None:
-    """Draft what is new. What no longer follows is withdrawn or, if it was confirmed, drafted in reverse."""
+    """Draft new costs, and supersede drafts that are no longer due. For a confirmed one, draft a reversal."""
     made = select(Cost).where(Cost.mission_id == mission.id, Cost.origin.in_([Origin.TIMESHEET, Origin.CREW]))
     costs = db.session.scalars(made.where(Cost.state != CostState.SUPERSEDED).order_by(Cost.id.desc())).all()
     reversal_of = {cost.reverses_id: cost for cost in costs if cost.reverses_id}
@@ -102,10 +94,10 @@ def unpriced_on(mission: Mission) -> list[UnpricedWork]:
 
 
 def unpriced_and_unentered(mission: Mission) -> list[UnpricedWork]:
-    """Those in a category for which the provider has entered nothing itself."""
+    """Return the unpriced work in the categories for which the provider has entered no cost."""
     entered = select(Cost.kind).filter_by(mission_id=mission.id, origin=Origin.ENTERED).distinct()
-    seen_to = {kind.category for kind in db.session.scalars(entered)}
-    return [one for one in unpriced_on(mission) if one.category not in seen_to]
+    covered = {kind.category for kind in db.session.scalars(entered)}
+    return [one for one in unpriced_on(mission) if one.category not in covered]
 
 
 def _signature(line: Cost | Charge) -> tuple[Any, ...]:
@@ -118,7 +110,7 @@ def _supersede(cost: Cost | None) -> None:
 
 
 def _save(mission: Mission, drafts: Sequence[DraftCost]) -> None:
-    """Lines with no receipt go in as plain rows, since a timesheet can make thousands."""
+    """Save drafts. Those with no receipt are inserted in bulk, since a timesheet can make thousands."""
     if rows := [_columns(mission, draft) for draft in drafts if not draft.proof]:
         db.session.execute(insert(Cost).execution_options(render_nulls=True), rows)
     for draft in drafts:
@@ -142,35 +134,31 @@ def _receipts(mission: Mission) -> Iterator[DraftCost]:
 
 
 def _mileage(mission: Mission, card: RateCard) -> Iterator[DraftCost]:
-    """Miles are paid only for a vehicle that earns no other rate."""
+    """Draft the reported miles, but only for a vehicle that earns no other rate."""
     for log in DayLog.of(mission):
         entry = card.rate(RateKind.EQUIPMENT, log.day) or card.rate(RateKind.MILEAGE, log.day)
         if log.miles and entry and entry.unit is RateUnit.MILE:
             name, source = str(log.entry or mission.resource), f"Crew's report; {entry.cited(log.day)}"
-            yield DraftCost(
-                Origin.CREW, Charge(CostKind.MILEAGE, log.day, name, log.miles, entry.rate, source=source)
-            )
+            charge = Charge(CostKind.MILEAGE, log.day, name, log.miles, entry.rate, source=source)
+            yield DraftCost(Origin.CREW, charge)
 
 
 def _supplies(mission: Mission, card: RateCard) -> Iterator[DraftCost]:
-    for loss in SupplyUse.of(mission):
-        day, name = _day(loss.at, mission), f"{mission.resource}, {loss.fate}"
+    for use in SupplyUse.of(mission):
+        day, name = _day(use.at, mission), f"{mission.resource}, {use.fate}"
         entry = card.rate(RateKind.EQUIPMENT, day)
         rate, source = (entry.rate, entry.cited(day)) if entry and entry.unit is RateUnit.EACH else (None, "")
-        if loss.fate is not Fate.SHORT:
-            yield DraftCost(
-                Origin.CREW,
-                Charge(CostKind.COMMODITIES, day, name, Decimal(loss.quantity), rate, source=source),
-            )
+        if use.fate is not Fate.SHORT:
+            charge = Charge(CostKind.COMMODITIES, day, name, Decimal(use.quantity), rate, source=source)
+            yield DraftCost(Origin.CREW, charge)
 
 
 def _damage(mission: Mission) -> Iterator[DraftCost]:
     for damage in Damage.of(mission):
         if damage.estimate:
             day, source = _day(damage.at, mission), "Estimate on the damage report"
-            yield DraftCost(
-                Origin.CREW, Charge(CostKind.REPAIR, day, damage.item, _ONE, damage.estimate, source=source)
-            )
+            charge = Charge(CostKind.REPAIR, day, damage.item, _ONE, damage.estimate, source=source)
+            yield DraftCost(Origin.CREW, charge)
 
 
 def _day(moment: dt.datetime, mission: Mission) -> dt.date:

@@ -46,10 +46,9 @@ _KINDS = {kind: label_for(kind) for kind in CostKind if kind is not CostKind.PRO
 
 
 def mission_panel(mission: Mission) -> dict[str, Any]:
-    """What the viewer may know of a mission's money. Drafts are the provider's alone."""
-    costs = list(
-        db.session.scalars(visible(Cost, actor()).filter_by(mission_id=mission.id).where(Cost.incurred()))
-    )
+    """Return what the viewer may know of a mission's money. Only the provider sees drafts."""
+    incurred = visible(Cost, actor()).filter_by(mission_id=mission.id).where(Cost.incurred())
+    costs = db.session.scalars(incurred).all()
     drafted = recording.drafted_costs(mission) if actor().own_id == mission.provider_id else []
     claims = visible(Claim, actor()).where(Claim.missions.contains(mission)).order_by(Claim.id)
     return {
@@ -75,7 +74,7 @@ def show_costs(mission_id: int) -> Page:
     return render_template(
         "reimbursement/costs.html",
         **context,
-        standing=set(unreversed(context["costs"])),
+        unreversed=set(unreversed(context["costs"])),
         takes_receipts=recording.takes_receipts,
         unpriced=unpriced_on(mission) if context["may_record"] else [],
         terms=Terms.of(mission.terms),
@@ -126,14 +125,8 @@ def attach_receipt(cost_id: int) -> Page:
     cost = find(Cost, cost_id)
     back = claim_url(cost.claim) if cost.claim else costs_url(cost.mission)
     lead = f"{cost.description}, {show_money(cost.amount)}"
-    return form_page(
-        Form(schemas.CostReceiptInput()),
-        save,
-        title="Attach a receipt",
-        lead=lead,
-        submit="Attach",
-        back=back,
-    )
+    form = Form(schemas.CostReceiptInput())
+    return form_page(form, save, title="Attach a receipt", lead=lead, submit="Attach", back=back)
 
 
 @pages.route("/missions/<int:mission_id>/timesheet", methods=FORM_METHODS)
@@ -214,7 +207,7 @@ def confirm_day(mission_id: int) -> Page:
 
 
 def _shown(entries: list[TimeEntry]) -> tuple[list[TimeEntry], list[dt.date]]:
-    """A long timesheet is shown a day at a time, with the days that there are to choose from."""
+    """Return the entries to show, and the days to link to. A long timesheet is shown a day at a time."""
     if len(entries) <= TIMESHEET_ROWS_SHOWN:
         return entries, []
     days = sorted({entry.date for entry in entries})

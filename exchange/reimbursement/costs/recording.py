@@ -82,7 +82,7 @@ def discard_costs(mission: Mission, actor: Actor, *, cost_ids: Collection[int] |
 
 
 def attach_receipt(cost: Cost, actor: Actor, attachment: Attachment) -> CostReceipt:
-    """Proof may be added until the claim is submitted, and again while it is disputed."""
+    """Attach a receipt. This is allowed until the claim is submitted, and again while it is disputed."""
     actor.require(Permission.RECORD_COSTS, cost.provider_id)
     lock(cost.claim or cost)
     if not takes_receipts(cost):
@@ -121,7 +121,7 @@ def record_injury(
 
 
 def lock_costs(mission: Mission, actor: Actor) -> None:
-    """Changes to one mission's costs are its provider's, and take turns."""
+    """Check that the actor records the provider's costs, and lock the mission against other changes."""
     actor.require(Permission.RECORD_COSTS, mission.provider_id)
     lock(mission)
 

@@ -62,14 +62,14 @@ def redraft(mission: Mission, actor: Actor, _: events.Event) -> None:
 
 
 def draft_claim(mission: Mission, actor: Actor, _: events.Event) -> None:
-    """When a unit gets home, its claim is already drafted."""
+    """Draft a mission's claim when it ends, and notify its provider."""
     refresh(mission)
     if claim := draft_for_ended_mission(mission, sum(time_away(mission).values(), NO_HOURS)):
         claim_drafted(claim)
 
 
 def redraft_without_step(mission: Mission, _: Actor, event: events.Event) -> None:
-    """A departure and a return bound the time that is paid for, so the draft claim is no longer due."""
+    """Redraft after a step is struck out. Without a departure or a return, the draft claim is not yet due."""
     if event.detail["step"] in (MissionStep.DEPART, MissionStep.RETURN):
         update_draft_deadline(mission)
     refresh(mission)
@@ -93,7 +93,7 @@ def refresh_deployed_missions() -> None:
 def save_time(
     mission: Mission, actor: Actor, *, entries: Sequence[Mapping[str, Any]], source: str = ""
 ) -> list[TimeEntry]:
-    """Set these people's and machines' days, and draft their costs again. Zero hours take a day off."""
+    """Set these people's and machines' days, and draft their costs again. Zero hours mean a day off."""
     lock_costs(mission, actor)
     _refuse_duplicates(entries)
     known, away, changed = _by_key(mission), time_away(mission), []
@@ -113,7 +113,7 @@ def save_time(
 
 
 def confirm_day(mission: Mission, actor: Actor, *, date: dt.date) -> list[TimeEntry]:
-    """The requester vouches for one day's hours as they stand. A later change shows as unconfirmed."""
+    """Confirm one day's hours for the requester. If they change later, they show as unconfirmed."""
     actor.require(
         Permission.TRACK if actor.may(Permission.TRACK) else Permission.SETTLE, mission.requester_id
     )

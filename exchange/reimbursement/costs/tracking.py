@@ -15,7 +15,7 @@ from exchange.reimbursement.pricing.terms import Terms
 
 
 def time_away(mission: Mission, entry: RosterEntry | None = None) -> DailyHours:
-    """Hours from leaving home until home, or until now, on each of the incident's days."""
+    """Return the hours from leaving home until getting home, or until now, on each local day."""
     if mission.departed_at is None:
         return {}
     start, end = mission.departed_at, mission.ended_at or clock.now()
@@ -25,7 +25,7 @@ def time_away(mission: Mission, entry: RosterEntry | None = None) -> DailyHours:
 
 
 def tracked_time(mission: Mission, card: RateCard, entered: Set[str]) -> Iterator[dict[str, Any]]:
-    """A time entry's facts for each person and machine on each day.
+    """Yield the facts of a time entry for each person and machine on each day.
 
     Hours worked are those that the crew reported. A day with no report is assumed to be one shift.
     Once the provider has `entered` people by name, the usual crew is no longer assumed beside them.
@@ -53,7 +53,7 @@ def _hours(day: dt.date, committed: Decimal, reported: Decimal | None, shift: De
 def _crew_and_equipment(
     mission: Mission, card: RateCard
 ) -> Iterator[tuple[RosterEntry | None, dict[str, Any]]]:
-    """The roster where there is one; else the resource itself and its usual crew."""
+    """Yield the roster's people and vehicles, or failing those, the resource and its usual crew."""
     roster, name = [one for one in RosterEntry.of(mission) if one.arrived is not False], mission.resource.name
     seen: set[str] = set()
     for entry in roster:

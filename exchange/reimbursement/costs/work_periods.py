@@ -24,7 +24,7 @@ from exchange.reimbursement.pricing.terms import Overtime, Terms
 def set_work_periods(
     mission: Mission, actor: Actor, *, people: Sequence[Mapping[str, Any]]
 ) -> list[WorkPeriod]:
-    """Replace what is stated, and draft the costs again. Others' periods start on their first day."""
+    """Replace the work periods, and redraft the costs. Anyone left out starts a period on their first day."""
     lock_costs(mission, actor)
     if not has_overtime(mission):
         raise Conflict(f"The terms of {mission} pay no overtime, so work periods make no difference.")
@@ -55,7 +55,7 @@ def has_overtime(mission: Mission) -> bool:
 
 
 def first_entries(mission: Mission) -> dict[str, TimeEntry]:
-    """Each person's first day, by the key of their name."""
+    """Return each person's first time entry, by `name_key`."""
     firsts: dict[str, TimeEntry] = {}
     for entry in timesheet_of(mission):
         if not entry.equipment:

@@ -53,7 +53,7 @@ class _Hours(Number[Decimal]):
 
 
 def document_number(text: str) -> str:
-    """A check number or a cost code, without the decimals that a spreadsheet gives to a number."""
+    """Read a check number or a cost code, without the decimals that a spreadsheet adds to a number."""
     return cells.text_up_to(200)(re.sub(r"^([0-9]+)\.0+$", r"\1", text))
 
 
@@ -62,7 +62,7 @@ def _percent(fraction: str) -> str:
 
 
 def _to_hundredths(hours: Decimal, text: str) -> Decimal:
-    """Twenty minutes has no exact decimal, and a timesheet keeps two places."""
+    """Round hours to the two places that a timesheet keeps, since twenty minutes has no exact decimal."""
     if not 0 <= hours <= LONGEST_DAY:
         raise ValueError(f"{quoted(text)} is not between 0 and {LONGEST_DAY} hours.")
     return hours if hours == round(hours, 2) else to_cents(hours)

@@ -1,4 +1,4 @@
-"""What every kind of finance file comes to once it is read."""
+"""How a kind of finance file is described, and what reading one returns."""
 
 import datetime as dt
 from collections.abc import Callable, Sequence
@@ -36,7 +36,7 @@ class FileReading:
 
 @dataclass(frozen=True)
 class FileType:
-    """`columns` are those of its blank template. `other_columns` are recognized too."""
+    """A kind of finance file. Its blank template has `columns`, and `other_columns` are recognized too."""
 
     title: str
     advice: str

@@ -25,7 +25,7 @@ def _state(text: str) -> str:
 
 
 def _month_and_day(text: str) -> tuple[int, int]:
-    """`October 1`, or what a spreadsheet makes of that: `1-Oct`, or a date in any year."""
+    """Read `October 1`, or what a spreadsheet makes of that: `1-Oct`, or a date in any year."""
     for written in (f"{text} 2000", text) if re.search("[A-Za-z]", text) else (text,):
         with suppress(ValueError):
             day = cells.certain_day(written)
@@ -60,7 +60,7 @@ def read_gsa(upload: FinanceUpload, problems: Problems) -> FileReading:
 
 
 def _per_diem(row: Row, year: int, problems: Problems) -> Iterator[RateEntry]:
-    """Lodging and meals, under each city and each county that the row names."""
+    """Yield lodging and meal rates for each city and each county that the row names."""
     standard = "standard" in row["destination"].casefold() and not row["state"]
     if not row["state"] and not standard:
         problems.error("This is required.", row.number, "state")
@@ -92,7 +92,7 @@ def _places(row: Row) -> Iterator[str]:
 
 
 def _in_fiscal_year(year: int, month: int, day: int, *, ending: bool = False) -> dt.date:
-    """GSA ends February on the 28th in every year."""
+    """Return a day's date in a fiscal year. GSA ends February on the 28th, even in leap years."""
     year -= month >= 10
     last = calendar.monthrange(year, month)[1]
     return dt.date(year, month, last if ending and (month, day) == (2, 28) else min(day, last))

@@ -1,4 +1,4 @@
-"""Uploading a finance file, seeing what it would do, and confirming it: all of it or none."""
+"""Uploading a finance file, previewing it, and importing either all of it or none."""
 
 import datetime as dt
 from dataclasses import dataclass
@@ -48,7 +48,7 @@ class FilePreview:
 
     @property
     def outcome(self) -> dict[str, Any]:
-        """As plain text, which is kept once the file is confirmed. Every left-over row is listed."""
+        """The preview as plain text, which is stored on confirming. It lists every unmatched row."""
         reading = self.reading
         return {
             "summary": reading.summary,
@@ -80,14 +80,12 @@ def upload_file(
 def set_choices(
     file: FinanceFile, actor: Actor, *, starts_on: dt.date | None = None, **choices: Any
 ) -> FinanceFile:
-    """Say how to read what the file leaves open: its dates, its decimals, its columns."""
+    """Store the user's choices of how to read the file's dates, decimals and columns."""
     _lock_unconfirmed(file, actor)
     before = _sheet_of(file).header
     file.starts_on, file.choices = starts_on, choices
-    headings = [
-        *before,
-        *_sheet_of(file).header,
-    ]  # a form that picks another sheet still names the last one's
+    # A form that picks another sheet still names the columns of the previous one.
+    headings = [*before, *_sheet_of(file).header]
     check_mapping(choices_from(choices).columns, headings, FILE_TYPES[file.kind].known_columns)
     return file
 

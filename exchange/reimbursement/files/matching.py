@@ -12,12 +12,7 @@ from exchange.core.money import show_money, total
 from exchange.core.times import show_date
 from exchange.core.words import listed, spoken
 from exchange.reimbursement.models import Claim, Payment
-from exchange.reimbursement.payments.recording import (
-    allocate,
-    oldest_first,
-    reference_key,
-    unreversed_payments,
-)
+from exchange.reimbursement.payments import recording
 from exchange.reimbursement.pricing.rate_cards import name_key
 from exchange.sheets.problems import quoted
 from exchange.sheets.records import Row
@@ -29,7 +24,7 @@ _MONEY_OUT = re.compile(r"(^|[ _])(debit|dr|withdrawal|fee)$", re.IGNORECASE)
 
 
 class UnmatchedRow(Exception):
-    """Why a row pays no claim."""
+    """Raised for a row that pays no claim, with the reason."""
 
 
 class PaymentMatch(NamedTuple):
@@ -51,7 +46,7 @@ class PaymentMatcher:
         for claim, amount in self._owed.items():
             self._owing[amount].append(claim)
         self._recorded: dict[str, list[tuple[Claim, Payment | Row]]] = defaultdict(list)
-        for payment in db.session.scalars(unreversed_payments().where(ours, ~Claim.exercise)):
+        for payment in db.session.scalars(recording.unreversed_payments().where(ours, ~Claim.exercise)):
             self._recorded[payment.reference_key].append((self._claims[payment.claim_id], payment))
 
     def match(self, row: Row) -> PaymentMatch:
@@ -65,14 +60,12 @@ class PaymentMatcher:
             states = listed(f"{claim.number} ({spoken(claim.state)})" for claim in claims)
             raise UnmatchedRow(f"More than the {show_money(owed)} outstanding on {states}.")
         self._check_date(row, claims)
-        shares = allocate(
-            row["amount"],
-            [(claim, self._owed[claim]) for claim in oldest_first(one for one in claims if self._owed[one])],
-        )
+        owing = recording.oldest_first(claim for claim in claims if self._owed[claim])
+        shares = recording.allocate(row["amount"], [(claim, self._owed[claim]) for claim in owing])
         for claim, share in shares:
             self._owed[claim] -= share
             self._owing[self._owed[claim]].append(claim)
-            self._recorded[reference_key(reference_of(row))].append((claim, row))
+            self._recorded[_reference_key(row)].append((claim, row))
         return PaymentMatch(row, shares)
 
     def _check_payment(self, row: Row) -> None:
@@ -115,18 +108,15 @@ class PaymentMatcher:
         return party == name_key(other.code) or f" {name_key(other.name)} " in f" {party} "
 
     def _check_new(self, row: Row, named: Sequence[Claim]) -> None:
-        for claim, earlier in self._recorded[reference_key(reference_of(row))]:
+        for claim, earlier in self._recorded[_reference_key(row)]:
             if claim in named or (not named and isinstance(earlier, Payment)):
-                where = (
-                    "is already recorded"
-                    if isinstance(earlier, Payment)
-                    else f"is also in row {earlier.number}"
-                )
-                raise UnmatchedRow(f"This reference {where}, on {claim.number}.")
+                if isinstance(earlier, Payment):
+                    raise UnmatchedRow(f"This reference is already recorded, on {claim.number}.")
+                raise UnmatchedRow(f"This reference is also in row {earlier.number}, on {claim.number}.")
 
     def _check_date(self, row: Row, claims: Sequence[Claim]) -> None:
         parties = (claims[0].provider_id, claims[0].payer_id)
-        for claim, earlier in self._recorded[reference_key(reference_of(row))]:
+        for claim, earlier in self._recorded[_reference_key(row)]:
             day = earlier.date if isinstance(earlier, Payment) else earlier["date"]
             if (claim.provider_id, claim.payer_id) == parties and (day != row["date"] or claim in claims):
                 raise UnmatchedRow(
@@ -135,5 +125,9 @@ class PaymentMatcher:
 
 
 def reference_of(row: Row) -> str:
-    """A bank's rows often have only a description."""
+    """Return the row's reference, or else its memo and date. A bank's rows often have only a memo."""
     return row["reference"] or (row["memo"] and f"{row['memo'][:180]}, {row['date']}")
+
+
+def _reference_key(row: Row) -> str:
+    return recording.reference_key(reference_of(row))

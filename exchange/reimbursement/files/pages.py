@@ -28,18 +28,18 @@ def upload_file(kind: str) -> Page:
         file = imports.upload_file(actor(), kind=FileKind(kind), mission_id=mission_id, **data)
         return redirect(url_for(".show_file", file_id=file.id), 303)
 
-    described = FILE_TYPES[FileKind(kind)]
+    file_type = FILE_TYPES[FileKind(kind)]
     mission_id = min(max(request.args.get("mission_id", 0, type=int), 0), LARGEST_ID) or None
-    actor().require(described.permission)
-    form = Form(schemas.FinanceUploadInput() if described.takes_start else schemas.FinanceFileInput())
+    actor().require(file_type.permission)
+    form = Form(schemas.FinanceUploadInput() if file_type.takes_start else schemas.FinanceFileInput())
     return form_page(
         form,
         save,
         template="reimbursement/upload.html",
-        title=described.title,
-        lead=described.advice,
+        title=file_type.title,
+        lead=file_type.advice,
         kind=kind,
-        columns=described.columns,
+        columns=file_type.columns,
         back=_return_url(FileKind(kind), mission_id),
     )
 
@@ -52,26 +52,22 @@ def show_file(file_id: int) -> Page:
         return done("Read the file again.", url_for(".show_file", file_id=file_id))
 
     file = find(FinanceFile, file_id)
-    described = FILE_TYPES[file.kind]
-    context: dict[str, Any] = {
-        "template": "reimbursement/file.html",
-        "file": file,
-        "back": _return_url(file.kind, file.mission_id),
-    }
+    file_type = FILE_TYPES[file.kind]
+    template = "reimbursement/file.html"
+    context: dict[str, Any] = {"file": file, "back": _return_url(file.kind, file.mission_id)}
     if file.confirmed_at:
-        return render_template(context.pop("template"), outcome=file.outcome, **context)
+        return render_template(template, outcome=file.outcome, **context)
     preview = imports.preview(file, actor())
-    found = match_columns(preview.sheet.header, described.known_columns, preview.sheet.choices.columns)
+    found = match_columns(preview.sheet.header, file_type.known_columns, preview.sheet.choices.columns)
     mapped = [
         {"heading": heading, "column": found[index].name if index in found else IGNORE}
         for index, heading in enumerate(preview.sheet.header)
     ]
-    schema = schemas.FinanceChoicesInput(exclude=[] if described.takes_start else ["starts_on"])
+    schema = schemas.FinanceChoicesInput(exclude=[] if file_type.takes_start else ["starts_on"])
     form = Form(schema, initial={**file.choices, "starts_on": file.starts_on, "columns": mapped})
-    options = {IGNORE: "Ignore it", **{column.name: column.label for column in described.known_columns}}
-    return form_page(
-        form, save, outcome=preview.outcome, problems=preview.problems, options=options, **context
-    )
+    options = {IGNORE: "Ignore it", **{column.name: column.label for column in file_type.known_columns}}
+    context |= {"outcome": preview.outcome, "problems": preview.problems, "options": options}
+    return form_page(form, save, template=template, **context)
 
 
 @pages.get("/finance-files/<int:file_id>/marked.xlsx")
@@ -90,12 +86,10 @@ def download_template(kind: str) -> Page:
 @requires(Permission.RECORD_COSTS)
 def confirm_file(file_id: int) -> Page:
     file = imports.confirm_file(find(FinanceFile, file_id), actor())
-    where = (
-        url_for(".show_file", file_id=file_id)
-        if file.outcome["left_over"]
-        else _return_url(file.kind, file.mission_id)
-    )
-    return done(f"Imported {file.outcome['summary']}.", where)
+    message = f"Imported {file.outcome['summary']}."
+    if file.outcome["left_over"]:
+        return done(message, url_for(".show_file", file_id=file_id))
+    return done(message, _return_url(file.kind, file.mission_id))
 
 
 def _return_url(kind: FileKind, mission_id: int | None) -> str:

@@ -47,7 +47,7 @@ _OTHER_COLUMNS = [
 
 
 class _NameMatcher:
-    """Who and what the timesheet already names, so that “Example, Pat” is not paid beside “Pat Example”."""
+    """Matches names to those on the timesheet, so that “Example, Pat” and “Pat Example” are paid once."""
 
     def __init__(self, mission: Mission, problems: Problems) -> None:
         roster = {name_key(one.name) for one in RosterEntry.of(mission)}
@@ -75,7 +75,7 @@ class _NameMatcher:
 
 
 def read_payroll(upload: FinanceUpload, problems: Problems) -> FileReading:
-    """Rows for one person on one day are added up. The agreement, not the file, says which are overtime."""
+    """Read hours, adding up each person's rows for a day. The agreement decides which are overtime."""
     assert upload.mission is not None
     entries = _entries(read_rows(upload.sheet, PAYROLL.known_columns, problems), upload.mission, problems)
     rows = [
@@ -112,7 +112,10 @@ def _remark(entry: dict[str, Any]) -> str:
 
 
 def _hours(row: Row, zone: str) -> dict[dt.date, Decimal]:
-    """As stated; or regular plus overtime; or by the clock, in which case a night shift falls on two days."""
+    """Return a row's hours by day: as stated, or regular plus overtime, or else from its clock times.
+
+    With clock times, a night shift falls on two days.
+    """
     parts = [hours for hours in (row["regular_hours"], row["overtime_hours"]) if hours is not None]
     if row["hours_worked"] is not None:
         if row["overtime_hours"] and row["regular_hours"] is None:
@@ -131,7 +134,7 @@ def _hours(row: Row, zone: str) -> dict[dt.date, Decimal]:
 
 
 def _moment(day: dt.date, time: dt.time, zone: str) -> dt.datetime:
-    """A time that names no zone is in the mission's."""
+    """Return a day and time in UTC. A time that names no zone is in the mission's."""
     written = dt.datetime.combine(day, time)
     try:
         return written.astimezone(dt.UTC) if time.tzinfo else from_local(written, zone)

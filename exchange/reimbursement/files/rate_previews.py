@@ -27,9 +27,8 @@ read_unit = cells.one_of(
 )
 
 _OF_RATES = re.compile(r"rate|schedule|per diem", re.IGNORECASE)
-_DATE = re.compile(
-    r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{1,4}"
-)  # says when a file was saved, not what it holds
+# A full date says when a file was saved, not which year its rates are for.
+_DATE = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{1,4}")
 _ALWAYS_SHOWN = {"rate": "Rate$", "unit": "Per", "starts_on": "From"}
 _SHOWN_IF_GIVEN = {
     "ends_on": "Until",
@@ -42,7 +41,10 @@ _SHOWN_IF_GIVEN = {
 
 
 def year_named(upload: FinanceUpload, pattern: str, problems: Problems) -> int | None:
-    """The latest year in the headings, else the one in a title or the name. `pattern` catches two digits."""
+    """Return the latest year in the headings, or else the first in a title or the file's name.
+
+    `pattern` must capture the year's last two digits.
+    """
 
     def years_in(texts: Iterable[str]) -> list[int]:
         return [
@@ -60,13 +62,10 @@ def year_named(upload: FinanceUpload, pattern: str, problems: Problems) -> int |
 def rates_reading(
     upload: FinanceUpload, numbered: Sequence[tuple[int, RateEntry]], problems: Problems, *, published: bool
 ) -> FileReading:
-    """`numbered` pairs each entry with the row that it came from."""
+    """Return the preview of a file of rates. `numbered` pairs each entry with its row's number."""
     entries = _without_duplicates(numbered, problems)
-    shown = _ALWAYS_SHOWN | {
-        name: heading
-        for name, heading in _SHOWN_IF_GIVEN.items()
-        if any(getattr(one, name) for one in entries)
-    }
+    given = [name for name in _SHOWN_IF_GIVEN if any(getattr(one, name) for one in entries)]
+    shown = _ALWAYS_SHOWN | {name: _SHOWN_IF_GIVEN[name] for name in given}
     rows = [
         [one.kind.capitalize(), one.code or "Any", *(getattr(one, name) for name in shown)] for one in entries
     ]
@@ -80,8 +79,6 @@ def _without_duplicates(entries: Iterable[tuple[int, RateEntry]], problems: Prob
     for number, entry in entries:
         first = kept.setdefault((entry.kind, name_key(entry.code), entry.starts_on), entry)
         if first != replace(entry, code=first.code, description=first.description, source=first.source):
-            problems.error(
-                f"{quoted(entry.code or 'Any')} already has another {entry.kind} rate from the same day.",
-                number,
-            )
+            code = quoted(entry.code or "Any")
+            problems.error(f"{code} already has another {entry.kind} rate from the same day.", number)
     return list(kept.values())

@@ -10,9 +10,7 @@ from exchange.core.words import count_of, listed
 from exchange.reimbursement.files.cell_readers import document_number
 from exchange.reimbursement.files.file_types import FileReading, FileType, FinanceUpload
 from exchange.reimbursement.files.matching import PaymentMatch, PaymentMatcher, UnmatchedRow, reference_of
-from exchange.reimbursement.payments.recording import (
-    apply_payment,
-)
+from exchange.reimbursement.payments.recording import apply_payment
 from exchange.sheets import cells
 from exchange.sheets.columns import FileColumn
 from exchange.sheets.problems import Problems
@@ -63,7 +61,7 @@ _MARKS = [
 
 
 def _file_type(title: str, advice: str, *, received: bool) -> FileType:
-    """A statement has a column for each direction, and only one of them holds these payments."""
+    """Describe a payments file. Of a statement's debit and credit columns, only one holds its payments."""
     ours, theirs = (_IN, _OUT) if received else (_OUT, _IN)
     amount = FileColumn(
         "amount", _AMOUNT, aliases=("payment amount", "amount paid", "check amount", "paid", *ours)

@@ -13,6 +13,7 @@ from exchange.core.access import Actor, Guarded
 from exchange.core.columns import Money
 from exchange.core.database import Base, Numbered
 from exchange.core.money import ZERO
+from exchange.core.times import to_local
 from exchange.directory.models import Organization
 from exchange.incidents.models import Incident
 from exchange.missions.models import Mission
@@ -51,10 +52,10 @@ claim_missions = Table(
 
 
 class Claim(Numbered, Guarded):
-    """The provider's alone until it is submitted. `mission` is the first of its `missions`.
+    """A bill for one or more `missions`, of which `mission` is the first.
 
-    `total` and `paid` repeat the sums of its costs and its payments, so that ageing reads one table.
-    `due_on` is the deadline of whoever must act next.
+    Only the provider sees it until it is submitted. `total` and `paid` repeat the sums of its costs and its
+    payments, so that ageing reads one table. `due_on` is the deadline of whoever must act next.
     """
 
     __tablename__ = "claims"
@@ -126,6 +127,12 @@ class Claim(Numbered, Guarded):
         return (clock.now() - self.submitted_at).days if self.submitted_at and self.waits_on else None
 
     @property
+    def payment_due_on(self) -> dt.date:
+        """The payer's deadline, which is counted from the day of submission."""
+        assert self.submitted_at is not None
+        return to_local(self.submitted_at, self.payer.timezone).date() + dt.timedelta(self.terms.payment_days)
+
+    @property
     def overdue(self) -> bool:
         return self.due_on is not None and self.due_on < clock.today(self.payer.timezone)
 
@@ -140,7 +147,7 @@ class Claim(Numbered, Guarded):
 
     @classmethod
     def visible_to(cls, actor: Actor) -> ColumnElement[bool]:
-        """An R-2 reaches the requesting state, and the requester, only with the R-1 that carries it."""
+        """An R-2 is visible to the requesting state and the requester only once its R-1 is sent."""
         own = actor.own_id
         reached_requester = or_(cls.form != ClaimForm.R2, cls.passed_up_to_id.is_not(None))
         received = or_(

@@ -43,7 +43,10 @@ class Verdict(StrEnum):
 
 
 class Cost(Guarded):
-    """Never edited: a wrong one is reversed by another. A donated one has a value but no `amount`."""
+    """One cost line. It is never edited: a wrong one is reversed by another.
+
+    A donated cost has a `donated_value`, and its `amount` is zero.
+    """
 
     __tablename__ = "costs"
     noun = "cost"
@@ -83,7 +86,7 @@ class Cost(Guarded):
 
     @classmethod
     def incurred(cls) -> ColumnElement[bool]:
-        """What a mission really cost: no drafts, and no R-2 counted again on its R-1."""
+        """Match what a mission really cost. This leaves out drafts, and R-2s counted again on an R-1."""
         return (cls.state == CostState.CONFIRMED) & (cls.kind != CostKind.PROVIDER_CLAIM)
 
     @classmethod
@@ -107,7 +110,7 @@ class CostReceipt(Guarded):
 
 
 class LineNote(Record):
-    """One thing said about a line, kept for good. With an `amount`, it sets what the line is allowed."""
+    """A permanent review note on a line. If it has an `amount`, that is what the line is allowed."""
 
     __tablename__ = "line_notes"
 

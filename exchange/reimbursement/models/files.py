@@ -1,4 +1,4 @@
-"""Spreadsheets on their way in, and packages on their way out."""
+"""Uploaded spreadsheets, and the stored PDFs of long claims."""
 
 import datetime as dt
 from enum import StrEnum
@@ -54,7 +54,7 @@ class FinanceFile(Guarded):
 
 
 class StoredPackage(Record):
-    """A long claim's PDF, made by a job. It serves for as long as the claim still has this `fingerprint`."""
+    """A long claim's PDF, made by a job. It is valid for as long as the claim has this `fingerprint`."""
 
     __tablename__ = "stored_packages"
 

@@ -14,9 +14,9 @@ from exchange.reimbursement.pricing.shifts import Shift
 
 
 class TimeEntry(MissionRecord):
-    """One day of a person or a machine, or of `units` that are not named one by one. It holds no money.
+    """One day's hours for a person, a machine, or several unnamed `units`. It holds no money.
 
-    An `edited` entry is the provider's word, and is never drafted over.
+    An `edited` entry was set by the provider, and refreshing the timesheet never overwrites it.
     """
 
     __tablename__ = "time_entries"
@@ -40,7 +40,7 @@ class TimeEntry(MissionRecord):
 
     @property
     def confirmed(self) -> bool:
-        """Whether the requester has confirmed these very hours."""
+        """Whether the requester has confirmed the hours as they now stand."""
         return self.confirmed_hours == self.hours_worked
 
     @property
@@ -59,7 +59,7 @@ class TimeEntry(MissionRecord):
 
 
 class WorkPeriod(MissionRecord):
-    """The provider's word on when a person's work period began, and what they had already worked in it."""
+    """When a person's work period began, and the hours already worked in it, as the provider states."""
 
     __tablename__ = "work_periods"
     __table_args__ = (UniqueConstraint("mission_id", "name_key"),)

@@ -16,7 +16,7 @@ from exchange.reimbursement.pricing.rate_cards import RateEntry, RateKind, RateU
 
 
 class Rate(Versioned, Guarded):
-    """A `published` rate is FEMA's or GSA's, and also serves the organizations below its owner."""
+    """A rate that an organization keeps. A `published` one, FEMA's or GSA's, also applies below it."""
 
     __tablename__ = "rates"
     __table_args__ = (UniqueConstraint("owner_id", "published", "kind", "key", "starts_on"),)

@@ -43,7 +43,7 @@ class RecoveryPlan(Base):
 
 
 class MissionWork(Base):
-    """A mission with no row here did emergency protective measures."""
+    """The category of a mission's work. A mission with no row counts as emergency protective measures."""
 
     __tablename__ = "mission_work"
 

@@ -23,7 +23,7 @@ from exchange.reimbursement.package.tables import PackageTable
 from exchange.reimbursement.pricing.kinds import Category
 from exchange.reimbursement.rates.agreed_estimates import agreed_estimates
 
-_TRACKING = (
+_MISSION_STEPS = (
     "commit",
     "depart",
     "check_in",
@@ -50,14 +50,15 @@ class PackageContents:
 
 
 def contents_of(claim: Claim) -> PackageContents:
-    """An R-1 also carries the lines and receipts of each R-2 on it."""
-    lines, parts = lines_of(claim), r2_claims_on(claim)
+    """Return a claim's package. That of an R-1 also has the lines and receipts of each R-2 on it."""
+    lines, r2_claims = lines_of(claim), r2_claims_on(claim)
     missions = {mission.id: mission.number for mission in claim.missions}
-    receipts = [receipt for one in (claim, *parts) for receipt in _receipts(one)]
+    receipts = [receipt for one in (claim, *r2_claims) for receipt in _receipts(one)]
+    files = [[what, one.filename, one.sha256] for what, one in receipts]
     listings = [
         tables.summary(claim, lines),
         tables.reconciliation(claim),
-        tables.providers(parts),
+        tables.providers(r2_claims),
         tables.payments(claim),
         tables.usage(lines, Category.PERSONNEL),
         _work_periods(missions),
@@ -65,19 +66,14 @@ def contents_of(claim: Claim) -> PackageContents:
         *tables.details(lines, missions),
         tables.review(lines, flags_on(claim)),
         *(
-            replace(one, title=f"{part.number} {one.title}")
-            for part in parts
-            for one in tables.details(lines_of(part), missions)
+            replace(one, title=f"{r2.number} {one.title}")
+            for r2 in r2_claims
+            for one in tables.details(lines_of(r2), missions)
         ),
         _agreement(claim),
         _mission_orders(claim),
         _timeline(claim),
-        PackageTable(
-            "Receipts",
-            ["For", "File", "SHA-256"],
-            [5, 4, 8],
-            [[what, one.filename, one.sha256] for what, one in receipts],
-        ),
+        PackageTable("Receipts", ["For", "File", "SHA-256"], [5, 4, 8], files),
     ]
     return PackageContents(
         _facts(claim), _figures(claim), [listing for listing in listings if listing.rows], receipts
@@ -86,6 +82,7 @@ def contents_of(claim: Claim) -> PackageContents:
 
 def _facts(claim: Claim) -> list[tuple[str, Any]]:
     zone = claim.incident.timezone
+    certified_at = claim.submitted_at if claim.submitted_by else None
     facts = [
         ("Claim", f"{claim.number}, revision {claim.revision}"),
         ("Status", label_for(claim.state)),
@@ -96,12 +93,7 @@ def _facts(claim: Claim) -> list[tuple[str, Any]]:
         ("From", claim.provider.name),
         ("To", claim.payer.name),
         ("Requester", claim.requester_id != claim.payer_id and claim.requester.name),
-        (
-            "Certified by",
-            claim.submitted_by
-            and claim.submitted_at
-            and f"{claim.submitted_by}, {show_time(claim.submitted_at, zone)}",
-        ),
+        ("Certified by", certified_at and f"{claim.submitted_by}, {show_time(certified_at, zone)}"),
         ("Approved by", claim.approved_at and f"{claim.approved_by}, {show_time(claim.approved_at, zone)}"),
     ]
     return [fact for fact in facts if fact[1]]
@@ -119,11 +111,8 @@ def _figures(claim: Claim) -> list[tuple[str, Decimal]]:
 
 def _receipts(claim: Claim) -> Iterator[tuple[str, Attachment]]:
     for number, cost in enumerate(claim.costs, 1):
-        for receipt in cost.receipts:
-            yield (
-                f"{claim.number} line {number}: {cost.description}, {show_money(cost.amount)}",
-                receipt.attachment,
-            )
+        what = f"{claim.number} line {number}: {cost.description}, {show_money(cost.amount)}"
+        yield from ((what, receipt.attachment) for receipt in cost.receipts)
 
 
 def _work_periods(missions: Mapping[int, str]) -> PackageTable:
@@ -140,12 +129,8 @@ def _work_periods(missions: Mapping[int, str]) -> PackageTable:
 def _agreement(claim: Claim) -> PackageTable:
     agreement = claim.mission.agreement
     named = [("Agreement", f"{agreement.name} ({agreement.code})")] if agreement else []
-    return PackageTable(
-        "Agreement",
-        ["Term", "As frozen when the offer was accepted"],
-        [1, 5],
-        [*named, *claim.terms.in_words()],
-    )
+    headings = ["Term", "As frozen when the offer was accepted"]
+    return PackageTable("Agreement", headings, [1, 5], [*named, *claim.terms.in_words()])
 
 
 def _mission_orders(claim: Claim) -> PackageTable:
@@ -166,8 +151,8 @@ def _mission_order(mission: Mission) -> list[Any]:
 
 
 def _timeline(claim: Claim) -> PackageTable:
-    """The claim's own steps and its missions' movements: nothing of other claims, or of the crew."""
-    kinds, own = {f"mission.{step}" for step in _TRACKING}, events.key_of(claim)
+    """Return the claim's own events and its missions' movements, but none of other claims or the crew."""
+    kinds, own = {f"mission.{step}" for step in _MISSION_STEPS}, events.key_of(claim)
     rows = [
         [
             show_time(one.occurred_at, claim.incident.timezone),

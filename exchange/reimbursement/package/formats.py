@@ -49,40 +49,27 @@ def as_pdf(claim: Claim) -> bytes:
 
 def as_workbook(claim: Claim) -> bytes:
     contents = contents_of(claim)
-    sheets = {
-        one.title: [[heading.rstrip("$#") for heading in one.headings], *one.rows]
-        for one in contents.listings
-    }
+    sheets = {one.title: [one.labels, *one.rows] for one in contents.listings}
     return write_xlsx({"Claim": [[claim.title, ""], *contents.facts, *contents.figures], **sheets})
 
 
 def as_csv(claim: Claim) -> bytes:
-    """One row for each line and no totals, for an accounting system to import."""
+    """Return one row for each line, with no totals, for an accounting system to import."""
     missions = {mission.id: mission.number for mission in claim.missions}
     rows: list[Sequence[Any]] = [_CSV_HEADINGS.split()]
     for number, line in enumerate(lines_of(claim), 1):
         cost, approved = line.cost, line.allowed if claim.approved_at else None
         where = (claim.incident.number, missions[cost.mission_id], claim.provider.code, claim.payer.code)
         what = (str(cost.kind), str(cost.kind.category), cost.description)
-        figures = (
-            cost.quantity,
-            cost.rate,
-            cost.fringe_percent,
-            cost.fringe,
-            cost.amount,
-            approved,
-            cost.donated_value,
-        )
-        rows.append([claim.number, number, cost.date, *where, *what, *figures, claim.exercise])
+        pricing = (cost.quantity, cost.rate, cost.fringe_percent)
+        amounts = (cost.fringe, cost.amount, approved, cost.donated_value)
+        rows.append([claim.number, number, cost.date, *where, *what, *pricing, *amounts, claim.exercise])
     return write_csv(rows)
 
 
 def _printed(listing: PackageTable) -> dict[str, Any]:
     marks = [heading[-1] for heading in listing.headings]
-    headings, numeric = (
-        [heading.rstrip("$#") for heading in listing.headings],
-        [mark in "$#" for mark in marks],
-    )
+    headings, numeric = listing.labels, [mark in "$#" for mark in marks]
     rows = [[*map(_text, row, marks)] for row in listing.rows]
     printed = {
         "title": listing.title,
@@ -106,7 +93,7 @@ def _name_of(file: Attachment) -> str:
 
 
 def _can_be_shown(name: str, content: bytes) -> bool:
-    """A damaged or locked receipt must not stop the package. It is still embedded, as every one is."""
+    """Return whether a receipt can be printed. A damaged or locked one is still embedded in the PDF."""
     import typst
 
     try:

@@ -30,7 +30,7 @@ def needs_job(claim: Claim) -> bool:
 
 
 def stored_package(claim: Claim) -> StoredPackage | None:
-    """The one that is made, or being made, for the claim as it now stands."""
+    """Return the PDF that is made, or being made, for the claim as it now stands."""
     stored = db.session.scalar(select(StoredPackage).filter_by(claim_id=claim.id))
     return stored if stored and stored.fingerprint == _fingerprint(claim) else None
 
@@ -61,7 +61,7 @@ def _ids(claim: Claim) -> list[int]:
 
 
 def _fingerprint(claim: Claim) -> str:
-    """Changes with any new line, receipt or event of the claim or its missions."""
+    """Return text that changes with any new line, receipt or event of the claim or its missions."""
     lines = select(Cost.id).where(Cost.claim_id.in_(_ids(claim)))
     subjects = [events.key_of(one) for one in (claim, *claim.missions)]
     counts = (

@@ -16,7 +16,7 @@ from exchange.reimbursement.pricing.kinds import Category
 
 @dataclass(frozen=True)
 class PackageTable:
-    """A heading that ends in `$` is over money, and one that ends in `#` over another number."""
+    """One table. The heading of a column of money ends in `$`, and that of other numbers in `#`."""
 
     title: str
     headings: Sequence[str]
@@ -24,9 +24,13 @@ class PackageTable:
     rows: Sequence[Sequence[Any]]
     has_total: bool = False
 
+    @property
+    def labels(self) -> list[str]:
+        return [heading.rstrip("$#") for heading in self.headings]
+
 
 def summary(claim: Claim, lines: Sequence[ClaimLine]) -> PackageTable:
-    """By kind of cost with its fringe, in the manner of an R-2, with donated costs shown and taken off."""
+    """Total each kind of cost with its fringe, as an R-2 does. Donated costs are shown and deducted."""
     by_kind = defaultdict(list)
     for line in lines:
         by_kind[line.cost.kind].append(line)
@@ -48,7 +52,7 @@ def reconciliation(claim: Claim) -> PackageTable:
 
 
 def details(lines: Sequence[ClaimLine], missions: Mapping[int, str]) -> list[PackageTable]:
-    """Every line once, numbered, under labor, equipment or other costs."""
+    """List every line once, numbered, under labor, equipment or other costs."""
     groups: dict[str, list[tuple[int, Cost]]] = {"Labor": [], "Equipment": [], "Other costs": []}
     for number, line in enumerate(lines, 1):
         title = {Category.PERSONNEL: "Labor", Category.EQUIPMENT: "Equipment"}.get(line.cost.kind.category)
@@ -57,12 +61,11 @@ def details(lines: Sequence[ClaimLine], missions: Mapping[int, str]) -> list[Pac
 
 
 def usage(lines: Sequence[ClaimLine], category: Category) -> PackageTable:
-    """Hours and cost for each person or machine, in the manner of FEMA's labor and equipment summaries."""
+    """Total the hours and cost of each person or machine, as FEMA's labor and equipment summaries do."""
     groups = defaultdict(list)
     for cost in (line.cost for line in lines if line.cost.kind.category is category):
-        groups[cost.person or cost.description.removeprefix("Reversal of "), cost.kind, cost.rate].append(
-            cost
-        )
+        name = cost.person or cost.description.removeprefix("Reversal of ")
+        groups[name, cost.kind, cost.rate].append(cost)
     rows: list[list[Any]] = [
         [
             name,
@@ -105,9 +108,10 @@ def payments(claim: Claim) -> PackageTable:
     )
 
 
-def providers(parts: Sequence[Claim]) -> PackageTable:
+def providers(r2_claims: Sequence[Claim]) -> PackageTable:
     rows = [
-        [one.number, one.provider.name, one.total, one.approved, one.paid, one.outstanding] for one in parts
+        [one.number, one.provider.name, one.total, one.approved, one.paid, one.outstanding]
+        for one in r2_claims
     ]
     headings = ["R-2", "Provider", "Claimed$", "Approved$", "Paid to provider$", "Outstanding$"]
     return PackageTable("Providers", headings, [1, 5, 2, 2, 2, 2], rows)
@@ -127,7 +131,7 @@ def _detail(title: str, costs: Sequence[tuple[int, Cost]], missions: Mapping[int
             cost.date,
             missions[cost.mission_id],
             label_for(cost.kind),
-            _described(cost),
+            f"{cost.description} (donated)" if cost.donated else cost.description,
             cost.source,
             cost.quantity,
             cost.rate,
@@ -143,10 +147,6 @@ def _detail(title: str, costs: Sequence[tuple[int, Cost]], missions: Mapping[int
     headings = ["Line#", "Date", "Mission", "Kind", "Description", "Source"]
     headings += ["Quantity#", "Rate$", "Fringe %#", "Fringe$", "Amount$"]
     return PackageTable(title, headings, [3, 5, 4, 6, 12, 14, 4, 5, 4, 5, 6], rows, has_total=True)
-
-
-def _described(cost: Cost) -> str:
-    return f"{cost.description} (donated)" if cost.donated else cost.description
 
 
 def _amount(costs: Iterable[Cost]) -> Decimal:

@@ -31,6 +31,7 @@ FILES_SHOWN = 10
 @requires(Permission.VIEW)
 def list_payments() -> Page:
     own = actor().own_id
+    directions = {"made": ("Made", Claim.payer_id == own), "received": ("Received", Claim.provider_id == own)}
     table = Table(
         visible(Payment, actor()).join(Payment.claim).options(contains_eager(Payment.claim)),
         [
@@ -42,13 +43,7 @@ def list_payments() -> Page:
             Column("Amount", lambda one: one.amount, "money", sort=Payment.amount),
         ],
         search=[Payment.reference, Claim.number],
-        filters=[
-            Filter(
-                "show",
-                "Show",
-                {"made": ("Made", Claim.payer_id == own), "received": ("Received", Claim.provider_id == own)},
-            )
-        ],
+        filters=[Filter("show", "Show", directions)],
     )
     empty = "No payments. Record one on an approved claim, or import a file of them."
     imported = visible(FinanceFile, actor()).where(FinanceFile.kind.in_(PAYMENT_FILES))
@@ -64,11 +59,8 @@ def pay_claims(organization_id: int) -> Page:
         return done(f"Recorded {show_money(data['amount'])} on {count_of(len(payments), 'claim')}.", back)
 
     provider, back = find(Organization, organization_id), url_for(".list_payments")
-    parties = {
-        "payer_id": actor().own_id,
-        "provider_id": provider.id,
-        "exercise": request.args.get("exercise") == "true",
-    }
+    exercise = request.args.get("exercise") == "true"
+    parties = {"payer_id": actor().own_id, "provider_id": provider.id, "exercise": exercise}
     owed = visible(Claim, actor()).filter_by(**parties).where(Claim.approved > Claim.paid)
     claims = db.session.scalars(owed.order_by(Claim.submitted_at, Claim.id).limit(CLAIMS_TO_A_CHECK)).all()
     if not claims and request.method == "GET":

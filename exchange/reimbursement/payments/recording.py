@@ -15,7 +15,7 @@ from exchange.core.database import add, db, lock
 from exchange.core.errors import Conflict, Invalid
 from exchange.core.money import show_money, total
 from exchange.core.roles import Permission
-from exchange.core.times import show_date, to_local
+from exchange.core.times import show_date
 from exchange.core.words import capitalized, spoken
 from exchange.reimbursement import notices
 from exchange.reimbursement.claims.lifecycle import CLAIM_LIFECYCLE
@@ -37,15 +37,13 @@ def record_payment(claim: Claim, actor: Actor, *, amount: Decimal, date: dt.date
 def pay_claims(
     actor: Actor, *, claim_ids: Sequence[int], amount: Decimal, date: dt.date, reference: str
 ) -> list[Payment]:
-    """One check for several claims to one provider. The oldest is settled first."""
+    """Record one check for several claims to one provider. The oldest is settled first."""
     claims = [fetch(Claim, one, actor, field="claim_ids") for one in sorted(set(claim_ids))]
     for claim in claims:
         CLAIM_LIFECYCLE.check(claim, "pay", actor)
     if len({(claim.provider_id, claim.exercise) for claim in claims}) > 1:
-        raise Invalid(
-            "One payment goes to one provider, and never mixes real claims with an exercise's.",
-            field="claim_ids",
-        )
+        message = "One payment goes to one provider, and never mixes real claims with an exercise's."
+        raise Invalid(message, field="claim_ids")
     _check_amount(amount, total(claim.outstanding for claim in claims))
     shares = allocate(amount, [(claim, claim.outstanding) for claim in oldest_first(claims)])
     return [
@@ -54,7 +52,7 @@ def pay_claims(
 
 
 def apply_payment(claim: Claim, actor: Actor, *, amount: Decimal, date: dt.date, reference: str) -> Payment:
-    """Book a payment for whichever party is recording it."""
+    """Book a payment for either party. The caller must check the actor's permission first."""
     lock(claim)
     _check_reference(claim, reference, date)
     if claim.state is not ClaimState.APPROVED:
@@ -63,7 +61,7 @@ def apply_payment(claim: Claim, actor: Actor, *, amount: Decimal, date: dt.date,
         )
     _check_amount(amount, claim.outstanding)
     _check_year(claim, date)
-    payment = _book(claim, actor, amount=amount, date=date, reference=reference)
+    payment = _book(claim, actor, amount, date, reference)
     summary = f"Paid {show_money(amount)} on {claim}"
     event = events.record(claim, PAYMENT_RECORDED, actor, summary, note=reference, also=claim.missions)
     notices.claim_moved(claim, actor, event)
@@ -84,18 +82,15 @@ def reverse_payment(payment: Payment, actor: Actor, *, reason: str) -> Payment:
     lock(claim)
     if payment.reverses_id or any(one.reverses_id == payment.id for one in claim.payments):
         raise Conflict("That payment has already been reversed, or is itself a reversal.")
-    assert claim.submitted_at is not None
-    same: dict[str, Any] = {"reference": payment.reference, "reverses_id": payment.id, "note": reason}
+    date = max(payment.date, clock.today(actor.timezone))
     reversal = _book(
-        claim, actor, amount=-payment.amount, date=max(payment.date, clock.today(actor.timezone)), **same
+        claim, actor, -payment.amount, date, payment.reference, reverses_id=payment.id, note=reason
     )
     summary = f"Reversed a payment of {show_money(payment.amount)} on {claim}"
     event = events.record(claim, PAYMENT_REVERSED, actor, summary, note=reason, also=claim.missions)
     notices.claim_moved(claim, actor, event)
     if claim.state is ClaimState.PAID:
-        claim.due_on = to_local(claim.submitted_at, claim.payer.timezone).date() + dt.timedelta(
-            claim.terms.payment_days
-        )
+        claim.due_on = claim.payment_due_on
         CLAIM_LIFECYCLE.follow(claim, "reopen", actor)
     return reversal
 
@@ -111,7 +106,7 @@ def oldest_first(claims: Iterable[Claim]) -> list[Claim]:
 
 
 def allocate(amount: Decimal, owed: Iterable[tuple[Claim, Decimal]]) -> list[tuple[Claim, Decimal]]:
-    """Each claim's share of an amount, in turn, until it runs out."""
+    """Return each claim's share of an amount, filling them in order until it runs out."""
     shares = []
     for claim, outstanding in owed:
         if share := min(amount, outstanding):
@@ -121,7 +116,7 @@ def allocate(amount: Decimal, owed: Iterable[tuple[Claim, Decimal]]) -> list[tup
 
 
 def reference_key(reference: str) -> str:
-    """`Check #1001`, `check 1001` and `001001` are one reference."""
+    """Return a key under which `Check #1001`, `check 1001` and `001001` are the same reference."""
     plain = "".join(filter(str.isalnum, reference.casefold()))
     number = re.fullmatch(r"(?:(?:check|cheque|chk|ck)(?:no|number)?)?0*([0-9]+)", plain)
     return number[1] if number else plain or reference
@@ -130,25 +125,21 @@ def reference_key(reference: str) -> str:
 def unreversed_payments() -> Select[Payment]:
     reversal = aliased(Payment)
     reversed_ids = select(reversal.reverses_id).where(reversal.reverses_id.is_not(None))
-    return (
-        select(Payment)
-        .join(Payment.claim)
-        .where(Payment.reverses_id.is_(None), Payment.id.not_in(reversed_ids))
-    )
+    payments = select(Payment).join(Payment.claim)
+    return payments.where(Payment.reverses_id.is_(None), Payment.id.not_in(reversed_ids))
 
 
-def _book(claim: Claim, actor: Actor, *, amount: Decimal, reference: str, **facts: object) -> Payment:
+def _book(
+    claim: Claim, actor: Actor, amount: Decimal, date: dt.date, reference: str, **facts: Any
+) -> Payment:
     claim.paid += amount
-    named = {"reference": reference, "reference_key": reference_key(reference)}
-    return add(
-        Payment(
-            claim=claim,
-            recorded_for_id=actor.organization_id or claim.payer_id,
-            amount=amount,
-            **named,
-            **facts,
-        )
-    )
+    facts |= {
+        "amount": amount,
+        "date": date,
+        "reference": reference,
+        "reference_key": reference_key(reference),
+    }
+    return add(Payment(claim=claim, recorded_for_id=actor.organization_id or claim.payer_id, **facts))
 
 
 def _check_amount(amount: Decimal, outstanding: Decimal) -> None:
@@ -157,7 +148,7 @@ def _check_amount(amount: Decimal, outstanding: Decimal) -> None:
 
 
 def _check_year(claim: Claim, date: dt.date) -> None:
-    """Advances and post-dated checks are real, so only what must be a mistyped year is refused."""
+    """Refuse a date only if its year must be mistyped, since advances and post-dated checks are real."""
     days = [clock.today(), claim.created_at.date(), *(mission.until.date() for mission in claim.missions)]
     if not min(days) - _DATE_TOLERANCE <= date <= max(days) + _DATE_TOLERANCE:
         raise Invalid(
@@ -166,14 +157,12 @@ def _check_year(claim: Claim, date: dt.date) -> None:
 
 
 def _check_reference(claim: Claim, reference: str, date: dt.date) -> None:
-    """One check may pay several claims, but each only once, and it has only one date."""
-    between = unreversed_payments().where(
-        Claim.payer_id == claim.payer_id, Claim.provider_id == claim.provider_id
-    )
-    for earlier in db.session.scalars(between.where(Payment.reference_key == reference_key(reference))):
-        if earlier.claim_id == claim.id or (
-            earlier.date != date and earlier.claim.exercise == claim.exercise
-        ):
+    """Refuse a reused reference. One check may pay several claims, each once, and has only one date."""
+    parties = (Claim.payer_id == claim.payer_id, Claim.provider_id == claim.provider_id)
+    same_check = unreversed_payments().where(*parties, Payment.reference_key == reference_key(reference))
+    for earlier in db.session.scalars(same_check):
+        on_another_day = earlier.date != date and earlier.claim.exercise == claim.exercise
+        if earlier.claim_id == claim.id or on_another_day:
             raise Conflict(
                 f"{earlier.reference} is already recorded: {show_money(earlier.amount)} on {earlier.claim}, "
                 f"dated {show_date(earlier.date)}.",

@@ -34,13 +34,16 @@ _ADMIN_TIERS = ((1_000_000, 1), (100_000, 2), (0, 3))
 
 
 def meal_allowance(daily_rate: Decimal, *, travel_day: bool, furnished: Decimal = ZERO) -> Decimal:
-    """One day's meals and incidentals. Furnished meals come off at full value, down to the incidentals."""
+    """Return one day's meals and incidentals.
+
+    Furnished meals are deducted at full value, but the incidentals are always left.
+    """
     due = to_cents(daily_rate * TRAVEL_DAY_SHARE if travel_day else daily_rate)
     return max(due - furnished, min(due, INCIDENTALS))
 
 
 def value_of_meals(daily_rate: Decimal, meals: Collection[str]) -> Decimal:
-    """What these meals are worth. A rate that GSA does not split is split like the standard one."""
+    """Return what these meals are worth. A rate that GSA does not split is split like the standard one."""
     split = next((parts for rate, parts in _MEALS_AT.items() if rate == daily_rate), _STANDARD_SPLIT)
     food = max(daily_rate - INCIDENTALS, ZERO)
     return total(
@@ -61,5 +64,5 @@ def admin_allowance(costs: Decimal, terms: Terms) -> Decimal:
 
 
 def federal_share(cash: Decimal, donated: Decimal, percent: Decimal) -> Decimal:
-    """Donated resources offset the local share, but the federal share never exceeds the cash spent."""
+    """Return the federal share. Donations offset the local share, but it never exceeds the cash spent."""
     return min(cash, to_cents((cash + donated) * percent / 100))

@@ -20,7 +20,7 @@ class Price(NamedTuple):
 
 @dataclass(frozen=True)
 class Charge:
-    """A line that the product works out. With no `rate`, it names what could not be priced."""
+    """A calculated line. If its `rate` is None, it names something that could not be priced."""
 
     kind: CostKind
     date: dt.date
@@ -38,13 +38,13 @@ class Charge:
 
 
 def price(quantity: Decimal, rate: Decimal, fringe_percent: Decimal | None = None) -> Price:
-    """Quantity times rate, rounded once. Fringe is a percentage of that rounded amount."""
+    """Return quantity times rate, rounded once. Fringe is a percentage of that rounded amount."""
     base = to_cents(quantity * rate)
     return Price(base, to_cents(base * fringe_percent / 100) if fringe_percent else ZERO)
 
 
 def arithmetic(kind: CostKind, quantity: Decimal, rate: Decimal, fringe_percent: Decimal | None) -> str:
-    """The sum that a reader could check by hand, fringe included."""
+    """Return the calculation as text that a reader can check by hand, fringe included."""
     priced = price(quantity, rate, fringe_percent)
     product = f"{show_number(quantity)} {kind.unit}".rstrip() + f" × {show_money(rate)}"
     if not fringe_percent:

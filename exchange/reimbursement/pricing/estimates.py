@@ -31,7 +31,7 @@ class Estimate:
 def estimate(
     card: RateCard, terms: Terms, away: Mapping[dt.date, Decimal], *, units: int, miles: Decimal
 ) -> Estimate:
-    """`units` of a resource, away for these hours and driving `miles` each way."""
+    """Estimate `units` of a resource that are away for these hours and drive `miles` each way."""
     if not away or is_free(terms, sum(away.values(), NO_HOURS)):
         return Estimate(total(()), [])
     charges = ShiftPricer(card, terms, away).charges(_planned_shifts(card, terms, away, units))
@@ -71,7 +71,7 @@ def _expenses(card: RateCard, days: list[dt.date], units: int, miles: Decimal) -
 
 
 def _items(charges: Iterable[Charge]) -> Iterator[dict[str, Any]]:
-    """One item for each kind and rate, and one for its fringe."""
+    """Yield one item for each kind and rate, and one for its fringe."""
     quantities: dict[tuple[CostKind, Decimal | None, Decimal | None, str], Decimal] = defaultdict(Decimal)
     for charge in sorted(charges, key=lambda one: list(CostKind).index(one.kind)):
         quantities[charge.kind, charge.rate, charge.fringe_percent, charge.source] += charge.quantity

@@ -1,4 +1,4 @@
-"""From time away and time worked to the hours that the terms pay."""
+"""Working out the hours that the terms pay, from the time away and the time worked."""
 
 import datetime as dt
 from collections import defaultdict
@@ -24,19 +24,19 @@ class PriorHours(NamedTuple):
 
 
 def hours_between(start: dt.datetime, end: dt.datetime) -> Decimal:
-    """Elapsed hours to two places, whatever the clocks did in between."""
+    """Return the elapsed hours to two places, regardless of daylight saving changes."""
     seconds = (end.astimezone(dt.UTC) - start.astimezone(dt.UTC)) // dt.timedelta(seconds=1)
     return (Decimal(max(seconds, 0)) / 3600).quantize(Decimal("0.01"), ROUND_HALF_UP)
 
 
 def day_bounds(day: dt.date, zone: str) -> tuple[dt.datetime, dt.datetime]:
-    """When a local day starts and ends, in UTC."""
+    """Return when a local day starts and ends, in UTC."""
     midnight = dt.datetime.combine(day, dt.time(), ZoneInfo(zone))
     return midnight.astimezone(dt.UTC), (midnight + dt.timedelta(days=1)).astimezone(dt.UTC)
 
 
 def hours_by_day(start: dt.datetime, end: dt.datetime, zone: str) -> DailyHours:
-    """The hours of a span that fall on each local day, for as far back as anything is priced."""
+    """Return the hours of a span that fall on each local day, going back at most `LONGEST_PRICED`."""
     start = max(start, end - LONGEST_PRICED)
     hours, day = {}, start.astimezone(ZoneInfo(zone)).date()
     while (bounds := day_bounds(day, zone))[0] < end:
@@ -47,7 +47,7 @@ def hours_by_day(start: dt.datetime, end: dt.datetime, zone: str) -> DailyHours:
 
 
 def is_free(terms: Terms, hours_away: Decimal) -> bool:
-    """Whether a whole mission of this length costs the requester nothing."""
+    """Return whether a whole mission of this length costs the requester nothing."""
     return not terms.paid or bool(terms.free_hours and hours_away <= terms.free_hours)
 
 
@@ -78,7 +78,7 @@ def payable_hours(
 def overtime_hours(
     hours: Mapping[dt.date, Decimal], terms: Terms, prior: PriorHours | None = None
 ) -> DailyHours:
-    """How many of each day's hours are overtime. With no head start, work periods run from the first day."""
+    """Return each day's overtime hours. With no `prior` hours, work periods start on the first day."""
     if terms.overtime is Overtime.NONE or not hours:
         return dict.fromkeys(hours, NO_HOURS)
     (length, limit), (first, before) = work_period(terms), prior or PriorHours(min(hours))
@@ -92,7 +92,7 @@ def overtime_hours(
 
 
 def work_period(terms: Terms) -> tuple[int, Decimal]:
-    """Its length in days, and the hours in it that are paid at the regular rate."""
+    """Return a work period's length in days, and the hours in it that are paid at the regular rate."""
     if terms.overtime is Overtime.DAILY:
         return 1, terms.daily_overtime_hours
     if terms.overtime is Overtime.WEEKLY:

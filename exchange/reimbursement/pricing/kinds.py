@@ -41,7 +41,7 @@ class CostKind(StrEnum):
 
     @property
     def unit(self) -> str:
-        """What its quantity counts, where the kind says."""
+        """The unit of a line's quantity, or blank if the kind has no fixed unit."""
         if self in DEPLOYED_HOURS or self in (CostKind.BACKFILL, CostKind.EQUIPMENT, CostKind.STANDBY):
             return "h"
         return "mi" if self is CostKind.MILEAGE else ""

@@ -35,7 +35,7 @@ OVERTIME_FACTOR = Decimal("1.5")
 
 @dataclass(frozen=True)
 class RateEntry:
-    """`code` is what it is for: a position, a unit, a cost code or a place. A blank one is for any."""
+    """One rate. `code` names its position, unit, cost code or place, and a blank code matches any."""
 
     kind: RateKind
     code: str
@@ -58,7 +58,7 @@ class RateEntry:
         return self.starts_on <= day <= (self.ends_on or day)
 
     def cited(self, day: dt.date) -> str:
-        """Where the rate came from, with a warning if its table has run out by that day."""
+        """Return the rate's source, with a warning if its table has expired by that day."""
         if self.ends_on is None or self.covers(day):
             return self.source
         return f"{self.source}, which ended on {show_date(self.ends_on)}"
@@ -83,7 +83,7 @@ class RateBook:
             self._entries[entry.kind, name_key(entry.code)].append(entry)
 
     def under(self, kind: RateKind, codes: Sequence[str] | None = None) -> list[RateEntry]:
-        """The entries for these codes, in the codes' order; with no codes, all of the kind."""
+        """Return the entries for these codes, in the codes' order. With no codes, return all of the kind."""
         keys = (
             [key for key in self._entries if key[0] is kind]
             if codes is None
@@ -92,7 +92,10 @@ class RateBook:
         return [entry for key in keys for entry in self._entries.get(key, ())]
 
     def find(self, kind: RateKind, codes: Sequence[str], day: dt.date) -> RateEntry | None:
-        """The first entry that covers the day. Failing that, the last to have ended, so that work goes on."""
+        """Return the first entry that covers the day, or else the last to have ended.
+
+        An expired rate is used so that an out-of-date table does not stop the work.
+        """
         entries = self.under(kind, codes)
         ended = (entry for entry in entries if entry.starts_on <= day)
         covering = next((entry for entry in entries if entry.covers(day)), None)
@@ -116,7 +119,7 @@ class RateCard:
         return self.book.find(kind, self._codes(kind), day)
 
     def entries(self, since: dt.date) -> list[RateEntry]:
-        """Every entry that could apply from this day on."""
+        """Return every entry that could apply from this day on."""
         found = []
         for kind in RateKind:
             entries = self.book.under(kind, None if kind is RateKind.PAY else self._codes(kind))
@@ -139,5 +142,5 @@ class RateCard:
 
 @lru_cache(maxsize=8192)
 def name_key(name: str) -> str:
-    """A name or code without the case, spacing and punctuation in which its spellings differ."""
+    """Return a name or code without case, spacing or punctuation, so that its spellings match."""
     return " ".join(re.findall(r"\w+", unicodedata.normalize("NFKC", name).casefold()))

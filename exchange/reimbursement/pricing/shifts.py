@@ -33,7 +33,7 @@ class Shift:
 
     @property
     def person(self) -> str:
-        """Blank for a machine, and for a crew that is counted but not named."""
+        """The person's name. It is blank for a machine, and for a crew that is counted but not named."""
         return "" if self.equipment or self.units > 1 else self.name
 
 
@@ -41,7 +41,7 @@ class Shift:
 class ShiftPricer:
     """Prices shifts for one mission, which was away for the hours in `away`.
 
-    `prior_hours` are by the key of each person's name.
+    `prior_hours` is keyed by each person's `name_key`.
     """
 
     card: RateCard
@@ -50,7 +50,7 @@ class ShiftPricer:
     prior_hours: Mapping[str, PriorHours] = field(default_factory=dict)
 
     def charges(self, shifts: Iterable[Shift]) -> list[Charge]:
-        """The charges that the terms repay, by person and then by day."""
+        """Return the charges that the terms repay, by person and then by day."""
         if is_free(self.terms, self._hours_away):
             return []
         sheets: dict[tuple[bool, str], dict[dt.date, Shift]] = defaultdict(dict)

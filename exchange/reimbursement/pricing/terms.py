@@ -1,4 +1,4 @@
-"""An agreement's reimbursement terms. Stored, they are only those that differ from the defaults."""
+"""An agreement's reimbursement terms. Only those that differ from the defaults are stored."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
@@ -60,7 +60,7 @@ class Terms:
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> "Terms":
-        """From stored or typed values. Raises `ValueError` for terms that contradict each other."""
+        """Build terms from stored or typed values. Raise `ValueError` if they contradict each other."""
         given = {f.name: _typed(f.default, values[f.name]) for f in fields(cls) if f.name in values}
         terms = cls(**given)
         if terms.admin_rule is AdminRule.FLAT and not terms.admin_percent:
@@ -79,7 +79,7 @@ class Terms:
         return self.paid and kind.category in self.repayable and (self.backfill or kind != CostKind.BACKFILL)
 
     def in_words(self) -> list[tuple[str, str]]:
-        """Each term as a heading and a sentence, for pages and documents."""
+        """Return each term as a heading and a sentence, for pages and documents."""
         if not self.paid:
             return [("Payment", "Aid is unpaid.")]
         deadlines = (

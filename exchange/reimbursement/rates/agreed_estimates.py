@@ -1,4 +1,4 @@
-"""The estimate that stands for a mission: its offer's, its extension's, or the one that the states signed."""
+"""A mission's current estimate: its offer's, its extension's, or the one that the states signed."""
 
 import datetime as dt
 from collections.abc import Collection, Mapping, Sequence
@@ -29,7 +29,7 @@ class AgreedEstimate:
 
     @cached_property
     def amounts(self) -> dict[Category, Decimal]:
-        """What has a rate in each category. A sum with no items counts as other."""
+        """The priced amount in each category. A total with no items counts as other."""
         amounts = {Category.OTHER: self.total} if self.total and not self.items else {}
         for item in self.items:
             if item.get("amount"):
@@ -47,7 +47,7 @@ def agreed_estimate(mission: Mission) -> AgreedEstimate:
 
 
 def agreed_estimates(missions: Collection[Mission]) -> dict[int, AgreedEstimate]:
-    """By mission ID."""
+    """Return each mission's current estimate, by mission ID."""
     rows = select(SupportAgreement).where(SupportAgreement.offer_id.in_([one.offer_id for one in missions]))
     agreements = db.session.scalars(rows.options(selectinload(SupportAgreement.revisions)))
     signed = {agreement.offer_id: agreement.in_force for agreement in agreements}

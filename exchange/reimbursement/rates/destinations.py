@@ -18,14 +18,14 @@ _SHORTENED = re.compile(rf"\b({'|'.join(_SHORT_FORMS)})\b\.?", re.IGNORECASE)
 
 
 def destinations_of(incident: Incident) -> list[str]:
-    """The incident's city, then its county. One that was given no place of its own is at its requester's."""
+    """Return the incident's city, then its county. With no place of its own, use its requester's."""
     if incident.point in (None, incident.requester.point):
         return _jurisdictions(incident.requester, incident.state_code)
     return [*_places_near(incident.point, incident.state_code)]
 
 
 def place_code(name: str, state_code: str, *, county: bool) -> str:
-    """`Wilmington, NC` or `New Hanover County, NC`, however the name was spelled."""
+    """Return a code like `Wilmington, NC` or `New Hanover County, NC`, however the name was spelled."""
     plain = "".join(one for one in unicodedata.normalize("NFD", name) if not unicodedata.combining(one))
     plain = _SHORTENED.sub(lambda word: _SHORT_FORMS[word[1].lower()], _CIVIC_WORDS.sub("", plain.strip()))
     return f"{plain}{' County' if county else ''}, {state_code}"
@@ -41,7 +41,7 @@ def _jurisdictions(organization: Organization | None, state_code: str) -> list[s
 
 @lru_cache(maxsize=1024)
 def _places_near(point: Point, state_code: str) -> tuple[str, ...]:
-    """The city and the county of the state's nearest ZIP code. An independent city is in no county."""
+    """Return the city and county of the state's nearest ZIP code. An independent city has no county."""
     areas = _zip_code_areas(state_code)
     nearest = min(areas, key=partial(great_circle_miles, point), default=None)
     if nearest is None or great_circle_miles(point, nearest) > _FARTHEST_MILES:
@@ -53,7 +53,7 @@ def _places_near(point: Point, state_code: str) -> tuple[str, ...]:
 
 @cache
 def _zip_code_areas(state_code: str) -> dict[Point, tuple[str, str]]:
-    """The city and county at the middle of each ZIP code that has streets of its own."""
+    """Return the city and county of each ZIP code that has streets of its own, by its midpoint."""
     import zipcodes
 
     return {

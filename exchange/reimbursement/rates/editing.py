@@ -1,4 +1,4 @@
-"""Keeping an organization's rate table."""
+"""Adding, changing and removing an organization's rates."""
 
 import datetime as dt
 from collections.abc import Iterable
@@ -63,7 +63,7 @@ def save_rates(actor: Actor, entries: Iterable[RateEntry], *, published: bool) -
 
 
 def missing_rate_warnings(day: dt.date, actor: Actor) -> list[str]:
-    """A warning for each kind of rate that the organization's tables do not cover on a day."""
+    """Return a warning for each kind of rate that the organization's tables do not cover on a day."""
     book, gaps = RateTables([actor.own_id], []).book_of(actor.own_id), []
     for kind in RateKind:
         entries = book.under(kind)
@@ -81,7 +81,7 @@ def own_source(owner_name: str) -> str:
 
 
 def unit_for(kind: RateKind, unit: RateUnit | None) -> RateUnit:
-    """Only equipment has a choice of unit. Raises `ValueError` for any other that is not the kind's own."""
+    """Return a rate's unit. Only equipment has a choice: for other kinds, a wrong unit is a `ValueError`."""
     usual = USUAL_UNIT.get(kind, RateUnit.HOUR)
     if kind is not RateKind.EQUIPMENT and unit not in (None, usual):
         raise ValueError(f"A {kind} rate is by the {usual}.")

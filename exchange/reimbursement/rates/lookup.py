@@ -27,6 +27,7 @@ from exchange.reimbursement.rates.standard import defaults_for, standard_rates
 from exchange.typing.catalogue import ResourceKind
 
 _PER_DIEM = (RateKind.LODGING, RateKind.MEALS)
+_COST_CODE_NAMES = ("cost code", "cost_code")
 
 
 class RateTables:
@@ -46,7 +47,7 @@ class RateTables:
             self._rates[rate.owner_id, rate.published].append(rate.entry)
 
     def book_of(self, owner_id: int) -> RateBook:
-        """The owner's own rates, then the latest published ones that reach it, then the standard ones."""
+        """Return the owner's rates, followed by the published and standard ones, newest first."""
         if owner_id not in self._books:
             published = [entry for one in sorted(self._above[owner_id]) for entry in self._rates[one, True]]
             latest = sorted([*published, *standard_rates()], key=lambda entry: entry.starts_on, reverse=True)
@@ -60,11 +61,8 @@ class RateTables:
         if resource.kind is ResourceKind.PERSONNEL:
             return replace(card, positions=_names_of(resource), crew=1)
         usual = defaults_for(*resource.typed) if resource.typed else None
-        stated = [
-            value
-            for name, value in resource.attributes.items()
-            if name_key(name).endswith(("cost code", "cost_code"))
-        ]
+        attributes = resource.attributes
+        stated = [attributes[name] for name in attributes if name_key(name).endswith(_COST_CODE_NAMES)]
         codes = [*_names_of(resource), *map(str, stated), *([usual.cost_code] if usual else [])]
         is_machine = resource.kind is ResourceKind.EQUIPMENT or card.book.under(RateKind.EQUIPMENT, codes)
         crew = _stated_crew(resource) or (usual.crew if usual else 0)
@@ -72,7 +70,7 @@ class RateTables:
 
 
 def agreed_card(mission: Mission) -> RateCard:
-    """The rates as the accepted offer quoted them. No later edit of a table changes these."""
+    """Return the rates that the accepted offer quoted. Later edits to a rate do not change them."""
     quote = db.session.get(Quote, mission.offer_id)
     return RateCard.of(quote.card) if quote else RateCard()
 

@@ -20,6 +20,7 @@ pages = page_blueprint("reimbursement", __name__)
 @requires(Permission.RECORD_COSTS)
 def list_rates() -> Page:
     edit = (lambda one: url_for(".edit_rate", rate_id=one.id)) if actor().may(Permission.SETTLE) else None
+    sources = {"own": ("Our own", ~Rate.published), "published": ("FEMA and GSA", Rate.published.is_(True))}
     table = Table(
         visible(Rate, actor()).order_by(Rate.published, Rate.kind.desc(), Rate.key, Rate.starts_on),
         [
@@ -36,17 +37,7 @@ def list_rates() -> Page:
             Column("Until", lambda one: one.ends_on, "date", sort=Rate.ends_on, minor=True),
         ],
         search=[Rate.code, Rate.description, Rate.source],
-        filters=[
-            Filter.by("kind", "Kind", Rate.kind, RateKind),
-            Filter(
-                "from",
-                "Source",
-                {
-                    "own": ("Our own", ~Rate.published),
-                    "published": ("FEMA and GSA", Rate.published.is_(True)),
-                },
-            ),
-        ],
+        filters=[Filter.by("kind", "Kind", Rate.kind, RateKind), Filter("from", "Source", sources)],
     )
     gaps = editing.missing_rate_warnings(clock.today(actor().timezone), actor())
     empty = "No rates of your own yet. Start with one pay rate for any position."

@@ -49,7 +49,10 @@ def estimate_offer(offer: Offer, actor: Actor, _: events.Event) -> None:
 
 
 def estimate_extension(mission: Mission, actor: Actor, _: events.Event) -> None:
-    """Consent to more time is consent to its cost. Between states, only a sum that both sign counts."""
+    """Estimate an extended mission again, since consent to more time is consent to its cost.
+
+    Between states this does nothing, because only a sum that both sign counts.
+    """
     if support_agreement_of(mission.offer):
         return
     away = _planned_hours(mission.needed_by, mission.until, mission.journey, mission.timezone)
@@ -61,12 +64,10 @@ def estimate_extension(mission: Mission, actor: Actor, _: events.Event) -> None:
 
 
 def put_terms_in_words(mission: Mission, actor: Actor, _: events.Event) -> None:
-    """A mission's documents print its frozen terms without having to know what each means."""
+    """Store the frozen terms as sentences, so that a mission's documents can print them as they are."""
     if mission.agreement_id:
-        mission.terms = {
-            **mission.terms,
-            "words": [list(term) for term in Terms.of(mission.terms).in_words()],
-        }
+        words = [list(term) for term in Terms.of(mission.terms).in_words()]
+        mission.terms = {**mission.terms, "words": words}
 
 
 def _estimate(candidate: Candidate, card: RateCard) -> Estimate:

@@ -1,12 +1,14 @@
 """Rates, as they are sent and returned."""
 
+from functools import partial
+
 from marshmallow import fields
 
 from exchange.core import fields as f
 from exchange.core.api import RecordSchema, Search
 from exchange.reimbursement.pricing.rate_cards import RateKind, RateUnit
 
-_MOST = "9999999"
+_dollars = partial(f.Exact, 6, most="9999999", unit="$")
 
 
 class RateInput(f.Schema):
@@ -19,30 +21,15 @@ class RateInput(f.Schema):
         "“Wake County, NC”. Leave it blank for any position or place.",
     )
     description = f.Text(500, load_default="")
-    rate = f.Exact(6, required=True, most=_MOST, unit="$", width="third")
+    rate = _dollars(required=True, width="third")
     starts_on = f.Day(required=True, label="From", width="third")
     ends_on = f.Day(load_default=None, label="Until", width="third")
-    overtime_rate = f.Exact(
-        6,
-        load_default=None,
-        most=_MOST,
-        unit="$",
-        width="third",
-        section="For pay",
-        help="1.5 times, if blank.",
-    )
+    overtime_rate = _dollars(load_default=None, width="third", section="For pay", help="1.5 times, if blank.")
     fringe_percent = f.Exact(most="200", load_default=None, label="Fringe", unit="%", width="third")
     overtime_fringe_percent = f.Exact(
         most="200", load_default=None, label="On overtime", unit="%", width="third"
     )
-    standby_rate = f.Exact(
-        6,
-        load_default=None,
-        most=_MOST,
-        unit="$",
-        section="For equipment",
-        help="Standby is unpaid, if blank.",
-    )
+    standby_rate = _dollars(load_default=None, section="For equipment", help="Standby is unpaid, if blank.")
 
 
 class RateEdit(RateInput):

@@ -1,1 +1,1 @@
-"""What the books say: balances and statements, an incident's spending, and what FEMA may repay."""
+"""Reports: balances and statements, an incident's spending, and what FEMA may repay."""

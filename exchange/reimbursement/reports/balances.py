@@ -3,6 +3,7 @@
 import datetime as dt
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, and_, case, func, or_, select, type_coerce
@@ -23,7 +24,7 @@ AGES = {"Up to 30 days": 30, "31 to 60": 60, "61 to 90": 90, "Over 90": None}
 
 @dataclass(frozen=True)
 class Balance:
-    """With one counterparty, or with all. `by_age` follows `AGES`, in days since each claim was submitted."""
+    """What is owed with one counterparty, or with all. `by_age` follows `AGES`, counting from submission."""
 
     counterparty: Organization | None
     in_review: Decimal
@@ -52,7 +53,7 @@ class StatementLine(NamedTuple):
 
 
 def ageing(actor: Actor, *, exercise: bool = False) -> Ageing:
-    """Exercises have books of their own, and never touch the real ones."""
+    """Return receivables and payables by age. Exercises are kept apart from the real books."""
     return Ageing(
         _balances(actor, Claim.provider_id, Claim.payer_id, exercise),
         _balances(actor, Claim.payer_id, Claim.provider_id, exercise),
@@ -71,60 +72,35 @@ def has_claims(actor: Actor, *, exercise: bool) -> bool:
 
 
 def statement(actor: Actor, counterparty: Organization, *, exercise: bool = False) -> list[StatementLine]:
-    """Every approval and payment between two organizations, either way, with the running balance."""
+    """Return every approval and payment between two organizations, with the running balance."""
     own, other = actor.own_id, counterparty.id
-    between = and_(
-        Claim.exercise == exercise,
-        or_(
-            and_(Claim.provider_id == own, Claim.payer_id == other),
-            and_(Claim.provider_id == other, Claim.payer_id == own),
-        ),
-    )
-    sign = case((Claim.provider_id == own, 1), else_=-1)
-    approvals = select(Claim.approved_at, Claim.id, Claim.number, Claim.approved, Claim.waived, sign)
-    entries = []
-    for at, claim_id, number, approved, waived, way in db.session.execute(
-        approvals.where(between, Claim.approved_at.is_not(None))
-    ):
+    to_them = and_(Claim.provider_id == own, Claim.payer_id == other)
+    to_us = and_(Claim.provider_id == other, Claim.payer_id == own)
+    between = and_(Claim.exercise == exercise, or_(to_them, to_us))
+    direction = case((Claim.provider_id == own, 1), else_=-1)
+    approvals = select(Claim.approved_at, Claim.id, Claim.number, Claim.approved, Claim.waived, direction)
+    approvals = approvals.where(between, Claim.approved_at.is_not(None))
+    payments = select(Payment.date, Claim.id, Claim.number, Payment.reference, Payment.amount, direction)
+    payments = payments.join(Payment.claim).where(between).order_by(Payment.id)
+    lines = []
+    for at, claim_id, number, approved, waived, sign in db.session.execute(approvals):
         assert at is not None
-        what = "Approved, less a waiver" if waived else "Approved"
-        entries.append(
-            StatementLine(to_local(at, actor.timezone).date(), claim_id, number, what, ZERO + approved * way)
-        )
-    paid = select(Payment.date, Claim.id, Claim.number, Payment.reference, Payment.amount, sign).join(
-        Payment.claim
-    )
-    for day, claim_id, number, reference, amount, way in db.session.execute(
-        paid.where(between).order_by(Payment.id)
-    ):
-        entries.append(
-            StatementLine(
-                day, claim_id, number, f"{'Paid' if amount > 0 else 'Reversed'}: {reference}", -amount * way
-            )
-        )
-    return _with_balances(sorted(entries, key=lambda entry: entry.date))
-
-
-def _with_balances(entries: list[StatementLine]) -> list[StatementLine]:
-    balance, running = ZERO, []
-    for entry in entries:
-        balance += entry.amount
-        running.append(entry._replace(balance=balance))
-    return running
+        day, what = to_local(at, actor.timezone).date(), "Approved, less a waiver" if waived else "Approved"
+        lines.append(StatementLine(day, claim_id, number, what, ZERO + approved * sign))
+    for day, claim_id, number, reference, amount, sign in db.session.execute(payments):
+        what = f"{'Paid' if amount > 0 else 'Reversed'}: {reference}"
+        lines.append(StatementLine(day, claim_id, number, what, -amount * sign))
+    lines.sort(key=lambda line: line.date)
+    balances = accumulate(line.amount for line in lines)
+    return [line._replace(balance=balance) for line, balance in zip(lines, balances, strict=True)]
 
 
 def _balances(
     actor: Actor, own: QueryableAttribute[int], other: QueryableAttribute[int], exercise: bool
 ) -> list[Balance]:
     owed = Claim.approved - Claim.paid
-    limits = [days for days in AGES.values() if days]
-    age = case(
-        *(
-            (Claim.submitted_at > clock.now() - dt.timedelta(days=days + 1), index)
-            for index, days in enumerate(limits)
-        ),
-        else_=len(limits),
-    )
+    cutoffs = [clock.now() - dt.timedelta(days=days + 1) for days in AGES.values() if days]
+    age = case(*((Claim.submitted_at > at, index) for index, at in enumerate(cutoffs)), else_=len(cutoffs))
     sums = select(
         other,
         _sum(Claim.total, Claim.state.in_(IN_REVIEW)),

@@ -22,7 +22,7 @@ class ChartBar(NamedTuple):
 
 @dataclass(frozen=True)
 class SpendingChart:
-    """In the units of a 640 by 220 picture. `past` and `ahead` are the points of two lines."""
+    """Positions in a 640 by 220 picture. `past` and `ahead` are the points of two lines."""
 
     bars: list[ChartBar]
     past: str

@@ -1,5 +1,6 @@
 """Pages for balances, statements and an incident's costs."""
 
+from operator import attrgetter
 from typing import Any
 
 from flask import render_template, request, url_for
@@ -25,6 +26,18 @@ pages = page_blueprint("reimbursement", __name__)
 STATEMENT_ROWS_SHOWN = 500
 
 
+_FEMA_COLUMNS = {
+    "label": "Category",
+    "owed": "Owed to providers",
+    "own": "Own forces",
+    "eligible": "Likely eligible",
+    "donated": "Donated",
+    "donated_credit": "Donated credit",
+    "federal": "Federal share",
+    "local": "Local share",
+}
+
+
 @pages.get("/balances")
 @requires(Permission.VIEW)
 def show_balances() -> Page:
@@ -33,14 +46,7 @@ def show_balances() -> Page:
     if "export" in request.args:
         headings = ["Counterparty", "In review", *balances.AGES, "Outstanding", "Overdue"]
         sheets = {
-            side.capitalize(): [
-                headings,
-                *(
-                    [one.counterparty, one.in_review, *one.by_age, one.outstanding, one.overdue]
-                    for one in rows
-                ),
-            ]
-            for side, rows in ageing._asdict().items()
+            side.capitalize(): [headings, *map(_balance_row, rows)] for side, rows in ageing._asdict().items()
         }
         return _workbook(sheets, "balances", exercise)
     other_books = balances.has_claims(actor(), exercise=not exercise)
@@ -59,10 +65,8 @@ def show_statement(organization_id: int) -> Page:
         headings = ["Date", "Claim", "What", "Amount", f"Owed by {other} to {actor().organization_name}"]
         rows = ([one.date, one.claim, one.what, one.amount, one.balance] for one in entries)
         return _workbook({"Statement": [headings, *rows]}, f"statement-{other.code}", exercise)
-    shown = {
-        "entries": entries[-STATEMENT_ROWS_SHOWN:],
-        "earlier": max(len(entries) - STATEMENT_ROWS_SHOWN, 0),
-    }
+    earlier = max(len(entries) - STATEMENT_ROWS_SHOWN, 0)
+    shown = {"entries": entries[earlier:], "earlier": earlier}
     return render_template("reimbursement/statement.html", other=other, exercise=exercise, **shown)
 
 
@@ -89,59 +93,31 @@ def show_fema_estimate(incident_id: int) -> Page:
         return done("Updated the estimate.", url_for(".show_fema_estimate", incident_id=incident_id))
 
     incident = find(Incident, incident_id)
-    estimate, work, schema = (
-        recovery.recovery_for(incident, actor()),
-        recovery.work_of(incident),
-        schemas.RecoveryPlanInput(),
-    )
+    estimate = recovery.recovery_for(incident, actor())
     if "export" in request.args:
-        headings = [
-            "Category",
-            "Owed to providers",
-            "Own forces",
-            "Likely eligible",
-            "Donated",
-            "Donated credit",
-            "Federal share",
-            "Local share",
-        ]
-        rows = (
-            [
-                one.label,
-                one.owed,
-                one.own,
-                one.eligible,
-                one.donated,
-                one.donated_credit,
-                one.federal,
-                one.local,
-            ]
-            for one in (*estimate.categories, estimate.total)
-        )
-        return _workbook(
-            {"FEMA estimate": [headings, *rows]}, f"fema-estimate-{incident.number}", incident.exercise
-        )
+        rows = map(attrgetter(*_FEMA_COLUMNS), (*estimate.categories, estimate.total))
+        sheet = [list(_FEMA_COLUMNS.values()), *rows]
+        return _workbook({"FEMA estimate": sheet}, f"fema-estimate-{incident.number}", incident.exercise)
+    work, schema = recovery.work_of(incident), schemas.RecoveryPlanInput()
     listed = (
         visible(Mission, actor()).filter_by(incident_id=incident.id).options(joinedload(Mission.resource))
     )
     missions = {str(mission.id): mission for mission in db.session.scalars(listed.order_by(Mission.id))}
     chosen = [{"mission_id": one.id, "category": work[one.id]} for one in missions.values()]
     form = Form(schema, initial=current_values(schema, estimate, missions=chosen))
-    return form_page(
-        form,
-        save,
-        template="reimbursement/fema.html",
-        incident=incident,
-        estimate=estimate,
-        missions=missions,
-    )
+    context = {"incident": incident, "estimate": estimate, "missions": missions}
+    return form_page(form, save, template="reimbursement/fema.html", **context)
 
 
 def _exercise_books() -> bool:
-    """The real books, unless the others are asked for or are the only ones."""
+    """Return whether to show the books of exercises: if asked for, or if there are no others."""
     if "exercise" in request.args:
         return request.args["exercise"] == "true"
     return not balances.has_claims(actor(), exercise=False) and balances.has_claims(actor(), exercise=True)
+
+
+def _balance_row(one: balances.Balance) -> list[Any]:
+    return [one.counterparty, one.in_review, *one.by_age, one.outstanding, one.overdue]
 
 
 def _workbook(sheets: dict[str, list[Any]], stem: str, exercise: bool) -> Page:

@@ -16,16 +16,9 @@ from exchange.core.money import ZERO, total
 from exchange.core.roles import Permission
 from exchange.incidents.models import Incident
 from exchange.missions.models import Mission
-from exchange.reimbursement.models import (
-    Claim,
-    ClaimState,
-    Cost,
-    CostKind,
-    MissionWork,
-    RecoveryPlan,
-    WorkCategory,
-)
+from exchange.reimbursement.models import Claim, ClaimState, Cost, MissionWork, RecoveryPlan, WorkCategory
 from exchange.reimbursement.pricing.allowances import federal_share
+from exchange.reimbursement.pricing.kinds import CostKind
 from exchange.reimbursement.reports.spending import allowed_costs
 
 USUAL_FEDERAL_PERCENT = Decimal(75)
@@ -36,7 +29,7 @@ _EMERGENCY_WORK = (WorkCategory.A, WorkCategory.B)
 
 @dataclass
 class RecoveryRow:
-    """`owed` is to providers, paid or not, and `own` the requester's own forces."""
+    """One category. `owed` is due to providers, paid or not, and `own` is the requester's own forces."""
 
     label: str
     owed: Decimal = ZERO
@@ -61,7 +54,7 @@ class Recovery:
 
 
 def recovery_for(incident: Incident, actor: Actor) -> Recovery:
-    """From approved claims and the requester's own costs, by Public Assistance category."""
+    """Estimate by Public Assistance category, from approved claims and the requester's own costs."""
     actor.require(Permission.SETTLE, incident.requester_id)
     plan, work = plan_of(incident), work_of(incident)
     claims = {one.id: one for one in db.session.scalars(select(Claim).filter_by(incident_id=incident.id))}
@@ -74,19 +67,18 @@ def recovery_for(incident: Incident, actor: Actor) -> Recovery:
             in_review += allowed
             continue
         allowed, waived = _less_waiver(cost, allowed, claim, unspent)
-        _add(
-            rows[category],
-            cost,
-            allowed,
-            waived,
-            own=claim is None,
-            eligible=_is_eligible(cost, category, plan, own=claim is None),
-        )
-    used = [
-        _with_federal_share(row, plan.federal_percent)
-        for row in rows.values()
-        if row.owed or row.own or row.donated
-    ]
+        row = rows[category]
+        if claim:
+            row.owed += allowed
+        else:
+            row.own += allowed
+        if _is_eligible(cost, category, plan, own=claim is None):
+            row.eligible += allowed
+            row.donated += cost.donated_value + waived
+    used = [row for row in rows.values() if row.owed or row.own or row.donated]
+    for row in used:
+        row.federal = federal_share(row.eligible, row.donated, plan.federal_percent)
+        row.donated_credit = row.federal - federal_share(row.eligible, ZERO, plan.federal_percent)
     sums = {
         name: total(getattr(row, name) for row in used) for name in vars(RecoveryRow("")) if name != "label"
     }
@@ -106,11 +98,8 @@ def plan_recovery(
     """Set the cost share, and the category of work that these missions did."""
     actor.require(Permission.SETTLE, incident.requester_id)
     lock(incident)
-    db.session.merge(
-        RecoveryPlan(
-            incident_id=incident.id, federal_percent=federal_percent, backfill_eligible=backfill_eligible
-        )
-    )
+    plan = {"federal_percent": federal_percent, "backfill_eligible": backfill_eligible}
+    db.session.merge(RecoveryPlan(incident_id=incident.id, **plan))
     for index, work in enumerate(missions):
         field = f"missions.{index}.mission_id"
         if fetch(Mission, work["mission_id"], actor, field=field).incident_id != incident.id:
@@ -132,7 +121,7 @@ def work_of(incident: Incident) -> dict[int, WorkCategory]:
 def _less_waiver(
     cost: Cost, allowed: Decimal, claim: Claim | None, unspent: dict[int, Decimal]
 ) -> tuple[Decimal, Decimal]:
-    """What is left of a line, and what was waived. A claim's waiver is set against its lines in turn."""
+    """Return what is left of a line, and what was waived. A waiver is set against the lines in order."""
     if claim is None:
         return allowed, ZERO
     whole = claim.state is ClaimState.WAIVED
@@ -142,23 +131,11 @@ def _less_waiver(
 
 
 def _is_eligible(cost: Cost, category: WorkCategory, plan: RecoveryPlan, *, own: bool) -> bool:
-    """A provider's straight time is eligible. The requester's own is not, on emergency work."""
+    """Return whether FEMA may repay a cost.
+
+    A provider's straight time is eligible. The requester's own is not, on emergency work.
+    """
     if cost.kind is CostKind.BACKFILL:
         return plan.backfill_eligible
-    return cost.kind not in _NEVER_ELIGIBLE and not (
-        own and cost.kind is CostKind.LABOR and category in _EMERGENCY_WORK
-    )
-
-
-def _add(row: RecoveryRow, cost: Cost, cash: Decimal, waived: Decimal, *, own: bool, eligible: bool) -> None:
-    row.own += cash if own else ZERO
-    row.owed += ZERO if own else cash
-    if eligible:
-        row.eligible += cash
-        row.donated += cost.donated_value + waived
-
-
-def _with_federal_share(row: RecoveryRow, percent: Decimal) -> RecoveryRow:
-    row.federal = federal_share(row.eligible, row.donated, percent)
-    row.donated_credit = row.federal - federal_share(row.eligible, ZERO, percent)
-    return row
+    own_straight_time = own and cost.kind is CostKind.LABOR and category in _EMERGENCY_WORK
+    return cost.kind not in _NEVER_ELIGIBLE and not own_straight_time

@@ -24,7 +24,7 @@ from exchange.reimbursement.rates.agreed_estimates import AgreedEstimate, agreed
 
 
 class Outlay(NamedTuple):
-    """`basis` is `estimate` for what was agreed, or else `recorded`, `accrued` or `ahead`."""
+    """One amount. `basis` is `estimate` for what was agreed, or else `recorded`, `accrued` or `ahead`."""
 
     mission: Mission
     category: Category
@@ -102,12 +102,9 @@ class Spending:
 
 
 def spending_on(incident: Incident, actor: Actor) -> Spending:
-    """From what the actor can see: a requester never sees a claim before it is sent."""
-    rows = (
-        visible(Mission, actor)
-        .filter_by(incident_id=incident.id)
-        .where(Mission.state != MissionState.CANCELLED)
-    )
+    """Return the spending that the actor can see. A requester never sees a claim before it is sent."""
+    at_incident = visible(Mission, actor).filter_by(incident_id=incident.id)
+    rows = at_incident.where(Mission.state != MissionState.CANCELLED)
     loaded = (
         joinedload(Mission.provider),
         joinedload(Mission.offer).joinedload(Offer.line).joinedload(Line.order),
@@ -126,22 +123,14 @@ def spending_on(incident: Incident, actor: Actor) -> Spending:
 
 
 def allowed_costs(incident: Incident, actor: Actor) -> list[tuple[Cost, Decimal]]:
-    """Each cost that the actor can see, with what review has left of it. A waived claim leaves nothing."""
+    """Return each cost that the actor can see, with what review allows of it: zero if it was waived."""
     at_incident = Cost.mission_id.in_(select(Mission.id).filter_by(incident_id=incident.id))
-    decided = (
-        select(LineNote.cost_id, LineNote.amount).join(Cost).where(at_incident, LineNote.amount.is_not(None))
-    )
-    allowed = {
-        cost_id: amount
-        for cost_id, amount in db.session.execute(decided.order_by(LineNote.id))
-        if amount is not None
-    }
-    waived = set(
-        db.session.scalars(select(Claim.id).filter_by(incident_id=incident.id, state=ClaimState.WAIVED))
-    )
-    costs = db.session.scalars(
-        visible(Cost, actor).where(at_incident, Cost.incurred()).options(lazyload(Cost.receipts))
-    )
+    notes = select(LineNote.cost_id, LineNote.amount).join(Cost).where(at_incident).order_by(LineNote.id)
+    allowed = {cost_id: amount for cost_id, amount in db.session.execute(notes) if amount is not None}
+    waived_claims = select(Claim.id).filter_by(incident_id=incident.id, state=ClaimState.WAIVED)
+    waived = set(db.session.scalars(waived_claims))
+    incurred = visible(Cost, actor).where(at_incident, Cost.incurred())
+    costs = db.session.scalars(incurred.options(lazyload(Cost.receipts)))
     return [(cost, ZERO if cost.claim_id in waived else allowed.get(cost.id, cost.amount)) for cost in costs]
 
 

@@ -1,4 +1,4 @@
-"""Terms as further columns of an `agreements` file. Needs no database."""
+"""Terms as further columns of an `agreements` file. This module needs no database."""
 
 from collections.abc import Callable, Mapping
 from decimal import Decimal
@@ -65,7 +65,7 @@ TERM_COLUMNS = [
 
 
 def terms_from_row(values: Mapping[str, Any]) -> dict[str, Any]:
-    """What to store for a row read with `TERM_COLUMNS`. Raises `ValueError` if its terms conflict."""
+    """Return the terms to store for a row read with `TERM_COLUMNS`. Raise `ValueError` if they conflict."""
     given = {
         column.name: values[column.name] for column in TERM_COLUMNS if values.get(column.name) is not None
     }
@@ -75,7 +75,7 @@ def terms_from_row(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def terms_to_row(stored: Mapping[str, Any]) -> dict[str, str]:
-    """The text of each of `TERM_COLUMNS`, which reads back as the same terms."""
+    """Return the text of each of `TERM_COLUMNS`, which reads back as the same terms."""
     terms = Terms.of(stored)
     stated = {"admin_rule": terms.admin_rule} if terms.admin_percent else {}
     return {column.name: _text((terms.stored() | stated).get(column.name, "")) for column in TERM_COLUMNS}
