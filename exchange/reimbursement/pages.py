@@ -1,4 +1,4 @@
-"""The feature's stylesheet and template filters, an agreement's panel, and the pages of a claim's PDF."""
+"""The feature's stylesheet and template filters, an agreement's panel, and the page of a claim's PDF."""
 
 from decimal import Decimal
 from typing import Any
@@ -33,10 +33,3 @@ def show_package(claim_id: int) -> Page:
     claim = find(Claim, claim_id)
     stored = stored_pdfs.stored_package(claim)
     return render_template("reimbursement/package.html", claim=claim, stored=stored)
-
-
-@pages.get("/claims/<int:claim_id>/package.pdf")
-@requires(Permission.VIEW)
-def download_pdf(claim_id: int) -> Page:
-    claim = find(Claim, claim_id)
-    return show_package(claim_id) if stored_pdfs.needs_job(claim) else stored_pdfs.download_pdf(claim)

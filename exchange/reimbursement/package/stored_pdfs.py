@@ -1,15 +1,12 @@
 """A long claim's PDF is made by a job, and kept until the claim changes."""
 
-from flask import Response
 from sqlalchemy import func, select
 
 from exchange.core import events
 from exchange.core.access import Actor
-from exchange.core.attachments import download
 from exchange.core.database import add, db, lock, transaction
 from exchange.core.outbox import enqueue
 from exchange.core.roles import Permission
-from exchange.documents.rendering import PDF_TYPE
 from exchange.reimbursement.claims.rollup import r2_claims_on
 from exchange.reimbursement.models import Claim, Cost, CostReceipt, StoredPackage
 from exchange.reimbursement.package.formats import as_pdf
@@ -17,16 +14,14 @@ from exchange.reimbursement.package.formats import as_pdf
 LONG_CLAIM_LINES = 1000
 
 
-def download_pdf(claim: Claim) -> Response:
+def pdf_of(claim: Claim) -> bytes:
     stored = stored_package(claim)
-    content = stored.content if stored and stored.content else as_pdf(claim)
-    return download(content, f"claim-{claim.number}.pdf", PDF_TYPE)
+    return stored.content if stored and stored.content else as_pdf(claim)
 
 
-def needs_job(claim: Claim) -> bool:
-    """Return whether the PDF is too long to make while a user waits, and is not yet stored."""
+def is_long(claim: Claim) -> bool:
     lines = db.session.scalar(select(func.count()).where(Cost.claim_id.in_(_ids(claim)))) or 0
-    return lines > LONG_CLAIM_LINES and not ((stored := stored_package(claim)) and stored.ready)
+    return lines > LONG_CLAIM_LINES
 
 
 def stored_package(claim: Claim) -> StoredPackage | None:
