@@ -1,1 +1,1 @@
-"""Incidents, and the priorities among them."""
+"""Incidents, their places, and the ranking among them."""

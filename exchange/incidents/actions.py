@@ -15,7 +15,7 @@ from exchange.ui.forms import current_values
 
 
 def _drop_stale_point(incident: Incident, data: dict[str, Any]) -> None:
-    """A new place or state replaces the coordinates with which the form was filled in."""
+    """Clear the form's prefilled coordinates if the user gave a new place or state."""
     unmoved = (data["latitude"], data["longitude"]) == (incident.latitude, incident.longitude)
     if data.get("place") or (unmoved and data["state_code"] != incident.state_code):
         data.update(latitude=None, longitude=None)

@@ -99,7 +99,7 @@ def _locate(
     longitude: float | None = None,
     place: str | None = None,
 ) -> None:
-    """With no place of its own, an incident is at its requester's."""
+    """Set the incident's location and time zone, which default to its requester's."""
     incident.state_code = state_code or requester.state_code
     point = resolve_point(latitude, longitude, place, incident.state_code)
     if point is None and incident.state_code != requester.state_code:

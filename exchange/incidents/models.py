@@ -1,4 +1,4 @@
-"""Incidents."""
+"""Incidents, their places, and the decisions that rank them."""
 
 from datetime import date
 from enum import StrEnum
@@ -97,7 +97,7 @@ class Place(Guarded):
 
 
 class Ranking(Record):
-    """One decision on one incident's rank. Never changed: the latest stands."""
+    """One decision on an incident's rank. Rankings are never edited, and the latest one applies."""
 
     __tablename__ = "rankings"
     noun = "ranking"

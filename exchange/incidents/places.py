@@ -1,4 +1,4 @@
-"""Setting up, changing and closing an incident's places."""
+"""Setting up, changing and closing an incident's command post, base, camps and staging areas."""
 
 from typing import Any
 
@@ -41,13 +41,13 @@ def close_place(place: Place, actor: Actor) -> Place:
 
 
 def places_of(incident: Incident) -> list[Place]:
-    """The open places, from the command post outwards."""
+    """Return the incident's open places, from the command post outwards."""
     places = db.session.scalars(select(Place).filter_by(incident_id=incident.id, is_open=True))
     return sorted(places, key=lambda place: (list(PlaceKind).index(place.kind), place.name))
 
 
 def find_open_place(incident: Incident, place_id: int) -> Place:
-    """The place that an input names."""
+    """Return the incident's place with this ID, or refuse if there is none or it is closed."""
     place = db.session.get(Place, place_id)
     if place is None or place.incident_id != incident.id:
         raise NotFound(f"{incident} has no such place.", field="place_id")

@@ -21,13 +21,13 @@ class RankChange(NamedTuple):
 
 
 def rank_incidents(actor: Actor, *, ranks: Sequence[Mapping[str, Any]]) -> list[Ranking]:
-    """Each has an `incident_id`, a `rank` (1 is first, None clears it) and a `reason`. Equal ranks tie."""
+    """Set ranks, each given as `incident_id`, `rank` (1 is first, None clears, ties allowed) and `reason`."""
     changes = sorted(validated_changes(ranks, actor), key=lambda change: change.incident.id)
     return [set_rank(*change, actor) for change in changes]
 
 
 def validated_changes(ranks: Sequence[Mapping[str, Any]], actor: Actor) -> list[RankChange]:
-    """Those of these ranks that would change anything, having checked that the actor may set them."""
+    """Return the ranks that would change anything, after checking that the actor may set them."""
     changes, seen = [], set()
     for index, one in enumerate(ranks):
         incident = fetch(Incident, one["incident_id"], actor, field=f"ranks.{index}.incident_id")
@@ -45,7 +45,7 @@ def validated_changes(ranks: Sequence[Mapping[str, Any]], actor: Actor) -> list[
 
 
 def set_rank(incident: Incident, rank: int | None, reason: str, actor: Actor) -> Ranking:
-    """The caller has checked that the actor may."""
+    """Set an incident's rank and record why. The caller must check the actor's permission first."""
     lock(incident)
     incident.rank = rank
     summary = f"Ranked {incident} number {rank}" if rank else f"Cleared the rank of {incident}"
@@ -61,7 +61,7 @@ def latest_rankings(incident_ids: Collection[int]) -> dict[int, Ranking]:
 
 
 def _check_not_overruling(incident: Incident, actor: Actor, field: str) -> None:
-    standing = latest_rankings([incident.id]).get(incident.id)
-    by = standing.organization if standing and standing.rank else None
+    latest = latest_rankings([incident.id]).get(incident.id)
+    by = latest.organization if latest and latest.rank else None
     if by and actor.organization_id in ids_below(by.id):
         raise Conflict(f"{by} ranked {incident}, so the rank cannot be changed from below.", field=field)

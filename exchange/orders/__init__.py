@@ -1,1 +1,1 @@
-"""Orders, offers and routing. `broker` is pure: records in, plan out."""
+"""Orders, offers and routing. `broker` matches resources to lines, and never touches the database."""

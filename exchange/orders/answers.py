@@ -18,13 +18,13 @@ from exchange.orders.offers import OFFER_LIFECYCLE
 
 
 def unanswered(order: Order, actor: Actor) -> Select[Offer]:
-    """The requests on an order that wait on this actor's organization."""
+    """Select the order's requests that wait for an answer from the actor's organization."""
     asked = visible(Offer, actor).filter_by(provider_id=actor.own_id, state=OfferState.REQUESTED)
     return asked.join(Offer.line).where(Line.order_id == order.id).order_by(Offer.id)
 
 
 def answer(request: Offer, actor: Actor, *, resource_id: int | None = None, **terms: Any) -> Offer:
-    """Offer what was asked for or, given another resource, that instead. `terms` are `make_offer`'s."""
+    """Answer a request with an offer: as asked, in part, or of another resource instead."""
     orders.lock_order(request.line.order)
     OFFER_LIFECYCLE.check(request, OFFER_MADE, actor)
     resource_id = resource_id or request.resource_id
@@ -78,7 +78,10 @@ def record_phone_answer(
     arrives_at: datetime | None = None,
     note: str = "",
 ) -> Offer:
-    """A coordinator writes down what the owner said. The owner is told, and may withdraw it."""
+    """Record an answer that the owner gave by phone.
+
+    A coordinator does this. The owner is notified, and may withdraw it.
+    """
     actor.require(Permission.ROUTE)
     orders.lock_order(request.line.order)
     if request.state is not OfferState.REQUESTED:
@@ -98,7 +101,7 @@ def record_phone_answer(
 
 
 def _lock_resources(requests: Sequence[Offer]) -> None:
-    """All at once and by ID, as one hold would, so that two batches cannot wait on each other."""
+    """Lock all the resources at once in ID order, as one hold would, so that two batches cannot deadlock."""
     wanted = {one for request in requests for one in (request.resource, *holds.everyone_in(request.resource))}
     for resource in sorted(wanted, key=lambda resource: resource.id):
         lock(resource)

@@ -1,4 +1,4 @@
-"""What lending would leave at home: the provider's first question."""
+"""How many units an owner would still have at home after lending some."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ from exchange.typing.models import Definition
 
 
 class HomePool(NamedTuple):
-    """An owner's units of one definition, at their fewest while the loan lasts."""
+    """An owner's units of one definition, counted at the moment of the loan when fewest are at home."""
 
     name: str
     before: int
@@ -31,14 +31,13 @@ class HomePool(NamedTuple):
 
 
 def pools_for_owner(actor: Actor, loans: Sequence[Offer]) -> list[HomePool]:
-    """Only an owner sees its own pools, and only while the loans are still to be agreed."""
-    return after_lending(
-        [one for one in loans if one.provider_id == actor.own_id and one.state in PENDING_STATES]
-    )
+    """Return the pools that the actor's own pending loans would draw on. Nobody else may see them."""
+    own = [one for one in loans if one.provider_id == actor.own_id]
+    return after_lending([one for one in own if one.state in PENDING_STATES])
 
 
 def after_lending(loans: Sequence[Offer]) -> list[HomePool]:
-    """One owner's pools if all these requests and offers went ahead, the members of teams included."""
+    """Return one owner's pools as they would be if all these loans went ahead, counting team members."""
     loans = [offer for offer in loans if offer.provider_id != offer.requester_id]
     if not loans:
         return []
@@ -50,9 +49,8 @@ def after_lending(loans: Sequence[Offer]) -> list[HomePool]:
     pools = []
     for definition, count in _leaving(loans).items():
         before = holds.at_home(owner_id, definition.id, start, end) + held[definition]
-        pools.append(
-            HomePool(definition.name, before, max(0, before - count), keep_back.get(definition.id, 0))
-        )
+        after = max(0, before - count)
+        pools.append(HomePool(definition.name, before, after, keep_back.get(definition.id, 0)))
     return pools
 
 

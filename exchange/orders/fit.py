@@ -1,4 +1,4 @@
-"""How a resource stands to a line: what forbids lending it, and what the requester must be told."""
+"""Checks that a resource may be lent to a line, and describes how it differs from what was ordered."""
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
@@ -22,7 +22,7 @@ from exchange.typing.definitions import current_catalogue
 
 
 def lending_agreement(resource: Resource, line: Line) -> Agreement | None:
-    """The agreement under which it would go, or a refusal if it is unshared, unready or unagreed."""
+    """Return the agreement for the loan. Refuse if there is none, or the resource is unshared or unready."""
     if resource.owner_id != line.requester_id:
         if resource.sharing is Sharing.OWNER:
             raise Conflict(f"{resource} is not shared. Its owner must share it first.", field="resource_id")
@@ -33,7 +33,7 @@ def lending_agreement(resource: Resource, line: Line) -> Agreement | None:
 
 
 def check_still_lendable(offer: Offer) -> None:
-    """Between an offer and its acceptance a unit may break down, or its agreement cease to apply."""
+    """Refuse if the unit has become unavailable since it was offered, or its agreement no longer applies."""
     _check_ready(offer.resource)
     order = offer.line.order
     if offer.agreement is not agreement_between(
@@ -46,7 +46,7 @@ def check_still_lendable(offer: Offer) -> None:
 
 
 def fits(resource: Resource, line: Line) -> bool:
-    """Whether it is what was ordered, or an allowed substitute. Anything may answer a need put in words."""
+    """Return whether it is what was ordered or an allowed substitute. Any fits a line with no definition."""
     return line.typed is None or bool(_serves_as(resource, line))
 
 
@@ -59,27 +59,27 @@ def require_difference(resource: Resource, line: Line, difference: str) -> None:
 
 
 def deviations(offer: Offer) -> list[str]:
-    """Every way in which an offer departs from its line, as sentences for the requester."""
+    """Return a sentence for the requester about each way in which an offer differs from its line."""
     resource, line = offer.resource, offer.line
-    on_the_way = _deviations_in_travel(resource, line, offer.arrives_at, offer.miles or 0)
+    travel = _travel_deviations(resource, line, offer.arrives_at, offer.miles or 0)
     return [
-        *_deviations_in_kind(resource, line),
-        *_deviations_in_quantity(offer),
-        *on_the_way,
-        *_deviations_from_limits(resource, line),
+        *_kind_deviations(resource, line),
+        *_quantity_deviations(offer),
+        *travel,
+        *_exceeded_limits(resource, line),
     ]
 
 
 def foreseen_deviations(request: Offer) -> list[str]:
-    """How a requested resource would depart from its line if its owner offered it now."""
+    """Return the deviations that a requested resource would have if its owner offered it now."""
     resource, line = request.resource, request.line
     trip = trip_of(resource, line.order.incident.point)
-    on_the_way = (
-        _deviations_in_travel(resource, line, clock.now() + timedelta(hours=trip.hours), trip.miles)
+    travel = (
+        _travel_deviations(resource, line, clock.now() + timedelta(hours=trip.hours), trip.miles)
         if trip
         else []
     )
-    return [*_deviations_in_kind(resource, line), *on_the_way, *_deviations_from_limits(resource, line)]
+    return [*_kind_deviations(resource, line), *travel, *_exceeded_limits(resource, line)]
 
 
 def _check_ready(resource: Resource) -> None:
@@ -96,7 +96,7 @@ def _serves_as(resource: Resource, line: Line) -> list[Typed]:
     return [typed for typed in (line.typed, *stand_ins) if typed in resource.positions]
 
 
-def _deviations_in_kind(resource: Resource, line: Line) -> Iterator[str]:
+def _kind_deviations(resource: Resource, line: Line) -> Iterator[str]:
     serves_as = _serves_as(resource, line)
     if line.typed and line.typed not in serves_as:
         yield f"{'A substitute' if serves_as else 'Not what was ordered'}: it is {resource.title}."
@@ -112,7 +112,7 @@ def _deviations_in_kind(resource: Resource, line: Line) -> Iterator[str]:
             yield f"A member's credential lapses at {show_time(lapses, zone)}, before the work ends."
 
 
-def _deviations_in_travel(
+def _travel_deviations(
     resource: Resource, line: Line, arrives_at: datetime | None, miles: float
 ) -> Iterator[str]:
     if arrives_at and arrives_at - line.needed_by >= timedelta(minutes=1):
@@ -122,7 +122,7 @@ def _deviations_in_travel(
         yield f"It is {show_distance(miles)} away, and its owner's limit is {limit}."
 
 
-def _deviations_in_quantity(offer: Offer) -> Iterator[str]:
+def _quantity_deviations(offer: Offer) -> Iterator[str]:
     line = offer.line
     if offer.asked_quantity and offer.quantity < offer.asked_quantity:
         yield f"It is {offer.quantity:,} of the {offer.asked_quantity:,} that were asked for."
@@ -130,7 +130,7 @@ def _deviations_in_quantity(offer: Offer) -> Iterator[str]:
         yield f"Alone, it is short of the {line.minimum:,} that would help."
 
 
-def _deviations_from_limits(resource: Resource, line: Line) -> Iterator[str]:
+def _exceeded_limits(resource: Resource, line: Line) -> Iterator[str]:
     state_code = line.order.incident.state_code
     if resource.states and state_code not in resource.states:
         yield f"Its owner does not normally send it to {STATES[state_code].name}."

@@ -1,7 +1,7 @@
-"""Checking what a line says is needed, whether it is new or amended."""
+"""Validating the details of a line, whether it is new or amended."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from exchange.core import clock
@@ -13,7 +13,7 @@ from exchange.orders.models import Line, Order
 from exchange.orders.vocabulary import Priority
 from exchange.typing.definitions import resolve_definition
 
-# What may be said of a line, besides its definition.
+# The fields of a line besides its definition.
 LINE_DETAILS = (
     *("type", "capability", "quantity", "minimum", "priority", "needed_by", "until"),
     *("substitutes", "minimums", "preferred_source_ids", "suggested_sources"),
@@ -34,9 +34,15 @@ def new_line(order: Order, actor: Actor, *, code: str | None = None, **details: 
 
 
 def details_of(line: Line) -> dict[str, Any]:
-    """A line in the words in which it would be placed."""
+    """Return a line's details in the form that `new_line` takes."""
     definition = line.definition.code if line.definition else None
     return {"definition": definition, **{name: getattr(line, name) for name in LINE_DETAILS}}
+
+
+def blank_line() -> dict[str, Any]:
+    """Return the values with which the form for a new line starts."""
+    soon = clock.now().replace(minute=0, second=0, microsecond=0) + timedelta(hours=12)
+    return {"quantity": 1, "needed_by": soon, "until": soon + timedelta(days=3)}
 
 
 def validated_columns(
@@ -53,7 +59,7 @@ def validated_columns(
     suggested_sources: str = "",
     **what: Any,
 ) -> dict[str, Any]:
-    """The columns of a line with these details, or a refusal that names the field at fault."""
+    """Return the column values for a line with these details, or refuse and name the invalid field."""
     if until <= needed_by:
         raise Invalid("The end must come after the time by which it is needed.", field="until")
     if (minimum or 1) > quantity:
@@ -75,7 +81,7 @@ def validated_columns(
 
 
 def check_not_past(moment: datetime, field: str, actor: Actor) -> None:
-    """A form's times are whole minutes, so this minute is not yet past. A loaded folder may be."""
+    """Refuse a time before this minute, since forms have no seconds. A loaded folder may give any time."""
     if moment < clock.now().replace(second=0, microsecond=0) and not actor.is_system:
         raise Invalid("This time has already passed.", field=field)
 

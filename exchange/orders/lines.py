@@ -27,12 +27,13 @@ LINE_LIFECYCLE = Lifecycle[Line](
     also=lambda line: [line.order],
 )
 
-# An owner agreed to lend for these, so a change to one puts the question to it again.
+# An owner agreed to lend on these terms, so it is asked again if any of them changes.
 _NEEDING_CONSENT = {"definition", "type", "minimums", "substitutes", "needed_by", "until"}
 _FIELD_LABELS = {"minimums": "capability minimums", "preferred_source_ids": "preferred sources"}
 
 
 def add_line(order: Order, actor: Actor, **details: Any) -> Line:
+    """Add a line. Once the order is approved, this takes an authorizer."""
     orders.begin_amending(order, actor)
     _require_authorizer(order, actor)
     line = line_details.new_line(order, actor, **details)
@@ -42,7 +43,10 @@ def add_line(order: Order, actor: Actor, **details: Any) -> Line:
 
 
 def amend_line(line: Line, actor: Actor, *, version: int | None = None, **details: Any) -> Line:
-    """Change the details that are given. Missions already agreed keep the times that they froze."""
+    """Change the details that are given. `version` is the order's.
+
+    Missions that were already agreed keep their times.
+    """
     orders.begin_amending(line.order, actor, version)
     if line.state is State.CANCELLED:
         raise Conflict(f"Request {line.number} is cancelled. Add a new line instead.")
@@ -63,7 +67,10 @@ def amend_line(line: Line, actor: Actor, *, version: int | None = None, **detail
 
 
 def cancel_line(line: Line, actor: Actor, *, reason: str) -> Line:
-    """Ask for no more of this, and call off what has not left home. The last line takes the order with it."""
+    """Cancel a line, and call off what has not yet left home.
+
+    Cancelling the last line of an approved order also cancels the order.
+    """
     order = line.order
     orders.begin_amending(order, actor)
     LINE_LIFECYCLE.move(line, LINE_CANCELLED, actor, note=reason)
@@ -75,7 +82,7 @@ def cancel_line(line: Line, actor: Actor, *, reason: str) -> Line:
 
 
 def mark_unable_to_fill(line: Line, actor: Actor, *, reason: str) -> Line:
-    """A coordinator stops looking for the rest. What is committed carries on."""
+    """Stop looking for the rest of a line."""
     actor.require(Permission.ROUTE, line.requester_id)
     orders.lock_open_line(line)
     if line.offered:
@@ -87,6 +94,7 @@ def mark_unable_to_fill(line: Line, actor: Actor, *, reason: str) -> Line:
 
 
 def try_again(line: Line, actor: Actor) -> Line:
+    """Look again for a line that could not be filled."""
     orders.begin_amending(line.order, actor)
     LINE_LIFECYCLE.move(line, "reopen", actor)
     line.reason = ""
@@ -120,7 +128,7 @@ def _check_changes(line: Line, changes: dict[str, Any], actor: Actor) -> None:
 
 
 def _differs(old: Any, new: Any) -> bool:
-    """A form gives a time back without its seconds, which is no change."""
+    """Return whether a value changed. A time that a form sent back without its seconds has not."""
     return new not in (old, old.replace(second=0, microsecond=0)) if isinstance(old, datetime) else old != new
 
 

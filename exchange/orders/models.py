@@ -11,6 +11,7 @@ from sqlalchemy import (
     ForeignKey,
     UniqueConstraint,
     and_,
+    case,
     func,
     or_,
     select,
@@ -92,7 +93,7 @@ class Order(Versioned, Numbered, Guarded):
 
     @property
     def missing(self) -> list[str]:
-        """What a draft must still say before it can open."""
+        """The details that a draft still lacks before it can open."""
         if any(line.state is LineState.OPEN for line in self.lines) or self.state is not OrderState.DRAFT:
             return []
         return ["what", "how many", *([] if self.reporting_place else ["where"]), "when"]
@@ -161,7 +162,7 @@ class Line(Guarded):
 
     @property
     def title(self) -> str:
-        """What is wanted, with a supply's unit unless its name says it: `Drinking Water (liters)`, `Cots`."""
+        """The name of what is wanted, with a supply's unit unless the name has it: `Water (liters)`."""
         if not self.definition:
             return self.capability
         title, unit = title_of(self.definition.name, self.type), self.definition.unit
@@ -177,9 +178,8 @@ class Line(Guarded):
 
     @property
     def committed(self) -> int:
-        return self._units(OfferState.ACCEPTED) + sum(
-            fill.quantity for fill in self.fills if fill.state is not FillState.CANCELLED
-        )
+        outside = sum(fill.quantity for fill in self.fills if fill.state is not FillState.CANCELLED)
+        return self._units(OfferState.ACCEPTED) + outside
 
     @property
     def on_scene(self) -> int:
@@ -192,7 +192,7 @@ class Line(Guarded):
 
     @property
     def unasked(self) -> int:
-        """How many are still to be found, beyond the requests and offers that stand."""
+        """How many units are still to be found, not counting those in pending requests and offers."""
         return max(0, self.gap - self.requested - self.offered) if self.state is LineState.OPEN else 0
 
     @property
@@ -201,7 +201,7 @@ class Line(Guarded):
 
     @property
     def passed_over(self) -> set[int]:
-        """The resources that the broker should not propose again: declined, unanswered or called back."""
+        """The IDs of resources not to propose again, as they were declined, unanswered or recalled."""
         return {offer.resource_id for offer in self.offers if offer.passed_over}
 
     @property
@@ -248,6 +248,10 @@ class Line(Guarded):
 
     def __str__(self) -> str:
         return f"line {self.code} of {self.order}"
+
+
+# Sorts lines from the most pressing priority to the least.
+BY_PRIORITY = case({str(priority): place for place, priority in enumerate(Priority)}, value=Line.priority)
 
 
 class Offer(Numbered, Guarded):
@@ -297,16 +301,16 @@ class Offer(Numbered, Guarded):
 
     @property
     def expected_at(self) -> datetime | None:
-        """Nothing sets out before it is accepted, so the arrival slips, unless its owner set it."""
+        """When it would arrive. Until it is accepted this moves later, unless its owner set the time."""
         if self.state is OfferState.OFFERED and self.hours_to_arrive is not None:
             return clock.now() + timedelta(hours=self.hours_to_arrive)
         return self.arrives_at
 
     @property
     def cautions(self) -> list[str]:
-        """Its deviations, and any lateness that waiting for acceptance has added since."""
-        expected, promised = self.expected_at, self.arrives_at
-        if expected and promised and expected - max(promised, self.line.needed_by) > NOTABLE_DELAY:
+        """The deviations, plus any lateness that has come of waiting for acceptance."""
+        expected, offered = self.expected_at, self.arrives_at
+        if expected and offered and expected - max(offered, self.line.needed_by) > NOTABLE_DELAY:
             late = show_span(expected - self.line.needed_by)
             return [*self.deviations, f"Having waited for acceptance, it arrives {late} after it is needed."]
         return self.deviations

@@ -1,6 +1,6 @@
-"""Telling whoever must act next, at each step of an order."""
+"""The notices that go to whoever must act next, at each step of an order."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from datetime import timedelta
 
 from exchange.core import clock
@@ -11,7 +11,7 @@ from exchange.notifications.notices import notify
 from exchange.orders.models import Line, Offer, OfferState, Order
 from exchange.orders.vocabulary import Priority
 
-# Requests that one order sends an owner this close together make one notice, whose page shows them all.
+# An order's requests to one owner within this time share one notice, whose page shows them all.
 _SAME_BATCH = timedelta(minutes=5)
 
 
@@ -25,34 +25,20 @@ def describe_need(line: Line) -> str:
     return f"{line.gap:,} × {line.title} for {incident}, from {by} until {until}. Priority: {line.priority}."
 
 
-def notify_requester(line: Line, permission: Permission, title: str, body: str = "") -> None:
-    order, urgent = line.order, line.priority is Priority.URGENT
-    path = f"/orders/{order.id}"
-    notify(
-        order.requester_id,
-        permission,
-        mark_if_exercise(order, title),
-        about=order,
-        path=path,
-        body=body,
-        urgent=urgent,
-    )
-
-
 def order_awaits_approval(order: Order) -> None:
     pressing = min(order.lines, key=lambda line: list(Priority).index(line.priority))
     title = f"Approve {order} for {order.incident}"
-    notify_requester(pressing, Permission.SIGN, title, describe_need(pressing))
+    _notify_requester(pressing, Permission.SIGN, title, describe_need(pressing))
 
 
 def order_approved(order: Order, actor: Actor) -> None:
     if order.requested_by != actor.name:
         title = f"Order {order.number} is approved: ask for its resources"
-        notify_requester(order.lines[0], Permission.ORDER, title)
+        _notify_requester(order.lines[0], Permission.ORDER, title)
 
 
 def order_amended(order: Order, changed: Collection[str], note: str = "") -> None:
-    """Tell the owners who have offered or are coming, since the place to report or the dangers may differ."""
+    """Notify the owners who have offered or are coming, as the reporting place or dangers may differ."""
     if set(changed) <= {"funding_code"}:
         return
     live = (OfferState.OFFERED, OfferState.ACCEPTED)
@@ -62,7 +48,25 @@ def order_amended(order: Order, changed: Collection[str], note: str = "") -> Non
 
 
 def line_cannot_be_filled(line: Line, reason: str) -> None:
-    notify_requester(line, Permission.ORDER, f"Unable to fill {line.gap:,} × {line.title}", reason)
+    _notify_requester(line, Permission.ORDER, f"Unable to fill {line.gap:,} × {line.title}", reason)
+
+
+def line_still_short(line: Line, why: str) -> None:
+    _notify_requester(line, Permission.ORDER, f"{line.unasked:,} × {line.title} still to find", why)
+
+
+def line_escalated(line: Line, state_ids: Sequence[int]) -> None:
+    title = f"{line.order.requester} needs help to fill {line.title}"
+    _ask_for_help(line, state_ids, Permission.ROUTE, title, f"/orders/{line.order_id}")
+
+
+def owners_called(line: Line, owner_ids: Sequence[int]) -> None:
+    title = f"{line.order.requester} asks for offers of {line.title}"
+    _ask_for_help(line, owner_ids, Permission.OFFER, title, f"/lines/{line.id}/offer")
+
+
+def request_passed_on(line: Line, why: str) -> None:
+    _notify_requester(line, Permission.ORDER, f"Request {line.number} passed to another owner", why)
 
 
 def offer_requested(offer: Offer) -> None:
@@ -85,11 +89,15 @@ def offer_accepted(offer: Offer) -> None:
     _notify_provider(offer, f"{offer.requester} accepted {offer.resource}", body, urgent=True)
 
 
+def offer_expired(offer: Offer, why: str) -> None:
+    _notify_requester(offer.line, Permission.SIGN, f"The offer of {offer.resource} expired", why)
+
+
 def offer_ended_by_provider(offer: Offer, actor: Actor, reason: str) -> None:
     if offer.state is OfferState.DECLINED:
         _confirm_phone_answer(offer, actor, reason)
     verb = "declined" if offer.state is OfferState.DECLINED else "withdrew"
-    notify_requester(offer.line, Permission.ORDER, f"{offer.provider} {verb} {offer.resource}", reason)
+    _notify_requester(offer.line, Permission.ORDER, f"{offer.provider} {verb} {offer.resource}", reason)
 
 
 def offer_no_longer_needed(offer: Offer, why: str) -> None:
@@ -98,10 +106,22 @@ def offer_no_longer_needed(offer: Offer, why: str) -> None:
     _notify_provider(offer, whole if offer.reason else part, why, urgent=False)
 
 
+def _ask_for_help(line: Line, ids: Sequence[int], permission: Permission, title: str, path: str) -> None:
+    title, body = mark_if_exercise(line.order, title), describe_need(line)
+    for recipient_id in ids:
+        notify(recipient_id, permission, title, about=line.order, path=path, body=body, urgent=True)
+
+
 def _confirm_phone_answer(offer: Offer, actor: Actor, note: str) -> None:
     if offer.answered_by:
         title = f"{actor.organization_name} recorded that you {offer.state} {offer.resource}"
         _notify_provider(offer, title, note, urgent=True)
+
+
+def _notify_requester(line: Line, permission: Permission, title: str, body: str = "") -> None:
+    order, urgent = line.order, line.priority is Priority.URGENT
+    title, path = mark_if_exercise(order, title), f"/orders/{order.id}"
+    notify(order.requester_id, permission, title, about=order, path=path, body=body, urgent=urgent)
 
 
 def _notify_provider(offer: Offer, title: str, body: str, urgent: bool) -> None:

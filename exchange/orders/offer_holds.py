@@ -1,4 +1,4 @@
-"""The hold behind an offer. An exercise places none: its offers contend only with each other."""
+"""The hold behind an offer. An exercise places no holds, so its offers conflict only with each other."""
 
 from datetime import datetime, timedelta
 
@@ -19,7 +19,7 @@ _HOUR = timedelta(hours=1)
 
 
 def place_hold(offer: Offer, actor: Actor, arrives_at: datetime | None, keep_back_override: str) -> None:
-    """Work out the trip, and take the units from departure until they would be home."""
+    """Work out the trip, and hold the units from their departure until they would be home."""
     line, now = offer.line, clock.now()
     trip = _trip(offer, actor, arrives_at)
     offer.miles, offer.arrives_at = trip.miles, arrives_at or now + trip.hours * _HOUR
@@ -41,7 +41,7 @@ def place_hold(offer: Offer, actor: Actor, arrives_at: datetime | None, keep_bac
 
 
 def carry_over(offer: Offer, previous: Offer, at: datetime) -> None:
-    """Pass a unit's hold straight from one incident to the next. It is away already, so keep-back is moot."""
+    """Move a unit's hold from one incident to the next. Keep-back does not apply, as it is already away."""
     start, end = previous.line.order.incident.point, offer.line.order.incident.point
     onward = trip_between(start, end, 0, current_rules()) if start and end else Trip(0, 0, 0)
     home = trip_of(offer.resource, end)
@@ -63,7 +63,7 @@ def release(offer: Offer) -> None:
 
 
 def shrink(offer: Offer) -> None:
-    """Free the units that an offer no longer has."""
+    """Reduce the hold to the offer's quantity."""
     if offer.hold:
         offer.hold.quantity = offer.quantity
 

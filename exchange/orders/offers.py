@@ -47,13 +47,13 @@ OFFER_LIFECYCLE = Lifecycle[Offer](
 
 
 def ask(actor: Actor, *, line_id: int, resource_id: int, quantity: int = 1, again: bool = False) -> Offer:
-    """Ask an owner for a resource. A request holds nothing. What was declined is asked for only `again`."""
+    """Ask an owner for a resource, without holding it. Asking for one that was declined takes `again`."""
     line = fetch(Line, line_id, actor, field="line_id")
     actor.require(Permission.ORDER, line.requester_id)
     resource = fetch(Resource, resource_id, actor, field="resource_id")
     orders.lock_open_line(line, quantity)
-    if standing := _latest(line, resource, *PENDING_STATES):
-        raise Conflict(f"{resource} is already {standing.state} for this line.", field="resource_id")
+    if pending := _latest(line, resource, *PENDING_STATES):
+        raise Conflict(f"{resource} is already {pending.state} for this line.", field="resource_id")
     if not again and (declined := _latest(line, resource, State.DECLINED)):
         raise Conflict(f"{resource} was declined for this line: {declined.reason}", field="again")
     return _request(line, resource, quantity, actor)
@@ -69,7 +69,7 @@ def make_offer(
     arrives_at: datetime | None = None,
     keep_back_override: str = "",
 ) -> Offer:
-    """Offer a resource, whether or not it was asked for, and hold it. By default: as asked, or else one."""
+    """Offer a resource and hold it. The quantity defaults to what was requested, or else to one."""
     line = fetch(Line, line_id, actor, field="line_id")
     resource = fetch(Resource, resource_id, actor, field="resource_id")
     actor.require(Permission.OFFER, resource.owner_id)
@@ -87,7 +87,7 @@ def make_offer(
 def hold_and_offer(
     offer: Offer, actor: Actor, *, arrives_at: datetime | None = None, keep_back_override: str = ""
 ) -> Offer:
-    """Hold what an owner has consented to lend, and put it to the requester. The order is locked."""
+    """Hold what an owner agreed to lend, and offer it to the requester. The caller must lock the order."""
     offer.agreement = fit.lending_agreement(offer.resource, offer.line)
     offer_holds.place_hold(offer, actor, arrives_at, keep_back_override)
     offer.deviations, offer.expires_at = fit.deviations(offer), deadlines.for_offer(offer.line)
@@ -97,7 +97,7 @@ def hold_and_offer(
 
 
 def record_offer(offer: Offer, actor: Actor, note: str = "") -> None:
-    """Record that an offer is made, and put it to the requester and to any states that must sign."""
+    """Record that an offer is made, and send it to the requester and to any states that must sign."""
     OFFER_LIFECYCLE.follow(offer, OFFER_MADE, actor, note=note)
     notices.offer_made(offer, actor, note)
     signing.draw_up(offer, actor)
@@ -129,7 +129,7 @@ def accept_all(actor: Actor, *, offer_ids: Sequence[int]) -> list[Offer]:
 
 
 def record_acceptance(offer: Offer, actor: Actor) -> Offer:
-    """Commit an offer to which both sides have consented. The order is locked."""
+    """Commit an offer to which both sides have consented. The caller must lock the order."""
     offer_holds.confirm(offer)
     OFFER_LIFECYCLE.follow(offer, OFFER_ACCEPTED, actor)
     notices.offer_accepted(offer)
@@ -139,23 +139,17 @@ def record_acceptance(offer: Offer, actor: Actor) -> Offer:
 
 
 def decline(offer: Offer, actor: Actor, *, reason: str) -> Offer:
-    """The owner refuses a request, or the requester an offer."""
-    orders.lock_order(offer.line.order)
-    move = _move_for_side(offer, actor, OFFER_DECLINED, OFFER_TURNED_DOWN)
-    OFFER_LIFECYCLE.check(offer, move, actor)
-    return end(offer, move, actor, reason)
+    """Refuse a request as its owner, or an offer as its requester."""
+    return _end_as_party(offer, actor, reason, OFFER_DECLINED, OFFER_TURNED_DOWN)
 
 
 def withdraw(offer: Offer, actor: Actor, *, reason: str) -> Offer:
-    """The owner takes back an offer, or the requester a request."""
-    orders.lock_order(offer.line.order)
-    move = _move_for_side(offer, actor, OFFER_WITHDRAWN, OFFER_RETRACTED)
-    OFFER_LIFECYCLE.check(offer, move, actor)
-    return end(offer, move, actor, reason)
+    """Take back an offer as its owner, or a request as its requester."""
+    return _end_as_party(offer, actor, reason, OFFER_WITHDRAWN, OFFER_RETRACTED)
 
 
 def end(offer: Offer, move: EventKind[Offer], actor: Actor, reason: str) -> Offer:
-    """End a request or an offer that stands, and free its hold. The order is locked."""
+    """End a pending request or offer, and release its hold. The caller must lock the order."""
     by_provider = move in (OFFER_DECLINED, OFFER_WITHDRAWN)
     offer.reason, offer.passed_over = reason, by_provider or move is OFFER_TURNED_DOWN or offer.passed_over
     offer_holds.release(offer)
@@ -169,7 +163,7 @@ def end(offer: Offer, move: EventKind[Offer], actor: Actor, reason: str) -> Offe
 
 
 def undo_acceptance(offer: Offer, actor: Actor, reason: str) -> None:
-    """An accepted offer's mission will not happen, so its line is short again."""
+    """Withdraw an accepted offer whose mission will not happen, which makes its line short again."""
     offer.reason, offer.passed_over = reason, True
     OFFER_LIFECYCLE.follow(offer, "undo", actor, note=reason)
     signing.void_for_offer(offer, actor, reason)
@@ -177,7 +171,7 @@ def undo_acceptance(offer: Offer, actor: Actor, reason: str) -> None:
 
 
 def withdraw_surplus(line: Line, actor: Actor) -> None:
-    """Withdraw what a line no longer needs, and cut down what is larger than its gap."""
+    """Withdraw the pending offers of a filled line, or trim those that are larger than its gap."""
     if not line.gap:
         line.broadcast_at = None
         retract_pending(line, actor, "The line is filled.")
@@ -192,7 +186,7 @@ def retract_pending(line: Line, actor: Actor, reason: str) -> None:
 
 
 def ask_again(line: Line, actor: Actor) -> None:
-    """After an amendment, put each standing request and offer that still fits to its owner again."""
+    """Retract an amended line's pending requests and offers, and ask again for those that still fit."""
     for offer in _pending(line):
         end(offer, OFFER_RETRACTED, actor, "The request was amended.")
         if fit.fits(offer.resource, line) and _may_be_asked(offer):
@@ -225,7 +219,7 @@ def _may_be_asked(offer: Offer) -> bool:
 
 
 def trim(offer: Offer, quantity: int, actor: Actor) -> None:
-    """Cut down a request or an offer that stands. The order is locked."""
+    """Reduce the quantity of a pending request or offer. The caller must lock the order."""
     summary = f"Cut {offer} from {offer.quantity:,} to the {quantity:,} still needed"
     offer.quantity, offer.asked_quantity = quantity, offer.asked_quantity and quantity
     if offer.state is State.REQUESTED:
@@ -238,13 +232,15 @@ def trim(offer: Offer, quantity: int, actor: Actor) -> None:
     signing.amend_after_trim(offer, actor)
 
 
-def _move_for_side(
-    offer: Offer, actor: Actor, providers: EventKind[Offer], requesters: EventKind[Offer]
-) -> EventKind[Offer]:
-    """Whichever of two moves is this actor's, so that a refusal speaks of the one that it meant."""
-    if OFFER_LIFECYCLE.allows(offer, providers, actor):
-        return providers
-    return requesters if offer.requester_id in actor.overseen else providers
+def _end_as_party(
+    offer: Offer, actor: Actor, reason: str, by_provider: EventKind[Offer], by_requester: EventKind[Offer]
+) -> Offer:
+    """End an offer by the move of the actor's own side, so that a refusal names the move that it meant."""
+    orders.lock_order(offer.line.order)
+    is_provider = OFFER_LIFECYCLE.allows(offer, by_provider, actor)
+    move = by_requester if not is_provider and offer.requester_id in actor.overseen else by_provider
+    OFFER_LIFECYCLE.check(offer, move, actor)
+    return end(offer, move, actor, reason)
 
 
 def _pending(line: Line) -> list[Offer]:

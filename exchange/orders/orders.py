@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import select
 
 from exchange.core import clock, events
-from exchange.core.access import Actor, fetch
+from exchange.core.access import Actor, fetch, visible
 from exchange.core.database import add, begin_edit, db, lock
 from exchange.core.errors import Conflict, Invalid, NotFound
 from exchange.core.lifecycle import Lifecycle, Move
@@ -16,11 +16,11 @@ from exchange.core.words import capitalized, listed, spoken
 from exchange.incidents.models import Incident, IncidentState
 from exchange.orders import line_details, notices
 from exchange.orders.events import ORDER_APPROVED
-from exchange.orders.models import Line, LineState, Order
+from exchange.orders.models import Line, LineState, Offer, Order
 from exchange.orders.models import OrderState as State
 from exchange.orders.vocabulary import Priority
 
-# What an order says besides its lines and its priority.
+# The fields of an order besides its lines and its priority.
 ORDER_DETAILS = (
     "note",
     "reporting_place",
@@ -31,6 +31,7 @@ ORDER_DETAILS = (
 )
 LEAST_NOTICE_ON_COPY = timedelta(hours=1)
 
+_EVENTS_FOR_PARTNERS = ("line.add", "line.amend", "line.cancel")
 _REQUESTER = ["requester_id"]
 ACTIVE_STATES = [State.OPEN, State.FILLED]
 
@@ -62,7 +63,7 @@ def place_order(
     draft: bool = False,
     **details: str,
 ) -> Order:
-    """Draft an order. It opens at once if it says enough and whoever places it may also approve it."""
+    """Draft an order. It opens at once if it has lines and the actor may also approve it."""
     incident = fetch(Incident, incident_id, actor, field="incident_id")
     actor.require(Permission.ORDER, incident.requester_id)
     lock(incident)
@@ -84,6 +85,7 @@ def place_order(
 
 
 def approve_order(order: Order, actor: Actor) -> Order:
+    """Open a draft."""
     lock(order.incident)
     ORDER_LIFECYCLE.check(order, ORDER_APPROVED, actor)
     if order.missing:
@@ -105,7 +107,10 @@ def amend_order(
     priority: Priority | None = None,
     **details: str,
 ) -> Order:
-    """Change the details that are given. Lines that had the order's priority follow a new one."""
+    """Change the details that are given.
+
+    A new priority also applies to the lines that had the order's old one.
+    """
     begin_amending(order, actor, version)
     changed = [name for name, value in details.items() if value != getattr(order, name)]
     for name in changed:
@@ -123,7 +128,7 @@ def amend_order(
 
 
 def copy_order(order: Order, actor: Actor, *, incident_id: int | None = None) -> Order:
-    """A draft like this order, with its times moved on so that it gives the same notice from now."""
+    """Make a draft like this order, with its times shifted so that it gives the same notice from now."""
     actor.require(Permission.ORDER, order.requester_id)
     lines = [line_details.details_of(line) for line in order.lines if line.state is not LineState.CANCELLED]
     lines = lines or [*map(line_details.details_of, order.lines)]
@@ -141,7 +146,7 @@ def copy_order(order: Order, actor: Actor, *, incident_id: int | None = None) ->
 
 
 def update_filled_state(order: Order, actor: Actor) -> None:
-    """Keep an order's state in step with what is committed to it."""
+    """Mark an open order as filled once no line has a gap, or reopen a filled one when a line does."""
     lock(order)
     is_short = any(line.gap for line in order.lines)
     if order.state is (State.FILLED if is_short else State.OPEN):
@@ -149,7 +154,7 @@ def update_filled_state(order: Order, actor: Actor) -> None:
 
 
 def lock_order(order: Order) -> None:
-    """Every step on an order, its lines or its offers starts here, so that steps on one order take turns.
+    """Lock an order. Every step on it, its lines or its offers starts here, so that they run one at a time.
 
     Locks are taken in this order: incident, order, offer, resources, keep-back levels.
     """
@@ -158,7 +163,7 @@ def lock_order(order: Order) -> None:
 
 
 def lock_open_line(line: Line, quantity: int = 1) -> None:
-    """Take the order's turn, and refuse unless the line still needs this many."""
+    """Lock the line's order, and refuse unless the line is open and still needs this many."""
     lock_order(line.order)
     if line.order.state is not State.OPEN:
         raise Conflict(f"{capitalized(str(line.order))} is {line.order.state}, so it takes no offers.")
@@ -188,12 +193,22 @@ def begin_amending(order: Order, actor: Actor, version: int | None = None) -> No
     begin_edit(order, version)
 
 
+def timeline_for(order: Order, actor: Actor) -> list[events.Event]:
+    """Return the events that the actor may see. A partner sees only the order's and its own offers'."""
+    everything = events.timeline(order)
+    if order.requester_id in actor.overseen:
+        return everything
+    offers = db.session.scalars(visible(Offer, actor).join(Offer.line).where(Line.order_id == order.id))
+    subjects = {events.key_of(order), *map(events.key_of, offers)}
+    return [event for event in everything if event.subject in subjects or event.kind in _EVENTS_FOR_PARTNERS]
+
+
 def _add_lines(order: Order, actor: Actor, lines: Sequence[dict[str, Any]]) -> None:
-    faults = {}
+    errors = {}
     for index, details in enumerate(lines):
         try:
             line_details.new_line(order, actor, **details)
         except (Invalid, NotFound) as refusal:
-            faults[f"lines.{index}.{next(iter(refusal.fields))}"] = refusal.message
-    if faults:
-        raise Invalid.in_each(faults)
+            errors[f"lines.{index}.{next(iter(refusal.fields))}"] = refusal.message
+    if errors:
+        raise Invalid.in_each(errors)

@@ -1,4 +1,4 @@
-"""What a mission's later life does to orders. The caller has checked who may take the step."""
+"""How recalling or reassigning a mission changes orders. The caller must check the actor's permission."""
 
 from datetime import datetime
 
@@ -11,7 +11,7 @@ from exchange.orders.models import Line, Offer
 
 
 def reopen_line(offer: Offer, actor: Actor, reason: str) -> None:
-    """A unit is recalled, so its line is short again. It stays held until it is home."""
+    """Make a line short again because its unit was recalled. The unit stays held until it is home."""
     lock(offer.line.order)
     offers.OFFER_LIFECYCLE.follow(offer, "recall", actor, note=reason)
     offer.reason, offer.passed_over = reason, True
@@ -19,7 +19,7 @@ def reopen_line(offer: Offer, actor: Actor, reason: str) -> None:
 
 
 def reinstate(offer: Offer, actor: Actor, reason: str) -> None:
-    """A recall never happened, so the unit has its place on the line again. The order is locked."""
+    """Undo a recall, so that the unit counts towards its line again. The caller must lock the order."""
     offers.OFFER_LIFECYCLE.follow(offer, "reinstate", actor, note=reason)
     offer.reason, offer.passed_over = "", False
     offers.withdraw_surplus(offer.line, actor)
@@ -27,7 +27,7 @@ def reinstate(offer: Offer, actor: Actor, reason: str) -> None:
 
 
 def accept_for_next_line(previous: Offer, line: Line, actor: Actor, at: datetime | None = None) -> Offer:
-    """Commit a unit that is out to another incident's line, without its going home."""
+    """Commit a deployed unit to another incident's line, without sending it home first."""
     orders.lock_open_line(line, previous.quantity)
     if line.order.incident.exercise != previous.line.order.incident.exercise:
         raise Conflict("A unit cannot move between an exercise and a real incident.", field="line_id")

@@ -44,7 +44,7 @@ class LineEdit(LineInput):
 
 
 class _Request(f.Schema):
-    """What an ICS 213RR says besides its lines."""
+    """The fields of an ICS 213RR besides its lines."""
 
     note = f.Paragraph(load_default="", label="What the work is")
     reporting_place = f.Text(500, load_default="", label="Report to this place", width="half")
@@ -92,7 +92,7 @@ def _next_move(line: Line) -> str | None:
 
 
 def _private_to(side_id: int, data: dict[str, Any], *names: str) -> dict[str, Any]:
-    """Leave these fields out for everyone but one side."""
+    """Return the data without the named fields, unless the actor oversees the given organization."""
     return data if side_id in actor().overseen else {key: data[key] for key in data if key not in names}
 
 

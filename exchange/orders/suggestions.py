@@ -1,4 +1,4 @@
-"""The definitions that a need put in plain words may mean."""
+"""Suggesting definitions for a need that was described in plain words."""
 
 import re
 from collections import defaultdict
@@ -18,7 +18,7 @@ _ENDING = re.compile(r"(?<=\w{4})(ing|ed)$|(?<=\w{3})e?s$")
 
 
 def suggest_definitions(capability: str) -> list[Definition]:
-    """Likeliest first. A word counts for more the fewer definitions have it, and the earlier it comes."""
+    """Return the likeliest definitions first. Rarer words and earlier words count for more."""
     catalogue, scores = current_catalogue(), defaultdict[str, float](float)
     words = [word for word in re.findall(r"[a-z]{3,}", capability.lower()) if not _FILLER.fullmatch(word)]
     for place, word in enumerate(words[:MOST_WORDS]):
@@ -32,5 +32,5 @@ def suggest_definitions(capability: str) -> list[Definition]:
 
 
 def _entries_with(catalogue: Catalogue, stem: str) -> list[CatalogueEntry]:
-    """In a sentence most words name no resource, so a near miss is not taken for a slip."""
+    """Return the entries that contain the stem. Near misses are dropped, as most words name no resource."""
     return [one for one in search(catalogue, stem) if stem in " ".join([one.name, *one.aliases]).lower()]

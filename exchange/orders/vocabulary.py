@@ -1,4 +1,4 @@
-"""The fixed words of orders, importable without a database."""
+"""The enumerations of orders, which can be imported without a database."""
 
 from enum import StrEnum
 
@@ -23,7 +23,7 @@ class Tier(StrEnum):
 
     @classmethod
     def under(cls, scope: Scope | None) -> "Tier":
-        """The tier of a loan under an agreement of this scope, or under none."""
+        """Return the tier of a loan under an agreement of this scope, or under none."""
         return list(cls)[list(Scope).index(scope) + 1] if scope else cls.OWN
 
     @property

@@ -1,1 +1,1 @@
-"""The broker: records in, plan out. It holds nothing and touches no database."""
+"""The broker, which makes a plan from plain records. It places no holds and touches no database."""

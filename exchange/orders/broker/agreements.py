@@ -13,7 +13,7 @@ OWN, LOCAL, STATEWIDE, INTERSTATE, UNDECLARED, STRANGER = range(6)
 
 
 class OwnerRelations(NamedTuple):
-    """By owner: how near it stands, and the position of its agreement among the covers, or -1."""
+    """For each owner: its relation to the requester (`OWN` and so on), and its agreement's index or -1."""
 
     relation: Array
     agreement: Array

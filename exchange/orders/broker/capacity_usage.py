@@ -17,7 +17,7 @@ class CapacityUse(NamedTuple):
     """Each unit sent takes `amount` of a stock, of which `limit` is free while the unit is away.
 
     A stock is a unit, by its index in the fleet, or a pool. Lines with different dates may see different
-    limits on one stock; claims whose limit is at most L may then add up to at most L.
+    limits on one stock. The uses whose limit is at most L may then add up to at most L.
     """
 
     stock: int | Pool
@@ -37,22 +37,20 @@ def capacity_uses(
             leaving[pool] = leaving.get(pool, 0) + amount
     for pool, amount in leaving.items():
         kept, owned, away = situation.keep_backs[pool]
-        uses.append(
-            CapacityUse(pool, amount, max(0, owned - kept - (most_taken(away, *window) if away else 0)))
-        )
+        lent = most_taken(away, *window) if away else 0
+        uses.append(CapacityUse(pool, amount, max(0, owned - kept - lent)))
     return tuple(uses)
 
 
 def free_quantity(unit: Unit, window: Window) -> int:
     if not unit.is_dated:
         return unit.quantity
-    return max(
-        0, unit.quantity - _expired(unit, window) - most_taken([*unit.taken, *unit.blackouts], *window)
-    )
+    taken = most_taken([*unit.taken, *unit.blackouts], *window)
+    return max(0, unit.quantity - _expired(unit, window) - taken)
 
 
 def why_not_free(units: Sequence[Unit], window: Window) -> Exclusion:
-    """Why these are not all free."""
+    """Return the reason why these units are not all free during the window."""
     if any(most_taken(unit.taken, *window) for unit in units):
         return Exclusion.HELD
     if any(most_taken(unit.blackouts, *window) for unit in units):
@@ -69,7 +67,7 @@ def most_allowed(uses: Iterable[CapacityUse]) -> int:
 
 
 class CapacityLedger:
-    """What a plan has used, and for which lines. One opened `over` another leaves that one unchanged."""
+    """What a plan has used, and for which lines. A ledger opened `over` another never changes that one."""
 
     def __init__(self, over: "CapacityLedger | None" = None) -> None:
         self._over = over
@@ -82,7 +80,7 @@ class CapacityLedger:
             self.users[stock].append(need)
 
     def room(self, uses: Iterable[CapacityUse]) -> int:
-        """How many more could be sent."""
+        """Return how many more units with these uses could be sent."""
         return min(self._left(stock, limit) // amount for stock, amount, limit in uses)
 
     def _left(self, stock: int | Pool, limit: int) -> int:

@@ -1,10 +1,10 @@
-"""The rules that can keep a unit from a line."""
+"""The reasons for which a unit may be excluded from a line."""
 
 from enum import IntFlag, auto
 
 
 class Exclusion(IntFlag):
-    """A unit with several faults is counted under the first."""
+    """A unit that is excluded for several reasons is counted under the first in this list."""
 
     NOT_SHARED = auto()
     OUT_OF_SERVICE = auto()
@@ -27,7 +27,7 @@ class Exclusion(IntFlag):
     KEPT_BACK = auto()
 
 
-# Each follows a count, as in "9 too late". What was not shared is never counted.
+# Each phrase follows a count, as in "9 too late". Units that were not shared are never counted.
 EXCLUSION_WORDS = {
     Exclusion.OUT_OF_SERVICE: "out of service",
     Exclusion.NOT_OFFERED: "not offered for mutual aid",

@@ -61,7 +61,7 @@ class Explainer:
         return [replace(proposal, runners_up=runners_up) for proposal in chosen]
 
     def _runners_up(self, need: Need, found: Screened, counts: Array) -> list[Proposal]:
-        """The cheapest units that the plan leaves free."""
+        """Return the cheapest units that the plan leaves free."""
         slots = np.flatnonzero((counts == 0) & (self._gone[found.unit] < found.quantity)).tolist()
         rooms = ((slot, self._ledger.room(self._screener.uses(need, found, slot))) for slot in slots)
         free = islice(((slot, room) for slot, room in rooms if room), RUNNERS_UP)
@@ -77,7 +77,7 @@ class Explainer:
             counts=dict(sorted(outcomes.items(), key=lambda outcome: (outcome[0] != _PROPOSED, -outcome[1]))),
             notes=remedies.notes(),
             remedies=remedies.find(kept_back=outcomes[EXCLUSION_WORDS[Exclusion.KEPT_BACK]]),
-            late=remedies.late(),
+            late=remedies.late,
         )
 
     def _count_allowed(self, need: Need, found: Screened, counts: Array) -> Counter[str]:
@@ -91,10 +91,8 @@ class Explainer:
             unallocated, free = ledger.room(own), ledger.room(uses)
             ledger.take(uses, free, need)
             if held:
-                unit, window = (
-                    self._screener.fleet.units[found.unit[slot]],
-                    self._screener.window(need, found, slot),
-                )
+                unit = self._screener.fleet.units[found.unit[slot]]
+                window = self._screener.window(need, found, slot)
                 outcomes[EXCLUSION_WORDS[why_not_free([unit], window)]] += held
             outcomes[self._taken_by(need, own)] += rest - held - unallocated
             outcomes[EXCLUSION_WORDS[Exclusion.KEPT_BACK]] += unallocated - free

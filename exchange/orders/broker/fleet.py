@@ -46,7 +46,7 @@ class Fleet:
         return [self.units[self.index[key]] for key in unit.members]
 
     def credential_end(self, unit: Unit, typed: Typed) -> datetime:
-        """Until when a unit may serve as a type. A team lasts while each member has some credential."""
+        """Return until when a unit may serve as a type. A team needs each member to have a credential."""
         members = (max(one.positions.values()) for one in self.members_of(unit) if one.positions)
         return min([unit.positions[typed] if unit.positions else FOREVER, *members])
 
@@ -84,7 +84,7 @@ class TypeGroup:
         return _flags(bool(shortfalls(unit.capabilities, minimums)) for unit in self.units)
 
     def trips_to(self, point: Point | None, rules: Rules) -> Trips:
-        """`travel.trip_between`, for every unit at once. Miles are NaN where either place is unknown."""
+        """Do `travel.trip_between` for every unit at once. Miles are NaN where either place is unknown."""
         latitude, longitude = np.radians(point or (np.nan, np.nan))
         half = np.sin((latitude - self._latitude) / 2) ** 2
         half += np.cos(self._latitude) * np.cos(latitude) * np.sin((longitude - self._longitude) / 2) ** 2

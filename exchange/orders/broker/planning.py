@@ -17,7 +17,7 @@ from exchange.orders.vocabulary import Priority
 
 
 def plan(situation: Situation, *, seconds: float = math.inf) -> Plan:
-    """The same situation gives the same plan, in whatever order it is listed, unless `seconds` run out."""
+    """Return the best plan. It does not depend on the order of the input, unless `seconds` run out."""
     deadline = time.monotonic() + seconds
     needs = sorted((need for need in situation.needs if need.quantity > 0), key=_sort_key)
     if all(need.competing for need in needs):
@@ -38,7 +38,7 @@ def plan(situation: Situation, *, seconds: float = math.inf) -> Plan:
 
 
 def plan_separately(situations: Sequence[Situation], *, seconds: float = math.inf) -> Plan:
-    """Plans that take nothing from each other, made one after another within `seconds`, and told as one."""
+    """Plan independent situations one after another within `seconds`, and combine the results."""
     deadline = time.monotonic() + seconds
     plans = [plan(situation, seconds=deadline - time.monotonic()) for situation in situations]
     return Plan(

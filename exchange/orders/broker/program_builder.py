@@ -1,8 +1,7 @@
-"""From lines and units to the program of every allowed pair."""
+"""Builds the solver's program from every allowed pair of a line and a unit."""
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -13,12 +12,12 @@ from exchange.orders.broker.records import Need, Pool
 from exchange.orders.broker.screening import Screened, Screener
 from exchange.orders.broker.solving.program import Bundle, Program
 
-# What an hour counts for on a bystander's line that is no more pressing than those being planned.
+# The weight of an hour on a competing need that is no more pressing than those being planned.
 _COMPETING_WEIGHT = 0.001
 
 
 class ProgramBuilder:
-    """`allowed` has each line's units, cheapest first: the program's pairs, in the same order.
+    """`allowed` has each line's allowed units, cheapest first, in the same order as the program's pairs.
 
     A line whose units could never reach its minimum has no pairs.
     """
@@ -39,23 +38,21 @@ class ProgramBuilder:
         numbers, costs = (np.concatenate(column) for column in zip(*pairs, strict=True))
         used = np.flatnonzero(np.bincount(numbers))
         bundles, limits = _rows_for(self._uses_of_bundles(used))
-        levels = {
-            key: level for level, key in enumerate(sorted({(n.precedence, n.competing) for n in needs}))
-        }
-        program = Program(
+        ranked = sorted({(need.precedence, need.competing) for need in needs})
+        levels = {key: level for level, key in enumerate(ranked)}
+        return Program(
             quantity=np.array([need.quantity for need in needs]),
             minimum=np.array([need.minimum for need in needs]),
             level=np.array([levels[need.precedence, need.competing] for need in needs]),
             line=line,
             bundle=np.searchsorted(used, numbers),
-            cost=costs,
+            cost=costs * self._weights()[line],
             bundles=bundles,
             limits=limits,
         )
-        return replace(program, cost=costs * self._weights()[line])
 
     def _pairs(self, need: Need, found: Screened) -> tuple[Array, Array]:
-        """Each pair's bundle number and cost. A plain unit has one bundle for home and one for away."""
+        """Return each pair's bundle number and cost. An undated unit has a bundle for home and for away."""
         numbers = 2 * found.unit + (found.relation != agreements.OWN)
         for slot in np.flatnonzero(~found.undated).tolist():
             uses = self._screener.uses(need, found, slot)
@@ -82,7 +79,7 @@ class ProgramBuilder:
 
 
 def _rows_for(bundle_uses: Sequence[Sequence[CapacityUse]]) -> tuple[list[Bundle], Array]:
-    """A row for each limit seen on each stock. A claim counts in the rows of its own limit and above."""
+    """Make a row for each limit on each stock. A use counts in the rows of its own limit and higher ones."""
     rows: dict[int | Pool, dict[int, int]] = defaultdict(dict)
     limits: list[int] = []
     for uses in bundle_uses:

@@ -1,4 +1,4 @@
-"""What is left of an earlier plan, now that the facts have moved on."""
+"""Checking an earlier plan against the present situation."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -11,15 +11,11 @@ from exchange.orders.broker.screening import Screener
 def still_allowed(
     situation: Situation, planned: Mapping[Any, Mapping[Any, int]]
 ) -> Iterator[tuple[Need, Unit, int]]:
-    """`planned` has quantities by the keys of line and unit. A line left below its minimum gets none."""
+    """Yield what is still allowed of `planned[line][unit]`. A line left below its minimum gets nothing."""
     screener, ledger = Screener(situation), CapacityLedger()
     for need in sorted(situation.needs, key=lambda need: need.precedence):
-        found, trial, wanted, kept = (
-            screener.screen(need).allowed(),
-            CapacityLedger(over=ledger),
-            need.quantity,
-            [],
-        )
+        found, trial = screener.screen(need).allowed(), CapacityLedger(over=ledger)
+        wanted, kept = need.quantity, []
         for slot, index in enumerate(found.unit.tolist()):
             unit = screener.fleet.units[index]
             if quantity := min(wanted, planned[need.key].get(unit.key, 0)):

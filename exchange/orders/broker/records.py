@@ -1,4 +1,4 @@
-"""What the broker is told, and what it answers."""
+"""The broker's input and output."""
 
 import math
 from collections import Counter
@@ -31,8 +31,8 @@ _NONE: Mapping[Any, Any] = MappingProxyType({})
 class Unit(NamedTuple):
     """A resource. `members` has the keys of everyone in it, at any depth.
 
-    `positions` has whatever it may be sent as, with the moment at which that credential ends; without
-    them, the unit serves as `typed` for ever. `taken` is promised to others; `blackouts` are the owner's.
+    `positions` has each type that it may be sent as, with the moment at which that credential ends. Without
+    them it serves as `typed` indefinitely. `taken` is committed to others, and `blackouts` are the owner's.
     `lots` are parts of its quantity, each with the moment at which it expires.
     """
 
@@ -64,7 +64,7 @@ class Unit(NamedTuple):
 
     @property
     def is_dated(self) -> bool:
-        """Whether how much of it is free depends on when it is wanted."""
+        """Whether its free quantity depends on the dates for which it is wanted."""
         return bool(self.taken or self.blackouts or self.lots)
 
     @property
@@ -73,7 +73,7 @@ class Unit(NamedTuple):
 
 
 def everyone_in(team: Key, members: Mapping[Key, Sequence[Key]]) -> list[Key]:
-    """A team's members at any depth, each once, given the direct members of every team."""
+    """Return a team's members at any depth, each once, given the direct members of every team."""
     found, waiting = {team: None}, [team]
     while waiting:
         joining = [member for member in members.get(waiting.pop(), ()) if member not in found]
@@ -87,8 +87,8 @@ class Need:
     """What is still wanted on one line of an order.
 
     `passed_over` has the keys of units not to propose, and `hidden` of those not even to count. `owners`, if
-    given, are the only ones to ask.
-    A `bystander` is planned only so that what it depends on is spared: it gets no proposals and no gap.
+    given, are the only ones to ask. A `competing` need belongs to another order. It is planned only to spare
+    the units that it depends on, and gets no proposals and no gap.
     """
 
     key: Hashable
@@ -116,7 +116,7 @@ class Need:
 
     @property
     def precedence(self) -> tuple[int, bool, int]:
-        """Smaller is more pressing: by priority, then by rank, with unranked incidents last."""
+        """A sort key, most pressing first: by priority, then by rank, with unranked incidents last."""
         return list(Priority).index(self.priority), self.rank is None, self.rank or 0
 
 
@@ -132,7 +132,7 @@ class Coverage:
 
 
 class KeepBackLevel(NamedTuple):
-    """A keep-back level: of `owned` available units `kept` stay at home, and `away` are lent already."""
+    """Of an owner's `owned` available units, `kept` must stay at home, and `away` are already lent."""
 
     kept: int
     owned: int
@@ -140,7 +140,7 @@ class KeepBackLevel(NamedTuple):
 
 
 def keep_backs_of(units: Iterable[Unit], levels: Mapping[Pool, int]) -> dict[Pool, KeepBackLevel]:
-    """The keep-back levels of whole fleets from which nothing is lent yet."""
+    """Return the keep-back levels of whole fleets from which nothing is lent yet."""
     owned: Counter[Pool | None] = Counter()
     for unit in units:
         owned[unit.pool] += unit.quantity * unit.available
@@ -149,7 +149,7 @@ def keep_backs_of(units: Iterable[Unit], levels: Mapping[Pool, int]) -> dict[Poo
 
 @dataclass(frozen=True)
 class Situation:
-    """A substitution is what is sent and what it replaces."""
+    """Everything that the broker plans from. Each substitution pairs the type sent with the type replaced."""
 
     at: datetime
     units: Sequence[Unit]
@@ -194,7 +194,7 @@ class Remedy(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Gap:
-    """`counts` says what became of every unit that fits. `late` are free units that could come late."""
+    """A line's shortfall. `counts` accounts for every unit that fits, and `late` are free but too late."""
 
     need: Need
     quantity: int
@@ -221,7 +221,7 @@ class Gap:
 
 
 def duration(span: timedelta) -> str:
-    """Rounded up, so that allowing this much is always enough."""
+    """Return a span in words, rounded up so that allowing this much is always enough."""
     hours, minutes = divmod(max(1, math.ceil(span / timedelta(minutes=1))), 60)
     if hours >= 10:
         return count_of(hours + bool(minutes), "hour")
@@ -260,7 +260,7 @@ class Proof:
 
 @dataclass(frozen=True)
 class Plan:
-    """It `crowds_out` a bystander if one is left short that could have had a unit proposed here."""
+    """`crowds_out` is true if a competing need is left short that could have had a unit proposed here."""
 
     proposals: Sequence[Proposal]
     gaps: Sequence[Gap]

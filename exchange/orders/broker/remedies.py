@@ -16,7 +16,7 @@ from exchange.typing.catalogue import Typed
 
 
 class Remedies:
-    """For one short line. `everyone` is its whole screening, and `filled` what the plan gives it."""
+    """The remedies for one short line. `everyone` is its whole screening, and `filled` what it was given."""
 
     def __init__(
         self, screener: Screener, ledger: CapacityLedger, need: Need, everyone: Screened, filled: int
@@ -29,16 +29,12 @@ class Remedies:
         )
 
     def find(self, kept_back: int) -> list[Remedy]:
-        """The changes that bring the most come first."""
+        """Return the remedies, starting with the one that brings the most units."""
         found = [*self._changes_to_line(), *self._changes_of_type(), *self._changes_by_others(kept_back)]
         return sorted((remedy for remedy in found if remedy.quantity), key=lambda remedy: -remedy.quantity)
 
-    def late(self) -> list[Proposal]:
-        """Units that break no rule but the time, soonest first, and could come before the work ends."""
-        return self._late
-
     def notes(self) -> list[str]:
-        """Particulars that counts cannot give."""
+        """Return the details that counts cannot give, such as when a credential lapses."""
         need, fleet, notes = self._need, self._screener.fleet, []
         lapsing, types = self._everyone.excluded_by(Exclusion.CREDENTIAL), self._screener.types_for(need)
         for index, kind in zip(lapsing.unit[:MOST_NAMED], lapsing.kind[:MOST_NAMED], strict=True):
@@ -48,7 +44,8 @@ class Remedies:
         return notes
 
     @cached_property
-    def _late(self) -> list[Proposal]:
+    def late(self) -> list[Proposal]:
+        """The units whose only exclusion is lateness and that could still come, soonest first."""
         late = self._everyone.excluded_by(Exclusion.LATE)
         hours = late.lead_hours + late.road_hours
         soonest = np.argsort(hours, kind="stable")
@@ -58,23 +55,18 @@ class Remedies:
     def _changes_to_line(self) -> Iterator[Remedy]:
         need = self._need
         if self._idle:
-            yield Remedy(
-                "lower_minimum",
-                self._sentence(f"Lowering the minimum to {self._idle:,}", self._idle),
-                self._idle,
-            )
-        if self._late:
-            wait = max(one.arrives_at for one in self._late) - need.needed_by
-            yield self._remedy("arrive_later", f"Accepting arrival {duration(wait)} later", self._late)
+            change = f"Lowering the minimum to {self._idle:,}"
+            yield Remedy("lower_minimum", self._sentence(change, self._idle), self._idle)
+        if self.late:
+            wait = max(one.arrives_at for one in self.late) - need.needed_by
+            yield self._remedy("arrive_later", f"Accepting arrival {duration(wait)} later", self.late)
         brief = self._everyone.excluded_by(Exclusion.DAYS)
         days = np.array([self._screener.fleet.units[index].max_days for index in brief.unit], dtype=float)
         longest = np.argsort(-days, kind="stable")
         if gained := self._gain(brief.only(longest[days[longest] > 0])):
             most = min(one.unit.max_days or 0 for one in gained)
             yield self._remedy("shorten", f"Shortening it to {most:g} day{'' if most == 1 else 's'}", gained)
-        yield self._remedy_for_rule(
-            Exclusion.CAPABILITY, "lower_capability", "Dropping the capability minimums"
-        )
+        yield self._waiving(Exclusion.CAPABILITY, "lower_capability", "Dropping the capability minimums")
 
     def _changes_of_type(self) -> Iterator[Remedy]:
         need, fitting = self._need, self._screener.types_for(self._need)
@@ -82,34 +74,28 @@ class Remedies:
             typed for typed in self._screener.substitutes_for(need.typed) if typed not in fitting
         ]:
             yield self._remedy("allow_substitutes", "Allowing substitutes", self._gain_of_types(substitutes))
-        same_definition = (
-            typed
-            for typed in self._screener.fleet.serving
-            if typed and typed.definition == need.typed.definition
-        )
+        listed = (typed for typed in self._screener.fleet.serving if typed)
+        same_definition = (typed for typed in listed if typed.definition == need.typed.definition)
         others = [typed for typed in same_definition if typed.type and typed not in (*fitting, *substitutes)]
         for typed in sorted(others, key=lambda typed: typed.type or 0):
             yield self._remedy("accept_type", f"Accepting Type {typed.type}", self._gain_of_types([typed]))
 
     def _changes_by_others(self, kept_back: int) -> Iterator[Remedy]:
-        yield self._remedy_for_rule(Exclusion.UNDECLARED, "declare", "A declaration")
-        yield self._remedy_for_rule(Exclusion.MILES, "waive_miles", "Owners' waiving their limit on miles")
+        yield self._waiving(Exclusion.UNDECLARED, "declare", "A declaration")
+        yield self._waiving(Exclusion.MILES, "waive_miles", "Owners' waiving their limit on miles")
         if gained := self._gain(self._everyone.excluded_by(Exclusion.NO_AGREEMENT)):
             yield self._remedy("make_agreement", f"An agreement with {_owners(gained)}", gained)
         overseas = self._everyone.excluded_by(Exclusion.NO_ROAD)
         hours_left = (self._need.needed_by - self._screener.situation.at) / timedelta(hours=1)
-        flown = overseas._replace(road_hours=np.zeros(len(overseas.unit))).only(
-            overseas.lead_hours < hours_left
-        )
-        if gained := self._gain(flown):
+        flown = overseas._replace(road_hours=np.zeros(len(overseas.unit)))
+        if gained := self._gain(flown.only(flown.lead_hours < hours_left)):
             yield self._remedy("arrange_transport", "Arranging transport that arrives in time", gained)
         if kept_back:
             count = self._with_idle(min(kept_back, self._short - self._idle))
-            yield Remedy(
-                "override_keep_back", self._sentence("Owners' overriding their keep-back", count), count
-            )
+            change = "Owners' overriding their keep-back"
+            yield Remedy("override_keep_back", self._sentence(change, count), count)
 
-    def _remedy_for_rule(self, exclusion: Exclusion, kind: str, change: str) -> Remedy:
+    def _waiving(self, exclusion: Exclusion, kind: str, change: str) -> Remedy:
         return self._remedy(kind, change, self._gain(self._everyone.excluded_by(exclusion)))
 
     def _gain_of_types(self, types: Sequence[Typed]) -> list[Proposal]:
@@ -128,7 +114,7 @@ class Remedies:
         return Remedy(kind, self._sentence(change, count), count)
 
     def _with_idle(self, gained: int) -> int:
-        """Units that were too few alone come too, once the line's minimum is reached."""
+        """Add the units that were too few alone, if the gain lets the line reach its minimum."""
         return gained + self._idle if gained and gained + self._idle >= self._least else 0
 
     def _sentence(self, change: str, count: int) -> str:

@@ -1,4 +1,4 @@
-"""Rules 1 to 5: which units may fill a line, what each would cost, and what keeps the others from it."""
+"""Rules 1 to 5 of docs/broker.md: which units may fill a line, at what cost, and why the others may not."""
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exchange.inventory.travel import Trip
-from exchange.orders.broker import agreements
+from exchange.orders.broker.agreements import INTERSTATE, OWN, STRANGER, UNDECLARED, AgreementIndex
 from exchange.orders.broker.capacity_usage import (
     CapacityLedger,
     CapacityUse,
@@ -27,10 +27,10 @@ _ROUNDING = 1e-9  # so that a unit exactly at a limit is within it
 
 
 class Screened(NamedTuple):
-    """One line against some units, an entry in each array for each. `unit` is its index in the fleet.
+    """The result of screening units for one line. Each array has an entry, or slot, for each unit.
 
-    `kind` is the position, among the types screened, of the one that it would be sent as. It is `plain` if
-    what sending it uses up does not depend on the dates.
+    `unit` is its index in the fleet, and `kind` is the index, among the types screened, of the one that it
+    would be sent as. It is `undated` if the capacity that it uses does not depend on the dates.
     """
 
     unit: Array
@@ -50,7 +50,7 @@ class Screened(NamedTuple):
         return Screened(*(column[chosen] for column in self))
 
     def excluded_by(self, exclusions: int) -> "Screened":
-        """Those with exactly these faults, cheapest first."""
+        """Return the units with exactly these exclusions, cheapest first."""
         chosen = np.flatnonzero(self.exclusions == exclusions)
         return self.only(chosen[np.argsort(self.cost[chosen], kind="stable")])
 
@@ -64,11 +64,11 @@ class Screened(NamedTuple):
 
 
 class Screener:
-    """Judges lines against one situation. It is quickest when lines of one incident come together."""
+    """Screens units for lines in one situation. It is quickest when lines of one incident come together."""
 
     def __init__(self, situation: Situation) -> None:
         self.situation, self.fleet = situation, Fleet(situation.units)
-        self.agreement_index = agreements.AgreementIndex(situation.agreements, self.fleet.owners)
+        self.agreement_index = AgreementIndex(situation.agreements, self.fleet.owners)
         self._group = cache(lambda typed: TypeGroup(self.fleet, typed))
         self._trips = lru_cache(64)(lambda group, point: group.trips_to(point, situation.rules))
         self._capacity = cache(self._survey_capacity)
@@ -80,11 +80,9 @@ class Screener:
         return [need.typed, *(self.substitutes_for(need.typed) if need.substitutes else ())]
 
     def screen(self, need: Need, types: Sequence[Typed] | None = None) -> Screened:
-        """Every unit of the line's types, or of these. One with several positions appears under its best."""
-        parts = [
-            self._screen_group(need, self._group(one), n)
-            for n, one in enumerate(types or self.types_for(need))
-        ]
+        """Screen the units of `types`, by default the line's. One with several positions keeps its best."""
+        types = types or self.types_for(need)
+        parts = [self._screen_group(need, self._group(one), kind) for kind, one in enumerate(types)]
         if len(parts) == 1:
             return parts[0]
         found = Screened(*map(np.concatenate, zip(*parts, strict=True)))
@@ -98,7 +96,7 @@ class Screener:
 
     def uses(self, need: Need, found: Screened, slot: int) -> tuple[CapacityUse, ...]:
         window = (need.needed_by, need.until) if found.undated[slot] else self.window(need, found, slot)
-        leaves_home = bool(found.relation[slot] != agreements.OWN)
+        leaves_home = bool(found.relation[slot] != OWN)
         return capacity_uses(
             int(found.unit[slot]), self.fleet, self.situation, window, leaves_home=leaves_home
         )
@@ -141,15 +139,14 @@ class Screener:
         return taken
 
     def all_that_could_go(self, need: Need) -> list[Proposal]:
-        """However many the line asks for, everything that could go to it together, soonest first."""
+        """Return every unit that could go to the line together, soonest first, whatever its quantity."""
         found = self.screen(need).allowed()
         soonest = found.only(np.argsort(found.lead_hours + found.road_hours, kind="stable"))
-        return sorted(
-            self.take_in_order(need, soonest, CapacityLedger(), np.inf), key=lambda one: one.arrives_at
-        )
+        taken = self.take_in_order(need, soonest, CapacityLedger(), np.inf)
+        return sorted(taken, key=lambda one: one.arrives_at)
 
     def _earliest_departure(self, unit: Unit, quantity: int, trip: Trip, window: Window) -> datetime:
-        """After its lead time, and not before it is home from whatever it does first."""
+        """Return when a unit can leave: after its lead time, and once it is home from any earlier work."""
         ready = self.situation.at + timedelta(hours=trip.lead_hours)
         sent = [(unit, quantity), *((member, member.quantity) for member in self.fleet.members_of(unit))]
         ends = {s.end for one, _ in sent for s in (*one.taken, *one.blackouts) if ready < s.end <= window[0]}
@@ -160,17 +157,14 @@ class Screener:
         return next(free, moments[-1])
 
     def _screen_group(self, need: Need, group: TypeGroup, kind: int) -> Screened:
-        relation, agreement = (
-            by[group.owner] for by in self.agreement_index.of(need.requester, need.declared)
-        )
-        trips = self._trips_for(need, group, relation == agreements.OWN)
+        by_owner = self.agreement_index.of(need.requester, need.declared)
+        relation, agreement = by_owner.relation[group.owner], by_owner.agreement[group.owner]
+        trips = self._trips_for(need, group, relation == OWN)
         exclusions = np.zeros(len(group.index), dtype=np.int32)
         for exclusion, broken in self._rules(need, group, relation, trips):
             exclusions |= broken * np.int32(exclusion)
         undated, none_to_spare = self._capacity(group)
-        exclusions[(exclusions == 0) & undated & none_to_spare & (relation != agreements.OWN)] = (
-            Exclusion.KEPT_BACK
-        )
+        exclusions[(exclusions == 0) & undated & none_to_spare & (relation != OWN)] = Exclusion.KEPT_BACK
         cost = self._costs(need, group, relation, trips)
         kinds = np.full(len(exclusions), kind)
         found = Screened(
@@ -181,7 +175,7 @@ class Screener:
         return found
 
     def _trips_for(self, need: Need, group: TypeGroup, own: Array) -> Trips:
-        """A requester's own unit, where either has no place on the map, is taken to be there already."""
+        """Return the trips. A requester's own unit counts as on scene if either location is unknown."""
         trips: Trips = self._trips(group, need.point)
         if (there := own & np.isnan(trips.miles)).any():
             return trips._replace(road_hours=np.where(there, 0, trips.road_hours))
@@ -190,17 +184,13 @@ class Screener:
     def _rules(
         self, need: Need, group: TypeGroup, relation: Array, trips: Trips
     ) -> Iterable[tuple[Exclusion, Array]]:
-        lent, stranger, no_way = (
-            relation != agreements.OWN,
-            relation == agreements.STRANGER,
-            np.isinf(trips.road_hours),
-        )
+        lent, stranger, no_way = relation != OWN, relation == STRANGER, np.isinf(trips.road_hours)
         hours_left = (need.needed_by - self.situation.at) / timedelta(hours=1)
         yield Exclusion.NOT_SHARED, (group.owner_only & lent) | (group.partners_only & stranger)
         yield Exclusion.OUT_OF_SERVICE, ~group.available | (group.quantity == 0)
         yield Exclusion.NOT_OFFERED, lent & ~group.mutual_aid
         yield Exclusion.NO_AGREEMENT, stranger
-        yield Exclusion.UNDECLARED, relation == agreements.UNDECLARED
+        yield Exclusion.UNDECLARED, relation == UNDECLARED
         yield Exclusion.NO_PLACE, no_way & np.isnan(trips.miles)
         yield Exclusion.NO_ROAD, no_way & ~np.isnan(trips.miles)
         yield Exclusion.LATE, ~no_way & (trips.lead_hours + trips.road_hours > hours_left + _ROUNDING)
@@ -221,9 +211,7 @@ class Screener:
 
     def _costs(self, need: Need, group: TypeGroup, relation: Array, trips: Trips) -> Array:
         rules = self.situation.rules
-        cost = (
-            trips.lead_hours + trips.road_hours + rules.interstate_cost * (relation == agreements.INTERSTATE)
-        )
+        cost = trips.lead_hours + trips.road_hours + rules.interstate_cost * (relation == INTERSTATE)
         if need.preferred:
             cost += rules.unpreferred_cost * ~self._owned_by(group, need.preferred)
         return cost + rules.substitute_cost * (group.typed != need.typed)
@@ -232,7 +220,7 @@ class Screener:
         return np.isin(group.owner, [self.fleet.owners.get(code, -1) for code in owners])
 
     def _survey_capacity(self, group: TypeGroup) -> tuple[Array, Array]:
-        """Which of a shelf's units are plain, and which belong to an owner with none to spare."""
+        """Return which of a group's units are undated, and which have an owner with none to spare."""
         undated, none_to_spare = [], []
         for unit in group.units:
             keep_back = self.situation.keep_backs.get(unit.pool) if unit.pool else None

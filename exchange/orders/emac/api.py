@@ -1,11 +1,11 @@
-"""Routes for Resource Support Agreements."""
+"""API routes that read and sign Resource Support Agreements."""
 
 from typing import Any
 
 from sqlalchemy.orm import selectinload
 
 from exchange.core.access import visible
-from exchange.core.api import ApiBlueprint, ReasonInput, equal_to, list_of, page_of
+from exchange.core.api import ApiBlueprint, equal_to, list_of, page_of
 from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
 from exchange.orders.emac import schemas, signing
@@ -26,12 +26,12 @@ def list_support_agreements(query: dict[str, Any]) -> dict[str, Any]:
     return page_of(rows.options(*parts), query)
 
 
-@api.get("/support-agreements/<int:agreement_id>")
-@requires(Permission.VIEW)
-@api.response(200, schemas.SupportAgreementSchema)
-def get_support_agreement(agreement_id: int) -> SupportAgreement:
-    """Read an agreement with all its revisions."""
-    return find(SupportAgreement, agreement_id)
+api.reads(
+    "/support-agreements/<int:agreement_id>",
+    SupportAgreement,
+    schemas.SupportAgreementSchema,
+    "Read an agreement with all its revisions.",
+)
 
 
 @api.post("/support-agreements/<int:agreement_id>/sign")
@@ -41,23 +41,3 @@ def get_support_agreement(agreement_id: int) -> SupportAgreement:
 def sign(agreement_id: int, body: dict[str, Any]) -> SupportAgreement:
     """Sign as a state's authorized representative: the assisting state first, then the requesting one."""
     return signing.sign(find(SupportAgreement, agreement_id), actor(), **body)
-
-
-@api.post("/support-agreements/<int:agreement_id>/refuse")
-@requires(Permission.SIGN)
-@api.body(ReasonInput)
-@api.response(200, schemas.SupportAgreementSchema)
-def refuse(agreement_id: int, body: dict[str, Any]) -> SupportAgreement:
-    """Refuse the terms that wait. What both states signed before stays in force."""
-    return signing.refuse(find(SupportAgreement, agreement_id), actor(), **body)
-
-
-@api.post("/support-agreements/<int:agreement_id>/amend")
-@requires(Permission.ORDER)
-@api.body(schemas.AmendmentInput)
-@api.response(200, schemas.SupportAgreementSchema)
-def amend(agreement_id: int, body: dict[str, Any]) -> SupportAgreement:
-    """Propose an amendment, which both states must sign."""
-    agreement = find(SupportAgreement, agreement_id)
-    signing.amend(agreement, actor(), **body)
-    return agreement

@@ -15,7 +15,7 @@ from exchange.orders.models import Offer
 
 
 class SupportState(StrEnum):
-    """Where the latest revision stands. An earlier one may be in force meanwhile."""
+    """The state of the latest revision. An earlier one may be in force meanwhile."""
 
     UNSIGNED = "unsigned"
     PART_SIGNED = "part_signed"
@@ -64,6 +64,12 @@ class SupportAgreement(Numbered, Guarded):
     requesting_state: Mapped[Organization] = relationship(foreign_keys=requesting_state_id)
     assisting_state: Mapped[Organization] = relationship(foreign_keys=assisting_state_id)
     revisions: Mapped[list[Revision]] = relationship(order_by=Revision.sequence)
+
+    @property
+    def party_ids(self) -> set[int]:
+        """The requester, the provider and their two states."""
+        offer = self.offer
+        return {offer.requester_id, offer.provider_id, self.requesting_state_id, self.assisting_state_id}
 
     @property
     def in_force(self) -> Revision | None:

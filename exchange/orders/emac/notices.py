@@ -1,4 +1,4 @@
-"""Telling each state when it must sign, and the parties when both have."""
+"""The notices that tell a state when it must sign, and the parties when both states have."""
 
 from exchange.core.access import Actor
 from exchange.core.roles import Permission
@@ -11,28 +11,16 @@ def awaits_signature(agreement: SupportAgreement) -> None:
     assert agreement.next_signer is not None
     offer, revision = agreement.offer, agreement.revisions[-1]
     title = f"Sign {agreement.number}: {offer.resource} for {offer.requester}"
-    _notify(
-        agreement, agreement.next_signer.id, Permission.SIGN, title, f"{revision.title}. {revision.reason}"
-    )
+    body = f"{revision.title}. {revision.reason}"
+    _notify(agreement, agreement.next_signer.id, Permission.SIGN, title, body)
 
 
 def signed_or_refused(agreement: SupportAgreement, actor: Actor, note: str) -> None:
-    offer = agreement.offer
-    outcome = (
-        f"{actor.organization_name} refused to sign"
-        if agreement.revisions[-1].refusal
-        else "Both states signed"
-    )
-    sides = {
-        offer.provider_id,
-        offer.requester_id,
-        agreement.assisting_state_id,
-        agreement.requesting_state_id,
-    }
-    for side_id in sorted(sides - {actor.organization_id}):
-        _notify(
-            agreement, side_id, Permission.ORDER, f"{outcome} {agreement.number} for {offer.resource}", note
-        )
+    is_refused = agreement.revisions[-1].refusal
+    outcome = f"{actor.organization_name} refused to sign" if is_refused else "Both states signed"
+    title = f"{outcome} {agreement.number} for {agreement.offer.resource}"
+    for party_id in sorted(agreement.party_ids - {actor.organization_id}):
+        _notify(agreement, party_id, Permission.ORDER, title, note)
 
 
 def _notify(agreement: SupportAgreement, side_id: int, permission: Permission, title: str, body: str) -> None:

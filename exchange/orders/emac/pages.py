@@ -1,4 +1,4 @@
-"""Pages for reading, signing and amending Resource Support Agreements."""
+"""Pages that list, show and sign Resource Support Agreements."""
 
 from typing import Any
 
@@ -8,12 +8,12 @@ from sqlalchemy.orm import contains_eager, joinedload
 
 from exchange.core import events
 from exchange.core.access import Actor, visible
-from exchange.core.api import ReasonInput
 from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
 from exchange.inventory.models import Resource
 from exchange.orders.emac import schemas, signing
 from exchange.orders.emac.models import SupportAgreement, SupportState
+from exchange.orders.emac.urls import support_url
 from exchange.orders.models import Line, Offer
 from exchange.orders.notices import mark_if_exercise
 from exchange.ui.feature import Queue, Task
@@ -24,15 +24,11 @@ from exchange.ui.tables import Column, Filter, Table, table_page
 pages = page_blueprint("emac", __name__)
 
 
-def support_url(agreement: SupportAgreement) -> str:
-    return url_for("emac.show_agreement", agreement_id=agreement.id)
-
-
 @pages.get("/support-agreements")
 @requires(Permission.VIEW)
 def list_agreements() -> Page:
     table = Table(
-        _with_context(actor()),
+        _visible_agreements(actor()),
         [
             Column("Agreement", lambda one: one.number, sort=SupportAgreement.id, link=support_url),
             Column("Resource", lambda one: one.offer.resource.name, sort=Resource.name),
@@ -51,15 +47,12 @@ def list_agreements() -> Page:
 @pages.route("/support-agreements/<int:agreement_id>", methods=FORM_METHODS)
 @requires(Permission.VIEW)
 def show_agreement(agreement_id: int) -> Page:
-    """The terms, with the form that signs them beneath."""
+    """Show the terms, with the form that signs them."""
 
     def sign(data: dict[str, Any]) -> Page:
         signing.sign(agreement, actor(), **data)
-        then = (
-            f"It now waits on {agreement.next_signer}."
-            if agreement.next_signer
-            else "Both states have signed."
-        )
+        waits_on = agreement.next_signer
+        then = f"It now waits on {waits_on}." if waits_on else "Both states have signed."
         return done(f"Signed {agreement.number}. {then}", support_url(agreement))
 
     agreement = find(SupportAgreement, agreement_id)
@@ -77,52 +70,17 @@ def show_agreement(agreement_id: int) -> Page:
     )
 
 
-@pages.route("/support-agreements/<int:agreement_id>/refuse", methods=FORM_METHODS)
-@requires(Permission.SIGN)
-def refuse(agreement_id: int) -> Page:
-    def act(data: dict[str, Any]) -> Page:
-        return done(f"Refused to sign {signing.refuse(agreement, actor(), **data).number}.", back)
-
-    agreement = find(SupportAgreement, agreement_id)
-    back, lead = support_url(agreement), "Whatever both states have already signed stays in force."
-    return form_page(
-        Form(ReasonInput()),
-        act,
-        title=f"Refuse to sign {agreement.number}",
-        lead=lead,
-        submit="Refuse",
-        back=back,
-    )
-
-
-@pages.route("/support-agreements/<int:agreement_id>/amend", methods=FORM_METHODS)
-@requires(Permission.ORDER)
-def amend(agreement_id: int) -> Page:
-    def act(data: dict[str, Any]) -> Page:
-        revision = signing.amend(agreement, actor(), **data)
-        return done(f"{revision.title} waits on {agreement.next_signer}.", back)
-
-    agreement = find(SupportAgreement, agreement_id)
-    back, lead = support_url(agreement), "Both states sign again. Until they have, the present terms stand."
-    form = Form(schemas.AmendmentInput(), zone=agreement.offer.line.order.incident.timezone)
-    return form_page(form, act, title=f"Amend {agreement.number}", lead=lead, submit="Propose it", back=back)
-
-
-def of_offer(offer: Offer) -> dict[str, Any] | None:
+def offer_panel(offer: Offer) -> dict[str, Any] | None:
     agreement = signing.support_agreement_of(offer)
     return {"agreement": agreement} if agreement else None
 
 
 def agreements_to_sign(actor: Actor) -> Queue | None:
     def task(agreement: SupportAgreement) -> Task:
-        order, resource = agreement.offer.line.order, agreement.offer.resource
-        detail = mark_if_exercise(order, f"{resource.owner} to {order.requester}")
+        line, resource = agreement.offer.line, agreement.offer.resource
+        detail = mark_if_exercise(line.order, f"{resource.owner} to {line.order.requester}")
         return Task(
-            f"{agreement.number}: {resource}",
-            detail,
-            support_url(agreement),
-            "Review",
-            agreement.offer.line.priority,
+            f"{agreement.number}: {resource}", detail, support_url(agreement), "Review", line.priority
         )
 
     if not actor.may(Permission.SIGN):
@@ -132,11 +90,11 @@ def agreements_to_sign(actor: Actor) -> Queue | None:
         and_(model.state == SupportState.UNSIGNED, model.assisting_state_id == actor.own_id),
         and_(model.state == SupportState.PART_SIGNED, model.requesting_state_id == actor.own_id),
     )
-    rows = _with_context(actor).where(ours).order_by(model.id)
+    rows = _visible_agreements(actor).where(ours).order_by(model.id)
     return Queue.of("Support agreements to sign", rows, task, url_for("emac.list_agreements"))
 
 
-def _with_context(actor: Actor) -> Select[SupportAgreement]:
+def _visible_agreements(actor: Actor) -> Select[SupportAgreement]:
     offer = contains_eager(SupportAgreement.offer)
     rows = visible(SupportAgreement, actor).join(SupportAgreement.offer).join(Offer.resource)
     return rows.options(

@@ -49,19 +49,19 @@ def support_agreement_of(offer: Offer) -> SupportAgreement | None:
 
 
 def is_signed(offer: Offer) -> bool:
-    """Whether both states have signed, or neither needs to."""
+    """Return whether both states have signed, or neither needs to."""
     return not offer.awaits_signatures
 
 
 def first_signed_at(offer: Offer) -> datetime | None:
-    """When both states had first signed, if they needed to."""
+    """Return when both states had first signed, or None if they have not or need not."""
     agreement = support_agreement_of(offer)
     revisions = agreement.revisions if agreement else []
     return min(filter(None, (one.requesting_signed_at for one in revisions)), default=None)
 
 
 def draw_up(offer: Offer, actor: Actor) -> None:
-    """Put an offer that crosses a state line, with its cost estimate, to the two states."""
+    """Create the agreement for an offer that crosses a state line, with the offer's cost estimate."""
     if offer.agreement is None or offer.agreement.scope is not Scope.INTERSTATE:
         return
     requesting, assisting = state_of(offer.requester), state_of(offer.provider)
@@ -81,7 +81,7 @@ def sign(
 
     `sequence` names the revision that the signer read, so that nobody signs terms that changed meanwhile.
     """
-    _lock(agreement)
+    orders.lock_order(agreement.offer.line.order)
     is_offer = not actor.may(_SIGN, agreement.requesting_state_id)
     if not is_offer and agreement.state is State.UNSIGNED:
         raise Conflict(f"{agreement.assisting_state} signs first, as the assisting state.")
@@ -108,8 +108,8 @@ def sign(
 
 
 def refuse(agreement: SupportAgreement, actor: Actor, *, reason: str) -> SupportAgreement:
-    """Either state declines the waiting terms. Whatever both signed before stays in force."""
-    _lock(agreement)
+    """Refuse the terms that wait. What both states signed before stays in force."""
+    orders.lock_order(agreement.offer.line.order)
     SUPPORT_LIFECYCLE.check(agreement, SUPPORT_AGREEMENT_REFUSED, actor)
     agreement.revisions[-1].refusal = reason
     SUPPORT_LIFECYCLE.move(agreement, SUPPORT_AGREEMENT_REFUSED, actor, note=reason)
@@ -118,14 +118,8 @@ def refuse(agreement: SupportAgreement, actor: Actor, *, reason: str) -> Support
 
 
 def may_amend(agreement: SupportAgreement, actor: Actor) -> bool:
-    offer = agreement.offer
-    parties = (
-        offer.requester_id,
-        offer.provider_id,
-        agreement.requesting_state_id,
-        agreement.assisting_state_id,
-    )
-    return offer.state in _BINDING and any(actor.may(Permission.ORDER, one) for one in parties)
+    is_party = any(actor.may(Permission.ORDER, one) for one in agreement.party_ids)
+    return is_party and agreement.offer.state in _BINDING
 
 
 def amend(
@@ -135,9 +129,12 @@ def amend(
     reason: str,
     until: datetime | None = None,
     estimate: Decimal | None = None,
-) -> Revision:
-    """Propose a new end or a new estimate. Both states sign again; until then the old terms stand."""
-    _lock(agreement)
+) -> SupportAgreement:
+    """Propose an amendment, which both states must sign.
+
+    It may change the end or the estimate. The old terms apply until both have signed.
+    """
+    orders.lock_order(agreement.offer.line.order)
     if agreement.offer.state not in _BINDING:
         raise Conflict(f"{agreement.number} can no longer be amended: its offer is {agreement.offer.state}.")
     if not may_amend(agreement, actor):
@@ -146,16 +143,14 @@ def amend(
     if until and until != before.until:
         _check_new_end(agreement, until, before)
     terms = _estimate_of(before) if estimate in (None, before.estimate) else {"estimate": estimate}
-    revision = _add_revision(
-        agreement, starts_at=before.starts_at, until=until or before.until, reason=reason, **terms
-    )
+    _add_revision(agreement, starts_at=before.starts_at, until=until or before.until, reason=reason, **terms)
     SUPPORT_LIFECYCLE.follow(agreement, SUPPORT_AGREEMENT_AMENDED, actor, note=reason)
     notices.awaits_signature(agreement)
-    return revision
+    return agreement
 
 
 def amend_after_trim(offer: Offer, actor: Actor) -> None:
-    """An offer was cut before its acceptance, so nothing signed for the larger one lets it move."""
+    """Add a revision for a trimmed offer. Signatures on the larger one no longer let it depart."""
     if agreement := support_agreement_of(offer):
         before, reason = agreement.revisions[-1], f"Only {offer.quantity:,} are still needed."
         _add_revision(
@@ -179,18 +174,14 @@ def require_both_signatures(offer: Offer) -> None:
         raise Conflict(f"Nobody moves before the mission order, and {why} {agreement}.")
 
 
-def _lock(agreement: SupportAgreement) -> None:
-    orders.lock_order(agreement.offer.line.order)
-
-
 def _estimate_of(source: Offer | Revision) -> dict[str, Any]:
     return {"estimate": source.estimate, "estimate_items": source.estimate_items}
 
 
-def _add_revision(agreement: SupportAgreement, **terms: Any) -> Revision:
+def _add_revision(agreement: SupportAgreement, **terms: Any) -> None:
     revision = Revision(sequence=len(agreement.revisions), quantity=agreement.offer.quantity, **terms)
     agreement.revisions.append(revision)
-    return add(revision)
+    add(revision)
 
 
 def _settle_estimate(revision: Revision, estimate: Decimal | None) -> None:

@@ -1,1 +1,1 @@
-"""The broker at work on stored orders: proposals, gaps and the coordinator's board."""
+"""Running the broker on stored orders: proposals, gaps and the coordinator's board."""

@@ -1,4 +1,4 @@
-"""Routes for the broker's advice."""
+"""API routes for the broker's advice."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""From the stored inventory to the broker's records. Plain columns are read, since there may be very many."""
+"""Builds the broker's records from the inventory. It reads plain columns, as there may be very many rows."""
 
 import json
 from collections import defaultdict
@@ -36,7 +36,7 @@ _Query: TypeAlias = Select[*tuple[Any, ...]]
 def situation_for(
     needs: Sequence[Need], *, exercise_id: int | None = None, among: ColumnElement[bool] = _EVERYWHERE
 ) -> Situation:
-    """Every unit that these needs could want, or those of them `among` a condition on resource and owner."""
+    """Load every unit that could fill these needs. `among` narrows them by resource and owner."""
     rules, rows = current_rules(), _rows_of_kind(definition_ids_for(needs), among)
     teams = members_of(rows)
     absent = {member for team in teams.values() for member in team} - rows.keys()
@@ -54,7 +54,7 @@ def situation_for(
 
 
 def definition_ids_for(needs: Iterable[Need]) -> list[int]:
-    """The IDs of the definitions that were asked for, and of those that could stand in."""
+    """Return the IDs of the definitions that were asked for, and of their substitutes."""
     wanted = {need.typed for need in needs}
     wanted |= {sent for sent, replaced in current_catalogue().substitutions if replaced in wanted}
     codes = sorted({typed.definition for typed in wanted})
@@ -62,13 +62,13 @@ def definition_ids_for(needs: Iterable[Need]) -> list[int]:
 
 
 def of_kind(definition_ids: Collection[int]) -> list[ColumnElement[bool]]:
-    """`Resource.typed_as` as two conditions, since each can use an index and their disjunction cannot."""
+    """Return `Resource.typed_as` as two conditions, since each can use an index and their OR cannot."""
     qualified = select(Qualification.resource_id).where(Qualification.definition_id.in_(definition_ids))
     return [Resource.definition_id.in_(definition_ids), Resource.id.in_(qualified)]
 
 
 def agreements_covering(requesters: Collection[str]) -> list[Coverage]:
-    """The agreements in force that cover any of these organizations."""
+    """Return the agreements in force that cover any of these organizations."""
     ids = db.session.scalars(select(Organization.id).where(Organization.code.in_(requesters))).all()
     described = select(
         Agreement.id, Agreement.code, Agreement.name, Agreement.scope, Agreement.needs_declaration
@@ -114,12 +114,8 @@ def _rows_of_kind(definition_ids: Collection[int], among: ColumnElement[bool]) -
 def _units(rows: dict[int, Any], teams: dict[int, list[int]], commitments: Commitments) -> Iterator[Unit]:
     codes = dict(db.session.execute(select(Definition.id, Definition.code)).all())
     typed = cache(lambda definition_id, level: definition_id and Typed(codes[definition_id], level))
-    parsed, positions, blackouts, lots = (
-        cache(json.loads),
-        _positions(rows, typed),
-        _blackouts(rows),
-        _lots(rows),
-    )
+    parsed, positions = cache(json.loads), _positions(rows, typed)
+    blackouts, lots = _blackouts(rows), _lots(rows)
     for row in rows.values():
         key, _, code, name, definition_id, level, quantity, status, mutual_aid, *rest = row
         lead_hours, max_days, max_miles, sharing, air_travel, owner, _, *place, states, capabilities = rest
@@ -138,7 +134,7 @@ def _units(rows: dict[int, Any], teams: dict[int, list[int]], commitments: Commi
 
 
 def _positions(rows: dict[int, Any], typed: Callable[..., Typed]) -> dict[int, dict[Typed, datetime]]:
-    """`Resource.positions`, for the people who have any on record."""
+    """Return the equivalent of `Resource.positions` for each person who has a qualification on record."""
     columns = (Qualification.definition_id, Qualification.type, Qualification.step, Qualification.expires_on)
     recorded = select(Qualification.resource_id, *columns).join(Qualification.resource)
     held: dict[int, dict[Typed, datetime]] = {}
@@ -170,7 +166,7 @@ def _lots(rows: dict[int, Any]) -> dict[int, list[tuple[datetime, int]]]:
 
 
 def _rows_about(resource_ids: Collection[int], details: _Query) -> list[Any]:
-    """The rows, of a query whose first column is a resource's ID, that are about these resources."""
+    """Return a query's rows for these resources. Its first column must be a resource's ID."""
     if len(resource_ids) > BATCH:  # few resources have details, so reading all beats naming thousands
         return [row for row in db.session.execute(details) if row[0] in resource_ids]
     return _in_batches(details, details.selected_columns[0], resource_ids)

@@ -34,9 +34,10 @@ def next_best(
     without_resources: Collection[int] = (),
     limit: int | None = None,
 ) -> list[NextBest]:
-    """Up to `limit` units that could all go together, cheapest first; by default, as many as are unasked.
+    """Return up to `limit` units that could all go together, cheapest first.
 
-    `tier` is the farthest to look. The line's minimum is left to the caller, who may ask tier by tier.
+    `limit` defaults to the line's unasked units, and `tier` is the farthest to look. The line's minimum is
+    left to the caller, who may ask tier by tier.
     """
     if not line.typed or not (quantity := line.unasked if limit is None else limit):
         return []
@@ -48,9 +49,8 @@ def next_best(
     need = replace(need, quantity=quantity, minimum=1, owners=frozenset(owners), passed_over=passed_over)
     proposals = plan_nearby([need], exercise_of(line.order.incident)).proposals
     ids = [cast(int, one.unit.key) for one in proposals]
-    owner_ids = dict(
-        db.session.execute(select(Resource.id, Resource.owner_id).where(Resource.id.in_(ids))).all()
-    )
+    owners_of = select(Resource.id, Resource.owner_id).where(Resource.id.in_(ids))
+    owner_ids = dict(db.session.execute(owners_of).all())
     return [
         NextBest(key, owner_ids[key], one.quantity, one.arrives_at, one.miles)
         for key, one in zip(ids, proposals, strict=True)
@@ -58,8 +58,7 @@ def next_best(
 
 
 def _owners_within(tier: Tier, need: Need) -> set[str]:
-    usable = (
-        one for one in agreements_covering([need.requester]) if need.declared or not one.needs_declaration
-    )
+    covering = agreements_covering([need.requester])
+    usable = (one for one in covering if need.declared or not one.needs_declaration)
     near = (one for one in usable if Tier.under(one.scope).distance <= tier.distance)
     return {need.requester}.union(*(one.covers for one in near))

@@ -1,4 +1,4 @@
-"""What owners have already promised or been asked for, and what they keep back."""
+"""What owners have already committed or been asked for, and what they keep back."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
@@ -37,7 +37,7 @@ class _Commitment(NamedTuple):
 
 
 class Commitments:
-    """Of these owners. A standing request counts as if it were held, so that no plan asks twice for a unit.
+    """What is taken of some owners' units. A pending request counts too, so that no plan asks twice.
 
     An exercise sees only its own requests and offers, which place no holds.
     """
@@ -78,7 +78,7 @@ class Commitments:
 
 
 def members_of(team_ids: Collection[int]) -> dict[int, list[int]]:
-    """Everyone in each of these resources that is a team, at any depth."""
+    """Return the members, at any depth, of each of these resources that is a team."""
     direct: dict[int, list[int]] = defaultdict(list)
     waiting = set(team_ids)
     while waiting:
@@ -95,15 +95,11 @@ def members_of(team_ids: Collection[int]) -> dict[int, list[int]]:
 
 
 def _holds(owned: ColumnElement[bool]) -> Iterator[_Commitment]:
-    """`Hold.taken`, read from plain columns."""
+    """Yield the equivalent of `Hold.taken` for each hold, from plain columns."""
     columns = (Hold.starts_at, Hold.ends_at, Hold.quantity, Hold.state, Hold.consumes, Hold.leaves_home)
-    standing = (
-        select(Resource.id, *_POOL, *columns)
-        .join_from(Hold, Hold.resource)
-        .where(Hold.active(), ~Hold.shipped)
-    )
+    holds = select(Resource.id, *_POOL, *columns).join_from(Hold, Hold.resource)
     now = clock.now()
-    for row in db.session.execute(standing.where(owned)):
+    for row in db.session.execute(holds.where(Hold.active(), ~Hold.shipped, owned)):
         is_overdue = row.state is HoldState.OUT and row.ends_at <= now
         window = (row.starts_at, FOREVER if is_overdue else row.ends_at)
         yield _Commitment(row, _taken(window, row.quantity, row.consumes), row.leaves_home)
@@ -123,9 +119,8 @@ def _requests(owned: ColumnElement[bool], rules: Rules, exercise_id: int | None)
         trip = trip_between(start, end, 0, rules, by_air=row.air_travel) if start and end else None
         window = (trip or Trip(0, 0, 0)).window(clock.now(), row.needed_by, row.until)
         for one in (row, *(members[member_id] for member_id in teams.get(row.id, ()))):
-            yield _Commitment(
-                one, _taken(window, one.quantity, one.is_supply), row.requester_id != row.owner_id
-            )
+            leaves_home = row.requester_id != row.owner_id
+            yield _Commitment(one, _taken(window, one.quantity, one.is_supply), leaves_home)
 
 
 def _asked(exercise_id: int | None) -> Any:

@@ -28,12 +28,11 @@ _TIME_ON_THE_ROAD = timedelta(days=2)
 
 
 class CompetingLines:
-    """`needs` are of one incident."""
+    """The open lines that could want the same units as `needs`, which must all be of one incident."""
 
     def __init__(self, needs: Sequence[Need], exercise_id: int | None) -> None:
-        overlaps = (Line.needed_by < max(need.until for need in needs) + _TIME_ON_THE_ROAD) & (
-            Line.until > min(need.needed_by for need in needs) - _TIME_ON_THE_ROAD
-        )
+        start = min(need.needed_by for need in needs) - _TIME_ON_THE_ROAD
+        end = max(need.until for need in needs) + _TIME_ON_THE_ROAD
         others = (
             select(Line.id, Line.priority, Incident.latitude, Incident.longitude)
             .join_from(Line, Line.order)
@@ -41,7 +40,7 @@ class CompetingLines:
             .join(Line.definition)
             .where(Order.state == OrderState.OPEN, Line.is_short(), Line.needed_by > clock.now())
             .where(Incident.id == exercise_id if exercise_id else ~Incident.exercise)
-            .where(or_(overlaps, Definition.kind == ResourceKind.SUPPLY))
+            .where(or_((Line.needed_by < end) & (Line.until > start), Definition.kind == ResourceKind.SUPPLY))
             .where(Line.definition_id.in_(_related(definition_ids_for(needs)) - {None}))
         )
         own, here, priorities = {need.key for need in needs}, needs[0].point, list(Priority)
@@ -54,14 +53,14 @@ class CompetingLines:
         )
 
     def nearest(self, count: int, miles: float = inf) -> list[Need]:
-        """As bystanders. Those of a lower priority come last, however near."""
+        """Return the nearest as competing needs. Those of a lower priority come last, however near."""
         ids = [key for _, distance, key in self._found if distance <= miles][:count]
         lines = db.session.scalars(open_lines().where(Line.id.in_(ids))).all() if ids else []
         return [replace(need, competing=True) for need in needs_of(lines)]
 
 
 def _related(definition_ids: Collection[int]) -> set[int | None]:
-    """These definitions, and all that are tied to them by a substitution, a team or a person's positions."""
+    """Return these definitions and all that are linked by a substitution, a team or a person's positions."""
     ties: dict[int | None, set[int | None]] = defaultdict(set)
     for one, other in _related_pairs():
         ties[one].add(other)

@@ -1,4 +1,4 @@
-"""From stored lines to what the broker is asked for."""
+"""Converting stored lines into the broker's needs."""
 
 from collections.abc import Iterable, Sequence
 
@@ -14,12 +14,12 @@ from exchange.orders.models import PENDING_STATES, Line, Order, OrderState
 
 
 def exercise_of(incident: Incident) -> int | None:
-    """Lines contend with those of the same answer: all real lines together, and each exercise by itself."""
+    """Return the ID of an exercise, or None if it is real. Only lines with the same value compete."""
     return incident.id if incident.exercise else None
 
 
 def open_lines() -> Select[Line]:
-    """Lines of open orders that are short and not yet over, loaded with all that planning reads."""
+    """Select the short, unexpired lines of open orders, loading everything that planning reads."""
     return (
         select(Line)
         .join(Line.order)
@@ -30,7 +30,7 @@ def open_lines() -> Select[Line]:
 
 
 def needs_of(lines: Iterable[Line]) -> list[Need]:
-    """What nobody has yet been asked for. A line in words, or one that is over, cannot be planned."""
+    """Return a need for each line's unasked units. A line with no definition, or an expired one, has none."""
     wanted = [line for line in lines if line.typed and line.unasked and line.until > clock.now()]
     codes = codes_of({one for line in wanted for one in line.preferred_source_ids})
     return [
@@ -40,10 +40,8 @@ def needs_of(lines: Iterable[Line]) -> list[Need]:
 
 def need_of(line: Line, preferred: Sequence[str] = ()) -> Need:
     assert line.typed
-    incident, asked = (
-        line.order.incident,
-        {one.resource_id for one in line.offers if one.state in PENDING_STATES},
-    )
+    incident = line.order.incident
+    asked = {one.resource_id for one in line.offers if one.state in PENDING_STATES}
     return Need(
         key=line.id,
         order=line.order.number,
@@ -70,6 +68,5 @@ def need_of(line: Line, preferred: Sequence[str] = ()) -> Need:
 def codes_of(organization_ids: Iterable[int]) -> dict[int, str]:
     if not (ids := sorted(organization_ids)):
         return {}
-    return dict(
-        db.session.execute(select(Organization.id, Organization.code).where(Organization.id.in_(ids))).all()
-    )
+    codes = select(Organization.id, Organization.code).where(Organization.id.in_(ids))
+    return dict(db.session.execute(codes).all())

@@ -32,7 +32,7 @@ HOURS_COUNTED = 6  # in a large inventory, counting stops here once there are en
 
 @dataclass(frozen=True)
 class LineOutlook:
-    """`available` could all come together by `needed_by`; if not `is_complete`, more could as well."""
+    """`available` units could all arrive by `needed_by`. Unless `is_complete`, there may be more."""
 
     quantity: int
     available: int
@@ -67,11 +67,9 @@ def outlook_for(
     minimums: Mapping[str, float] | None = None,
     **where: Any,
 ) -> LineOutlook:
-    """Other orders' holds and requests count against it; lines that nobody has been asked for do not."""
-    incident, needed_by = (
-        stored_or_unsaved_incident(actor, **where),
-        needed_by or clock.now() + ASSUMED_NOTICE,
-    )
+    """Return the outlook, allowing for other orders' holds and requests but not for their unasked needs."""
+    incident = stored_or_unsaved_incident(actor, **where)
+    needed_by = needed_by or clock.now() + ASSUMED_NOTICE
     if needed_by < clock.now():
         raise Invalid("This time has already passed.", field="needed_by")
     if until and until <= needed_by:
@@ -102,7 +100,7 @@ def stored_or_unsaved_incident(
     place: str | None = None,
     declared: bool = False,
 ) -> Incident:
-    """A stored incident, or an unsaved one of the actor's own organization."""
+    """Return the incident with this ID, or else an unsaved one of the actor's own organization."""
     if incident_id:
         incident = fetch(Incident, incident_id, actor, field="incident_id")
         actor.require(Permission.ORDER, incident.requester_id)
@@ -132,7 +130,7 @@ def _outlook(need: Need, exercise_id: int | None) -> LineOutlook:
 
 
 def _free(need: Need, exercise_id: int | None) -> tuple[list[Proposal], bool]:
-    """Everything that could come together, soonest first, and whether that is all."""
+    """Return the units that could come together, soonest first, and whether the list is complete."""
     from exchange.orders.broker.screening import Screener
 
     last = search_radius.hours_left(need)

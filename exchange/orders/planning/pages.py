@@ -5,7 +5,6 @@ from typing import Any
 from flask import jsonify, request
 from marshmallow import Schema, ValidationError
 
-from exchange.core import fields as f
 from exchange.core.errors import Invalid
 from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
@@ -14,7 +13,7 @@ from exchange.orders import offers
 from exchange.orders.models import Order
 from exchange.orders.planning.outlook import outlook_for, stored_or_unsaved_incident
 from exchange.orders.planning.proposals import PLANNED_STATES, advise, plan_for
-from exchange.orders.planning.schemas import TypedOutlookInput, WhereInput
+from exchange.orders.planning.schemas import OutlookFormInput, ProposalChoices, WhereInput
 from exchange.orders.urls import order_url
 from exchange.ui.controls import Entries
 from exchange.ui.forms import Form
@@ -23,18 +22,7 @@ from exchange.ui.pages import Page, done, page_blueprint
 pages = page_blueprint("proposals", __name__, static_folder="static", static_url_path="/static/planning")
 
 
-class _Choice(f.Schema):
-    line_id = f.Id(required=True)
-    resource_id = f.Id(required=True)
-    quantity = f.Count(load_default=1)
-    chosen = f.Flag(load_default=False)
-
-
-class _Choices(f.Schema):
-    requests = f.Many(_Choice, most=4000, required=True)
-
-
-def advice(order: Order) -> dict[str, Any] | None:
+def advice_panel(order: Order) -> dict[str, Any] | None:
     if order.requester_id not in actor().overseen or order.state not in PLANNED_STATES:
         return None
     plan = plan_for(order, actor())
@@ -48,7 +36,7 @@ def advice(order: Order) -> dict[str, Any] | None:
 @requires(Permission.ORDER)
 def ask(order_id: int) -> Page:
     order = find(Order, order_id)
-    chosen = [one for one in Form(_Choices()).load()["requests"] if one.pop("chosen")]
+    chosen = [one for one in Form(ProposalChoices()).load()["requests"] if one.pop("chosen")]
     if not chosen:
         raise Invalid("Tick at least one proposal to ask for.")
     for choice in chosen:
@@ -59,17 +47,17 @@ def ask(order_id: int) -> Page:
 @pages.get("/orders/outlook")
 @requires(Permission.ORDER)
 def outlook() -> Page:
-    """Takes one line's fields as the order form has them. Until they make sense, it says what is lacking."""
+    """Return the hint for one line of the order form, or what is lacking if its fields are not yet valid."""
     try:
-        zone = stored_or_unsaved_incident(actor(), **_typed(WhereInput(), "UTC")).timezone
-        found = outlook_for(actor(), **_typed(TypedOutlookInput(), zone))
+        zone = stored_or_unsaved_incident(actor(), **_load_query(WhereInput(), "UTC")).timezone
+        found = outlook_for(actor(), **_load_query(OutlookFormInput(), zone))
     except Invalid as error:
         return jsonify(tone="neutral", summary=next(iter(error.fields.values()), error.message), reasons=[])
     tone = "good" if found.all_at else "warning" if found.available else "bad"
     return jsonify(tone=tone, summary=found.summary, reasons=found.reasons)
 
 
-def _typed(schema: Schema, zone: str) -> dict[str, Any]:
+def _load_query(schema: Schema, zone: str) -> dict[str, Any]:
     try:
         return schema.load(Entries(request.args.copy(), zone).read(schema))
     except ValidationError as error:

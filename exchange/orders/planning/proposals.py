@@ -42,7 +42,7 @@ class Advice(NamedTuple):
 
 
 def plan_for(order: Order, actor: Actor) -> Plan:
-    """Proposals for what nobody has yet been asked for, from what was shared with the requester."""
+    """Plan the order's unasked units, from the resources that are shared with the requester."""
     if not actor.is_system and order.requester_id not in actor.overseen:
         raise NotFound("Only the requester sees an order's proposals.")
     needs = needs_of(order.lines) if order.state in PLANNED_STATES else []
@@ -50,7 +50,7 @@ def plan_for(order: Order, actor: Actor) -> Plan:
 
 
 def hide_unshared(actor: Actor, needs: Sequence[Need], requester_id: int) -> Sequence[Need]:
-    """A coordinator is not told of what was shared with the requester alone."""
+    """Hide from a coordinator the resources that were shared with the requester alone."""
     if actor.is_system or actor.own_id == requester_id or not needs:
         return needs
     unseen = select(Resource.id).where(Resource.shared_with(requester_id), ~Resource.visible_to(actor))

@@ -52,6 +52,17 @@ class GapSchema(f.Schema):
     )
 
 
+class _ProposalChoice(f.Schema):
+    line_id = f.Id(required=True)
+    resource_id = f.Id(required=True)
+    quantity = f.Count(load_default=1)
+    chosen = f.Flag(load_default=False)
+
+
+class ProposalChoices(f.Schema):
+    requests = f.Many(_ProposalChoice, most=4000, required=True)
+
+
 class WhereInput(f.Schema):
     incident_id = f.Id(help="Without it, the place is that given here, or else your own.")
     state_code = f.StateCode()
@@ -70,7 +81,7 @@ class OutlookInput(WhereInput):
     substitutes = f.Flag()
 
 
-class TypedOutlookInput(OutlookInput):
+class OutlookFormInput(OutlookInput):
     minimums = Capabilities()
 
 

@@ -28,7 +28,7 @@ from exchange.orders.planning.competing_lines import CompetingLines
 from exchange.typing.definitions import current_catalogue
 from exchange.typing.models import Definition
 
-SMALL_INVENTORY = 1500  # so few units of the kinds wanted that nothing is gained by leaving some out
+SMALL_INVENTORY = 1500  # with no more units than this of the kinds wanted, all of them are loaded
 MOST_COMPETING, MOST_COMPETING_NEARBY = 60, 12
 FIRST_HOURS = 4.0
 HOURS_OF_LATENESS = 8.0  # how far past a line's time to look for units that could come late
@@ -36,10 +36,10 @@ SECONDS = 5
 
 
 def plan_nearby(needs: Sequence[Need], exercise_id: int | None) -> Plan:
-    """Plan needs of one incident, sparing what other open lines depend on.
+    """Plan the needs of one incident, sparing the units that other open lines depend on.
 
-    A unit costs at least its hours to arrive. So a plan that leaves no gap, crowds nobody out, and has
-    nothing dearer than the hours that were read, would be no better for reading more.
+    A unit costs at least its hours of travel. So the radius stops growing once the plan leaves no gap, crowds
+    out no other line, and has no unit that costs more than the radius in hours.
     """
     if not needs:
         return _plan(Situation(clock.now(), [], []))
@@ -74,7 +74,7 @@ def hours_left(need: Need) -> float:
 
 
 def within(hours: float, point: Point, rules: Rules) -> ColumnElement[bool]:
-    """Holds for every unit that could arrive in so many hours, and for few that could not."""
+    """Return a condition that every unit within so many hours meets, and few others do."""
     degrees_an_hour = math.degrees(_speed(rules) / rules.earth_radius_miles)
     narrowest = math.cos(math.radians(min(90, abs(point.latitude) + hours * degrees_an_hour)))
     north, east = LATITUDE - point.latitude, (LONGITUDE - point.longitude) * narrowest
@@ -86,7 +86,7 @@ def within(hours: float, point: Point, rules: Rules) -> ColumnElement[bool]:
 def _plan_all_in_reach(
     needs: Sequence[Need], competing: CompetingLines, exercise_id: int | None, point: Point
 ) -> Plan:
-    """Read what the rivals could use as well, so that no gap is blamed on one that has other choices."""
+    """Plan with the competing lines' units too, so that no gap is blamed on a line that has other choices."""
     rules, last = current_rules(), max(map(hours_left, needs))
     others = competing.nearest(MOST_COMPETING_NEARBY, 2 * last * _speed(rules))
     theirs = {(min(hours_left(one), 2 * FIRST_HOURS), one.point) for one in others}
@@ -98,7 +98,7 @@ def _plan_all_in_reach(
 
 
 def _with_unread(gap: Gap, situation: Situation) -> Gap:
-    """Count the units that fit and are shared, but were too far away to be worth reading."""
+    """Add to a gap's count of late units those that fit and are shared, but were too far away to load."""
     need, late = gap.need, EXCLUSION_WORDS[Exclusion.LATE]
     if need.owners is not None:
         return gap
@@ -125,7 +125,7 @@ def _of_owners(needs: Sequence[Need], others: Sequence[Need]) -> ColumnElement[b
 
 
 def _speed(rules: Rules) -> float:
-    """Miles along the great circle that an hour's driving covers."""
+    """Return the miles along the great circle that an hour's driving covers."""
     return rules.miles_per_hour / rules.road_factor
 
 

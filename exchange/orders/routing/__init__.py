@@ -1,1 +1,1 @@
-"""Finding help for a line: chosen owners, broadcasts, escalation, passing on, vendors and donors."""
+"""Finding help for a line: chosen owners, broadcasts, escalation, expiry, vendors and donors."""

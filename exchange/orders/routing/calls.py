@@ -1,57 +1,34 @@
 """Calls for offers: asking an owner for whatever it can send, not for one named resource."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
-from sqlalchemy import ColumnElement, ForeignKey, UniqueConstraint, select
-from sqlalchemy.orm import Mapped, mapped_column
+from sqlalchemy import ColumnElement, select
 
 from exchange.core import clock
-from exchange.core.access import Actor, Guarded
 from exchange.core.database import add, db
-from exchange.core.roles import Permission
 from exchange.directory.agreements import coverage
 from exchange.directory.models import Organization
 from exchange.inventory.models import Resource
 from exchange.inventory.vocabulary import Status
-from exchange.notifications.notices import notify
+from exchange.orders import notices
 from exchange.orders.models import Line
-from exchange.orders.notices import describe_need, mark_if_exercise
+from exchange.orders.routing.models import Call
 from exchange.orders.vocabulary import Tier
 from exchange.typing.definitions import current_catalogue
 from exchange.typing.models import Definition
 
 
-class Call(Guarded):
-    """One owner has been asked for offers on a line. A call names no resource and holds none."""
-
-    __tablename__ = "calls"
-    __table_args__ = (UniqueConstraint("line_id", "owner_id"),)
-    noun = "call"
-
-    line_id: Mapped[int] = mapped_column(ForeignKey("lines.id"))
-    owner_id: Mapped[int] = mapped_column(ForeignKey("organizations.id"), index=True)
-
-    @classmethod
-    def visible_to(cls, actor: Actor) -> ColumnElement[bool]:
-        return actor.oversees(cls.owner_id)
-
-
-def call_for_offers(line: Line, owner_ids: Iterable[int]) -> None:
+def call_for_offers(line: Line, owner_ids: Sequence[int]) -> None:
     called = set(db.session.scalars(select(Call.owner_id).filter_by(line_id=line.id)))
-    order, line.broadcast_at = line.order, clock.now()
-    title, body = (
-        mark_if_exercise(order, f"{order.requester} asks for offers of {line.title}"),
-        describe_need(line),
-    )
+    line.broadcast_at = clock.now()
     for owner_id in owner_ids:
         if owner_id not in called:
             add(Call(line_id=line.id, owner_id=owner_id))
-        path = f"/lines/{line.id}/offer"
-        notify(owner_id, Permission.OFFER, title, about=order, path=path, body=body, urgent=True)
+    notices.owners_called(line, owner_ids)
 
 
 def tiers_of_partners(line: Line) -> dict[int, Tier]:
-    """Everyone who may lend to the line's incident, with the nearest tier in which it may."""
+    """Return the nearest tier of each organization that may lend to the line's incident, by its ID."""
     tiers = {line.requester_id: Tier.OWN}
     usable = [
         (Tier.under(agreement.scope), covered)
@@ -64,7 +41,7 @@ def tiers_of_partners(line: Line) -> dict[int, Tier]:
 
 
 def matching_resources(line: Line) -> ColumnElement[bool]:
-    """Resources in service that are of the line's definition or a substitute's; for a need in words, any."""
+    """Match available resources of the line's definition or a substitute's, or all if it has none."""
     in_service = Resource.status == Status.AVAILABLE
     if line.typed is None:
         return in_service
@@ -75,7 +52,7 @@ def matching_resources(line: Line) -> ColumnElement[bool]:
 
 
 def likely_owners(line: Line, tier: Tier) -> list[Organization]:
-    """The partners out to a tier that share something of the kind that was not declined."""
+    """Return the partners out to a tier that share a matching resource which was not passed over."""
     sharing = select(Resource.owner_id).where(
         Resource.shared_with(line.requester_id),
         Resource.mutual_aid,
@@ -83,7 +60,6 @@ def likely_owners(line: Line, tier: Tier) -> list[Organization]:
         Resource.id.not_in(line.passed_over),
     )
     tiers = tiers_of_partners(line)
-    owners = db.session.scalars(
-        select(Organization).where(Organization.id.in_(sharing)).order_by(Organization.name)
-    )
+    by_name = select(Organization).where(Organization.id.in_(sharing)).order_by(Organization.name)
+    owners = db.session.scalars(by_name)
     return [one for one in owners if one.id in tiers and 0 < tiers[one.id].distance <= tier.distance]

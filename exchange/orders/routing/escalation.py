@@ -10,27 +10,23 @@ from exchange.core.words import count_of, listed
 from exchange.directory.agreements import agreement_between
 from exchange.directory.models import Organization
 from exchange.directory.organizations import state_of
-from exchange.notifications.notices import notify
-from exchange.orders import offers, orders
+from exchange.orders import notices, offers, orders
 from exchange.orders.events import LINE_BROADCAST, LINE_ESCALATED, OWNERS_CALLED
 from exchange.orders.models import Line
-from exchange.orders.notices import describe_need, mark_if_exercise
 from exchange.orders.planning.candidates import NextBest, next_best
 from exchange.orders.routing import calls
 from exchange.orders.vocabulary import Tier
 
 
 def ask_owners(line: Line, actor: Actor, *, owner_ids: Sequence[int]) -> Line:
-    """Ask each owner for its best units. One with none that fit is asked for offers."""
+    """Ask chosen owners for their best units or, where none fits, for offers."""
     _authorize_and_lock(line, actor)
     owners = [fetch(Organization, one, actor, field="owner_ids") for one in dict.fromkeys(owner_ids)]
     wanted, called = line.unasked or line.gap, []
     for owner in owners:
         agreement = agreement_between(line.order.requester, owner, declared=line.order.incident.declared)
         line.route_to(Tier.under(agreement.scope if agreement else None))
-        choices = (
-            next_best(line, tier=Tier.INTERSTATE, only_owners=[owner.id], limit=wanted) if line.typed else []
-        )
+        choices = next_best(line, only_owners=[owner.id], limit=wanted)
         if not send_requests(line, actor, choices, wanted):
             called.append(owner)
     if called:
@@ -41,7 +37,7 @@ def ask_owners(line: Line, actor: Actor, *, owner_ids: Sequence[int]) -> Line:
 
 
 def send_requests(line: Line, actor: Actor, choices: Sequence[NextBest], wanted: int) -> int:
-    """Send requests for the first of these choices, up to so many units. Returns how many were asked for."""
+    """Request up to `wanted` units from these choices in order, and return how many were requested."""
     asked = 0
     for choice in choices:
         if quantity := min(choice.quantity, wanted - asked):
@@ -51,7 +47,7 @@ def send_requests(line: Line, actor: Actor, choices: Sequence[NextBest], wanted:
 
 
 def broadcast(line: Line, actor: Actor, *, tier: Tier = Tier.STATE) -> Line:
-    """Ask every partner out to a tier that lists something of the kind for offers."""
+    """Ask every partner out to a tier that shares something of the kind for offers."""
     _authorize_and_lock(line, actor)
     if tier is Tier.INTERSTATE:
         _check_interstate(line, actor)
@@ -72,7 +68,7 @@ def is_state_coordinator(line: Line, actor: Actor) -> bool:
 
 
 def escalation_for(line: Line, actor: Actor) -> Tier | None:
-    """Where this actor would send the line next: a county to its state, and the state to other states."""
+    """Return the tier to which the actor may escalate: the state for a county, and others for the state."""
     if not actor.may(Permission.ORDER, line.requester_id):
         return None
     if is_state_coordinator(line, actor):
@@ -81,6 +77,7 @@ def escalation_for(line: Line, actor: Actor) -> Tier | None:
 
 
 def escalate(line: Line, actor: Actor, *, note: str = "") -> Line:
+    """Hand a line to the state or, as the state's coordinator, take it to other states."""
     _authorize_and_lock(line, actor)
     tier = escalation_for(line, actor)
     if tier is None:
@@ -92,7 +89,7 @@ def escalate(line: Line, actor: Actor, *, note: str = "") -> Line:
 
 
 def record_escalation(line: Line, actor: Actor, tier: Tier, note: str) -> None:
-    """Put a line in the hands of the state's coordinators and, beyond the state, tell the other states'."""
+    """Mark a line as escalated, and notify its state's coordinators or, if interstate, the other states'."""
     order = line.order
     line.route_to(tier)
     line.escalated, line.broadcast_at = True, None
@@ -100,14 +97,7 @@ def record_escalation(line: Line, actor: Actor, tier: Tier, note: str) -> None:
     states = {state_of(order.requester)}
     if tier is Tier.INTERSTATE:
         states = {state_of(owner) for owner in calls.likely_owners(line, tier)} - states
-    title, body = (
-        mark_if_exercise(order, f"{order.requester} needs help to fill {line.title}"),
-        describe_need(line),
-    )
-    for state in sorted(states, key=lambda state: state.id):
-        notify(
-            state.id, Permission.ROUTE, title, about=order, path=f"/orders/{order.id}", body=body, urgent=True
-        )
+    notices.line_escalated(line, sorted(state.id for state in states))
 
 
 def _authorize_and_lock(line: Line, actor: Actor) -> None:

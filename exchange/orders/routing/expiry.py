@@ -5,12 +5,10 @@ from sqlalchemy import select
 from exchange.core import clock
 from exchange.core.access import SYSTEM
 from exchange.core.database import db, transaction
-from exchange.core.roles import Permission
 from exchange.directory.organizations import state_of
-from exchange.orders import deadlines, offers, orders
+from exchange.orders import deadlines, notices, offers, orders
 from exchange.orders.events import OFFER_EXPIRED
 from exchange.orders.models import PENDING_STATES, Line, Offer, OfferState, Order, OrderState
-from exchange.orders.notices import notify_requester
 from exchange.orders.planning.candidates import next_best
 from exchange.orders.routing import escalation
 from exchange.orders.vocabulary import Tier
@@ -19,20 +17,17 @@ UNANSWERED, UNACCEPTED = "It was not answered in time.", "It was not accepted in
 
 
 def expire_offers() -> None:
-    """Each line has a short transaction of its own, so a long backlog keeps nobody waiting."""
+    """Expire what is overdue, in one short transaction per line so that a backlog blocks nobody."""
     for line_id in _lines_due():
         with transaction():
             expire_and_reroute(db.session.get_one(Line, line_id))
 
 
 def expire_and_reroute(line: Line) -> None:
-    """Expire whatever on a line has waited too long, and look elsewhere for what went unanswered."""
+    """Expire a line's overdue requests and offers, and look elsewhere for what went unanswered."""
     orders.lock_order(line.order)
-    due = [
-        one
-        for one in line.offers
-        if one.state in PENDING_STATES and one.expires_at and one.expires_at <= clock.now()
-    ]
+    pending = (one for one in line.offers if one.state in PENDING_STATES)
+    due = [one for one in pending if one.expires_at and one.expires_at <= clock.now()]
     unanswered = sum(one.quantity for one in due if one.state is OfferState.REQUESTED)
     for offer in due:
         _expire(offer)
@@ -63,25 +58,25 @@ def _expire(offer: Offer) -> None:
     offer.passed_over = was_request = offer.state is OfferState.REQUESTED
     offers.end(offer, OFFER_EXPIRED, SYSTEM, UNANSWERED if was_request else UNACCEPTED)
     if not was_request:
-        notify_requester(offer.line, Permission.SIGN, f"The offer of {offer.resource} expired", UNACCEPTED)
+        notices.offer_expired(offer, UNACCEPTED)
 
 
 def _ask_next_owners(line: Line, wanted: int) -> None:
-    """Own resources, then local agreements, then the state; other states only once it has gone there."""
+    """Ask tier by tier, nearest first. Other states are asked only if the line was already routed there."""
     silent = {one.provider_id for one in line.offers if one.reason == UNANSWERED}
     tiers = [tier for tier in Tier if tier is not Tier.INTERSTATE or line.tier is Tier.INTERSTATE]
     left = wanted
     for tier in tiers:
-        if left and line.typed:
+        if left:
             choices = next_best(line, tier=tier, without_owners=silent, limit=left)
             left -= escalation.send_requests(line, SYSTEM, choices, left)
     if left:
         _notify_and_escalate(line, "A request went unanswered, and there is nobody else to ask.")
     elif wanted:
-        notify_requester(line, Permission.ORDER, f"Request {line.number} passed to another owner", UNANSWERED)
+        notices.request_passed_on(line, UNANSWERED)
 
 
 def _notify_and_escalate(line: Line, why: str) -> None:
-    notify_requester(line, Permission.ORDER, f"{line.unasked:,} × {line.title} still to find", why)
+    notices.line_still_short(line, why)
     if not line.escalated and state_of(line.order.requester).id != line.requester_id:
         escalation.record_escalation(line, SYSTEM, Tier.STATE, why)

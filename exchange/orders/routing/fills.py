@@ -32,7 +32,10 @@ def record_fill(
     arrives_at: datetime | None = None,
     **supplier: str,
 ) -> Fill:
-    """`supplier` holds its name, as `supplier`, and optionally a `contact` and a `reference`."""
+    """Record that a vendor or a donor fills some of a line.
+
+    `supplier` holds the supplier's name, as `supplier`, and optionally a `contact` and a `reference`.
+    """
     actor.require(Permission.ORDER, line.requester_id)
     orders.lock_open_line(line, quantity)
     facts = {"source": source, "quantity": quantity, "cost": cost, "arrives_at": arrives_at}
@@ -45,13 +48,14 @@ def record_fill(
 
 
 def receive_fill(fill: Fill, actor: Actor) -> Fill:
+    """Record that a fill has arrived."""
     orders.lock_order(fill.line.order)
     FILL_LIFECYCLE.move(fill, "deliver", actor)
     return fill
 
 
 def cancel_fill(fill: Fill, actor: Actor, *, reason: str) -> Fill:
-    """The supplier will not deliver, so the line is short again."""
+    """Cancel a fill that has not arrived. Its line is short again."""
     orders.lock_order(fill.line.order)
     FILL_LIFECYCLE.move(fill, "cancel", actor, note=reason)
     orders.update_filled_state(fill.line.order, actor)

@@ -6,7 +6,7 @@ from exchange.core import fields as f
 from exchange.core.api import RecordSchema
 from exchange.orders.vocabulary import Source, Tier
 
-_REACH = {
+TIER_LABELS = {
     Tier.OWN: "Nobody but ourselves",
     Tier.LOCAL: "Our local agreements",
     Tier.STATE: "The whole state",
@@ -21,7 +21,7 @@ class OwnersInput(f.Schema):
 
 
 class BroadcastInput(f.Schema):
-    tier = f.Choice(Tier, _REACH, load_default=Tier.STATE, label="How far", widget="radios")
+    tier = f.Choice(Tier, TIER_LABELS, load_default=Tier.STATE, label="How far", widget="radios")
 
 
 class FillInput(f.Schema):

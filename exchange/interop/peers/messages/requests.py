@@ -25,7 +25,7 @@ from exchange.notifications.notices import notify
 from exchange.orders import offers, orders
 from exchange.orders.models import Fill, Line, Offer, Order
 from exchange.orders.notices import describe_need, mark_if_exercise
-from exchange.orders.routing import calls
+from exchange.orders.routing import calls, models
 from exchange.orders.vocabulary import Tier
 
 AboutLines: TypeAlias = Incident | Order | Line | Offer | Fill
@@ -50,8 +50,8 @@ def send_request(offer: Offer, actor: Actor, _: events.Event) -> None:
 
 
 def send_call(line: Line, actor: Actor, _: events.Event) -> None:
-    called = select(Organization).join(calls.Call, calls.Call.owner_id == Organization.id)
-    owners = db.session.scalars(called.where(calls.Call.line_id == line.id)).all()
+    called = select(Organization).join(models.Call, models.Call.owner_id == Organization.id)
+    owners = db.session.scalars(called.where(models.Call.line_id == line.id)).all()
     for peer in _peers_for(line):
         if codes := [remote_organizations.code_at_home(one) for one in owners if one.peer_id == peer.id]:
             send(peer, "call", _latest_need(peer, line) | {"owners": codes}, actor, about=line)

@@ -1,1 +1,1 @@
-"""Rules 6 to 8 and the objective, as numbers: choosing the best of all the allowed pairs."""
+"""Rules 6 to 8 of docs/broker.md and the objective: choosing the best of all the allowed pairs."""

@@ -1,4 +1,4 @@
-"""A valid answer at once: the start of every search, and what a time limit falls back on."""
+"""A quick, valid answer, with which every search starts and on which it falls back when time runs out."""
 
 from collections.abc import Iterable
 

@@ -12,16 +12,16 @@ from exchange.orders.broker.solving.program import Program
 
 
 class IntegerSearch:
-    """With `overflow`, a line may also draw without limit on a stand-in for the pairs left off its list.
+    """With `overflow`, each line also has an unlimited column that represents its unlisted pairs.
 
-    The stand-in costs what the cheapest of those does, so a best answer that uses none is the best over
-    every pair. `overflowing` has the lines that did use one.
+    That column costs as much as the cheapest of them, so a best answer that uses none is the best over every
+    pair. `overflowing` has the lines that did use one.
     """
 
     def __init__(self, program: Program, listed: Array, deadline: float, *, overflow: bool) -> None:
         self.program, self.model = program, Model(program, "SCIP", deadline)
         self.model.add_pairs(np.flatnonzero(listed), whole=True)
-        self._overflow_columns = self._add_overflow_columns(np.flatnonzero(~listed)) if overflow else {}
+        self._overflow = self._add_overflow_columns(np.flatnonzero(~listed)) if overflow else {}
         for line in np.flatnonzero(program.minimum > 1).tolist():
             self._add_minimum(line)
         self.sent, self.short = np.zeros(len(listed)), tuple[int, ...]()
@@ -33,7 +33,7 @@ class IntegerSearch:
         self._solve(tolerance)
 
     def settle_levels(self, least_short: Sequence[int]) -> None:
-        """Prove each level's shortfall the least in turn, or improve it; then the cost, if anything moved."""
+        """Minimize each level's shortfall in turn, and then the cost again if any shortfall changed."""
         first = self.short
         for level, row in enumerate(self.model.levels):
             if self.short[level] and self.short[: level + 1] != tuple(least_short[: level + 1]):
@@ -55,13 +55,9 @@ class IntegerSearch:
             raise Stopped
         self.is_exact &= status == pywraplp.Solver.OPTIMAL
         short = np.array([column.solution_value() for column in self.model.short])
-        self.sent, self.short = (
-            self.model.sent(),
-            tuple(round(short[one].sum()) for one in self.program.levels),
-        )
-        self.overflowing = [
-            line for line, column in self._overflow_columns.items() if column.solution_value() > 0.5
-        ]
+        self.sent = self.model.sent()
+        self.short = tuple(round(short[lines].sum()) for lines in self.program.levels)
+        self.overflowing = [line for line, column in self._overflow.items() if column.solution_value() > 0.5]
 
     def _add_overflow_columns(self, left_off: Array) -> dict[int, Any]:
         lines, first = np.unique(self.program.line[left_off], return_index=True)
@@ -72,7 +68,7 @@ class IntegerSearch:
         }
 
     def _add_minimum(self, line: int) -> None:
-        """A line that is served falls short by at most its quantity less its minimum; any other, by all."""
+        """Require a line to get either nothing or at least its minimum."""
         solver, short = self.model.solver, self.model.short[line]
         quantity, minimum = int(self.program.quantity[line]), int(self.program.minimum[line])
         served = solver.BoolVar("")

@@ -14,11 +14,11 @@ INFINITY = float("inf")
 
 
 class Stopped(Exception):
-    """The solver has no answer: time ran out, or the numbers were beyond it."""
+    """The solver has no answer, because time ran out or it met numerical trouble."""
 
 
 class Model:
-    """Each line's pairs and its shortfall add up to its quantity. Pairs and their rows join as needed."""
+    """Each line's pairs and its shortfall add up to its quantity. Pairs and rows are added as needed."""
 
     def __init__(self, program: Program, backend: str, deadline: float) -> None:
         self.program, self.deadline = program, deadline
@@ -38,7 +38,7 @@ class Model:
         self.counts_cost = False
 
     def add_rows(self, pairs: Array) -> bool:
-        """Add the rows that these pairs use, and say whether any was new."""
+        """Add the rows that these pairs use, and return whether any was new."""
         program, before = self.program, len(self.rows)
         for bundle in program.bundle[pairs].tolist():
             for row, _ in program.bundles[bundle]:
@@ -67,10 +67,8 @@ class Model:
         """Minimize a penalty on each line's shortfall, and perhaps the cost with it."""
         objective, self.counts_cost = self.solver.Objective(), cost
         objective.Clear()
-        for column, weight in (
-            *zip(self.short, penalty.tolist(), strict=True),
-            *(self.costed if cost else ()),
-        ):
+        penalties = zip(self.short, penalty.tolist(), strict=True)
+        for column, weight in (*penalties, *(self.costed if cost else ())):
             objective.SetCoefficient(column, weight)
 
     def aim_at_level(self, level: int) -> None:

@@ -42,7 +42,7 @@ class Program:
 
     @cached_property
     def starts(self) -> Array:
-        """Where each line's pairs start, and lastly where they all end."""
+        """The index of each line's first pair, followed by the total number of pairs."""
         return np.searchsorted(self.line, np.arange(len(self.quantity) + 1))
 
     @cached_property
@@ -63,9 +63,9 @@ class Program:
 
     @cached_property
     def penalty(self) -> Array:
-        """By line, a price on each unit short that nearly always brings about the order of the levels.
+        """Each line's price for a unit short, which nearly always gets the levels filled in order.
 
-        It steers the search only. The order itself is proved level by level.
+        It only steers the search. The order itself is proved level by level.
         """
         above_last = len(self.levels) - 1 - np.unique(self.level, return_inverse=True)[1]
         growth = min(30, 1000 ** (1 / max(1, len(self.levels) - 1)))
@@ -79,7 +79,7 @@ class Program:
         return Score(tuple(round(short[lines].sum()) for lines in self.levels), float(self.cost @ sent))
 
     def parts(self) -> Iterator[tuple[Array, "Program"]]:
-        """Programs that share no row, the smallest first, each with the pairs that it was made from."""
+        """Yield programs that share no row, the smallest first, each with the pairs it was made from."""
         of_pair = self._part_of_each_line()[self.line]
         order = np.argsort(of_pair, kind="stable")
         groups = np.split(order, np.flatnonzero(np.diff(of_pair[order])) + 1) if len(order) else []
@@ -106,7 +106,7 @@ class Program:
 
 
 def first_of_each_line(program: Program, pairs: Array, keys: Array, counts: Array) -> Array:
-    """Of these pairs, those with the smallest keys: for each line, as many as its count."""
+    """Return, for each line, as many of these pairs as its count, choosing the smallest keys."""
     ordered = pairs[np.lexsort((keys[pairs], program.line[pairs]))]
     lines = program.line[ordered]
     return ordered[np.arange(len(ordered)) - np.searchsorted(lines, lines) < counts[lines]]

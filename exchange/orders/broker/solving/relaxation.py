@@ -23,9 +23,8 @@ class Relaxation:
         self.program, self.model = program, Model(program, "GLOP", deadline)
         self.reduced_cost = program.cost
         self._batch = np.minimum(program.quantity, _MOST_AT_ONCE) + 3
-        self.model.add_pairs(
-            np.flatnonzero((start > 0) | (program.depth < self._batch[program.line])), whole=False
-        )
+        cheapest = program.depth < self._batch[program.line]
+        self.model.add_pairs(np.flatnonzero((start > 0) | cheapest), whole=False)
         self._parameters = pywraplp.MPSolverParameters()
         self.model.solver.SetSolverSpecificParametersAsString("use_scaling: false")
         # Presolving or scaling would spoil the basis from which each next solve starts.
@@ -37,7 +36,7 @@ class Relaxation:
         return self.model.sent()
 
     def least_short(self, sent: Array) -> tuple[int, ...]:
-        """A shortfall, level by level, that no plan beats. `sent` is what `best_by_penalty` found."""
+        """Return a lower bound on each level's shortfall. `sent` is what `best_by_penalty` found."""
         least, short = [], self.program.quantity - self.program.filled(sent)
         for level, lines in enumerate(self.program.levels):
             if short[lines].sum() > 1e-6:

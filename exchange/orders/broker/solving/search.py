@@ -1,4 +1,4 @@
-"""From a quick answer to the best one, stopping as soon as it is proved."""
+"""Improving a quick answer until it is proved to be the best."""
 
 from contextlib import suppress
 
@@ -11,7 +11,7 @@ from exchange.orders.broker.solving.model import Stopped
 from exchange.orders.broker.solving.program import Program, Score, first_of_each_line
 from exchange.orders.broker.solving.relaxation import Relaxation
 
-# A count of pairs and not a time, so that the same input gives the same plan on any machine.
+# The limit is on pairs, not time, so that the same input gives the same plan on any machine.
 MOST_PAIRS_TO_PROVE = 12_000
 CORE_TOLERANCE = 0.004  # of the cost, in a part too large to prove
 
@@ -57,7 +57,7 @@ class PlanSearch:
         )
 
     def _prove(self, relaxed: Array) -> bool:
-        """Search each line's cheapest pairs, and list more for any line that wants more, while few enough."""
+        """Search each line's cheapest pairs, adding more while few enough. Return whether it is proved."""
         program = self.program
         depth = np.zeros(len(program.quantity), dtype=np.int64)
         np.maximum.at(depth, program.line[relaxed > 0], program.depth[relaxed > 0])
@@ -84,10 +84,8 @@ class PlanSearch:
         counts = np.minimum(program.quantity, 40) + 4
         listed[first_of_each_line(program, np.arange(len(listed)), reduced_cost, counts)] = True
         search = IntegerSearch(program, listed, self._deadline, overflow=False)
-        cost, penalties = (
-            program.cost @ relaxed,
-            program.penalty @ (program.quantity - program.filled(relaxed)),
-        )
+        cost = program.cost @ relaxed
+        penalties = program.penalty @ (program.quantity - program.filled(relaxed))
         search.search_by_penalty(tolerance=CORE_TOLERANCE * cost / (cost + penalties + 1))
         self._consider(search.sent)
         search.settle_levels(self.bound.short)

@@ -1,4 +1,4 @@
-"""Routes for the coordinator's board."""
+"""API routes for the coordinator's board."""
 
 from typing import Any
 

@@ -24,7 +24,7 @@ class StoredProposal(NamedTuple):
 
 @dataclass(frozen=True)
 class Outcome:
-    """What a plan has for one line. `reasons` give counts and name no resource."""
+    """A plan's result for one line. `reasons` give counts and name no resource."""
 
     moves: list[StoredProposal]
     short: int

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import NamedTuple
 
-from sqlalchemy import Select, case, select
+from sqlalchemy import Select, select
 
 from exchange.core.access import Actor, visible
 from exchange.core.database import db
@@ -15,14 +15,12 @@ from exchange.directory.models import Organization
 from exchange.incidents.models import Incident
 from exchange.inventory.batches import batches
 from exchange.inventory.models import Resource
-from exchange.orders.models import Line, Order
+from exchange.orders.models import BY_PRIORITY, Line, Order
 from exchange.orders.planning.board.models import BoardPlan, Outcome
 from exchange.orders.planning.board.plans import is_stale, latest_plan, waiting_plan
 from exchange.orders.planning.broker_input import LATITUDE, LONGITUDE
 from exchange.orders.planning.needs import open_lines
 from exchange.orders.vocabulary import Priority
-
-BY_PRIORITY = case({str(priority): place for place, priority in enumerate(Priority)}, value=Line.priority)
 
 
 class ProposedSource(NamedTuple):
@@ -32,7 +30,7 @@ class ProposedSource(NamedTuple):
 
 
 def board_lines(actor: Actor) -> Select[Line]:
-    """By priority, and then by time left."""
+    """Select the open lines that the actor oversees, by priority and then by time left."""
     actor.require(Permission.ROUTE)
     return (
         open_lines().where(actor.oversees(Order.requester_id)).order_by(BY_PRIORITY, Line.needed_by, Line.id)
@@ -40,7 +38,7 @@ def board_lines(actor: Actor) -> Select[Line]:
 
 
 class Overview:
-    """Of the latest plan, or of this one. Moves of resources that the actor may not see are left out."""
+    """The latest plan, or the given one, without the proposals of resources that the actor may not see."""
 
     def __init__(self, actor: Actor, plan: BoardPlan | None = None) -> None:
         self._actor, self.plan = actor, plan or latest_plan()

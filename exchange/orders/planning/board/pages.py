@@ -1,5 +1,6 @@
-"""The coordinator's board, and its pages for ranking incidents."""
+"""The coordinator's board with its map, and the pages for ranking incidents."""
 
+from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
@@ -12,19 +13,22 @@ from exchange.core.roles import Permission
 from exchange.core.words import count_of
 from exchange.incidents.models import Incident, IncidentState
 from exchange.incidents.ranking import latest_rankings
+from exchange.incidents.urls import incident_url
 from exchange.orders.models import Line, Order
 from exchange.orders.planning.board import plans, sending, trials
-from exchange.orders.planning.board.board_map import map_of
 from exchange.orders.planning.board.models import Outcome, RankingTrial
-from exchange.orders.planning.board.overview import Overview, board_lines
+from exchange.orders.planning.board.overview import Overview, ProposedSource, board_lines
 from exchange.orders.planning.board.schemas import RankingInput, SendingInput
 from exchange.orders.vocabulary import Priority
 from exchange.typing.models import Definition
 from exchange.ui.forms import Form, form_page
+from exchange.ui.maps import Map, Marker, Route
 from exchange.ui.pages import FORM_METHODS, Page, done, page_blueprint
 from exchange.ui.tables import Column, Filter, Table, table_page
 
 pages = page_blueprint("board", __name__, static_folder="static", static_url_path="/static/board")
+
+MOST_ROUTES = 400
 
 
 @pages.get("/board")
@@ -43,7 +47,7 @@ def show_board() -> Page:
             Filter("plan", "Plan", {"short": ("Left short", Line.id.in_(short))}),
         ],
     )
-    return table_page(table, "Board", template="board/board.html", board=overview, map=map_of(overview))
+    return table_page(table, "Board", template="board/board.html", board=overview, map=_map(overview))
 
 
 @pages.post("/board/plan")
@@ -102,7 +106,7 @@ def apply_trial(trial_id: int) -> Page:
 
 
 def _columns(overview: Overview) -> list[Column]:
-    """As exported. The page lays the same facts out more closely."""
+    """Return the columns of the export. The page shows the same facts more compactly."""
 
     def planned(fact: Callable[[Outcome], object]) -> Callable[[Line], object]:
         return lambda line: fact(overview.outcomes[line.id]) if line.id in overview.outcomes else None
@@ -124,4 +128,44 @@ def _columns(overview: Overview) -> list[Column]:
         Column("Proposed", planned(lambda outcome: outcome.proposed), "number"),
         Column("Short", planned(lambda outcome: outcome.short), "number"),
         Column("Why", planned(lambda outcome: " ".join(outcome.reasons))),
+    ]
+
+
+def _map(overview: Overview) -> Map:
+    """Draw a route from each source to each incident. A crowded board gets only the busiest routes."""
+    moving: Counter[tuple[ProposedSource, int]] = Counter()
+    short: Counter[int] = Counter()
+    for line in overview.lines:
+        if outcome := overview.outcomes.get(line.id):
+            short[line.incident_id] += outcome.short
+            for move in outcome.moves:
+                source = overview.sources[move.resource_id]._replace(name="")
+                moving[source, line.incident_id] += move.quantity
+    markers, routes = _incident_markers(overview, short), []
+    for (source, incident_id), count in moving.most_common(MOST_ROUTES):
+        incident = overview.incidents[incident_id]
+        if source.point and incident.point and source.point != incident.point:
+            detail = f"{count_of(count, 'unit')} for {incident}"
+            markers.append(Marker(source.point, source.owner, detail))
+            routes.append(Route(source.point, incident.point, f"{source.owner}: {detail}"))
+    return Map(
+        "Needs and proposed moves",
+        markers,
+        routes,
+        legend=[("bad", "Incident left short"), ("warning", "Other incident"), ("active", "Proposed move")],
+    )
+
+
+def _incident_markers(overview: Overview, short: Counter[int]) -> list[Marker]:
+    lines = Counter(line.incident_id for line in overview.lines)
+    return [
+        Marker(
+            incident.point,
+            incident.name,
+            count_of(lines[key], "open line") + (f", {short[key]:,} short" if short[key] else ""),
+            incident_url(incident),
+            "bad" if short[key] else "warning",
+        )
+        for key, incident in overview.incidents.items()
+        if incident.point
     ]

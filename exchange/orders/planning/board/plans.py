@@ -38,23 +38,21 @@ def waiting_plan() -> BoardPlan | None:
 
 
 def is_stale(plan: BoardPlan | None) -> bool:
-    """Something has happened since it was made, or its arrival times have grown old."""
+    """Return whether anything has happened since the plan was made, or its arrival times are too old."""
     if plan is None or plan.planned_at is None:
         return True
     return plan.planned_at < clock.now() - FRESH_FOR or _last_event_id() > plan.last_event_id
 
 
 def plan_again() -> BoardPlan:
-    """Have the board planned, unless that is under way. After a long plan, the server first gets a rest."""
+    """Queue a plan of the board unless one is waiting. After a slow plan, delay it to spare the server."""
     if waiting := waiting_plan():
         return waiting
     last, plan = latest_plan(), add(BoardPlan())
-    rested = (
-        last.planned_at + timedelta(seconds=2 * last.seconds)
-        if last and last.planned_at and last.seconds > 2
-        else None
-    )
-    enqueue(plan_board, after=rested, plan_id=plan.id)
+    start = None
+    if last and last.planned_at and last.seconds > 2:
+        start = last.planned_at + timedelta(seconds=2 * last.seconds)
+    enqueue(plan_board, after=start, plan_id=plan.id)
     return plan
 
 
@@ -68,13 +66,12 @@ def plan_board(plan_id: int) -> None:
             stored.seconds = time.monotonic() - started
             stored.is_optimal = all(plan.proof.is_optimal for plan in plans)
             stored.timed_out = any(plan.proof.timed_out for plan in plans)
-        db.session.execute(
-            delete(BoardPlan).where(BoardPlan.id < plan_id, BoardPlan.created_at < at - KEPT_FOR)
-        )
+        old = delete(BoardPlan).where(BoardPlan.id < plan_id, BoardPlan.created_at < at - KEPT_FOR)
+        db.session.execute(old)
 
 
 def situations_of(lines: Sequence[Line], **options: Any) -> Iterator[Situation]:
-    """One for the real lines, and one for each exercise."""
+    """Yield one situation for the real lines, and one for each exercise."""
     apart = defaultdict(list)
     for line in lines:
         apart[exercise_of(line.order.incident)].append(line)
@@ -84,7 +81,7 @@ def situations_of(lines: Sequence[Line], **options: Any) -> Iterator[Situation]:
 
 
 def solve(situation: Situation, ranks: Mapping[Any, int | None] | None = None) -> Plan:
-    """`ranks`, by line, stand in for those of the incidents."""
+    """Return the best plan. `ranks`, by line ID, override the ranks of the lines' incidents."""
     from exchange.orders.broker.planning import plan
 
     needs = [replace(need, rank=(ranks or {}).get(need.key, need.rank)) for need in situation.needs]

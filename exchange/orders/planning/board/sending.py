@@ -1,6 +1,6 @@
 """Sending a plan's requests in one action."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple, cast
 
 from exchange.core.access import Actor
@@ -8,18 +8,17 @@ from exchange.core.database import db
 from exchange.core.errors import Conflict
 from exchange.inventory.models import Resource
 from exchange.orders import offers
-from exchange.orders.broker.records import Situation
 from exchange.orders.models import Line
 from exchange.orders.planning.board.models import BoardPlan, StoredProposal
 from exchange.orders.planning.board.overview import Overview, board_lines
 from exchange.orders.planning.board.plans import plan_again, situations_of
 
-# Other writers wait while requests are written, so a very large plan goes in turns, most pressing first.
+# Other writers wait while requests are written, so a very large plan is sent in batches, most pressing first.
 MOST_AT_ONCE = 500
 
 
 class Sent(NamedTuple):
-    """`skipped` no longer kept the rules. `left` were not reached, and will be in the next plan."""
+    """Counts of proposals. Those `skipped` were no longer allowed, and those `left` go in the next plan."""
 
     sent: int
     skipped: int
@@ -27,7 +26,9 @@ class Sent(NamedTuple):
 
 
 def send_plan(actor: Actor, *, plan_id: int) -> Sent:
-    """Ask the owners for whatever the plan that the actor saw proposed, and is still allowed."""
+    """Send a request for each proposal in the plan that the actor saw, if the rules still allow it."""
+    from exchange.orders.broker.rechecking import still_allowed
+
     plan = db.session.get(BoardPlan, plan_id, with_for_update=True)
     if plan is None or plan.planned_at is None:
         raise Conflict("That plan is no longer current. Look at the board again.", field="plan_id")
@@ -35,8 +36,11 @@ def send_plan(actor: Actor, *, plan_id: int) -> Sent:
     moves = _first_batch({line_id: one.moves for line_id, one in overview.outcomes.items() if one.moves})
     lines = db.session.scalars(board_lines(actor).where(Line.id.in_(moves))).all()
     among = Resource.id.in_({move.resource_id for of_line in moves.values() for move in of_line})
+    planned = {key: {move.resource_id: move.quantity for move in of_line} for key, of_line in moves.items()}
     allowed = [
-        one for situation in situations_of(lines, among=among) for one in _still_allowed(situation, moves)
+        (cast(int, need.key), cast(int, unit.key), quantity)
+        for situation in situations_of(lines, among=among)
+        for need, unit, quantity in still_allowed(situation, planned)
     ]
     for line_id, resource_id, quantity in sorted(allowed):
         offers.ask(actor, line_id=line_id, resource_id=resource_id, quantity=quantity)
@@ -46,20 +50,8 @@ def send_plan(actor: Actor, *, plan_id: int) -> Sent:
 
 
 def _first_batch(moves: Mapping[int, list[StoredProposal]]) -> dict[int, list[StoredProposal]]:
-    turn, count = {}, 0
+    batch, count = {}, 0
     for line_id, of_line in moves.items():
         if count < MOST_AT_ONCE:
-            turn[line_id], count = of_line, count + len(of_line)
-    return turn
-
-
-def _still_allowed(
-    situation: Situation, moves: Mapping[int, list[StoredProposal]]
-) -> Iterator[tuple[int, int, int]]:
-    from exchange.orders.broker.rechecking import still_allowed
-
-    planned = {
-        line_id: {move.resource_id: move.quantity for move in of_line} for line_id, of_line in moves.items()
-    }
-    for need, unit, quantity in still_allowed(situation, planned):
-        yield cast(int, need.key), cast(int, unit.key), quantity
+            batch[line_id], count = of_line, count + len(of_line)
+    return batch

@@ -27,7 +27,7 @@ class Effect(NamedTuple):
 
 
 def try_ranking(actor: Actor, *, ranks: Sequence[Mapping[str, Any]]) -> RankingTrial:
-    """Nothing changes until the trial is applied."""
+    """Queue a trial of these ranks. Nothing changes until the trial is applied."""
     if not (changes := validated_changes(ranks, actor)):
         raise Invalid("These are the ranks that stand already. Change at least one.")
     wanted = [
@@ -60,12 +60,11 @@ def apply_trial(trial: RankingTrial, actor: Actor) -> RankingTrial:
 
 
 def effects_of(trial: RankingTrial, actor: Actor) -> list[Effect]:
-    """On the lines that the actor oversees, the greatest gain first."""
+    """Return the trial's effects on the lines that the actor oversees, the greatest gain first."""
     counts = {line_id: rest for line_id, *rest in trial.effects or ()}
     lines = select(Line).join(Line.order).where(Line.id.in_(counts), actor.oversees(Order.requester_id))
-    effects = [
-        Effect(one, *counts[one.id]) for one in db.session.scalars(lines.options(joinedload(Line.order)))
-    ]
+    found = db.session.scalars(lines.options(joinedload(Line.order)))
+    effects = [Effect(line, *counts[line.id]) for line in found]
     return sorted(effects, key=lambda effect: (effect.before - effect.after, effect.line.id))
 
 

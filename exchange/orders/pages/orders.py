@@ -1,6 +1,5 @@
-"""Pages for orders."""
+"""Pages that list, show, place and copy orders."""
 
-from datetime import timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -8,9 +7,7 @@ from flask import render_template, url_for
 from sqlalchemy import Select, func, select
 from sqlalchemy.orm import selectinload
 
-from exchange.core import clock
 from exchange.core.access import visible
-from exchange.core.api import ReasonInput
 from exchange.core.database import db
 from exchange.core.errors import Conflict
 from exchange.core.guards import actor, find, requires
@@ -21,10 +18,11 @@ from exchange.incidents.incidents import open_incident
 from exchange.incidents.models import Incident, IncidentState
 from exchange.incidents.schemas import IncidentInput
 from exchange.incidents.urls import incident_url
-from exchange.orders import closing, orders
-from exchange.orders.history import order_timeline
+from exchange.orders import orders
+from exchange.orders.line_details import blank_line
 from exchange.orders.models import Line, Offer, Order, OrderState
 from exchange.orders.offers import OFFER_LIFECYCLE
+from exchange.orders.routing.escalation import escalation_for
 from exchange.orders.schemas import IncidentAndOrder, OrderDetails
 from exchange.orders.suggestions import suggest_definitions
 from exchange.orders.urls import order_url
@@ -40,7 +38,7 @@ _INCIDENTS_SHOWN = 6
 
 @pages.app_template_filter("dollars")
 def dollars(amount: str) -> str:
-    """An amount that was stored as text, such as an item of an estimate."""
+    """Format an amount that was stored as text, such as an item of an estimate."""
     return show_money(Decimal(amount))
 
 
@@ -48,13 +46,8 @@ def with_counts(rows: Select[Order]) -> Select[Order]:
     return rows.options(selectinload(Order.lines).selectinload(Line.offers))
 
 
-def wanted(order: Order) -> str:
+def summarize_lines(order: Order) -> str:
     return "; ".join(f"{line.quantity:,} × {line.title}" for line in order.lines) or order.note
-
-
-def blank_line() -> dict[str, Any]:
-    soon = clock.now().replace(minute=0, second=0, microsecond=0) + timedelta(hours=12)
-    return {"quantity": 1, "needed_by": soon, "until": soon + timedelta(days=3)}
 
 
 @pages.get("/orders")
@@ -66,7 +59,7 @@ def list_orders() -> Page:
         [
             Column("Order", lambda one: one.number, sort=Order.id, link=order_url),
             Column("Incident", lambda one: one.incident.name, sort=Incident.name, minor=True),
-            Column("For", wanted),
+            Column("For", summarize_lines),
             Column("Priority", lambda one: one.priority, "status", minor=True),
             Column("Gap", lambda one: sum(line.gap for line in one.lines), "number"),
             Column("Status", lambda one: one.state, "status", sort=Order.state),
@@ -86,32 +79,31 @@ def list_orders() -> Page:
 def place_order(incident_id: int) -> Page:
     incident = find(Incident, incident_id)
     actor().require(Permission.ORDER, incident.requester_id)
-    form = Form(OrderDetails(), initial={"lines": [blank_line()]}, zone=incident.timezone)
     return form_page(
-        form,
+        Form(OrderDetails(), initial={"lines": [blank_line()]}, zone=incident.timezone),
         lambda data: _place(incident, data),
         template="orders/order_form.html",
         title=f"Order for {incident}",
         submit="Place the order",
         back=incident_url(incident),
-        outlook_incident_id=incident.id,
     )
 
 
 @pages.route("/orders/new", methods=FORM_METHODS)
 @requires(Permission.ORDER)
 def ask_for_help() -> Page:
-    """One form from a new incident to its first order."""
+    """Open an incident and place its first order with one form."""
 
     def place(data: dict[str, Any]) -> Page:
         about = {name: data.pop(name) for name in IncidentInput().fields if name in data}
         same_name = func.lower(Incident.name) == func.lower(about["name"])
-        if twin := db.session.scalar(still_open.where(same_name)):
-            message = f"{twin} is already open. Add an order to it, or give this incident another name."
+        if duplicate := db.session.scalar(still_open.where(same_name)):
+            message = f"{duplicate} is already open. Add an order to it, or give this incident another name."
             raise Conflict(message, field="name")
         return _place(open_incident(actor(), **about), data)
 
     still_open = visible(Incident, actor()).filter_by(requester_id=actor().own_id, state=IncidentState.OPEN)
+    newest = still_open.order_by(Incident.id.desc()).limit(_INCIDENTS_SHOWN)
     initial = {"state_code": find(Organization, actor().own_id).state_code, "lines": [blank_line()]}
     return form_page(
         Form(IncidentAndOrder(), initial=initial),
@@ -122,9 +114,7 @@ def ask_for_help() -> Page:
         submit="Find who can come",
         back=url_for(".list_orders"),
         incident_fields=[*IncidentInput().fields],
-        open_incidents=db.session.scalars(
-            still_open.order_by(Incident.id.desc()).limit(_INCIDENTS_SHOWN)
-        ).all(),
+        open_incidents=db.session.scalars(newest).all(),
     )
 
 
@@ -136,6 +126,7 @@ def show_order(order_id: int) -> Page:
         select(Line).filter_by(order_id=order.id).options(selectinload(Line.offers)).order_by(Line.id)
     ).all()
     offers = visible(Offer, actor()).join(Offer.line).where(Line.order_id == order.id).order_by(Offer.id)
+    visible_incident = visible(Incident, actor()).filter_by(id=order.incident_id)
     is_ours = order.requester_id in actor().overseen
     preferred = {one for line in lines for one in line.preferred_source_ids if is_ours}
     names = select(Organization.id, Organization.name).where(Organization.id.in_(preferred))
@@ -144,8 +135,7 @@ def show_order(order_id: int) -> Page:
         order=order,
         lines=lines,
         is_ours=is_ours,
-        sees_incident=is_ours
-        or db.session.scalar(visible(Incident, actor()).filter_by(id=order.incident_id)),
+        sees_incident=is_ours or db.session.scalar(visible_incident),
         may_amend=orders.may_amend(order, actor()),
         moves=[move.name for move in orders.ORDER_LIFECYCLE.moves_for(order, actor())],
         offers=db.session.scalars(offers.options(selectinload(Offer.resource))).all(),
@@ -153,55 +143,26 @@ def show_order(order_id: int) -> Page:
         names=dict(db.session.execute(names).all()),
         capabilities=CAPABILITIES,
         suggest_definitions=suggest_definitions,
-        timeline=order_timeline(order, actor()),
+        timeline=orders.timeline_for(order, actor()),
     )
 
 
 @pages.post("/orders/<int:order_id>/copy")
 @requires(Permission.ORDER)
-def copy(order_id: int) -> Page:
+def copy_order(order_id: int) -> Page:
     order = orders.copy_order(find(Order, order_id), actor())
     return done(f"Order {order.number} is a draft copy. Check its times, then approve it.", order_url(order))
 
 
-@pages.post("/orders/<int:order_id>/approve")
-@requires(Permission.SIGN)
-def approve(order_id: int) -> Page:
-    order = orders.approve_order(find(Order, order_id), actor())
-    return done(f"Order {order.number} is open.", order_url(order))
-
-
-@pages.post("/orders/<int:order_id>/close")
-@requires(Permission.ORDER)
-def close(order_id: int) -> Page:
-    order = closing.close_order(find(Order, order_id), actor())
-    return done(f"Closed {order}.", order_url(order))
-
-
-@pages.route("/orders/<int:order_id>/cancel", methods=FORM_METHODS)
-@requires(Permission.ORDER)
-def cancel(order_id: int) -> Page:
-    def act(data: dict[str, Any]) -> Page:
-        return done(f"Cancelled {closing.cancel_order(order, actor(), **data)}.", order_url(order))
-
-    order = find(Order, order_id)
-    actor().require(Permission.ORDER, order.requester_id)
-    lead = "Offers are withdrawn, and missions that have not left home are called off."
-    return form_page(
-        Form(ReasonInput()),
-        act,
-        title=f"Cancel {order}",
-        lead=lead,
-        submit="Cancel the order",
-        back=order_url(order),
-    )
-
-
-def of_incident(incident: Incident) -> dict[str, Any]:
-    rows = (
-        with_counts(visible(Order, actor())).where(Order.incident_id == incident.id).order_by(Order.id.desc())
-    )
+def incident_panel(incident: Incident) -> dict[str, Any]:
+    rows = with_counts(visible(Order, actor())).filter_by(incident_id=incident.id).order_by(Order.id.desc())
     return {"incident": incident, "orders": db.session.scalars(rows.limit(100)).all()}
+
+
+def routing_panel(line: Line) -> dict[str, Any] | None:
+    if not (line.takes_offers and actor().may(Permission.ORDER, line.requester_id)):
+        return None
+    return {"line": line, "escalation": escalation_for(line, actor())}
 
 
 def _place(incident: Incident, data: dict[str, Any]) -> Page:
@@ -210,5 +171,6 @@ def _place(incident: Incident, data: dict[str, Any]) -> Page:
     order = orders.place_order(actor(), incident_id=incident.id, **data)
     if order.state is OrderState.OPEN:
         return done(f"Order {order.number} is open.", order_url(order))
-    fate = "is saved as a draft" if order.missing or data["draft"] else "waits for an authorizer's approval"
-    return done(f"Order {order.number} {fate}.", order_url(order))
+    is_draft = order.missing or data["draft"]
+    outcome = "is saved as a draft" if is_draft else "waits for an authorizer's approval"
+    return done(f"Order {order.number} {outcome}.", order_url(order))

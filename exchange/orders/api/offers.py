@@ -1,4 +1,4 @@
-"""Routes for requests and offers. Accepting one is among the routes for missions, since it makes one."""
+"""API routes for requests and offers. The route that accepts one offer is in `missions`, as it makes one."""
 
 from typing import Any
 
@@ -21,9 +21,8 @@ api = ApiBlueprint("offers", __name__, "Requests and offers")
 def list_offers(query: dict[str, Any]) -> dict[str, Any]:
     """List the requests and offers to which the caller is party."""
     rows = visible(Offer, actor()).where(*equal_to(query, Offer.line_id, Offer.state))
-    return page_of(
-        rows.options(*map(selectinload, (Offer.line, Offer.resource, Offer.provider, Offer.requester))), query
-    )
+    related = map(selectinload, (Offer.line, Offer.resource, Offer.provider, Offer.requester))
+    return page_of(rows.options(*related), query)
 
 
 @api.post("/requests")
@@ -44,12 +43,7 @@ def make_offer(body: dict[str, Any]) -> Offer:
     return offers.make_offer(actor(), **body)
 
 
-@api.get("/offers/<int:offer_id>")
-@requires(Permission.VIEW)
-@api.response(200, schemas.OfferSchema)
-def get_offer(offer_id: int) -> Offer:
-    """Read a request or an offer."""
-    return find(Offer, offer_id)
+api.reads("/offers/<int:offer_id>", Offer, schemas.OfferSchema, "Read a request or an offer.")
 
 
 @api.post("/offers/<int:offer_id>/decline")
@@ -77,24 +71,6 @@ def withdraw(offer_id: int, body: dict[str, Any]) -> Offer:
 def list_left_at_home(offer_id: int, query: dict[str, Any]) -> dict[str, Any]:
     """What lending this would leave at home. Only its owner sees anything."""
     return page_of_list(at_home.pools_for_owner(actor(), [find(Offer, offer_id)]), query)
-
-
-@api.post("/offers/<int:offer_id>/answer")
-@requires(Permission.OFFER)
-@api.body(schemas.AnswerInput)
-@api.response(200, schemas.OfferSchema)
-def answer(offer_id: int, body: dict[str, Any]) -> Offer:
-    """Answer a request with an offer: as asked, in part, or of another resource instead."""
-    return answers.answer(find(Offer, offer_id), actor(), **body)
-
-
-@api.post("/offers/<int:offer_id>/phone-answer")
-@requires(Permission.ROUTE)
-@api.body(schemas.PhoneAnswerInput)
-@api.response(200, schemas.OfferSchema)
-def record_phone_answer(offer_id: int, body: dict[str, Any]) -> Offer:
-    """Record an answer that the owner gave by phone."""
-    return answers.record_phone_answer(find(Offer, offer_id), actor(), **body)
 
 
 @api.post("/orders/<int:order_id>/answers")
