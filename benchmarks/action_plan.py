@@ -105,7 +105,7 @@ def build(divisions: int, resources: int, chance: random.Random) -> tuple[str, i
         site = positions.add_position(
             command, chief, kind=PositionKind.DIVISION, name=str(number + 1), parent_id=branch.id
         )
-        site.seat(next(crews))
+        site.set_holder(next(crews))
         required = [
             {"definition": definition, "type": level, "quantity": share[number]}
             for (definition, level), share in zip(KINDS, shares, strict=True)

@@ -6,7 +6,7 @@ tell others. The comment above a step names its verb, and says what that verb do
 """
 
 from exchange.accounts import events as accounts
-from exchange.command.organization import staff_accountability, transfers
+from exchange.command.organization import people, transfers
 from exchange.core.workflow import Step, Workflow
 from exchange.directory import events as directory
 from exchange.incidents import events as incidents
@@ -119,7 +119,7 @@ WHEN_AN_ORDER_CHANGES = [
     Step(incidents.PLACE_CLOSED, checks=[cards.require_place_empty]),
     Step(
         incidents.INCIDENT_CLOSED,
-        checks=[watch.require_everyone_home, staff_accountability.require_staff_checked_out],
+        checks=[watch.require_everyone_home, people.require_staff_checked_out],
         effects=[closing.end_orders_of_incident],
     ),
 ]

@@ -1,13 +1,17 @@
-"""Starting an incident's command, and saying what kind it is."""
+"""Starting an incident's command, and making it a unified command or a complex of several incidents."""
 
 from collections.abc import Sequence
 from typing import Any
 
+from sqlalchemy import select
+
+from exchange.command import notices
 from exchange.command.models import Command, Member
 from exchange.command.organization import people, positions
 from exchange.command.organization.models import Position
 from exchange.command.organization.titles import FIRST_POSITIONS, PositionKind
-from exchange.core import events
+from exchange.command.planning.models import Period
+from exchange.core import clock, events
 from exchange.core.access import Actor, fetch
 from exchange.core.database import add, begin_edit, db, lock
 from exchange.core.errors import Conflict, Invalid
@@ -15,7 +19,6 @@ from exchange.core.roles import Permission
 from exchange.core.words import listed
 from exchange.directory.models import Organization
 from exchange.incidents.models import Incident, IncidentState
-from exchange.notifications.notices import notify
 
 
 def start_command(
@@ -30,9 +33,7 @@ def start_command(
     kind = {"complexity": complexity, "planned_event": planned_event}
     command = add(Command(id=incident.id, requester_id=incident.requester_id, **kind))
     events.record(command, "start", actor, f"Established command of {incident}")
-    head = add(
-        Position(command=command, kind=PositionKind.COMMANDER, name="", organization_id=command.requester_id)
-    )
+    head = _add_commander(command, command.requester_id)
     db.session.add_all(Position(command=command, kind=kind, name=name) for kind, name in FIRST_POSITIONS)
     staff = people.check_in_staff(command, actor, name=commander)
     positions.fill_position(head, actor, person=staff.key)
@@ -43,7 +44,7 @@ def classify(
     command: Command, actor: Actor, *, complexity: int, planned_event: bool, version: int | None = None
 ) -> Command:
     """Change an incident's complexity type, or whether it is a planned event."""
-    command.take_turn(actor)
+    command.lock_and_check(actor)
     begin_edit(command, version)
     command.complexity, command.planned_event = complexity, planned_event
     kind = "planned event" if planned_event else "incident"
@@ -62,7 +63,7 @@ def unify(
 ) -> Command:
     """Set a unified command's members, ordering point and cost split. No members make it single again."""
     actor.require(Permission.SIGN, command.requester_id)
-    command.take_turn(actor, Permission.SIGN)
+    command.lock_and_check(actor, Permission.SIGN)
     begin_edit(command, version)
     before = command.party_ids
     if members:
@@ -71,19 +72,39 @@ def unify(
     db.session.flush()
     command.members.extend(Member(**member) for member in members)
     command.ordering_point, command.cost_basis = (ordering_point, cost_basis) if members else ("", "")
-    _seat_commanders(command)
+    _match_commanders_to_members(command)
     shares = listed(f"{member.organization} ({member.percent}%)" for member in command.members)
     summary = f"Unified the command of {command}: {shares}" if members else "Returned to a single command"
     events.record(command, "unify", actor, summary, note=command.cost_basis)
-    for party in sorted((before | command.party_ids) - {actor.organization_id}):
-        path = command.path if party in command.party_ids else "/coordination"
-        notify(party, Permission.ORDER, f"The command of {command} has changed", about=command, path=path)
+    notices.members_changed(command, before, actor)
     return command
 
 
 def require_open(incident: Incident) -> None:
     if incident.state is IncidentState.CLOSED:
         raise Conflict(f"{incident} is closed. Reopen it to plan more.")
+
+
+def add_to_complex(command: Command, actor: Actor, *, incident_id: int | None = None) -> Position:
+    """Bring another incident under this command. Closing its branch takes it out again."""
+    command.lock_and_check(actor)
+    if incident_id is None:
+        raise Invalid("Choose another open incident of this jurisdiction.", field="incident_id")
+    incident = fetch(Incident, incident_id, actor, field="incident_id")
+    actor.require(Permission.ORDER, incident.requester_id)
+    lock(incident)
+    require_open(incident)
+    if reason := _reason_not_to_add(command, incident):
+        raise Conflict(reason, field="incident_id")
+    branch = positions.add_position(command, actor, kind=PositionKind.BRANCH, name=incident.name)
+    branch.incident = incident
+    events.record(command, "absorb", actor, f"Brought {incident} into the complex {command}", also=[incident])
+    return branch
+
+
+def complex_of(incident: Incident | Command) -> Command | None:
+    """Return the command that has this incident as a branch of its Operations Section, if any."""
+    return db.session.scalar(select(Command).join(Position).where(Position.incident_id == incident.id))
 
 
 def _check_members(command: Command, actor: Actor, members: Sequence[dict[str, Any]], point: str) -> None:
@@ -101,13 +122,32 @@ def _check_members(command: Command, actor: Actor, members: Sequence[dict[str, A
         raise Invalid("Name the one place through which every member orders.", field="ordering_point")
 
 
-def _seat_commanders(command: Command) -> None:
-    """Each member has one commander, and nobody else has any."""
+def _match_commanders_to_members(command: Command) -> None:
+    """Give each member one commander's position, and close those of former members."""
     seats = Position.of(command, kind=PositionKind.COMMANDER, is_open=True)
     for seat in seats:
         if seat.organization_id not in command.party_ids:
-            seat.seat(None)
+            seat.set_holder(None)
             seat.is_open = False
     for party in sorted(command.party_ids - {seat.organization_id for seat in seats}):
-        add(Position(command=command, kind=PositionKind.COMMANDER, name="", organization_id=party))
+        _add_commander(command, party)
     db.session.flush()
+
+
+def _reason_not_to_add(command: Command, incident: Incident) -> str | None:
+    if incident.id == command.id or len(people.incident_ids(incident)) > 1:
+        return f"{incident} has the command of a complex, so it cannot be a branch of one."
+    for one in (incident, command):
+        if above := complex_of(one):
+            return f"{one} is already part of the complex {above}."
+    if incident.requester_id != command.requester_id:
+        return f"{incident} is another jurisdiction's. An Area Command can oversee both."
+    if incident.exercise != command.incident.exercise:
+        return "An exercise and a real incident cannot be in one complex."
+    if any(period.ends_at > clock.now() for period in Period.of(incident)):
+        return f"{incident} has an operational period of its own that has not ended."
+    return None
+
+
+def _add_commander(command: Command, member_id: int) -> Position:
+    return add(Position(command=command, kind=PositionKind.COMMANDER, name="", organization_id=member_id))

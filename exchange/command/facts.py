@@ -1,4 +1,4 @@
-"""What the records say of an incident, each part read once however many forms repeat it."""
+"""The records that fill an incident's forms, each read once however many forms show it."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -15,7 +15,7 @@ from exchange.command.organization.titles import PositionKind
 from exchange.command.planning import tracking
 from exchange.command.planning.allocation import AssignableUnit
 from exchange.command.planning.models import Period
-from exchange.command.planning.worksheet import Worksheet, work_out
+from exchange.command.planning.worksheet import Worksheet, build_worksheet
 from exchange.core import clock
 from exchange.core.access import Actor
 from exchange.core.database import db
@@ -27,7 +27,7 @@ ASSIGNMENT_LIST = "ics-204"
 
 
 class Facts:
-    """The caller has checked that the actor may see the whole incident, which need have no command."""
+    """The caller must check that the actor may see the whole incident. It need not have a command."""
 
     def __init__(self, incident: Incident, actor: Actor, period: Period | None) -> None:
         self.incident, self.actor, self.period, self.now = incident, actor, period, clock.now()
@@ -77,7 +77,7 @@ class Facts:
         if self.period is None:
             return Worksheet()
         written = {site: paper.content for (_, site), paper in self._papers.items() if site}
-        return work_out(self.period, self.positions, written, self.units)
+        return build_worksheet(self.period, self.positions, written, self.units)
 
     @cached_property
     def enclosures(self) -> list[Enclosure]:
@@ -85,7 +85,7 @@ class Facts:
 
     @cached_property
     def spendings(self) -> list[Spending]:
-        viewer = self.command.ordering_desk(self.actor) if self.command else self.actor
+        viewer = self.command.as_ordering_point(self.actor) if self.command else self.actor
         return [spending_on(incident, viewer) for incident in self.incidents]
 
     def paper(self, form: str, position_id: int | None = None) -> FormCopy | None:
@@ -95,7 +95,7 @@ class Facts:
         return paper.content if (paper := self.paper(form)) else {}
 
     def title_of(self, name: str) -> str:
-        """The position of whoever has this name, if they hold one."""
+        """Return the title of the position held by the person with this name, or a blank."""
         return next((one.title for one in self.positions if one.holder == name), "")
 
     @cached_property
@@ -106,5 +106,5 @@ class Facts:
 
 
 def current_period(periods: Sequence[Period]) -> Period | None:
-    """The one under way; failing that the next; failing that the last."""
+    """Return the period that is under way, or else the next one, or else the last."""
     return next((one for one in periods if one.ends_at > clock.now()), periods[-1] if periods else None)

@@ -10,11 +10,9 @@ from exchange.command.forms import api as forms_api
 from exchange.command.forms import downloads
 from exchange.command.forms import pages as forms_pages
 from exchange.command.organization import actions as organization_actions
-from exchange.command.organization import staff_accountability
+from exchange.command.organization import people
 from exchange.command.planning import actions as planning_actions
 from exchange.command.planning import approval
-from exchange.command.public import pages as public_pages
-from exchange.command.reports import pages as reports_pages
 from exchange.core.outbox import JobSpec
 from exchange.core.roles import HOLDERS, Permission
 from exchange.missions.accountability.staff import staff_sources
@@ -22,8 +20,7 @@ from exchange.ui.feature import Feature, Link, Panel
 
 FEATURE = Feature(
     blueprints=[
-        *(api.api, pages.pages, *actions.actions),
-        *(*organization_actions.actions, *planning_actions.actions, reports_pages.pages, public_pages.pages),
+        *(api.api, pages.pages, *actions.actions, *organization_actions.actions, *planning_actions.actions),
         *(forms_api.api, forms_pages.pages, *downloads.downloads),
         *(coordination_api.api, coordination_pages.pages, *coordination_actions.actions),
     ],
@@ -36,12 +33,12 @@ FEATURE = Feature(
             covers=["/periods", "/positions", "/eocs", "/general-messages", "/news-releases"],
         )
     ],
-    queues=[public_pages.releases_to_approve],
+    queues=[pages.releases_to_approve],
     panels=[
-        Panel("incident.aside", "command/of_incident.html", pages.command_panel),
+        Panel("incident.aside", "command/command_panel.html", pages.command_panel),
         Panel("incident.costs", "command/shares.html", pages.cost_shares_panel),
         Panel("incident.aside", "command/support.html", coordination_pages.support_panel),
     ],
     jobs=[JobSpec("command.post_assignments", approval.post_due_assignments, every=timedelta(minutes=1))],
-    hooks=[staff_sources.calls(staff_accountability.list_staff)],
+    hooks=[staff_sources.calls(people.list_staff)],
 )

@@ -37,7 +37,7 @@ class Member(Record):
 
 
 class Command(Versioned, Guarded):
-    """Has its incident's ID. With `members` it is a unified command, whose orders are all the requester's."""
+    """A command shares its incident's ID. With `members` it is unified, but only the requester orders."""
 
     __tablename__ = "commands"
     noun = "incident command"
@@ -71,21 +71,21 @@ class Command(Versioned, Guarded):
         if not self.allows(actor, permission):
             actor.require(permission, self.requester_id)
 
-    def take_turn(self, actor: Actor, permission: Permission = Permission.ORDER) -> None:
-        """Every change starts here: it checks who is acting, and makes other changes wait."""
+    def lock_and_check(self, actor: Actor, permission: Permission = Permission.ORDER) -> None:
+        """Lock the command against other changes, then check the permission. Every change starts here."""
         lock(self)
         db.session.expire_all()
         self.require(actor, permission)
 
-    def ordering_desk(self, actor: Actor) -> Actor:
-        """Any member acts through the one ordering point, where it may draft an order but not approve it."""
+    def as_ordering_point(self, actor: Actor) -> Actor:
+        """Return the actor as a manager of the requester, who may draft an order but not approve it."""
         if actor.is_system or self.requester_id in actor.overseen:
             return actor
         desk = {"organization_id": self.requester_id, "roles": frozenset({Role.MANAGER})}
         return replace(actor, **desk, below=frozenset())  # type: ignore[arg-type]
 
     def shares_of(self, cost: Decimal) -> list[tuple[Member, Decimal]]:
-        """Each member's part of a cost. The odd cents fall to the largest share."""
+        """Return each member's part of a cost. The odd cents go to the largest share."""
         parts = {member: to_cents(cost * member.percent / 100) for member in self.members}
         if parts:
             parts[max(parts, key=lambda member: member.percent)] += cost - total(parts.values())
@@ -100,7 +100,7 @@ class Command(Versioned, Guarded):
 
 
 class CommandRecord(Guarded):
-    """Something that belongs to one command, and is seen by those who see that."""
+    """A record that belongs to one command, and is visible to whoever may see that command."""
 
     __abstract__ = True
 
@@ -116,10 +116,9 @@ class CommandRecord(Guarded):
 
     @classmethod
     def of(cls, command: Command | Incident, **equal: Any) -> list[Self]:
-        """Oldest first. The caller has checked that the command may be seen."""
-        return list(
-            db.session.scalars(select(cls).filter_by(command_id=command.id, **equal).order_by(cls.id))
-        )
+        """Return a command's records, oldest first. The caller must check that the command is visible."""
+        rows = select(cls).filter_by(command_id=command.id, **equal).order_by(cls.id)
+        return list(db.session.scalars(rows))
 
     @classmethod
     def visible_to(cls, actor: Actor) -> ColumnElement[bool]:

@@ -1,4 +1,4 @@
-"""Commands, as they are sent and returned."""
+"""The schemas of a command and of its members."""
 
 from typing import Any
 
@@ -10,16 +10,16 @@ from exchange.core.api import RecordSchema
 from exchange.directory.schemas import OrganizationBrief
 
 
-class _Kind(f.Schema):
+class _CommandKind(f.Schema):
     complexity = f.Count(1, 5, choices=COMPLEXITIES, load_default=3, width="full")
     planned_event = f.Flag(label="This is a planned event", load_default=False)
 
 
-class CommandInput(_Kind):
+class CommandInput(_CommandKind):
     commander = f.Text(required=True, label="Incident Commander", help="Their name. They are checked in now.")
 
 
-class ClassificationInput(_Kind):
+class ClassificationInput(_CommandKind):
     version = f.Version()
 
 

@@ -2,7 +2,7 @@
 
 from flask import url_for
 
-from exchange.command.coordination.models import Body, Eoc
+from exchange.command.coordination.models import CoordinatingBody, Eoc
 from exchange.command.forms.models import Enclosure
 from exchange.command.models import Command, CommandRecord
 from exchange.command.planning.models import Period
@@ -34,7 +34,7 @@ def release_url(release: Release) -> str:
     return url_for("command.show_release", news_release_id=release.id)
 
 
-def body_url(body: Body) -> str:
+def body_url(body: CoordinatingBody) -> str:
     if isinstance(body, Eoc):
         return url_for("command.show_eoc", eoc_id=body.id)
     return url_for("command.show_group", coordinating_group_id=body.id)

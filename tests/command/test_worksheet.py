@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exchange.command.planning.allocation import AssignableUnit, Want, allocate
+from exchange.command.planning.allocation import AssignableUnit, Requirement, allocate
 from exchange.command.planning.approval import post_due_assignments
 from exchange.core import clock
 from exchange.typing.catalogue import Typed
@@ -97,7 +97,7 @@ def test_no_unit_counts_twice_and_ordering_the_need_leaves_none(required, held):
 
     def worked_out(units):
         wants = [
-            Want(
+            Requirement(
                 site,
                 str(site),
                 Typed("E", level),

@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import or_
 
 from exchange.command.coordination import eocs, groups, schemas
-from exchange.command.coordination.models import Body, Eoc, Group
+from exchange.command.coordination.models import CoordinatingBody, Eoc, Group
 from exchange.command.coordination.standings import standings_of
 from exchange.command.urls import body_url
 from exchange.core import fields as f
@@ -24,7 +24,7 @@ _on_group = partial(
 )
 
 
-def incident_choices(body: Body | None, *, overseen: bool = False) -> dict[str, dict[int, str]]:
+def incident_choices(body: CoordinatingBody | None, *, overseen: bool = False) -> dict[str, dict[int, str]]:
     """Return the open incidents, and those that `body` already has, as the options of its form."""
     wanted = or_(Incident.state == IncidentState.OPEN, Incident.id.in_(body.incident_ids if body else ()))
     rows = visible(Incident, actor()).where(wanted).order_by(Incident.name)

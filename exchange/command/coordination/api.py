@@ -5,7 +5,7 @@ from typing import Any
 from sqlalchemy.orm import selectinload
 
 from exchange.command.coordination import eocs, groups, schemas
-from exchange.command.coordination.models import Body, Eoc, Group
+from exchange.command.coordination.models import CoordinatingBody, Eoc, Group
 from exchange.command.coordination.schemas import CoordinatingGroupSchema, EocSchema
 from exchange.command.coordination.standings import standings_of
 from exchange.core.access import visible
@@ -53,7 +53,7 @@ def post_group(body: dict[str, Any]) -> Group:
     return groups.form_group(actor(), **body)
 
 
-def _standings(body: Body) -> dict[str, Any]:
+def _standings(body: CoordinatingBody) -> dict[str, Any]:
     return {"items": standings_of(body, actor()), "next": None}
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import datetime
 
+from exchange.command import notices
 from exchange.command.coordination.models import LEVELS, Activation, Eoc, Seat, Structure
 from exchange.core import events
 from exchange.core.access import Actor, fetch, visible
@@ -11,24 +12,13 @@ from exchange.core.errors import Conflict
 from exchange.core.roles import Permission
 from exchange.incidents.models import Incident
 from exchange.missions.timing import resolve_time
-from exchange.notifications.notices import notify
 
 _DIRECTION = ["EOC Director", "Public Information Officer"]
+_ICS_SECTIONS = ("Operations", "Planning", "Logistics", "Finance/Administration")
+_SUPPORT_SECTIONS = ("Situational Awareness", "Planning Support", "Resources Support", "Center Support")
 POSITIONS = {
-    Structure.ICS: [
-        *_DIRECTION,
-        *(
-            f"{one} Coordination Section"
-            for one in ("Operations", "Planning", "Logistics", "Finance/Administration")
-        ),
-    ],
-    Structure.INCIDENT_SUPPORT: [
-        *_DIRECTION,
-        *(
-            f"{one} Section"
-            for one in ("Situational Awareness", "Planning Support", "Resources Support", "Center Support")
-        ),
-    ],
+    Structure.ICS: [*_DIRECTION, *(f"{one} Coordination Section" for one in _ICS_SECTIONS)],
+    Structure.INCIDENT_SUPPORT: [*_DIRECTION, *(f"{one} Section" for one in _SUPPORT_SECTIONS)],
     Structure.DEPARTMENTAL: [
         *("Emergency Manager", "Public Safety", "Public Works", "Health and Human Services"),
         *("Natural Resources", "Administration", "Education"),
@@ -40,7 +30,7 @@ def add_eoc(actor: Actor, *, name: str, structure: Structure, incident_ids: Sequ
     actor.require(Permission.ORDER)
     eoc = Eoc(organization_id=actor.own_id, name=name, structure=structure)
     eoc.seats = [Seat(position=position) for position in POSITIONS[structure]]
-    _support(eoc, actor, incident_ids)
+    _set_incidents(eoc, actor, incident_ids)
     events.record(add(eoc), "add", actor, f"Set up {eoc}")
     return eoc
 
@@ -62,7 +52,7 @@ def edit_eoc(
         missing = [one for one in POSITIONS[structure] if one not in {seat.position for seat in staffed}]
         eoc.seats = [*staffed, *(Seat(position=position) for position in missing)]
     eoc.name, eoc.structure = name, structure
-    _support(eoc, actor, incident_ids)
+    _set_incidents(eoc, actor, incident_ids)
     events.record(eoc, "edit", actor, f"Edited {eoc}")
     return eoc
 
@@ -88,14 +78,12 @@ def set_level(eoc: Eoc, actor: Actor, *, level: int, reason: str, at: datetime |
     eoc.activations.append(Activation(level=level, at=at, reason=reason, set_by=actor.name))
     title = f"{eoc} is at {LEVELS[level].lower()}"
     events.record(eoc, "activate", actor, title, at=at, note=reason, detail={"level": level})
-    paths = {incident.requester_id: f"/incidents/{incident.id}" for incident in eoc.incidents}
-    for organization_id, path in (paths | {eoc.organization_id: f"/eocs/{eoc.id}"}).items():
-        notify(organization_id, Permission.ORDER, title, about=eoc, path=path)
+    notices.level_changed(eoc, title)
     return eoc
 
 
-def _support(eoc: Eoc, actor: Actor, incident_ids: Sequence[int]) -> None:
-    """Incidents that this actor cannot see are not theirs to drop."""
+def _set_incidents(eoc: Eoc, actor: Actor, incident_ids: Sequence[int]) -> None:
+    """Set the incidents that an EOC supports, but keep any that this actor cannot see."""
     kept = [one for one in eoc.incidents if one.id in incident_ids or not _sees(actor, one)]
     new = sorted(set(incident_ids) - set(eoc.incident_ids))
     eoc.incidents = [*kept, *(fetch(Incident, one, actor, field="incident_ids") for one in new)]

@@ -1,4 +1,4 @@
-"""EOCs, Area Commands and MAC Groups: bodies that stand above or behind several incidents."""
+"""EOCs, Area Commands and MAC Groups, which support or oversee several incidents."""
 
 from datetime import datetime
 from enum import StrEnum
@@ -33,8 +33,8 @@ STRUCTURES = {
 GROUP_KINDS = {GroupKind.AREA_COMMAND: "Area Command", GroupKind.MAC_GROUP: "MAC Group"}
 
 
-class Body(Versioned, Guarded):
-    """Seen by the organization that runs it, and by the coordinators above."""
+class CoordinatingBody(Versioned, Guarded):
+    """An EOC or a group. The organization that runs it may see it, and so may the coordinators above."""
 
     __abstract__ = True
 
@@ -84,7 +84,7 @@ class Seat(Record):
 
 
 class Activation(Record):
-    """An EOC's level from `at` until its next."""
+    """An EOC's activation level, from `at` until the next change."""
 
     __tablename__ = "eoc_activations"
 
@@ -95,7 +95,7 @@ class Activation(Record):
     set_by: Mapped[str]
 
 
-class Eoc(Body):
+class Eoc(CoordinatingBody):
     __tablename__ = "eocs"
     noun = "eoc"
 
@@ -106,8 +106,8 @@ class Eoc(Body):
     activations: Mapped[list[Activation]] = relationship(order_by=Activation.id)
 
 
-class Group(Body):
-    """Its ranking is not kept here: it is each incident's own rank, which the broker reads."""
+class Group(CoordinatingBody):
+    """An Area Command or a MAC Group. Its ranking is stored on each incident, where the broker reads it."""
 
     __tablename__ = "coordinating_groups"
     noun = "coordinating group"

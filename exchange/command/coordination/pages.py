@@ -9,7 +9,7 @@ from sqlalchemy.orm import selectinload
 
 from exchange.command.coordination import eocs, groups, schemas
 from exchange.command.coordination.actions import incident_choices
-from exchange.command.coordination.models import GROUP_KINDS, LEVELS, STRUCTURES, Body, Eoc, Group
+from exchange.command.coordination.models import GROUP_KINDS, LEVELS, STRUCTURES, CoordinatingBody, Eoc, Group
 from exchange.command.coordination.standings import standings_of
 from exchange.command.models import Command
 from exchange.command.urls import body_url
@@ -79,7 +79,7 @@ def support_panel(incident: Incident) -> dict[str, Any] | None:
     return {"eocs": centers, "groups": above, "url_of": body_url, **_WORDS} if centers or above else None
 
 
-def _creation_page(form: Form, verb: Callable[..., Body], title: str) -> Page:
+def _creation_page(form: Form, verb: Callable[..., CoordinatingBody], title: str) -> Page:
     def save(data: dict[str, Any]) -> Page:
         body = verb(actor(), **data)
         return done(f"{body} is ready.", body_url(body))

@@ -1,4 +1,4 @@
-"""EOCs and groups, as they are sent and returned."""
+"""The schemas of EOCs, Area Commands and MAC Groups."""
 
 from marshmallow import fields
 

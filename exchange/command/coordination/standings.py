@@ -1,9 +1,9 @@
-"""How each incident of an EOC or a group stands."""
+"""The rank and progress of each incident under an EOC or a group."""
 
 from collections import Counter
 from dataclasses import dataclass
 
-from exchange.command.coordination.models import Body
+from exchange.command.coordination.models import CoordinatingBody
 from exchange.command.planning.tracking import is_sought, lines_of
 from exchange.core.access import Actor, visible
 from exchange.core.database import db
@@ -15,7 +15,7 @@ from exchange.typing.catalogue import ResourceKind
 
 @dataclass(frozen=True)
 class IncidentProgress:
-    """The counts are of units on its open orders. A rank's `reason` is only for those who oversee it."""
+    """Counts of the units on an incident's open orders. Only those who oversee it get its rank's `reason`."""
 
     incident: Incident
     reason: str
@@ -23,27 +23,24 @@ class IncidentProgress:
     unfilled: int
 
 
-def standings_of(body: Body, actor: Actor) -> list[IncidentProgress]:
-    """Those that the actor may see, the highest ranked first."""
+def standings_of(body: CoordinatingBody, actor: Actor) -> list[IncidentProgress]:
+    """Return the progress of the incidents that the actor may see, the highest ranked first."""
     seen = visible(Incident, actor).where(Incident.id.in_(body.incident_ids))
     incidents = db.session.scalars(seen.order_by(Incident.rank.nulls_last(), Incident.id)).all()
-    rankings = latest_rankings(
-        [one.id for one in incidents if one.rank and one.requester_id in actor.overseen]
-    )
+    overseen = [one.id for one in incidents if one.rank and one.requester_id in actor.overseen]
+    reasons = {incident_id: ranking.reason for incident_id, ranking in latest_rankings(overseen).items()}
     on_scene: Counter[int] = Counter()
     unfilled: Counter[int] = Counter()
-    for line in (line for line in lines_of([one.id for one in incidents]) if _counts(line)):
+    for line in filter(_is_counted, lines_of([one.id for one in incidents])):
         on_scene[line.order.incident_id] += line.on_scene
         unfilled[line.order.incident_id] += line.gap if is_sought(line) else 0
-    reasons = {incident_id: ranking.reason for incident_id, ranking in rankings.items()}
     return [
         IncidentProgress(one, reasons.get(one.id, ""), on_scene[one.id], unfilled[one.id])
         for one in incidents
     ]
 
 
-def _counts(line: Line) -> bool:
-    """A thousand bottles of water would drown the engines in one total."""
-    return bool(line.order.opened_at) and not (
-        line.definition and line.definition.kind == ResourceKind.SUPPLY
-    )
+def _is_counted(line: Line) -> bool:
+    """Leave out drafts, and supplies, whose large quantities would swamp the count of units."""
+    is_supply = line.definition and line.definition.kind == ResourceKind.SUPPLY
+    return bool(line.order.opened_at) and not is_supply

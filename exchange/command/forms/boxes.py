@@ -11,7 +11,7 @@ from exchange.core.words import label_for
 
 
 class Prose(f.Paragraph):
-    """Browsers end lines in their own way, which must not count as an edit."""
+    """A paragraph whose line endings are normalized, so that a browser's own do not count as an edit."""
 
     def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> str:
         return super()._deserialize(value, attr, data, **kwargs).replace("\r\n", "\n")
@@ -26,7 +26,7 @@ class TableBox(f.Many):
 
 
 def text(label: str = "", **hints: Any) -> f.Text:
-    """A `share` among the hints is its part of the width in print."""
+    """Return a short text field. The `share` hint sets its relative width in print."""
     return f.Text(**{"label": label, "load_default": "", "width": "third", **hints})
 
 
@@ -60,7 +60,7 @@ def any_of(label: str, options: Sequence[str]) -> f.Many:
 
 
 def table(key: str, label: str, item: str, columns: Mapping[str, Any], **options: Any) -> Box:
-    """A box of rows. A column with no label is headed by its key, and `options` are the box's."""
+    """Return a box of rows. A column with no label is headed by its key, and `options` go to `Box`."""
     for name, column in columns.items():
         column.metadata = {**column.metadata, "label": column.metadata.get("label") or label_for(name)}
     if options.get("source"):
@@ -69,13 +69,13 @@ def table(key: str, label: str, item: str, columns: Mapping[str, Any], **options
     return Box(key, TableBox(row, most=200, label=label, item=item, load_default=list), **options)
 
 
-def says(key: str, label: str, source: Source | None = None, **hints: Any) -> Box:
-    """A box of a few words."""
+def text_box(key: str, label: str, source: Source | None = None, **hints: Any) -> Box:
+    """Return a box for a few words."""
     return Box(key, text(label, **{"width": "half", **hints}), source)
 
 
-def tells(key: str, label: str, source: Source | None = None, **hints: Any) -> Box:
-    """A box of sentences."""
+def prose_box(key: str, label: str, source: Source | None = None, **hints: Any) -> Box:
+    """Return a box for several sentences."""
     return Box(key, prose(label, **{"lines": 3, "share": 1, **hints}), source)
 
 
@@ -88,12 +88,12 @@ def period_boxes(number: int | None) -> list[Box]:
 
 
 def written_on(form: str, key: str) -> Callable[[Any], Any]:
-    """A source that repeats what was written on another form."""
+    """Return a source that repeats what was written on another form."""
     return lambda copy: copy.facts.content(form).get(key)
 
 
 def each_row(values: Values, key: str) -> list[tuple[str, Values]]:
-    """A table's rows, each with the prefix by which a refusal names its fields."""
+    """Return a table's rows, each with the prefix that names its fields in an error."""
     return [(f"{key}.{index}.", row) for index, row in enumerate(values[key])]
 
 
@@ -101,6 +101,6 @@ def _of_period(name: str) -> Source:
     return lambda copy: getattr(copy.facts.period, name, None)
 
 
-INCIDENT_NAME = says("incident_name", "1. Incident Name", "facts.incident.name", share=1.6)
-INCIDENT_NUMBER = says("incident_number", "2. Incident Number", "facts.incident.number")
+INCIDENT_NAME = text_box("incident_name", "1. Incident Name", "facts.incident.name", share=1.6)
+INCIDENT_NUMBER = text_box("incident_number", "2. Incident Number", "facts.incident.number")
 PERIOD_HEAD = [INCIDENT_NAME, *period_boxes(2)]

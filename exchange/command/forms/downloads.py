@@ -10,10 +10,10 @@ from exchange.command.forms.editions import approved_copies, final_copies
 from exchange.command.forms.layout import Copy, Layout, Values
 from exchange.command.forms.models import Edition, Enclosure
 from exchange.command.forms.plan_forms import PLAN_FORMS
-from exchange.command.forms.printing import Press
+from exchange.command.forms.printing import LayoutPrinter
 from exchange.command.models import Command
 from exchange.command.planning.models import Period
-from exchange.command.reports.logs import logs_of
+from exchange.command.reports.figures import logs_of
 from exchange.command.reports.models import GeneralMessage
 from exchange.command.reports.report_forms import ACTIVITY_LOG, MESSAGE, REPORTS
 from exchange.core.access import visible
@@ -44,12 +44,13 @@ def _send(
     draft: bool = False,
 ) -> Response:
     laid_out = [(LAYOUTS[values["form"]], values) for values in copies]
-    pdf = Press(incident, draft=draft).pdf(f"{incident}: {LAYOUTS.get(name, name)}", laid_out, enclosures)
+    printer = LayoutPrinter(incident, draft=draft)
+    pdf = printer.pdf(f"{incident}: {LAYOUTS.get(name, name)}", laid_out, enclosures)
     return download(pdf, f"{incident.number} {name}.pdf", PDF_TYPE)
 
 
 def _whole_incident(incident_id: int) -> Incident:
-    """An incident whose whole picture the caller may see, with or without a command."""
+    """Return an incident if the caller may see all of it, as its requester or a member of its command."""
     if command := db.session.scalar(visible(Command, actor()).filter_by(id=incident_id)):
         return command.incident
     incident = find(Incident, incident_id)

@@ -23,7 +23,7 @@ MILES_PER_DEGREE = 69.09
 
 
 def draw_chart(values: Values) -> list[Drawing]:
-    """Command at the top, and a column for its staff and for each section. A long column carries on."""
+    """Draw command above a column for its staff and for each section. A long column continues in the next."""
     rows = values["positions"]
     if not rows:
         return []
@@ -40,7 +40,7 @@ def draw_chart(values: Values) -> list[Drawing]:
 
 
 def draw_map(values: Values) -> list[Drawing]:
-    """The places, numbered as in their table, over the county lines."""
+    """Draw the places over the county lines, numbered as in their table."""
     places = [(number, row) for number, row in enumerate(values["places"], 1) if row["latitude"] is not None]
     if not places:
         return []
@@ -55,7 +55,7 @@ def draw_map(values: Values) -> list[Drawing]:
 
 
 def _columns(rows: Sequence[Values]) -> Iterator[list[Values]]:
-    """Each box is given the index, within its column, of the box that it hangs from."""
+    """Split the rows into columns. Each box's `parent` is its supervisor's index within the column."""
     groups: list[list[Values]] = []
     for row in rows:
         joins_staff = groups and row["kind"] in STAFF and groups[-1][0]["kind"] in STAFF
@@ -74,7 +74,7 @@ def _columns(rows: Sequence[Values]) -> Iterator[list[Values]]:
 
 
 def _continued(column: Sequence[Values], row: Values) -> list[Values]:
-    """A new column starts with the supervisors of its first box."""
+    """Return the start of a new column, which repeats the supervisors of `row`."""
     line = {box["depth"]: box for box in column if box["depth"] < row["depth"]}
     return [
         box | {"name": "(continued)", "parent": at - 1 if at else None}
@@ -99,9 +99,8 @@ class _Frame:
 
     def at(self, longitude: float, latitude: float) -> tuple[float, float]:
         east = (longitude - self.longitude) * math.cos(math.radians(self.latitude))
-        return round(WIDTH / 2 + east * self.scale, 1), round(
-            HEIGHT / 2 - (latitude - self.latitude) * self.scale, 1
-        )
+        x, y = WIDTH / 2 + east * self.scale, HEIGHT / 2 - (latitude - self.latitude) * self.scale
+        return round(x, 1), round(y, 1)
 
     def shows(self, longitude: float, latitude: float) -> bool:
         x, y = self.at(longitude, latitude)
@@ -112,7 +111,7 @@ class _Frame:
         return abs(arc[0][1] - self.latitude) < reach and abs(arc[0][0] - self.longitude) < reach
 
     def scale_bar(self) -> tuple[str, float]:
-        """A round distance, and its length in pixels."""
+        """Return the label of a round distance, and its length in pixels."""
         unit = distance_unit()
         pixels = self.scale / MILES_PER_DEGREE / (KILOMETRES_PER_MILE if unit == "km" else 1)
         length = max((one for one in (5, 10, 20, 50, 100, 500) if one * pixels < WIDTH / 4), default=2)
@@ -121,23 +120,18 @@ class _Frame:
 
 @cache
 def _outlines() -> tuple[list[list[tuple[float, float]]], list[tuple[str, tuple[float, float]]]]:
-    """The arcs of the map's TopoJSON in degrees, and each county's name and middle."""
-    topology = json.loads(
-        gzip.decompress((files("exchange.ui.maps") / "data/counties-10m.json.gz").read_bytes())
-    )
+    """Return the arcs of the map's TopoJSON in degrees, and each county's name and middle."""
+    packed = (files("exchange.ui.maps") / "data/counties-10m.json.gz").read_bytes()
+    topology = json.loads(gzip.decompress(packed))
     (wide, high), (west, south) = topology["transform"]["scale"], topology["transform"]["translate"]
-    arcs = [
-        [
-            (west + x * wide, south + y * high)
-            for x, y in zip(*map(accumulate, zip(*arc, strict=True)), strict=True)
-        ]
-        for arc in topology["arcs"]
-    ]
+    arcs = []
+    for steps in topology["arcs"]:
+        xs, ys = map(accumulate, zip(*steps, strict=True))
+        arcs.append([(west + x * wide, south + y * high) for x, y in zip(xs, ys, strict=True)])
     counties = []
     for county in topology["objects"]["counties"]["geometries"]:
-        rings = (
-            [county["arcs"][0]] if county["type"] == "Polygon" else [one[0] for one in county.get("arcs", ())]
-        )
+        polygons = [county["arcs"]] if county["type"] == "Polygon" else county.get("arcs", ())
+        rings = [polygon[0] for polygon in polygons]
         if points := [at for index in max(rings, key=len, default=()) for at in arcs[max(index, ~index)]]:
             x, y = ((min(axis) + max(axis)) / 2 for axis in zip(*points, strict=True))
             counties.append((county["properties"]["name"], (x, y)))

@@ -9,7 +9,7 @@ from exchange.core.database import add
 
 
 def freeze(facts: Facts, form: str, title: str, layouts: Sequence[Layout]) -> Edition:
-    """Keep every box as it now stands, approved by the actor. The caller has taken the command's turn."""
+    """Save every box's value as an edition approved by the actor. The caller must lock the command."""
     period_id = facts.period.id if facts.period and form == PLAN else None
     number = len(Edition.of(facts.incident, form=form, period_id=period_id)) + 1
     stamp = {"approved_by": facts.actor.name, "approved_at": facts.now.isoformat()}
@@ -31,11 +31,11 @@ def freeze(facts: Facts, form: str, title: str, layouts: Sequence[Layout]) -> Ed
 
 
 def approved_copies(facts: Facts, layout: Layout) -> list[Values]:
-    """A form as the period's plan last approved it; nothing if it is no part of an approved plan."""
+    """Return a form's copies from the period's last approved plan, or none if it has no such plan."""
     editions = Edition.of(facts.incident, period_id=facts.period.id, form=PLAN) if facts.period else []
     return [values for last in editions[-1:] for values in last.copies if values["form"] == layout.key]
 
 
 def final_copies(facts: Facts, layout: Layout) -> list[Values]:
-    """Once a period has ended, today's records say nothing about it, and its approved forms stand."""
+    """Return the approved copies if the period has ended, since today's records no longer describe it."""
     return approved_copies(facts, layout) if facts.period and facts.period.phase == "ended" else []

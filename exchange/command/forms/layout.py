@@ -18,7 +18,7 @@ Values: TypeAlias = dict[str, Any]
 
 @dataclass(frozen=True)
 class Copy:
-    """One copy of a form. `subject` is what sets it apart from others: a division, a person, a message."""
+    """One copy of a form. `paper` holds its written fields, and `subject` is its division, log or message."""
 
     facts: Facts
     paper: FormCopy | None = None
@@ -30,7 +30,7 @@ Source: TypeAlias = str | Callable[[Copy], Any]
 
 @dataclass(frozen=True)
 class Drawing:
-    """`share` is how much it takes of the height that a page gives to a drawing."""
+    """A picture. `share` is the fraction that it takes of the height that a page allows for drawings."""
 
     svg: str
     share: float
@@ -55,7 +55,7 @@ class Box:
         return str(self.field.metadata["label"])
 
     def labelled(self, label: str) -> "Box":
-        """The same box, under the number that it has on another form."""
+        """Return the same box with the label that it has on another form."""
         twin = deepcopy(self.field)
         twin.metadata = {**twin.metadata, "label": label}
         return replace(self, field=twin)
@@ -67,7 +67,7 @@ class Box:
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """`rows` hold boxes side by side, and `head` those that repeat on each page.
+    """The description of one form. Each of `rows` holds boxes side by side, and `head` repeats on each page.
 
     `copies` lists the copies of a form that has several. `check` tidies what was written, or refuses it.
     `approver` names the position that approves it, where that is not command.
@@ -124,22 +124,20 @@ class Layout:
         }
 
     def stored(self, loaded: Mapping[str, Any]) -> Values:
-        """Checked input as plain JSON."""
+        """Return validated input as plain JSON."""
         return self.input(only=list(self.written)).dump(loaded) if self.written else {}
 
     def copies_in(self, facts: Facts) -> list[Copy]:
         return self.copies(facts) if self.copies else [Copy(facts, facts.paper(self.key))]
 
     def fill(self, copy: Copy, content: Values | None = None) -> Values:
-        """Every box's value as JSON. `content` stands in for what its paper now says."""
+        """Return every box's value as JSON. `content`, if given, replaces the paper's written fields."""
         paper, facts = copy.paper, copy.facts
         author = paper.author if paper else facts.actor.name
         known = {box.key: box.read(copy) for box in self.boxes if box.source}
         known |= {"form": self.key, "version": paper.version if paper else 1, "prepared_by": author}
-        known |= {
-            "prepared_as": facts.title_of(author),
-            "prepared_at": (paper and paper.written_at) or facts.now,
-        }
+        written_at = (paper and paper.written_at) or facts.now
+        known |= {"prepared_as": facts.title_of(author), "prepared_at": written_at}
         if paper and paper.approved_by and content is None:
             known |= {"approved_by": paper.approved_by, "approved_at": paper.approved_at}
         written = content if content is not None else paper.content if paper else {}
@@ -160,7 +158,13 @@ class Layout:
 
 
 def or_null(field: fields.Field[Any]) -> fields.Field[Any]:
-    """The same field, for a value that is read from other records, which may not have it."""
+    """Return a copy of the field that allows null, for a value that the records may not have."""
     twin = deepcopy(field)
     twin.allow_none = True
     return twin
+
+
+def columns_of(member: fields.Field[Any]) -> Mapping[str, fields.Field[Any]]:
+    """Return a table's columns, or nothing for any other kind of field."""
+    inner = getattr(member, "inner", None)
+    return inner.schema.fields if isinstance(inner, fields.Nested) else {}

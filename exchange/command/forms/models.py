@@ -1,4 +1,4 @@
-"""What people have written on forms, each earlier state of it, and the editions that approval froze."""
+"""What people have written on forms, its earlier versions, and the editions that were approved."""
 
 from datetime import datetime
 from typing import Any
@@ -14,9 +14,9 @@ PLAN = "plan"
 
 
 class FormCopy(Versioned, CommandRecord):
-    """The written fields of one copy of a form. Version 1 is the blank form.
+    """The written fields of one copy of a form, called its paper. Version 1 is the blank form.
 
-    `approved_by` is for a form with an approver of its own, and lasts until its words change.
+    `approved_by` is for a form with an approver of its own, and is cleared when the text changes.
     """
 
     __tablename__ = "papers"
@@ -38,7 +38,7 @@ class FormCopy(Versioned, CommandRecord):
 
 
 class Wording(Record):
-    """A paper as one save left it. None is ever changed, so no text is ever lost."""
+    """One saved version of a paper. It is never changed, so no text is lost."""
 
     __tablename__ = "wordings"
     __table_args__ = (UniqueConstraint("paper_id", "version"),)

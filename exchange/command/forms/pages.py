@@ -8,13 +8,12 @@ from typing import Any
 from flask import render_template, request, url_for
 
 from exchange.command.forms import copies
-from exchange.command.forms.contents import converted
 from exchange.command.forms.downloads import LAYOUTS, any_form_of
 from exchange.command.forms.layout import Copy, Layout, Values
 from exchange.command.forms.models import Edition, FormCopy
 from exchange.command.forms.plan_forms import PLAN_FORMS
-from exchange.command.forms.printing import Press
-from exchange.command.forms.writing import Clash
+from exchange.command.forms.printing import LayoutPrinter
+from exchange.command.forms.writing import EditConflict, convert_values
 from exchange.command.models import Command
 from exchange.command.reports import records
 from exchange.command.reports.report_forms import REPORTS
@@ -49,7 +48,7 @@ def approve(incident_id: int, form: str) -> Page:
 def editing_page(
     layout: Layout, paper: FormCopy | None, save: Callable[..., bool], *, zone: str, back: str, title: str
 ) -> Page:
-    """After a clash the form comes back holding both people's text, to be tidied and saved again."""
+    """Show a form's editor. After a conflict it holds both people's text, to be tidied and saved again."""
 
     def act(data: dict[str, Any]) -> Page:
         return done(MERGED if save(**data) else "Saved.", back)
@@ -57,7 +56,7 @@ def editing_page(
     form = _form(layout, paper.content if paper else {}, zone, version=paper.version if paper else 1)
     if saved := form.submit(act):
         return saved
-    status, clash = form.status, form.refusal if isinstance(form.refusal, Clash) else None
+    status, clash = form.status, form.refusal if isinstance(form.refusal, EditConflict) else None
     if clash:
         form = _form(layout, clash.merged.content, zone, **clash.versions)
     words = {"title": title, "submit": "Save", "back": back}
@@ -68,15 +67,15 @@ def _form(layout: Layout, content: Values, zone: str, **versions: int) -> Form:
     def picked(code: str) -> Picked:
         return Picked(code, current_catalogue().entries[code].name)
 
-    content = converted(layout.written, content, f.Moment, datetime.fromisoformat)
-    content = converted(layout.written, content, DefinitionName, picked)
+    content = convert_values(layout.written, content, f.Moment, datetime.fromisoformat)
+    content = convert_values(layout.written, content, DefinitionName, picked)
     return Form(layout.input(), initial=content | versions, zone=zone)
 
 
 def _add_pages(layout: Layout) -> None:
     def show(**ids: int) -> Page:
         copy, version = copies.find_copy(layout, **ids), request.args.get("version", type=int)
-        press = Press(copy.facts.incident)
+        printer = LayoutPrinter(copy.facts.incident)
         return render_template(
             "command/form.html",
             **_title_and_back(layout, copy),
@@ -84,8 +83,8 @@ def _add_pages(layout: Layout) -> None:
             copy=copy,
             command=copy.facts.command,
             version=version,
-            sheet=press.sheet(layout, copies.read(layout, copy, version)),
-            files=press.files,
+            sheet=printer.sheet(layout, copies.read(layout, copy, version)),
+            files=printer.files,
             editions=Edition.of(copy.facts.incident, form=layout.key) if layout in REPORTS else None,
         )
 

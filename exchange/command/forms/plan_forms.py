@@ -3,24 +3,8 @@
 from functools import partial
 
 from exchange.command.facts import ASSIGNMENT_LIST
-from exchange.command.forms import drawings, sources
-from exchange.command.forms.boxes import (
-    INCIDENT_NAME,
-    INCIDENT_NUMBER,
-    PERIOD_HEAD,
-    count,
-    each_row,
-    flag,
-    moment,
-    one_of,
-    period_boxes,
-    prose,
-    says,
-    table,
-    tells,
-    text,
-    written_on,
-)
+from exchange.command.forms import boxes, drawings, sources
+from exchange.command.forms.boxes import count, flag, moment, one_of, prose, prose_box, table, text, text_box
 from exchange.command.forms.layout import Box, Copy, Layout, Values
 from exchange.command.organization import titles
 from exchange.core import fields as f
@@ -48,9 +32,9 @@ def _section(key: str, label: str, part: str) -> Box:
 
 
 def _check_requirements(values: Values) -> None:
-    """Definitions are kept by their codes, which outlast their names."""
+    """Refuse incomplete or repeated rows, and store each definition by its code, since names can change."""
     seen = set()
-    for at, row in each_row(values, "requirements"):
+    for at, row in boxes.each_row(values, "requirements"):
         for name in ("definition", "quantity"):
             if not row[name]:
                 raise Invalid("This is required.", field=at + name)
@@ -94,20 +78,20 @@ CHART = table(
 OBJECTIVES = Layout(
     "ics-202",
     "Incident Objectives",
-    PERIOD_HEAD,
+    boxes.PERIOD_HEAD,
     [
-        tells("objectives", "3. Objectives", lines=8, help="One to a line, the most important first."),
-        tells("emphasis", "4. Command Emphasis"),
-        tells("awareness", "General Situational Awareness"),
+        prose_box("objectives", "3. Objectives", lines=8, help="One to a line, the most important first."),
+        prose_box("emphasis", "4. Command Emphasis"),
+        prose_box("awareness", "General Situational Awareness"),
         [
             Box(
                 "site_safety_plan",
                 flag("5. Site Safety Plan Required"),
-                written_on("ics-208", "site_safety_plan"),
+                boxes.written_on("ics-208", "site_safety_plan"),
             ),
-            says("site_safety_plan_at", "Kept At", written_on("ics-208", "site_safety_plan_at")),
+            text_box("site_safety_plan_at", "Kept At", boxes.written_on("ics-208", "site_safety_plan_at")),
         ],
-        tells("contents", "6. This Incident Action Plan Includes", _contents),
+        prose_box("contents", "6. This Incident Action Plan Includes", _contents),
     ],
     signed="7. Prepared by",
     approval="8. Approved for Command by",
@@ -115,7 +99,7 @@ OBJECTIVES = Layout(
 ORGANIZATION = Layout(
     "ics-203",
     "Organization Assignment List",
-    PERIOD_HEAD,
+    boxes.PERIOD_HEAD,
     [
         _section("command", "3. Incident Commanders and Command Staff", "command"),
         _section("agencies", "4. Agency and Organization Representatives", "agencies"),
@@ -128,8 +112,9 @@ ORGANIZATION = Layout(
     signed="9. Prepared by",
 )
 ASSIGNMENTS = Layout(
-    *(ASSIGNMENT_LIST, "Assignment List"),
-    [*PERIOD_HEAD, says("division", "3. Division or Group", "subject.position.name")],
+    ASSIGNMENT_LIST,
+    "Assignment List",
+    [*boxes.PERIOD_HEAD, text_box("division", "3. Division or Group", "subject.position.name")],
     [
         Box("position_id", f.Id(label="Position"), "subject.position.id", printed=False),
         _staff("supervisors", "4. Operations Personnel", sources.supervisors),
@@ -149,7 +134,7 @@ ASSIGNMENTS = Layout(
             },
             source=sources.assigned_units,
         ),
-        tells("work", "6. Work Assignments", lines=4),
+        prose_box("work", "6. Work Assignments", lines=4),
         table(
             "requirements",
             "Resources required",
@@ -161,9 +146,12 @@ ASSIGNMENTS = Layout(
             },
             printed=False,
         ),
-        [says("reporting_location", "Reporting Location"), Box("arrival_time", moment("Requested Arrival"))],
-        [says("overhead", "Overhead Positions"), says("equipment", "Special Equipment and Supplies")],
-        tells("instructions", "7. Special Instructions"),
+        [
+            text_box("reporting_location", "Reporting Location"),
+            Box("arrival_time", moment("Requested Arrival")),
+        ],
+        [text_box("overhead", "Overhead Positions"), text_box("equipment", "Special Equipment and Supplies")],
+        prose_box("instructions", "7. Special Instructions"),
         table(
             "channels",
             "8. Communications",
@@ -184,7 +172,7 @@ ASSIGNMENTS = Layout(
 RADIO = Layout(
     "ics-205",
     "Incident Radio Communications Plan",
-    [INCIDENT_NAME, *period_boxes(3)],
+    [boxes.INCIDENT_NAME, *boxes.period_boxes(3)],
     [
         table(
             "channels",
@@ -204,7 +192,7 @@ RADIO = Layout(
                 "remarks": text(share=1.5),
             },
         ),
-        tells("instructions", "5. Special Instructions"),
+        prose_box("instructions", "5. Special Instructions"),
     ],
     signed="6. Prepared by",
     landscape=True,
@@ -212,7 +200,7 @@ RADIO = Layout(
 CONTACTS = Layout(
     "ics-205a",
     "Communications List",
-    PERIOD_HEAD,
+    boxes.PERIOD_HEAD,
     [
         _staff("contacts", "3. Basic Local Communications Information", sources.contacts),
         table(
@@ -228,7 +216,7 @@ _SITE = {"name": text(share=1.3), "location": text(share=1.6), "contact": text()
 MEDICAL = Layout(
     "ics-206",
     "Medical Plan",
-    PERIOD_HEAD,
+    boxes.PERIOD_HEAD,
     [
         table("aid_stations", "3. Medical Aid Stations", "aid station", _SITE | {"paramedics": flag()}),
         table(
@@ -245,24 +233,29 @@ MEDICAL = Layout(
             | {"air_minutes": count("Minutes by air"), "ground_minutes": count("Minutes by road")}
             | {"trauma_level": text(share=0.6), "burn_center": flag(), "helipad": flag()},
         ),
-        tells("procedures", "6. Special Medical Emergency Procedures", lines=5),
+        prose_box("procedures", "6. Special Medical Emergency Procedures", lines=5),
     ],
     signed="7. Prepared by",
     approval="8. Approved by (Safety Officer)",
     approver="Safety Officer",
 )
 ORGANIZATION_CHART = Layout(
-    "ics-207", "Incident Organization Chart", PERIOD_HEAD, [CHART], signed="4. Prepared by", landscape=True
+    "ics-207",
+    "Incident Organization Chart",
+    boxes.PERIOD_HEAD,
+    [CHART],
+    signed="4. Prepared by",
+    landscape=True,
 )
 SAFETY = Layout(
     "ics-208",
     "Safety Message/Plan",
-    PERIOD_HEAD,
+    boxes.PERIOD_HEAD,
     [
-        tells("message", "3. Safety Message", lines=20),
+        prose_box("message", "3. Safety Message", lines=20),
         [
             Box("site_safety_plan", flag("4. Site Safety Plan Required")),
-            says("site_safety_plan_at", "Kept At"),
+            text_box("site_safety_plan_at", "Kept At"),
         ],
     ],
     signed="5. Prepared by",
@@ -270,7 +263,7 @@ SAFETY = Layout(
 WORKSHEET = Layout(
     "ics-215",
     "Operational Planning Worksheet",
-    PERIOD_HEAD,
+    boxes.PERIOD_HEAD,
     [
         table(
             "assignments",
@@ -296,7 +289,7 @@ WORKSHEET = Layout(
 HAZARDS = Layout(
     "ics-215a",
     "Incident Action Plan Safety Analysis",
-    [INCIDENT_NAME, INCIDENT_NUMBER, *period_boxes(4)],
+    [boxes.INCIDENT_NAME, boxes.INCIDENT_NUMBER, *boxes.period_boxes(4)],
     [
         table(
             "hazards",
@@ -314,7 +307,7 @@ HAZARDS = Layout(
 MEETINGS = Layout(
     "ics-230",
     "Daily Meeting Schedule",
-    PERIOD_HEAD,
+    boxes.PERIOD_HEAD,
     [
         table(
             "meetings",
@@ -326,7 +319,7 @@ MEETINGS = Layout(
     ],
     signed="4. Prepared by",
 )
-MAP = Layout("map", "Incident Map", PERIOD_HEAD, [PLACES])
+MAP = Layout("map", "Incident Map", boxes.PERIOD_HEAD, [PLACES])
 
 PLAN_FORMS = [
     *(OBJECTIVES, ORGANIZATION, ASSIGNMENTS, RADIO, CONTACTS, MEDICAL, ORGANIZATION_CHART, SAFETY),

@@ -1,4 +1,4 @@
-"""From a form's values to the blocks and listings that both its page and its PDF show."""
+"""Turning a form's values into the blocks and listings that its page and its PDF both show."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
@@ -8,8 +8,7 @@ from typing import Any
 
 from marshmallow import fields
 
-from exchange.command.forms.contents import columns_of
-from exchange.command.forms.layout import Box, Layout, Values
+from exchange.command.forms.layout import Box, Layout, Values, columns_of
 from exchange.command.forms.models import Enclosure
 from exchange.core import fields as f
 from exchange.core.money import show_money
@@ -34,12 +33,12 @@ UPRIGHT_INCHES, LANDSCAPE_INCHES, ENCLOSURE_INCHES = 4.3, 5.6, 8.8
 MANY_COLUMNS = 7
 
 
-def as_words(member: fields.Field[Any], value: Any, zone: str) -> str:
-    """A stored value as people read it."""
+def show_value(member: fields.Field[Any], value: Any, zone: str) -> str:
+    """Return a stored value as text for people to read."""
     if value is None:
         return ""
     if columns := columns_of(member):
-        cells = ([as_words(columns[key], row.get(key), zone) for key in columns] for row in value)
+        cells = ([show_value(columns[key], row.get(key), zone) for key in columns] for row in value)
         return "\n".join(", ".join(filter(None, row)) for row in cells)
     if isinstance(member, f.Moment):
         return _time(value, zone)
@@ -52,8 +51,8 @@ def as_words(member: fields.Field[Any], value: Any, zone: str) -> str:
     return f"{value:,}" if isinstance(value, int) else str(value)
 
 
-class Press:
-    """Sets an incident's forms. `files` gathers the drawings and attachments that they refer to."""
+class LayoutPrinter:
+    """Lays out an incident's forms. `files` collects the drawings and attachments that they refer to."""
 
     def __init__(self, incident: Incident, *, draft: bool = False) -> None:
         self.zone = incident.timezone
@@ -87,7 +86,7 @@ class Press:
         return FormSheet(head, parts, signature_row(layout.signed, *prepared))
 
     def _parts(self, line: Sequence[Box], values: Values, inches: float) -> Iterator[Part]:
-        """A table or a drawing has a line to itself."""
+        """Yield the parts that print one line of boxes. A table or a drawing is alone on its line."""
         box = line[0]
         if box.draw and not box.printed:
             yield Band(box.label)
@@ -104,7 +103,7 @@ class Press:
         if isinstance(box.field, fields.List):
             options = box.field.inner.metadata["choices"]
             return Block(box.label, checks=[(one, one in (value or ())) for one in options], **size)
-        return Block(box.label, as_words(box.field, value, self.zone), **size)
+        return Block(box.label, show_value(box.field, value, self.zone), **size)
 
     def _listing(self, box: Box, rows: Sequence[Values]) -> Listing:
         columns = {
@@ -115,7 +114,7 @@ class Press:
         return Listing(box.label, headings, cells, least_rows=2, size=8 if len(columns) > MANY_COLUMNS else 9)
 
     def _cell(self, column: fields.Field[Any], value: Any) -> str | bool:
-        return bool(value) if isinstance(column, f.Flag) else as_words(column, value, self.zone)
+        return bool(value) if isinstance(column, f.Flag) else show_value(column, value, self.zone)
 
     def _enclosed(self, enclosure: Enclosure) -> Document:
         attachment = enclosure.attachment

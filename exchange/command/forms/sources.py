@@ -7,7 +7,7 @@ from exchange.command.facts import ASSIGNMENT_LIST, Facts
 from exchange.command.forms.layout import Copy, Values
 from exchange.command.organization.chart import ChartNode
 from exchange.command.organization.titles import OPERATIONS, PositionKind
-from exchange.command.planning.allocation import AssignableUnit, Want
+from exchange.command.planning.allocation import AssignableUnit, Requirement
 from exchange.core.places import Point, to_usng
 from exchange.core.times import show_time
 from exchange.core.words import label_for
@@ -15,9 +15,8 @@ from exchange.incidents.places import places_of
 
 
 def assignment_lists(facts: Facts) -> list[Copy]:
-    return [
-        Copy(facts, facts.paper(ASSIGNMENT_LIST, one.position.id), one) for one in facts.worksheet.assignments
-    ]
+    assignments = facts.worksheet.assignments
+    return [Copy(facts, facts.paper(ASSIGNMENT_LIST, one.position.id), one) for one in assignments]
 
 
 def chart(copy: Copy) -> list[Values]:
@@ -25,10 +24,10 @@ def chart(copy: Copy) -> list[Values]:
 
 
 def part_of_chart(copy: Copy, part: str) -> list[Values]:
-    """`part` is a section's name, `command` or `agencies`."""
+    """Return the positions in one `part` of the chart: a section's name, `command` or `agencies`."""
 
     def part_of(node: ChartNode) -> str:
-        top = node.position.line[-1]
+        top = node.position.chain[-1]
         if node.position.kind is PositionKind.AGENCY_REPRESENTATIVE:
             return "agencies"
         return top.name if top.kind is PositionKind.SECTION else "command"
@@ -42,13 +41,10 @@ def contacts(copy: Copy) -> list[Values]:
 
 
 def supervisors(copy: Copy) -> list[Values]:
-    """Those above an assignment's units, from the Operations Section Chief down."""
-    line = set(copy.subject.position.line)
-    return [
-        _position(node)
-        for node in copy.facts.chart
-        if node.position in line or node.position.name == OPERATIONS
-    ]
+    """Return the positions above an assignment's units, from the Operations Section Chief down."""
+    chain = set(copy.subject.position.chain)
+    above = (node for node in copy.facts.chart if node.position in chain or node.position.name == OPERATIONS)
+    return [_position(node) for node in above]
 
 
 def assigned_units(copy: Copy) -> list[Values]:
@@ -62,8 +58,8 @@ def resource(unit: AssignableUnit) -> Values:
 
 
 def channels_of_assignment(copy: Copy) -> list[Values]:
-    """The radio plan's channels that name this position or one above it, or that name nobody."""
-    names = {one.name.casefold() for one in copy.subject.position.line} | {"", "all"}
+    """Return the radio plan's channels that name this position or one above it, or that name nobody."""
+    names = {one.name.casefold() for one in copy.subject.position.chain} | {"", "all"}
     channels = copy.facts.content("ics-205").get("channels", ())
     return [
         row for row in channels if names & {one.strip().casefold() for one in row["assignment"].split(",")}
@@ -74,7 +70,7 @@ def worksheet_rows(copy: Copy) -> list[Values]:
     rows = []
     for assignment in copy.facts.worksheet.assignments:
         about = {"branch": assignment.branch and assignment.branch.name, "division": assignment.position.name}
-        figures = counted(assignment.wants) or [{}]
+        figures = counted(assignment.requirements) or [{}]
         arrival = assignment.arrival_time
         rows += [
             {**assignment.content, **about, "arrival_time": arrival, **figures[0]},
@@ -83,8 +79,8 @@ def worksheet_rows(copy: Copy) -> list[Values]:
     return rows
 
 
-def counted(wants: Iterable[Want]) -> list[Values]:
-    return [vars(want) | {"need": want.need} for want in wants]
+def counted(requirements: Iterable[Requirement]) -> list[Values]:
+    return [vars(row) | {"need": row.need} for row in requirements]
 
 
 def places(copy: Copy) -> list[Values]:
@@ -102,13 +98,9 @@ def _place(name: str, kind: str, address: str, point: Point | None) -> dict[str,
 
 def _position(node: ChartNode) -> Values:
     position = node.position
-    about = {
-        "title": position.title,
-        "kind": position.kind,
-        "depth": node.depth,
-        "is_filled": bool(position.holder),
-    }
-    return about | {"name": node.who, "agency": position.agency, "contact": position.contact}
+    box = {"title": position.title, "kind": position.kind, "depth": node.depth}
+    holder = {"name": node.who, "agency": position.agency, "contact": position.contact}
+    return box | holder | {"is_filled": bool(position.holder)}
 
 
 def _arrival(unit: AssignableUnit, zone: str) -> str:

@@ -4,8 +4,9 @@ from functools import partial
 
 from flask import request
 
+from exchange.command import commands
 from exchange.command.models import Command
-from exchange.command.organization import complexes, people, positions, schemas, transfers
+from exchange.command.organization import people, positions, schemas, transfers
 from exchange.command.organization.chart import chart_of
 from exchange.command.organization.models import Position, Staffer
 from exchange.command.organization.titles import SUPERVISORS, PositionKind
@@ -96,7 +97,7 @@ actions = Actions(
         ),
     ),
     _on_chart(
-        verb=complexes.add_to_complex,
+        verb=commands.add_to_complex,
         path="/incidents/<int:incident_id>/complex",
         input=schemas.ComplexInput,
         status=201,

@@ -18,7 +18,7 @@ NARROWEST_SPAN, WIDEST_SPAN = 3, 7
 
 @dataclass(frozen=True)
 class ChartNode:
-    """`acting` is whoever does the job: its holder, or else the nearest above it."""
+    """`acting` does the job: this position if it is filled, or else the nearest filled one above it."""
 
     position: Position
     depth: int
@@ -41,11 +41,11 @@ class ChartNode:
 
 
 def chart_of(incident: Incident) -> list[ChartNode]:
-    """Every open position, commanders first, and then each followed by those below it."""
-    return Tree(Position.of(incident, is_open=True), _resources_by_assignment(incident)).nodes()
+    """Return every open position: commanders first, and then each position followed by those below it."""
+    return _ChartTree(Position.of(incident, is_open=True), _resources_by_assignment(incident)).nodes()
 
 
-class Tree:
+class _ChartTree:
     """`resources` counts the units, strike teams and task forces at work under each position's name."""
 
     def __init__(self, positions: Sequence[Position], resources: Mapping[str, int]) -> None:
@@ -73,7 +73,7 @@ class Tree:
         return self._span_below(position.id) + self._resources.get(position.name.casefold(), 0)
 
     def _span_below(self, parent_id: int | None) -> int:
-        """What would report to an unfilled position reports to the one above it."""
+        """Count direct reports. Those under an unfilled position count towards the one above it."""
         line = (one for one in self._below[parent_id] if one.kind not in STAFF)
         return sum(1 if one.person else self._span(one) for one in line)
 

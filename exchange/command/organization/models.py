@@ -13,7 +13,7 @@ from exchange.incidents.models import Incident
 
 
 class Person(NamedTuple):
-    """Someone who is checked in. `key` names the record that says so, such as `roster-12`."""
+    """Someone who is checked in. `key` names the record of their check-in, such as `roster-12`."""
 
     key: str
     name: str
@@ -43,7 +43,7 @@ class Staffer(CommandRecord):
 
 
 class Position(CommandRecord):
-    """One box of the chart. With no `parent` it reports to command, and a commander is an `organization`'s.
+    """One box of the chart. With no `parent` it reports to command. Only a commander has an `organization`.
 
     A person holds one position, and so has one supervisor. A branch with an `incident` is that incident's
     place in a complex.
@@ -74,11 +74,11 @@ class Position(CommandRecord):
         return title_of(self.kind, self.name, self.parent.title if self.parent else "Incident Commander")
 
     @property
-    def line(self) -> list["Position"]:
-        """This position, and each above it as far as command."""
-        return [self, *(self.parent.line if self.parent else ())]
+    def chain(self) -> list["Position"]:
+        """The chain of command: this position, and each one above it short of the commanders."""
+        return [self, *(self.parent.chain if self.parent else ())]
 
-    def seat(self, person: Person | None) -> None:
+    def set_holder(self, person: Person | None) -> None:
         self.person, self.card_id = (person.key, person.card_id) if person else (None, None)
         self.holder, self.agency, self.contact = person[1:4] if person else ("", "", "")
 

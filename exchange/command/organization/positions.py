@@ -27,7 +27,7 @@ def add_position(
     command: Command, actor: Actor, *, kind: PositionKind, name: str = "", parent_id: int | None = None
 ) -> Position:
     """Add a position. By default a tactical one goes under Operations, and any other under command."""
-    command.take_turn(actor)
+    command.lock_and_check(actor)
     position = Position(command_id=command.id, kind=kind)
     _place(position, command, name, parent_id)
     record_change(add(position), "add", actor, f"Added the position of {position}")
@@ -38,12 +38,12 @@ def move_position(
     position: Position, actor: Actor, *, name: str = "", parent_id: int | None = None
 ) -> Position:
     """Rename a position, or give it another supervisor."""
-    _take_turn(position, actor)
+    _lock_and_check(position, actor)
     before = position.title
     _place(position, position.command, name, parent_id)
     for below in Position.of(position.command, is_open=True):
-        if position in below.line:
-            _check_section(below.kind, below.line[-1])
+        if position in below.chain:
+            _check_section(below.kind, below.chain[-1])
     summary = f"Moved {position}" if before == position.title else f"Renamed {before} to {position}"
     record_change(position, "move", actor, summary)
     return position
@@ -51,14 +51,14 @@ def move_position(
 
 def fill_position(position: Position, actor: Actor, *, person: str | None = None) -> Position:
     """Give a position to someone who is checked in. With nobody, it falls to its supervisor."""
-    _take_turn(position, actor)
+    _lock_and_check(position, actor)
     if position.kind is PositionKind.COMMANDER and position.person:
         raise Conflict(f"{position.holder} is in command. Record a transfer of command, with its briefing.")
-    chosen = people.person_called(position.command, person) if person else None
+    chosen = people.find_person(position.command, person) if person else None
     if chosen and (held := held_by(position.command, chosen)) not in (None, position):
         message = f"{chosen.name} is already {held}, and can have only one supervisor. Vacate that first."
         raise Conflict(message, field="person")
-    position.seat(chosen)
+    position.set_holder(chosen)
     summary = f"Made {chosen.name} {position}" if chosen else f"Left {position} unfilled"
     record_change(position, "fill", actor, summary)
     return position
@@ -66,12 +66,12 @@ def fill_position(position: Position, actor: Actor, *, person: str | None = None
 
 def close_position(position: Position, actor: Actor) -> Position:
     """Take a position off the chart. Approved plans keep it."""
-    _take_turn(position, actor)
+    _lock_and_check(position, actor)
     if position.kind is PositionKind.COMMANDER or position.name == OPERATIONS:
         raise Conflict(f"Every incident has an {position}, so the position cannot be closed.")
     if below := Position.of(position.command, parent_id=position.id, is_open=True):
         raise Conflict(f"{below[0]} reports to {position}. Move or close that first.")
-    position.seat(None)
+    position.set_holder(None)
     position.is_open, position.incident = False, None
     record_change(position, "close", actor, f"Closed the position of {position}")
     return position
@@ -88,8 +88,8 @@ def held_by(command: Command, person: Person) -> Position | None:
     return next(iter(Position.of(command, person=person.key)), None)
 
 
-def _take_turn(position: Position, actor: Actor) -> None:
-    position.command.take_turn(actor)
+def _lock_and_check(position: Position, actor: Actor) -> None:
+    position.command.lock_and_check(actor)
     if not position.is_open:
         raise Conflict(f"The position of {position} has been closed.")
 
@@ -104,8 +104,8 @@ def _place(position: Position, command: Command, name: str, parent_id: int | Non
     parent = _supervisor(kind, parent_id, others)
     for other in others:
         is_helper = kind in (PositionKind.DEPUTY, PositionKind.ASSISTANT)
-        is_rival = not is_helper or (other.kind, other.parent) == (kind, parent)
-        if is_rival and other.name.casefold() == name.casefold():
+        shares_names = not is_helper or (other.kind, other.parent) == (kind, parent)
+        if shares_names and other.name.casefold() == name.casefold():
             raise Conflict(f"There is already the position of {other}. Give another name.", field="name")
     position.name, position.parent = name, parent
 
@@ -119,7 +119,7 @@ def _checked_name(kind: PositionKind, name: str) -> str:
 
 
 def _supervisor(kind: PositionKind, parent_id: int | None, others: list[Position]) -> Position | None:
-    """None stands for command, which a unified command's members hold together."""
+    """Return the position to report to. None means command, which a unified command's members share."""
     if parent_id is None and kind in (*HOME_SECTIONS, PositionKind.BRANCH):
         return next(one for one in others if one.name == OPERATIONS)
     parent = next((one for one in others if one.id == parent_id), None)
@@ -130,12 +130,11 @@ def _supervisor(kind: PositionKind, parent_id: int | None, others: list[Position
         raise Invalid(f"This {spoken(kind)} must come under: {allowed}.", field="parent_id")
     if parent is None or parent.kind is PositionKind.COMMANDER:
         return None
-    _check_section(kind, parent.line[-1])
+    _check_section(kind, parent.chain[-1])
     return parent
 
 
 def _check_section(kind: PositionKind, section: Position) -> None:
     if kind in HOME_SECTIONS and section.name not in HOME_SECTIONS[kind]:
-        raise Invalid(
-            f"A {spoken(kind)} belongs in the {listed(HOME_SECTIONS[kind], 'or')}.", field="parent_id"
-        )
+        sections = listed(HOME_SECTIONS[kind], "or")
+        raise Invalid(f"A {spoken(kind)} belongs in the {sections}.", field="parent_id")

@@ -1,17 +1,14 @@
-"""Positions, people and transfers, as they are sent and returned."""
+"""The schemas of positions, staff and transfers of command."""
 
 from marshmallow import fields
 
 from exchange.command.organization.titles import PositionKind
 from exchange.core import fields as f
 from exchange.core.api import RecordSchema
+from exchange.core.words import label_for
 from exchange.missions.schemas import when
 
-ADDABLE = {
-    str(kind): kind.replace("_", " ").capitalize()
-    for kind in PositionKind
-    if kind is not PositionKind.COMMANDER
-}
+ADDABLE = {str(kind): label_for(kind) for kind in PositionKind if kind is not PositionKind.COMMANDER}
 
 
 class PositionMove(f.Schema):

@@ -5,7 +5,7 @@ from enum import StrEnum
 
 
 class PositionKind(StrEnum):
-    """In the order in which a chart lists them under one supervisor."""
+    """The kinds of position, in the order in which a chart lists them under one supervisor."""
 
     COMMANDER = "commander"
     DEPUTY = "deputy"
@@ -82,7 +82,7 @@ _SHORT_SECTIONS = {"finance section": FINANCE, "intelligence section": INTELLIGE
 
 
 def full_name(kind: PositionKind, name: str) -> str:
-    """`A` is `Division A`, and `Rescue` is `Rescue Group`."""
+    """Return a position's full name: `A` becomes `Division A`, and `Rescue` becomes `Rescue Group`."""
     word = kind.replace("_", " ").title()
     if kind in (PositionKind.DEPUTY, PositionKind.ASSISTANT, PositionKind.ADVISOR, PositionKind.SPECIALIST):
         return name
@@ -94,7 +94,7 @@ def full_name(kind: PositionKind, name: str) -> str:
 
 
 def title_of(kind: PositionKind, name: str, supervisor: str) -> str:
-    """Such as `Division A Supervisor`, or `Deputy Operations Section Chief`."""
+    """Return a leader's title, such as `Division A Supervisor` or `Deputy Operations Section Chief`."""
     if kind is PositionKind.COMMANDER:
         return "Incident Commander"
     if kind in (PositionKind.DEPUTY, PositionKind.ASSISTANT):

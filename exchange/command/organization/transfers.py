@@ -5,7 +5,7 @@ from datetime import datetime
 
 from sqlalchemy import select
 
-from exchange.command.models import Command
+from exchange.command import notices
 from exchange.command.organization import people, positions
 from exchange.command.organization.models import Position, Staffer, Transfer
 from exchange.command.organization.titles import PositionKind
@@ -13,14 +13,11 @@ from exchange.core import events
 from exchange.core.access import Actor
 from exchange.core.database import add, db
 from exchange.core.errors import Conflict
-from exchange.core.roles import Permission
-from exchange.core.times import show_time
 from exchange.missions.arrivals.models import Arrival
-from exchange.missions.models import SERVING, Mission
+from exchange.missions.models import Mission
 from exchange.missions.steps import MissionStep
 from exchange.missions.t_card_board.models import Card
 from exchange.missions.timing import resolve_time
-from exchange.notifications.notices import notify
 
 
 def transfer_command(
@@ -35,10 +32,10 @@ def transfer_command(
 ) -> Transfer:
     """Hand command to someone who is checked in, with a briefing, and tell everyone on the incident."""
     command = position.command
-    command.take_turn(actor)
+    command.lock_and_check(actor)
     if position.kind is not PositionKind.COMMANDER or not position.person:
         raise Conflict(f"Only a commander can transfer command. Fill the position of {position} instead.")
-    incoming = people.person_called(command, person)
+    incoming = people.find_person(command, person)
     if (held := positions.held_by(command, incoming)) and held.kind is PositionKind.COMMANDER:
         raise Conflict(f"{incoming.name} is already in command.", field="person")
     last = max((one.at for one in Transfer.of(command)), default=None)
@@ -46,19 +43,18 @@ def transfer_command(
     if held:
         positions.fill_position(held, actor)
     briefing = {"situation": situation, "assignments": assignments, "needs": needs}
-    transfer = add(
-        Transfer(command=command, outgoing=position.holder, incoming=incoming.name, at=at, **briefing)
-    )
-    position.seat(incoming)
+    names = {"outgoing": position.holder, "incoming": incoming.name}
+    transfer = add(Transfer(command=command, at=at, **names, **briefing))
+    position.set_holder(incoming)
     summary = f"Command passed from {transfer.outgoing} to {transfer.incoming}"
     positions.record_change(position, "transfer", actor, summary, at=at, note=situation)
-    _announce(transfer)
+    notices.command_transferred(transfer)
     return transfer
 
 
 def check_out_staff(staffer: Staffer, actor: Actor, *, at: datetime | None = None) -> Staffer:
     """Check out one of the command's own staff, whose position then falls to its supervisor."""
-    staffer.command.take_turn(actor)
+    staffer.command.lock_and_check(actor)
     if staffer.checked_out_at:
         raise Conflict(f"{staffer} has already checked out.")
     at = resolve_time(at, staffer.timezone, after=staffer.checked_in_at, what=f"{staffer} checked in")
@@ -92,15 +88,6 @@ def refuse_if_crew_holds_a_position(mission: Mission, _: Actor, event: events.Ev
         raise Conflict(f"{held[0].holder} came with it, and is {held[0]}. Fill that position anew first.")
 
 
-def notify_command(
-    command: Command, title: str, body: str = "", *, path: str = "", urgent: bool = False
-) -> None:
-    """Tell the planners of every jurisdiction in the command."""
-    words = {"path": path or command.path, "body": f"{command}. {body}".strip()}
-    for party in sorted(command.party_ids):
-        notify(party, Permission.ORDER, title, about=command, urgent=urgent, **words)
-
-
 def _positions_held_from(unit: Mission | Arrival) -> Sequence[Position]:
     own_card = Card.mission_id if isinstance(unit, Mission) else Card.arrival_id
     return db.session.scalars(select(Position).join(Card).where(own_card == unit.id)).all()
@@ -108,18 +95,7 @@ def _positions_held_from(unit: Mission | Arrival) -> Sequence[Position]:
 
 def _vacate(position: Position, actor: Actor) -> None:
     summary = f"{position.holder} has left, so {position} is unfilled"
-    position.seat(None)
+    position.set_holder(None)
     positions.record_change(position, "vacate", actor, summary)
-    notify_command(position.command, summary, urgent=position.kind is PositionKind.COMMANDER)
-
-
-def _announce(transfer: Transfer) -> None:
-    """Those who have lent units learn who commands them, but not what was said in the briefing."""
-    command = transfer.command
-    title = f"{transfer.incoming} now commands {command}"
-    body = f"Took over from {transfer.outgoing} at {show_time(transfer.at, command.timezone)}."
-    notify_command(command, title, body)
-    serving = (Mission.incident_id.in_(people.incident_ids(command)), Mission.state.in_(SERVING))
-    lenders = dict(db.session.execute(select(Mission.provider_id, Mission.id).where(*serving)).all())
-    for lender in sorted(lenders.keys() - command.party_ids):
-        notify(lender, Permission.TRACK, title, about=command, path=f"/missions/{lenders[lender]}", body=body)
+    urgent = position.kind is PositionKind.COMMANDER
+    notices.notify_command(position.command, summary, path=position.command.path, urgent=urgent)

@@ -36,7 +36,7 @@ def _posting_choices(period: Period) -> dict[str, dict[Any, str]]:
 
 
 def _after_ordering(order: Order) -> str:
-    """Another member of a unified command cannot open the ordering point's draft."""
+    """Go to the draft order, or back to the period for a member of a unified command who cannot open it."""
     if order.requester_id in actor().overseen:
         return url_for("orders.show_order", order_id=order.id)
     return url_for("command.show_period", **request.view_args or {})

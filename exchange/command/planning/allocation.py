@@ -4,16 +4,17 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import TypeAlias
 
 from exchange.typing.catalogue import Typed
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class AssignableUnit:
-    """Something on the incident, on its way, or ordered and not yet found.
+    """A resource that is on the incident, on its way, or ordered and not yet found.
 
-    `serves_as` is what it was ordered as, then what it is. It can work from `ready_at` (None: not until
-    someone says) to `until` (None: with no end set).
+    `serves_as` is the type that was ordered, then its own type. It can work from `ready_at` to `until`.
+    A `ready_at` of None means that nobody knows when, and an `until` of None that no end is set.
     """
 
     title: str
@@ -43,21 +44,21 @@ class AssignableUnit:
         return has_come and self.lasts_past(moment)
 
     def is_awaited(self, start: datetime, end: datetime) -> bool:
-        """Whether it was ordered for this span, but will not be there when that starts."""
+        """Return whether it was ordered for this span, but will not be there when the span starts."""
         is_late = not self.is_here and not self.is_ready(start)
         return is_late and self.needed_by is not None and self.needed_by < end and self.lasts_past(start)
 
 
 @dataclass(eq=False)
-class Want:
-    """What one division or group requires of one kind and type."""
+class Requirement:
+    """One row of the worksheet: what a division or group requires of one kind and type."""
 
     position_id: int
     place: str
     typed: Typed
     title: str
     required: int
-    stand_ins: Sequence[Typed] = ()
+    substitutes: Sequence[Typed] = ()
     have: int = 0
     on_order: int = 0
 
@@ -75,23 +76,26 @@ class Allocation:
 
 
 def allocate(
-    wants: Sequence[Want],
+    requirements: Sequence[Requirement],
     units: Sequence[AssignableUnit],
     chosen: Mapping[int, int],
     start: datetime,
     end: datetime,
 ) -> Allocation:
-    """Count units into the wants, each unit once. `chosen` is the planner's position for a card."""
+    """Count each unit once towards a requirement. `chosen` maps a card to the position chosen for it."""
     ready = _Pool((unit for unit in units if unit.is_ready(start)), chosen)
     awaited = _Pool((unit for unit in units if unit.is_awaited(start, end)), chosen)
-    # A want with few stand-ins picks first, so that one with many does not take its only choice.
-    wants = sorted(wants, key=lambda want: len(want.stand_ins))
-    for want, taken in ready.share(wants):
-        want.have += taken
-    for want, taken in awaited.share(wants):
-        want.on_order += taken
+    # A requirement with few substitutes picks first, so that one with many does not take its only choice.
+    requirements = sorted(requirements, key=lambda row: len(row.substitutes))
+    for row, taken in ready.share(requirements):
+        row.have += taken
+    for row, taken in awaited.share(requirements):
+        row.on_order += taken
     posted = ready.posted | awaited.posted
     return Allocation(posted, [unit for unit in units if unit.is_ready(start) and unit not in posted])
+
+
+_Filter: TypeAlias = Callable[[AssignableUnit, Requirement], bool]
 
 
 class _Pool:
@@ -106,30 +110,30 @@ class _Pool:
             for typed in unit.serves_as:
                 self._by_type[typed].append(unit)
 
-    def share(self, wants: Sequence[Want]) -> Iterable[tuple[Want, int]]:
-        """The planner's choices come first, then units stay where they are, then the rest; stand-ins last."""
-        rounds: list[tuple[bool, Callable[[AssignableUnit, Want], bool]]] = [
+    def share(self, requirements: Sequence[Requirement]) -> Iterable[tuple[Requirement, int]]:
+        """Hand out the planner's choices, then units already in place, then the rest, then substitutes."""
+        rounds: list[tuple[bool, _Filter]] = [
             (False, lambda unit, _: unit in self._chosen),
             (True, lambda unit, _: unit in self._chosen),
-            (False, lambda unit, want: (unit.assignment, unit.serves_as[0]) == (want.place, want.typed)),
-            (False, lambda unit, want: unit.serves_as[0] == want.typed),
+            (False, lambda unit, row: (unit.assignment, unit.serves_as[0]) == (row.place, row.typed)),
+            (False, lambda unit, row: unit.serves_as[0] == row.typed),
             (False, lambda _, __: True),
             (True, lambda _, __: True),
         ]
-        for standing_in, suits in rounds:
-            for want in wants:
-                for typed in want.stand_ins if standing_in else [want.typed]:
-                    yield want, self._take(want, typed, suits)
+        for substituting, suits in rounds:
+            for row in requirements:
+                for typed in row.substitutes if substituting else [row.typed]:
+                    yield row, self._take(row, typed, suits)
 
-    def _take(self, want: Want, typed: Typed, suits: Callable[[AssignableUnit, Want], bool]) -> int:
-        wanted = want.need
+    def _take(self, row: Requirement, typed: Typed, suits: _Filter) -> int:
+        wanted = row.need
         for unit in self._by_type.get(typed, ()):
             if not wanted:
                 break
-            is_free = self._left[unit] and self._chosen.get(unit, want.position_id) == want.position_id
-            if is_free and suits(unit, want):
+            is_free = self._left[unit] and self._chosen.get(unit, row.position_id) == row.position_id
+            if is_free and suits(unit, row):
                 taken = min(wanted, self._left[unit])
                 self._left[unit] -= taken
-                self.posted.setdefault(unit, want.position_id)
+                self.posted.setdefault(unit, row.position_id)
                 wanted -= taken
-        return want.need - wanted
+        return row.need - wanted

@@ -8,10 +8,10 @@ from exchange.command.facts import Facts
 from exchange.command.forms.editions import freeze
 from exchange.command.forms.models import PLAN, Edition
 from exchange.command.forms.plan_forms import MEDICAL, OBJECTIVES, PLAN_FORMS
+from exchange.command.notices import notify_command
 from exchange.command.organization.models import Position
 from exchange.command.organization.people import incident_ids
 from exchange.command.organization.titles import PositionKind
-from exchange.command.organization.transfers import notify_command
 from exchange.command.planning import periods
 from exchange.command.planning.models import Period
 from exchange.core import clock, events
@@ -27,7 +27,7 @@ from exchange.missions.t_card_board.models import Card, Duty
 def approve_plan(period: Period, actor: Actor, *, note: str = "") -> Edition:
     """Approve a period's plan, which freezes a version of it. Later changes need another approval."""
     command = period.command
-    command.take_turn(actor, Permission.SIGN)
+    command.lock_and_check(actor, Permission.SIGN)
     periods.require_unfinished(period)
     facts = Facts.of_period(period, actor)
     if not facts.content(OBJECTIVES.key).get("objectives"):
@@ -35,7 +35,7 @@ def approve_plan(period: Period, actor: Actor, *, note: str = "") -> Edition:
     if not facts.commanders:
         raise Conflict("Nobody is in command. Fill the position of Incident Commander first.")
     edition = freeze(facts, PLAN, f"Incident Action Plan, period {period.number}", PLAN_FORMS)
-    _take_assignments(period, facts)
+    _queue_assignments(period, facts)
     period.edition, period.is_amended = edition.number, False
     events.record(period, "approve", actor, f"Approved the {edition}", note=note, also=[command])
     notify_command(command, f"Approved: {edition}", note, path=f"/periods/{period.id}")
@@ -61,16 +61,15 @@ def approve_medical_plan(period: Period, actor: Actor, *, note: str = "") -> Per
 
 def post_due_assignments() -> None:
     now = clock.now()
-    due = select(Period).where(
-        Period.starts_at <= now, Period.ends_at > now, cast(Period.unposted, Text) != "{}"
-    )
+    under_way = select(Period).where(Period.starts_at <= now, Period.ends_at > now)
+    due = under_way.where(cast(Period.unposted, Text) != "{}")
     for period in db.session.scalars(due.order_by(Period.command_id)).all():
-        period.command.take_turn(SYSTEM)
+        period.command.lock_and_check(SYSTEM)
         post_to_cards(period)
 
 
 def post_to_cards(period: Period) -> None:
-    """Each card is posted once, so a later change on the board stands. One not yet fit to work waits."""
+    """Post each assignment once, so that later changes on the board stand. A unit unfit to work waits."""
     waiting, changes = dict(period.unposted), defaultdict(list)
     fit = select(Card.id, Card.incident_id, Card.assignment).where(
         Card.incident_id.in_(incident_ids(period.command)), Card.duty.in_([Duty.AVAILABLE, Duty.ASSIGNED])
@@ -78,7 +77,7 @@ def post_to_cards(period: Period) -> None:
     sites = {position.name for position in Position.of(period.command)}
     for card in db.session.execute(fit):
         wanted = waiting.pop(str(card.id), card.assignment)
-        # Work given on the board, outside the chart, is not the plan's to end.
+        # The plan does not end an assignment that was made on the board and names no position.
         if wanted != card.assignment and (wanted or card.assignment in sites):
             changes[card.incident_id, wanted].append(card.id)
     for (incident_id, assignment), card_ids in changes.items():
@@ -99,8 +98,8 @@ def _approver(facts: Facts, title: str) -> str:
     raise Conflict(f"Nobody is {title}, or in command. Fill one of those positions first.")
 
 
-def _take_assignments(period: Period, facts: Facts) -> None:
-    """Only what differs from the version before is posted. A unit that the plan drops is stood down."""
+def _queue_assignments(period: Period, facts: Facts) -> None:
+    """Queue the assignments that differ from the last version. A unit that the plan drops is stood down."""
     planned = {
         str(unit.card_id): assignment.position.name
         for assignment in facts.worksheet.assignments

@@ -26,7 +26,7 @@ def enclose(period: Period, actor: Actor, *, file: FileStorage, title: str = "")
     if len(Enclosure.of(period.command, period_id=period.id, is_removed=False)) >= MOST_ENCLOSURES:
         raise Conflict(f"A plan has at most {MOST_ENCLOSURES} attachments. Remove one first.")
     attachment = store_upload(file)
-    about = {"title": title or Path(attachment.filename).stem[:100], "pages": _pages_of(attachment)}
+    about = {"title": title or Path(attachment.filename).stem[:100], "pages": _count_pages(attachment)}
     enclosure = add(Enclosure(command=period.command, period_id=period.id, attachment=attachment, **about))
     events.record(period, "enclose", actor, f"Attached “{enclosure}” to the plan for {period}")
     return enclosure
@@ -41,26 +41,25 @@ def remove_enclosure(enclosure: Enclosure, actor: Actor) -> Enclosure:
     return enclosure
 
 
-def _pages_of(attachment: Attachment) -> int:
-    """Print it now, so that a file which cannot be printed is refused and never spoils a plan."""
+def _count_pages(attachment: Attachment) -> int:
+    """Return the number of pages. Printing them now refuses a bad file before it can spoil a plan."""
     name = attachment.filename
     if attachment.content_type not in EXTENSIONS:
         raise Invalid(f"“{name}” is not a PDF, a PNG or a JPEG.", field="file")
     pages = 1
     if EXTENSIONS[attachment.content_type] == "pdf":
         # Asked for a page past the end, Typst says how many there are.
-        if not (objection := _trial(attachment, [MOST_PAGES + 1])):
+        if not (objection := _printing_error(attachment, [MOST_PAGES + 1])):
             raise Invalid(f"“{name}” has more than {MOST_PAGES} pages.", field="file")
         pages = int(found[1]) if (found := re.search(r"only has (\d+) page", objection)) else 1
-    if _trial(attachment, range(1, max(pages, 1) + 1)):
-        raise Invalid(
-            f"“{name}” cannot be printed. It may be damaged, or locked with a password.", field="file"
-        )
+    if _printing_error(attachment, range(1, max(pages, 1) + 1)):
+        message = f"“{name}” cannot be printed. It may be damaged, or locked with a password."
+        raise Invalid(message, field="file")
     return pages
 
 
-def _trial(attachment: Attachment, pages: Iterable[int]) -> str:
-    """Why these pages cannot be printed; blank if they can."""
+def _printing_error(attachment: Attachment, pages: Iterable[int]) -> str:
+    """Return the reason why these pages cannot be printed, or a blank if they can."""
     from typst import TypstError
 
     file = f"trial.{EXTENSIONS[attachment.content_type]}"

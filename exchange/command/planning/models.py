@@ -12,9 +12,9 @@ from exchange.core.database import Versioned
 
 
 class Period(Versioned, CommandRecord):
-    """`edition` counts its approvals, and `is_amended` says that its draft has changed since the last.
+    """An operational period. `edition` counts its approvals, and `is_amended` marks changes since the last.
 
-    `assignments` are the approved plan's, by card ID. `unposted` are those that the T-cards still await,
+    `assignments` are the approved plan's, by card ID. `unposted` are those not yet on the T-cards,
     where a blank one stands a unit down.
     """
 
@@ -52,7 +52,7 @@ class Period(Versioned, CommandRecord):
 
 
 class Posting(CommandRecord):
-    """A planner's choice of division for one unit, where the worksheet's own would not do."""
+    """A planner's choice of division for one unit, which overrides the worksheet's own choice."""
 
     __tablename__ = "postings"
     __table_args__ = (UniqueConstraint("period_id", "card_id"),)

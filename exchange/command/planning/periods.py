@@ -3,14 +3,13 @@
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from exchange.command.commands import require_open
+from exchange.command.commands import complex_of, require_open
 from exchange.command.forms import writing
-from exchange.command.forms.contents import converted
 from exchange.command.forms.layout import Layout, Values
 from exchange.command.forms.models import Enclosure, FormCopy
 from exchange.command.forms.plan_forms import MEETINGS, OBJECTIVES, PLAN_FORMS
+from exchange.command.forms.writing import convert_values
 from exchange.command.models import Command
-from exchange.command.organization.complexes import complex_of
 from exchange.command.planning.models import Period, Posting
 from exchange.core import clock, events
 from exchange.core import fields as f
@@ -35,7 +34,7 @@ _CYCLE = [
 
 
 def next_span(command: Command) -> dict[str, datetime]:
-    """From the end of the last period and as long as it; or else from the next hour."""
+    """Return default times: as long as the last period and from its end, or else from the next hour."""
     hour = clock.now().replace(minute=0, second=0, microsecond=0) + timedelta(hours=1)
     last = next(reversed(Period.of(command)), None)
     length = last.ends_at - last.starts_at if last else USUAL_LENGTH
@@ -47,7 +46,7 @@ def start_period(
     command: Command, actor: Actor, *, starts_at: datetime | None = None, ends_at: datetime | None = None
 ) -> Period:
     """Start planning the next operational period, as a copy of the last."""
-    command.take_turn(actor)
+    command.lock_and_check(actor)
     require_open(command.incident)
     if above := complex_of(command):
         raise Conflict(f"{command} is part of the complex {above}, whose plan covers it.")
@@ -58,9 +57,9 @@ def start_period(
     _check_span(period, earlier, command.timezone)
     add(period)
     if earlier:
-        _copy(earlier[-1], period, actor)
+        _copy_plan(earlier[-1], period, actor)
     else:
-        _begin(period, actor)
+        _add_first_forms(period, actor)
     events.record(period, "start", actor, f"Started planning {period}", also=[command])
     return period
 
@@ -77,7 +76,7 @@ def retime_period(
     _check_span(Period(number=period.number, starts_at=starts_at, ends_at=ends_at), others, period.timezone)
     for paper in FormCopy.of(period.command, period_id=period.id):
         if (moved := _shifted(paper, starts_at - period.starts_at)) != paper.content:
-            writing.keep(paper, moved, actor)
+            writing.save_version(paper, moved, actor)
     period.starts_at, period.ends_at = starts_at, ends_at
     events.record(period, "retime", actor, f"Changed the times of {period}", also=[period.command])
     return period
@@ -86,9 +85,9 @@ def retime_period(
 def write_form(
     period: Period, layout: Layout, actor: Actor, position_id: int | None = None, **values: Any
 ) -> bool:
-    """Save one of a period's forms. True means that another person's edit was merged with it."""
-    _take_turn(period, actor)
-    paper = writing.paper_for(period.command, layout, period.id, position_id)
+    """Save one of a period's forms. Return whether another person's edit was merged with it."""
+    _lock_and_check(period, actor)
+    paper = writing.get_or_add_paper(period.command, layout, period.id, position_id)
     before = paper.version
     merged = writing.write(paper, layout, actor, path=f"/periods/{period.id}", **values)
     period.is_amended |= paper.version != before
@@ -96,7 +95,7 @@ def write_form(
 
 
 def begin_amending(period: Period, actor: Actor) -> None:
-    _take_turn(period, actor)
+    _lock_and_check(period, actor)
     period.is_amended = True
 
 
@@ -106,8 +105,8 @@ def require_unfinished(period: Period) -> None:
         raise Conflict(f"{capitalized(str(period))} has ended, so its plan is a record. Plan the next one.")
 
 
-def _take_turn(period: Period, actor: Actor) -> None:
-    period.command.take_turn(actor)
+def _lock_and_check(period: Period, actor: Actor) -> None:
+    period.command.lock_and_check(actor)
     require_unfinished(period)
 
 
@@ -118,44 +117,34 @@ def _check_span(period: Period, others: list[Period], zone: str) -> None:
         raise Invalid(f"A period lasts at most {LONGEST.days} days.", field="ends_at")
     for other in others:
         if other.number < period.number and period.starts_at < other.ends_at:
-            raise Invalid(
-                f"Period {other.number} runs until {show_time(other.ends_at, zone)}.", field="starts_at"
-            )
+            until = show_time(other.ends_at, zone)
+            raise Invalid(f"Period {other.number} runs until {until}.", field="starts_at")
         if other.number > period.number and period.ends_at > other.starts_at:
-            raise Invalid(
-                f"Period {other.number} starts at {show_time(other.starts_at, zone)}.", field="ends_at"
-            )
+            start = show_time(other.starts_at, zone)
+            raise Invalid(f"Period {other.number} starts at {start}.", field="ends_at")
 
 
-def _begin(period: Period, actor: Actor) -> None:
-    """A first period has the planning cycle's meetings, and the objectives of the incident briefing."""
-    step = timedelta(minutes=min(period.ends_at - period.starts_at, USUAL_LENGTH) // timedelta(minutes=12))
+def _add_first_forms(period: Period, actor: Actor) -> None:
+    """Give a first period the planning cycle's meetings, and the objectives of the incident briefing."""
+    start = period.starts_at
+    step = timedelta(minutes=min(period.ends_at - start, USUAL_LENGTH) // timedelta(minutes=12))
     meetings = [
-        {
-            "at": period.starts_at - ahead * step,
-            "name": name,
-            "purpose": purpose,
-            "attendees": who,
-            "location": "",
-        }
-        for ahead, name, purpose, who in _CYCLE
+        {"at": start - ahead * step, "name": name, "purpose": why, "attendees": who, "location": ""}
+        for ahead, name, why, who in _CYCLE
     ]
     first: dict[Layout, Values] = {MEETINGS: {"meetings": meetings}}
     for briefing in FormCopy.of(period.command, form="ics-201"):
         first[OBJECTIVES] = {"objectives": briefing.content.get("objectives", "")}
     for layout, values in first.items():
-        paper = writing.paper_for(period.command, layout, period.id, None)
-        writing.keep(paper, layout.blank | layout.stored(values), actor)
+        paper = writing.get_or_add_paper(period.command, layout, period.id, None)
+        writing.save_version(paper, layout.blank | layout.stored(values), actor)
 
 
-def _copy(last: Period, period: Period, actor: Actor) -> None:
-    command = period.command
+def _copy_plan(last: Period, period: Period, actor: Actor) -> None:
+    command, here = period.command, {"command_id": period.command_id, "period_id": period.id}
     for paper in FormCopy.of(command, period_id=last.id):
-        fresh = add(
-            FormCopy(command=command, form=paper.form, period_id=period.id, position_id=paper.position_id)
-        )
-        writing.keep(fresh, _shifted(paper, period.starts_at - last.starts_at), actor)
-    here = {"command_id": command.id, "period_id": period.id}
+        fresh = add(FormCopy(**here, form=paper.form, position_id=paper.position_id))
+        writing.save_version(fresh, _shifted(paper, period.starts_at - last.starts_at), actor)
     for posting in Posting.of(command, period_id=last.id):
         db.session.add(Posting(**here, position_id=posting.position_id, card_id=posting.card_id))
     for one in Enclosure.of(command, period_id=last.id, is_removed=False):
@@ -167,4 +156,4 @@ def _shifted(paper: FormCopy, shift: timedelta) -> Values:
         return (datetime.fromisoformat(stored) + shift).astimezone(UTC).isoformat()
 
     layout = next(one for one in PLAN_FORMS if one.key == paper.form)
-    return converted(layout.written, paper.content, f.Moment, move)
+    return convert_values(layout.written, paper.content, f.Moment, move)

@@ -1,4 +1,4 @@
-"""From the worksheet to orders, and to the units on each assignment list."""
+"""Ordering what the worksheet needs, and placing units on its assignment lists."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -28,25 +28,25 @@ def order_needs(
 ) -> Order:
     """Turn the worksheet's needs into one draft order. What is already on order is not ordered again."""
     command = period.command
-    command.take_turn(actor)
+    command.lock_and_check(actor)
     lock(command.incident)
     periods.require_unfinished(period)
     if until and until < period.ends_at:
         raise Invalid("They are needed at least until the period ends.", field="until")
-    short = [one for one in Facts.of_period(period, actor).worksheet.assignments if _need_of(one)]
+    assignments = Facts.of_period(period, actor).worksheet.assignments
+    short = [one for one in assignments if any(row.need for row in one.requirements)]
     if not short:
         raise Conflict("There is nothing to order: all that is required is on hand or already on order.")
     needs: Counter[tuple[Typed, datetime]] = Counter()
     for assignment in short:
-        needs.update(
-            {(want.typed, _due(assignment, period)): want.need for want in assignment.wants if want.need}
-        )
+        due = _due(assignment, period)
+        needs.update({(row.typed, due): row.need for row in assignment.requirements if row.need})
     lines = [
         {**typed._asdict(), "quantity": quantity, "needed_by": due, "until": until or period.ends_at}
         for (typed, due), quantity in needs.items()
     ]
     order = place_order(
-        command.ordering_desk(actor),
+        command.as_ordering_point(actor),
         incident_id=command.id,
         lines=lines,
         priority=priority,
@@ -79,12 +79,8 @@ def post_units(
     return period
 
 
-def _need_of(assignment: Assignment) -> int:
-    return sum(want.need for want in assignment.wants)
-
-
 def _due(assignment: Assignment, period: Period) -> datetime:
-    """When it was asked for. Once that has passed: soon, but within the period."""
+    """Return the requested arrival time. If that has passed, return an early time within the period."""
     asked, now = assignment.arrival_time or period.starts_at, clock.now()
     if now < asked < period.ends_at:
         return asked
@@ -94,6 +90,6 @@ def _due(assignment: Assignment, period: Period) -> datetime:
 
 
 def _reporting_place(assignments: Sequence[Assignment]) -> str:
-    """An order has one reporting place, so it is given only where the assignments agree."""
+    """Return the assignments' reporting place, or a blank if they differ, since an order has only one."""
     places = {one.content.get("reporting_location", "") for one in assignments} - {""}
     return places.pop() if len(places) == 1 else ""

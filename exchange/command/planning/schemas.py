@@ -1,4 +1,4 @@
-"""Periods and their worksheets, as they are sent and returned."""
+"""The schemas of periods, worksheets, attachments and editions."""
 
 from marshmallow import fields
 
@@ -69,7 +69,7 @@ class SurplusSchema(f.Schema):
 
 
 class WorksheetSchema(f.Schema):
-    rows = fields.List(fields.Nested(WorksheetRowSchema), attribute="wants")
+    rows = fields.List(fields.Nested(WorksheetRowSchema), attribute="requirements")
     need = fields.Integer()
     surplus = fields.List(fields.Nested(SurplusSchema))
 

@@ -1,4 +1,4 @@
-"""What tracking and ordering know of an incident's resources, read in a few queries."""
+"""Reading an incident's units from its missions, T-cards and orders, in a few queries."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
@@ -24,7 +24,7 @@ def lines_of(incident_ids: Sequence[int]) -> list[Line]:
 
 
 def units_of(incident_ids: Sequence[int], lines: Sequence[Line]) -> list[AssignableUnit]:
-    """Everything that is serving or sought. `lines` are those of the same incidents."""
+    """Return every unit that is serving or still sought. `lines` must be those of the same incidents."""
     by_id = {line.id: line for line in lines}
     serving = (
         select(Mission, Card, Offer.line_id, Offer.arrives_at)
@@ -38,20 +38,17 @@ def units_of(incident_ids: Sequence[int], lines: Sequence[Line]) -> list[Assigna
     return [
         *(_on_mission(mission, card, by_id[line_id], due) for mission, card, line_id, due in rows),
         *_unrequested(incident_ids),
-        *(unit for line in lines for unit in _beyond_missions(line)),
+        *(unit for line in lines for unit in _supplied_or_sought(line)),
     ]
 
 
 def is_sought(line: Line) -> bool:
-    return (
-        line.state is LineState.OPEN
-        and line.order.state in (OrderState.DRAFT, OrderState.OPEN)
-        and line.gap > 0
-    )
+    is_live = line.order.state in (OrderState.DRAFT, OrderState.OPEN)
+    return is_live and line.state is LineState.OPEN and line.gap > 0
 
 
 def _on_mission(mission: Mission, card: Card, line: Line, due: datetime | None) -> AssignableUnit:
-    """Nobody knows when an overdue unit will come, so it is awaited and not counted on."""
+    """Describe a mission's unit. An overdue one has no `ready_at`, because nobody knows when it will come."""
     is_here, eta = mission.state is MissionState.CHECKED_IN, mission.eta or due or mission.needed_by
     return AssignableUnit(
         **_from_card(card, mission.checked_in_at if is_here else eta if eta > clock.now() else None),
@@ -79,9 +76,10 @@ def _unrequested(incident_ids: Sequence[int]) -> Iterator[AssignableUnit]:
         )
 
 
-def _beyond_missions(line: Line) -> Iterator[AssignableUnit]:
-    """What vendors and donors supply, and what is still sought."""
+def _supplied_or_sought(line: Line) -> Iterator[AssignableUnit]:
+    """Yield what vendors and donors supply for a line, and then what is still sought."""
     ordered: dict[str, Any] = {
+        "name": line.number,
         "title": line.title,
         "serves_as": (line.typed,) if line.typed else (),
         "ordered_at": line.order.opened_at,
@@ -91,19 +89,14 @@ def _beyond_missions(line: Line) -> Iterator[AssignableUnit]:
     for fill in (fill for fill in line.fills if fill.state is not FillState.CANCELLED):
         is_here = fill.state is FillState.DELIVERED
         ready_at = fill.created_at if is_here else fill.arrives_at or line.needed_by
-        source: dict[str, Any] = {
-            "name": line.number,
-            "agency": fill.supplier,
-            "contact": fill.contact,
-            "is_here": is_here,
-        }
-        yield AssignableUnit(**ordered | source, quantity=fill.quantity, ready_at=ready_at)
+        supplier: dict[str, Any] = {"agency": fill.supplier, "contact": fill.contact, "is_here": is_here}
+        yield AssignableUnit(**ordered | supplier, quantity=fill.quantity, ready_at=ready_at)
     if is_sought(line):
-        yield AssignableUnit(**ordered, name=line.number, quantity=line.gap, ready_at=None, is_found=False)
+        yield AssignableUnit(**ordered, quantity=line.gap, ready_at=None, is_found=False)
 
 
 def _from_card(card: Card, arrives_at: datetime | None) -> dict[str, Any]:
-    """A leader's name is the owner's own business until the unit has come."""
+    """Return what a T-card says of a unit. The leader's name is withheld until the unit has arrived."""
     return {
         **{name: getattr(card, name) for name in ("title", "name", "agency", "people", "assignment")},
         "card_id": card.id,

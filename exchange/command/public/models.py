@@ -19,7 +19,7 @@ class ReleaseState(StrEnum):
 
 
 class Release(CommandRecord):
-    """Its words are its `paper`'s. `totals` are counted at approval, so command sees what goes out."""
+    """A news release, whose text is in `paper`. `totals` are fixed at approval, so command sees them too."""
 
     __tablename__ = "news_releases"
     noun = "news release"

@@ -6,6 +6,7 @@ from typing import Any
 from sqlalchemy import Select, select
 from sqlalchemy.orm import joinedload
 
+from exchange.command import notices
 from exchange.command.facts import Facts
 from exchange.command.forms import writing
 from exchange.command.forms.boxes import Prose
@@ -22,7 +23,6 @@ from exchange.core.database import add
 from exchange.core.errors import Conflict, Invalid
 from exchange.core.lifecycle import Lifecycle, Move
 from exchange.core.roles import Permission
-from exchange.notifications.notices import notify
 
 RELEASE_LIFECYCLE = Lifecycle[Release](
     Move("approve", [State.DRAFT], State.APPROVED, Permission.SIGN, [], "Approve", "Approved"),
@@ -52,27 +52,24 @@ _NOT_FOR_THE_PUBLIC = {
 
 def draft_release(command: Command, actor: Actor, *, headline: str, text: str) -> Release:
     """Draft a release, for command to approve."""
-    command.take_turn(actor)
+    command.lock_and_check(actor)
     paper = add(FormCopy(command=command, form=RELEASE.key))
-    writing.keep(paper, {"headline": headline, "text": text}, actor)
+    writing.save_version(paper, {"headline": headline, "text": text}, actor)
     release = add(Release(command=command, paper=paper))
-    _check_words(release)
+    _refuse_private_details(release)
     events.record(release, "draft", actor, f"Drafted {release}")
-    for party in sorted(command.party_ids):
-        notify(
-            party, Permission.SIGN, f"Approve {release}", about=release, path=f"/news-releases/{release.id}"
-        )
+    notices.release_drafted(release)
     return release
 
 
 def edit_release(release: Release, actor: Actor, **values: Any) -> bool:
-    """Changed words need a new approval. True means that another person's edit was merged with them."""
-    release.command.take_turn(actor)
+    """Save a release's text, which then needs a new approval. Return whether another edit was merged in."""
+    release.command.lock_and_check(actor)
     if release.state not in (State.DRAFT, State.APPROVED):
         raise Conflict(f"This release is {release.state}, so it cannot change. Draft another.")
     before = release.paper.version
     merged = writing.write(release.paper, RELEASE, actor, path=f"/news-releases/{release.id}", **values)
-    _check_words(release)
+    _refuse_private_details(release)
     if release.state is State.APPROVED and release.paper.version != before:
         release.approved_by, release.totals = "", {}
         RELEASE_LIFECYCLE.follow(release, "redraft", actor)
@@ -84,7 +81,7 @@ def approve_release(release: Release, actor: Actor, *, version: int | None = Non
     _move(release, "approve", actor)
     if version not in (None, release.paper.version):
         raise Conflict(f"{release.paper.author} changed this release after you opened it. Read it again.")
-    _check_words(release)
+    _refuse_private_details(release)
     release.approved_by, release.totals = actor.name, totals_of(release.command, actor)
     return release
 
@@ -112,13 +109,13 @@ def totals_of(command: Command, actor: Actor) -> dict[str, int]:
 
 
 def _move(release: Release, name: str, actor: Actor) -> None:
-    """Any member of a unified command may act, which the command checks."""
-    release.command.take_turn(actor, RELEASE_LIFECYCLE.moves[name].permission)
+    """Change a release's state. The command checks the permission, since any of its members may act."""
+    release.command.lock_and_check(actor, RELEASE_LIFECYCLE.moves[name].permission)
     RELEASE_LIFECYCLE.follow(release, name, actor)
 
 
-def _check_words(release: Release) -> None:
-    """A name of one word is let through, since it may be any word."""
+def _refuse_private_details(release: Release) -> None:
+    """Refuse costs, locations and responders' names. A one-word name passes, since it may be any word."""
     names = [person.name for person in checked_in(release.command) if " " in person.name]
     patterns = dict(_NOT_FOR_THE_PUBLIC)
     if names:

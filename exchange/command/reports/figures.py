@@ -1,43 +1,63 @@
-"""The counts, needs, costs and rates that reports take from the records."""
+"""The counts, needs, costs, rates and activity logs that reports take from the records."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime, timedelta
 from decimal import Decimal
 from statistics import median
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from sqlalchemy import select
 
+from exchange.command.facts import Facts
 from exchange.command.forms.layout import Copy, Values
 from exchange.command.forms.sources import resource
-from exchange.command.planning.allocation import AssignableUnit
+from exchange.command.planning.models import Period
 from exchange.command.planning.tracking import is_sought
+from exchange.command.reports.models import Activity
 from exchange.core.database import db
 from exchange.core.money import total
 from exchange.core.times import show_span
 from exchange.missions.models import Mission, MissionState
+from exchange.missions.t_card_board.models import Card
 from exchange.orders.models import FillState, Line, LineState, Offer, OrderState
 from exchange.orders.vocabulary import Priority
 
-HORIZONS = (12, 24, 48, 72)
+OUTLOOK_HOURS = (12, 24, 48, 72)
 
 Item = TypeVar("Item")
+FillTimes: TypeAlias = dict[int, list[tuple[datetime, datetime | None]]]
+
+
+class LoggedResource(NamedTuple):
+    name: str
+    position: str
+    agency: str
+
+
+class LogSheet(NamedTuple):
+    """One person's activities in one period, or outside any."""
+
+    name: str = ""
+    position: str = ""
+    agency: str = ""
+    starts_at: datetime | None = None
+    ends_at: datetime | None = None
+    resources: Sequence[LoggedResource] = ()
+    activities: Sequence[Activity] = ()
 
 
 def resource_summary(copy: Copy) -> list[Values]:
-    def row(unit: AssignableUnit) -> Values:
-        due = None if unit.is_here else unit.ready_at
-        return resource(unit) | {
-            "due_at": due,
-            "notes": unit.assignment if unit.is_found else "Not yet filled",
-        }
-
-    return [*map(row, copy.facts.units)]
+    return [
+        resource(unit)
+        | {"due_at": None if unit.is_here else unit.ready_at}
+        | {"notes": unit.assignment if unit.is_found else "Not yet filled"}
+        for unit in copy.facts.units
+    ]
 
 
 def commitment(copy: Copy, *keys: str) -> list[Values]:
-    """The resources and people on scene, counted by these attributes of a unit."""
+    """Count the resources and people on scene, grouped by these attributes of a unit."""
     groups = _grouped(copy.facts.on_scene, lambda unit: tuple(getattr(unit, key) for key in keys))
     return [
         dict(zip(keys, names, strict=True))
@@ -47,11 +67,11 @@ def commitment(copy: Copy, *keys: str) -> list[Values]:
 
 
 def unfilled(copy: Copy) -> list[Values]:
-    """What is still sought or could not be found, the most pressing first."""
+    """Return the lines that are still sought or could not be filled, the most pressing first."""
 
-    def horizon(line: Line) -> str:
+    def timeframe(line: Line) -> str:
         hours = (line.needed_by - copy.facts.now) / timedelta(hours=1)
-        return next((f"{one} hours" for one in HORIZONS if hours <= one), "After 72 hours")
+        return next((f"{one} hours" for one in OUTLOOK_HOURS if hours <= one), "After 72 hours")
 
     live = (line for line in copy.facts.lines if line.order.opened_at and line.until > copy.facts.now)
     short = [
@@ -59,14 +79,14 @@ def unfilled(copy: Copy) -> list[Values]:
     ]
     short.sort(key=lambda line: (list(Priority).index(line.priority), line.needed_by))
     return [
-        {"within": horizon(line), "priority": line.priority.title(), "title": line.title}
+        {"within": timeframe(line), "priority": line.priority.title(), "title": line.title}
         | {"quantity": line.gap, "needed_by": line.needed_by, "request": line.number}
         for line in short
     ]
 
 
 def cost(copy: Copy, figure: str) -> Decimal:
-    """`to_date`, `forecast` or `estimate`, over the whole complex."""
+    """Return the `to_date`, `forecast` or `estimate` figure, summed over the whole complex."""
     return total(getattr(spending, figure) for spending in copy.facts.spendings)
 
 
@@ -75,9 +95,8 @@ def costs_by_category(copy: Copy) -> list[Values]:
     rows = []
     for label, same in _grouped(shares, lambda share: share.label):
         estimate, to_date = total(one.estimate for one in same), total(one.to_date for one in same)
-        rows.append(
-            {"category": label, "estimate": estimate, "cost": to_date, "difference": to_date - estimate}
-        )
+        difference = to_date - estimate
+        rows.append({"category": label, "estimate": estimate, "cost": to_date, "difference": difference})
     return rows
 
 
@@ -87,32 +106,40 @@ def cost_shares(copy: Copy) -> list[Values]:
 
 
 def fills(copy: Copy) -> list[Values]:
-    """For each kind ordered, and then for all: how much was filled, and the median waits from the order."""
+    """Return the fill rate and the median waits from the order, for each kind ordered and then for all."""
     lines = [line for line in copy.facts.lines if line.order.opened_at and _was_wanted(line)]
-    moments = _moments_of(lines, [incident.id for incident in copy.facts.incidents])
-    kinds = [*_grouped(lines, lambda line: line.title), *_grouped(lines, _class_of)]
+    moments = _fill_times(lines, [incident.id for incident in copy.facts.incidents])
+    kinds = [*_grouped(lines, lambda line: line.title), *_grouped(lines, _total_row_of)]
     rows = []
     for title, same in kinds:
-        ordered, filled = (
-            sum(one.quantity for one in same),
-            sum(min(one.committed, one.quantity) for one in same),
-        )
+        ordered = sum(one.quantity for one in same)
+        filled = sum(min(one.committed, one.quantity) for one in same)
         waits = [(line.order.opened_at, *pair) for line in same for pair in moments[line.id]]
         rows.append(
-            {
-                "title": title,
-                "ordered": ordered,
-                "filled": filled,
-                "fill_percent": round(100 * filled / ordered),
-            }
+            {"title": title, "ordered": ordered, "filled": filled}
+            | {"fill_percent": round(100 * filled / ordered)}
             | {"time_to_fill": _median_wait((opened, filled_at) for opened, filled_at, _ in waits)}
             | {"time_to_arrive": _median_wait((opened, came_at) for opened, _, came_at in waits)}
         )
     return rows
 
 
-def _class_of(line: Line) -> str:
-    """Supplies are totalled apart, or a thousand cots would outweigh every engine."""
+def logs_of(facts: Facts, only: Period | None = None) -> list[Copy]:
+    """Return a sheet per person and period, or for `only` that period. An empty log gets a blank one."""
+    periods, entries = Period.of(facts.incident), defaultdict(list)
+    for one in sorted(Activity.of(facts.incident), key=lambda one: one.at):
+        period = next((period for period in periods if period.starts_at <= one.at < period.ends_at), None)
+        if only in (None, period):
+            entries[period, one.name, one.position, one.agency].append(one)
+    sheets = [
+        LogSheet(name, title, agency, *_span(period), _assigned(facts, period, title), activities)
+        for (period, name, title, agency), activities in entries.items()
+    ]
+    return [Copy(facts, subject=log) for log in sheets or [LogSheet("", "", "", *_span(only))]]
+
+
+def _total_row_of(line: Line) -> str:
+    """Return the total that a line counts in. Supplies have their own, or they would swamp the units."""
     return "All supplies" if line.definition and line.definition.unit else "All resources"
 
 
@@ -120,19 +147,16 @@ def _was_wanted(line: Line) -> bool:
     return line.state is not LineState.CANCELLED and line.order.state is not OrderState.CANCELLED
 
 
-def _moments_of(
-    lines: Sequence[Line], incident_ids: Sequence[int]
-) -> dict[int, list[tuple[datetime, datetime | None]]]:
-    """By line, when each unit was committed and when it checked in."""
-    moments: dict[int, list[tuple[datetime, datetime | None]]] = defaultdict(list)
+def _fill_times(lines: Sequence[Line], incident_ids: Sequence[int]) -> FillTimes:
+    """Return when each unit was committed and when it checked in, by line ID."""
+    moments: FillTimes = defaultdict(list)
     missions = select(Offer.line_id, Mission.created_at, Mission.checked_in_at).join(Mission.offer)
     missions = missions.where(Mission.incident_id.in_(incident_ids), Mission.state != MissionState.CANCELLED)
     for line_id, committed_at, checked_in_at in db.session.execute(missions):
         moments[line_id].append((committed_at, checked_in_at))
     for line in lines:
-        moments[line.id] += [
-            (one.created_at, None) for one in line.fills if one.state is not FillState.CANCELLED
-        ]
+        supplied = (one for one in line.fills if one.state is not FillState.CANCELLED)
+        moments[line.id] += [(one.created_at, None) for one in supplied]
     return moments
 
 
@@ -146,3 +170,22 @@ def _grouped(items: Iterable[Item], key: Callable[[Item], Any]) -> list[tuple[An
     for item in items:
         groups[key(item)].append(item)
     return sorted(groups.items())
+
+
+def _span(period: Period | None) -> tuple[datetime | None, datetime | None]:
+    return (period.starts_at, period.ends_at) if period else (None, None)
+
+
+def _assigned(facts: Facts, period: Period | None, title: str) -> list[LoggedResource]:
+    """Return those who report to a position, and the units that the approved plan gave it.
+
+    Staff are left out once the period has ended, because the chart shows only the present.
+    """
+    own = next((one for one in facts.positions if one.title == title), None)
+    if own is None or period is None:
+        return []
+    below = [one for one in facts.positions if one.parent_id == own.id and one.holder]
+    staff = [LoggedResource(one.holder, one.title, one.agency) for one in below if period.phase != "ended"]
+    card_ids = [int(card) for card, site in period.assignments.items() if site == own.name]
+    units = select(Card.name, Card.title, Card.agency).where(Card.id.in_(card_ids)).order_by(Card.name)
+    return [*staff, *(LoggedResource(*row) for row in db.session.execute(units))]

@@ -9,8 +9,8 @@ from exchange.command.forms.editions import freeze
 from exchange.command.forms.layout import Layout
 from exchange.command.forms.models import Edition
 from exchange.command.models import Command
+from exchange.command.notices import notify_command
 from exchange.command.organization.models import Position
-from exchange.command.organization.transfers import notify_command
 from exchange.command.reports.models import Activity, GeneralMessage, MessageReply
 from exchange.core import events
 from exchange.core.access import Actor
@@ -20,15 +20,15 @@ from exchange.missions.timing import resolve_time
 
 
 def write_report(command: Command, layout: Layout, actor: Actor, **values: Any) -> bool:
-    """Save a report's written fields. True means that another person's edit was merged with them."""
-    command.take_turn(actor)
-    paper = writing.paper_for(command, layout, None, None)
+    """Save a report's written fields. Return whether another person's edit was merged with them."""
+    command.lock_and_check(actor)
+    paper = writing.get_or_add_paper(command, layout, None, None)
     return writing.write(paper, layout, actor, path=f"/incidents/{command.id}/forms/{layout.key}", **values)
 
 
 def approve_report(command: Command, layout: Layout, actor: Actor) -> Edition:
-    """Keep a report as it now stands. Its text stays as the start of the next one."""
-    command.take_turn(actor, Permission.SIGN)
+    """Freeze a report as an edition. Its text stays, as the start of the next one."""
+    command.lock_and_check(actor, Permission.SIGN)
     edition = freeze(Facts.current(command.incident, actor), layout.key, str(layout), [layout])
     events.record(command, "report", actor, f"Approved the {edition}")
     return edition
@@ -36,7 +36,7 @@ def approve_report(command: Command, layout: Layout, actor: Actor) -> Edition:
 
 def send_message(command: Command, actor: Actor, *, sender: str = "", **written: str) -> GeneralMessage:
     """Send a general message (ICS 213) within the command."""
-    command.take_turn(actor)
+    command.lock_and_check(actor)
     message = add(GeneralMessage(command=command, sender=sender or actor.name, **written))
     events.record(message, "send", actor, f"Sent “{message}” to {message.to}")
     notify_command(command, f"Message for {message.to}: {message}", path=f"/general-messages/{message.id}")
@@ -46,7 +46,7 @@ def send_message(command: Command, actor: Actor, *, sender: str = "", **written:
 def reply_to(message: GeneralMessage, actor: Actor, *, text: str, sender: str = "") -> GeneralMessage:
     """Reply to a general message."""
     command = message.command
-    command.take_turn(actor)
+    command.lock_and_check(actor)
     message.replies.append(MessageReply(command_id=command.id, sender=sender or actor.name, text=text))
     events.record(message, "reply", actor, f"Replied to “{message}”")
     notify_command(command, f"Reply for {message.sender}: {message}", path=f"/general-messages/{message.id}")
@@ -57,17 +57,12 @@ def log_activity(
     command: Command, actor: Actor, *, text: str, name: str = "", at: datetime | None = None
 ) -> Activity:
     """Add a line to someone's activity log (ICS 214). Their position and agency come from the chart."""
-    command.take_turn(actor)
+    command.lock_and_check(actor)
     name = name or actor.name
     held = next(iter(Position.of(command, holder=name)), None)
     own_agency = actor.organization_name if name == actor.name else ""
-    who = {
-        "name": name,
-        "position": held.title if held else "",
-        "agency": held.agency if held else own_agency,
-    }
-    activity = Activity(
-        command=command, **who, at=resolve_time(at, command.timezone), text=text, entered_by=actor.name
-    )
+    position, agency = (held.title, held.agency) if held else ("", own_agency)
+    entry = {"at": resolve_time(at, command.timezone), "text": text, "entered_by": actor.name}
+    activity = Activity(command=command, name=name, position=position, agency=agency, **entry)
     events.record(add(activity), "log", actor, f"Logged an activity of {name}", at=activity.at)
     return activity

@@ -1,39 +1,33 @@
 """The forms that cover a whole incident and belong to no one period."""
 
-from exchange.command.forms.boxes import (
-    INCIDENT_NAME,
-    INCIDENT_NUMBER,
-    count,
-    flag,
-    moment,
-    money,
-    period_boxes,
-    prose,
-    says,
-    table,
-    tells,
-    text,
-    written_on,
-)
+from exchange.command.forms import boxes
+from exchange.command.forms.boxes import count, flag, moment, money, prose, prose_box, table, text, text_box
 from exchange.command.forms.layout import Box, Layout
 from exchange.command.forms.plan_forms import CHART, PLACES
 from exchange.command.reports import figures
-from exchange.command.reports.logs import logs_of
+from exchange.command.reports.figures import logs_of
 from exchange.command.reports.status_summary import STATUS_SUMMARY, complexity, cost_box, needs_box
 from exchange.core import fields as f
 
-_NAME = says("incident_name", "Incident", "facts.incident.name", share=1.6)
-_COMMAND = [says("commanders", "Command", "facts.commanders"), says("complexity", "Complexity", complexity)]
+_NAME = text_box("incident_name", "Incident", "facts.incident.name", share=1.6)
+_COMMAND = [
+    text_box("commanders", "Command", "facts.commanders"),
+    text_box("complexity", "Complexity", complexity),
+]
 
 
 BRIEFING = Layout(
     "ics-201",
     "Incident Briefing",
-    [INCIDENT_NAME, INCIDENT_NUMBER, Box("started_at", moment("3. Initiated"), "facts.incident.created_at")],
+    [
+        boxes.INCIDENT_NAME,
+        boxes.INCIDENT_NUMBER,
+        Box("started_at", moment("3. Initiated"), "facts.incident.created_at"),
+    ],
     [
         PLACES.labelled("4. Map and Places"),
-        tells("situation", "5. Situation Summary, and Health and Safety Briefing", lines=6),
-        tells("objectives", "7. Current and Planned Objectives", lines=6),
+        prose_box("situation", "5. Situation Summary, and Health and Safety Briefing", lines=6),
+        prose_box("objectives", "7. Current and Planned Objectives", lines=6),
         table(
             "actions",
             "8. Actions, Strategies and Tactics",
@@ -56,14 +50,14 @@ BRIEFING = Layout(
 SITUATION_REPORT = Layout(
     "situation-report",
     "Situation Report",
-    [_NAME, *period_boxes(None)],
+    [_NAME, *boxes.period_boxes(None)],
     [
         _COMMAND,
-        tells("situation", "The Situation", lines=5),
-        tells("objectives", "Objectives", written_on("ics-202", "objectives")),
-        tells("progress", "Progress Since the Last Report"),
-        tells("concerns", "Concerns, and Decisions Needed"),
-        tells("outlook", "Outlook"),
+        prose_box("situation", "The Situation", lines=5),
+        prose_box("objectives", "Objectives", boxes.written_on("ics-202", "objectives")),
+        prose_box("progress", "Progress Since the Last Report"),
+        prose_box("concerns", "Concerns, and Decisions Needed"),
+        prose_box("outlook", "Outlook"),
         table(
             "on_scene",
             "Resources on Scene",
@@ -80,14 +74,12 @@ SITUATION_REPORT = Layout(
     approval="Approved by",
 )
 AFTER_ACTION = Layout(
-    *(
-        "after-action",
-        "After-Action Summary",
-        [_NAME, says("incident_number", "Number", "facts.incident.number")],
-    ),
+    "after-action",
+    "After-Action Summary",
+    [_NAME, text_box("incident_number", "Number", "facts.incident.number")],
     [
         _COMMAND,
-        tells("overview", "What Happened", lines=5),
+        prose_box("overview", "What Happened", lines=5),
         table(
             "fills",
             "Orders: Fill Rate and Median Times from the Order",
@@ -114,7 +106,7 @@ AFTER_ACTION = Layout(
             {"member": text(share=2), "percent": f.Exact(2), "amount": money()},
             source=figures.cost_shares,
         ),
-        tells("strengths", "What Went Well"),
+        prose_box("strengths", "What Went Well"),
         table(
             "improvements",
             "Improvement Plan",
@@ -132,7 +124,7 @@ AFTER_ACTION = Layout(
 MESSAGE = Layout(
     "ics-213",
     "General Message",
-    [INCIDENT_NAME],
+    [boxes.INCIDENT_NAME],
     [
         Box("to", f.Text(required=True, label="2. To", help="A name and a position."), "subject.to"),
         Box("sender", text("3. From", width="full", help="Blank means you."), "subject.sender"),
@@ -141,7 +133,7 @@ MESSAGE = Layout(
             Box("sent_at", moment("5–6. Date and Time", dump_only=True), "subject.created_at"),
         ],
         Box("text", f.Paragraph(required=True, label="7. Message", lines=10), "subject.text"),
-        says("approver", "8. Approved by", "subject.approver"),
+        text_box("approver", "8. Approved by", "subject.approver"),
         table(
             "replies",
             "9–10. Replies",
@@ -160,15 +152,15 @@ ACTIVITY_LOG = Layout(
     "ics-214",
     "Activity Log",
     [
-        INCIDENT_NAME,
+        boxes.INCIDENT_NAME,
         Box("period_starts_at", moment("2. Operational Period: From"), "subject.starts_at"),
         Box("period_ends_at", moment("To"), "subject.ends_at"),
     ],
     [
         [
-            says("name", "3. Name", "subject.name"),
-            says("position", "4. ICS Position", "subject.position"),
-            says("agency", "5. Home Agency", "subject.agency"),
+            text_box("name", "3. Name", "subject.name"),
+            text_box("position", "4. ICS Position", "subject.position"),
+            text_box("agency", "5. Home Agency", "subject.agency"),
         ],
         table(
             "resources",

@@ -1,22 +1,20 @@
-"""The ICS 209."""
+"""The layout of the ICS 209, the Incident Status Summary."""
 
 from collections import Counter
 from functools import partial
 
+from exchange.command.forms import boxes
 from exchange.command.forms.boxes import (
-    INCIDENT_NAME,
-    INCIDENT_NUMBER,
     any_of,
     count,
     moment,
     money,
     one_of,
-    period_boxes,
     prose,
-    says,
+    prose_box,
     table,
-    tells,
     text,
+    text_box,
 )
 from exchange.command.forms.layout import Box, Copy, Layout, Values
 from exchange.command.reports import figures
@@ -36,7 +34,7 @@ _MEASURES = [
     *("Sheltering in place", "Repopulating", "Immunizing", "Immunization complete", "Quarantine in progress"),
     "Area restricted",
 ]
-_TIMEFRAMES = [*(f"{hours} hours" for hours in figures.HORIZONS), "After 72 hours"]
+_TIMEFRAMES = [*(f"{hours} hours" for hours in figures.OUTLOOK_HOURS), "After 72 hours"]
 
 
 def management(copy: Copy) -> str:
@@ -96,44 +94,46 @@ def _outlook(key: str, label: str, item: str) -> Box:
 STATUS_SUMMARY = Layout(
     "ics-209",
     "Incident Status Summary",
-    [INCIDENT_NAME, INCIDENT_NUMBER],
+    [boxes.INCIDENT_NAME, boxes.INCIDENT_NUMBER],
     [
         [
             Box("report", one_of("3. Report Version", ["Initial", "Update", "Final"])),
-            says("commanders", "4. Incident Commanders", "facts.commanders", share=1.6),
-            says("management", "5. Management Organization", management),
+            text_box("commanders", "4. Incident Commanders", "facts.commanders", share=1.6),
+            text_box("management", "5. Management Organization", management),
             Box("started_at", moment("6. Incident Start"), "facts.incident.created_at"),
         ],
         [
-            says("size", "7. Size or Area", width="third"),
+            text_box("size", "7. Size or Area", width="third"),
             Box(
                 "percent_complete",
                 f.Count(0, 100, label="8. Percent Contained or Completed", load_default=None),
             ),
-            says("definition", "9. Incident Definition", help="Such as hurricane or wildfire."),
-            says("complexity", "10. Complexity", complexity),
+            text_box("definition", "9. Incident Definition", help="Such as hurricane or wildfire."),
+            text_box("complexity", "10. Complexity", complexity),
         ],
-        [*period_boxes(11), says("sent_to", "15. Sent To")],
+        [*boxes.period_boxes(11), text_box("sent_to", "15. Sent To")],
         [
-            says("state", "16. State or Province", lambda copy: STATES[copy.facts.incident.state_code].name),
-            says("county", "17. County", section="Location"),
-            says("city", "18. City"),
-            says("unit", "19. Unit or Other"),
-        ],
-        [
-            says("jurisdiction", "20. Jurisdiction", "facts.incident.requester.name"),
-            says("ownership", "21. Ownership"),
-            says("coordinates", "22. Longitude, Latitude", _coordinates),
-            says("grid", "23. National Grid", _grid),
+            text_box(
+                "state", "16. State or Province", lambda copy: STATES[copy.facts.incident.state_code].name
+            ),
+            text_box("county", "17. County", section="Location"),
+            text_box("city", "18. City"),
+            text_box("unit", "19. Unit or Other"),
         ],
         [
-            says("legal_description", "24. Legal Description"),
-            says("location", "25. Short Location"),
-            says("utm", "26. UTM Coordinates"),
-            says("geospatial_data", "27. Geospatial Data"),
+            text_box("jurisdiction", "20. Jurisdiction", "facts.incident.requester.name"),
+            text_box("ownership", "21. Ownership"),
+            text_box("coordinates", "22. Longitude, Latitude", _coordinates),
+            text_box("grid", "23. National Grid", _grid),
         ],
-        tells("significant_events", "28. Significant Events", section="Summary"),
-        tells("hazards", "29. Primary Materials or Hazards", lines=2),
+        [
+            text_box("legal_description", "24. Legal Description"),
+            text_box("location", "25. Short Location"),
+            text_box("utm", "26. UTM Coordinates"),
+            text_box("geospatial_data", "27. Geospatial Data"),
+        ],
+        prose_box("significant_events", "28. Significant Events", section="Summary"),
+        prose_box("hazards", "29. Primary Materials or Hazards", lines=2),
         table(
             "damage",
             "30. Damage Assessment",
@@ -143,17 +143,17 @@ STATUS_SUMMARY = Layout(
         ),
         _status("public_status", "31. Public Status", "count of the public"),
         _status("responder_status", "32. Responder Status", "count of responders"),
-        tells("threat_remarks", "33. Life, Safety and Health Remarks", lines=2),
+        prose_box("threat_remarks", "33. Life, Safety and Health Remarks", lines=2),
         Box("threat_management", any_of("34. Threat Management", _MEASURES)),
-        tells("weather", "35. Weather Concerns", lines=2),
+        prose_box("weather", "35. Weather Concerns", lines=2),
         _outlook("projected_activity", "36. Projected Incident Activity", "projection"),
-        tells("strategic_objectives", "37. Strategic Objectives", lines=2),
+        prose_box("strategic_objectives", "37. Strategic Objectives", lines=2),
         _outlook("threats", "38. Threat Summary", "threat"),
         needs_box("39. Critical Resource Needs", "critical need"),
-        tells("strategic_discussion", "40. Strategic Discussion", lines=2),
-        tells("planned_actions", "41. Planned Actions for the Next Period", lines=2),
+        prose_box("strategic_discussion", "40. Strategic Discussion", lines=2),
+        prose_box("planned_actions", "41. Planned Actions for the Next Period", lines=2),
         [
-            says("final_size", "42. Projected Final Size"),
+            text_box("final_size", "42. Projected Final Size"),
             Box("completion_at", moment("43. Anticipated Completion")),
             Box("demobilization_at", moment("44. Demobilization Starts")),
         ],
@@ -161,7 +161,7 @@ STATUS_SUMMARY = Layout(
             cost_box("cost_to_date", "45. Estimated Costs to Date", "to_date"),
             cost_box("final_cost", "46. Projected Final Cost", "forecast"),
         ],
-        tells("remarks", "47. Remarks", lines=2),
+        prose_box("remarks", "47. Remarks", lines=2),
         table(
             "commitment",
             "48–49. Resources Committed",
@@ -185,7 +185,7 @@ STATUS_SUMMARY = Layout(
                 lambda copy: sum(unit.quantity for unit in copy.facts.on_scene),
             ),
         ],
-        tells("cooperators", "53. Other Cooperating and Assisting Organizations", lines=2),
+        prose_box("cooperators", "53. Other Cooperating and Assisting Organizations", lines=2),
     ],
     signed="12. Prepared by",
     approval="13–14. Approved and Submitted by",

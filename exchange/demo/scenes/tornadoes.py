@@ -1,9 +1,9 @@
 """Two tornadoes run as a complex: water shipped, a shelter opened, and an ambulance sent on between them."""
 
 from exchange.command import commands
+from exchange.command.commands import add_to_complex
 from exchange.command.coordination import groups
 from exchange.command.coordination.models import GroupKind
-from exchange.command.organization.complexes import add_to_complex
 from exchange.demo.scenes.jurisdictions import BLS
 from exchange.demo.scenes.preparedness import SHELTER, WATER
 from exchange.demo.scenes.storm import COAST, send
