@@ -23,7 +23,7 @@ FOLDER_TABLES = (OrganizationsTable(), AgreementsTable(), KeepBackTable(), Incid
 
 
 def load_folder(folder: Folder, progress: Progress = unwatched) -> dict[str, Report]:
-    """What was done, by the noun of each table that the folder has."""
+    """Store a folder, and return a report for each of its tables, keyed by the table's noun."""
     reports = {}
     for step, table in enumerate(FOLDER_TABLES):
         if table.name == "keep_back" and folder.listing:

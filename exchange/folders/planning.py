@@ -13,14 +13,7 @@ from exchange.inventory.importing.listing.listed import ListedResource
 from exchange.inventory.travel import Rules
 from exchange.inventory.vocabulary import QualificationStage, Sharing, Status
 from exchange.inventory.windows import end_of
-from exchange.orders.broker.records import (
-    Coverage,
-    Need,
-    Situation,
-    Unit,
-    everyone_in,
-    keep_backs_of,
-)
+from exchange.orders.broker.records import Coverage, Need, Situation, Unit, everyone_in, keep_backs_of
 from exchange.sheets.records import Row
 from exchange.typing.capabilities import CAPABILITIES
 from exchange.typing.catalogue import Catalogue, ResourceKind, Typed
@@ -32,18 +25,20 @@ _LINE_COLUMNS = (
 
 
 def situations_of(folder: Folder, catalogue: Catalogue, at: datetime, rules: Rules) -> list[Situation]:
-    """First the real lines, then each exercise's. An exercise holds nothing, so each has every unit."""
+    """Return the real situation, then one per exercise. Exercises hold nothing, so each has all units."""
     organizations = {row["code"]: row for row in folder.organizations}
     apart: dict[str | None, list[Need]] = {None: []}
     for exercise, need in _needs(folder, organizations, at):
         apart.setdefault(exercise, []).append(need)
     units = list(_units(folder, organizations, catalogue))
-    levels = {(row["owner"], row["definition"]): row["quantity"] for row in folder.keep_back}
+    levels = {(row["owner"], row["definition"]): row["quantity"] for row in folder.tables["keep_back"].rows}
     shared = Situation(
         at=at,
         units=units,
         needs=[],
-        agreements=[_cover(row, folder) for row in folder.agreements if _in_force(row, at.date())],
+        agreements=[
+            _cover(row, folder) for row in folder.tables["agreements"].rows if _in_force(row, at.date())
+        ],
         keep_backs=keep_backs_of(units, levels),
         substitutions=catalogue.substitutions,
         rules=rules,
@@ -87,7 +82,7 @@ def _units(folder: Folder, organizations: Mapping[str, Row], catalogue: Catalogu
 
 
 def _positions(listed: ListedResource, zone: str, catalogue: Catalogue) -> dict[Typed, datetime] | None:
-    """A person's positions, as loading the folder would record them."""
+    """Return a person's positions, as loading the folder would record them."""
     row = listed.values
     if not (row["positions"] or row["expires"] or row["step"] or listed.credentials):
         return None
@@ -109,9 +104,9 @@ def _positions(listed: ListedResource, zone: str, catalogue: Catalogue) -> dict[
 def _needs(
     folder: Folder, organizations: Mapping[str, Row], at: datetime
 ) -> Iterator[tuple[str | None, Need]]:
-    """Each line, after the code of the exercise that it belongs to, if any."""
-    incidents = {row["code"]: row for row in folder.incidents}
-    for row in folder.orders:
+    """Yield each line's exercise code, or None for a real incident, with its need."""
+    incidents = {row["code"]: row for row in folder.tables["incidents"].rows}
+    for row in folder.tables["orders"].rows:
         if row["needed_by"] < at:
             place = f"{folder.filenames['orders']}, row {row.number}, column needed_by"
             raise Invalid(f"{place}: This time is in the past. To plan as of an earlier time, give --at.")

@@ -34,7 +34,7 @@ class TableRows:
 
 
 def read_table(name: str, sheet: Sheet, catalogue: Catalogue, problems: Problems) -> TableRows:
-    """Organizations come back with each parent before those below it."""
+    """Read and check a table's rows. Organizations are returned with parents before children."""
     columns = table_columns(catalogue)[name]
     rows = read_rows(sheet, columns, problems)
     _check_unique(rows, KEYS[name], problems)

@@ -1,26 +1,52 @@
 """The columns of each file in an exchange folder. Those of `resources` belong to the inventory."""
 
+import re
 from dataclasses import replace
 from enum import StrEnum
 
 from exchange.core.states import STATES, parse_state
 from exchange.directory.vocabulary import Level, Scope
-from exchange.folders.minimums import read_minimums
-from exchange.inventory.importing.listing.columns import TYPE_OPTIONS, definition_column
+from exchange.inventory.importing.listing.columns import TYPE_OPTIONS, capability_column, definition_column
 from exchange.orders.vocabulary import Priority
 from exchange.reimbursement.terms.columns import TERM_COLUMNS
 from exchange.sheets import cells
-from exchange.sheets.columns import FileColumn
+from exchange.sheets.columns import FileColumn, heading_key
 from exchange.sheets.coordinates import read_axis
+from exchange.sheets.problems import quoted
+from exchange.typing.capabilities import CAPABILITIES, Measured
 from exchange.typing.catalogue import Catalogue, parse_type
 
 _CODE, _NAME = cells.text_up_to(60), cells.text_up_to(200)
 _STATE = FileColumn("state", parse_state, aliases=("state code",), options=tuple(sorted(STATES)))
+_MINIMUM = re.compile(r"([^<>=≤≥:|]+)(>=|<=|[=≥≤:|])(.+)")
+_CAPABILITY_NAMED = {heading_key(name): one for one in CAPABILITIES.values() for name in (one.key, one.label)}
 _PLACE = [
     FileColumn("latitude", read_axis, aliases=("lat",)),
     FileColumn("longitude", read_axis, aliases=("lon", "long", "lng")),
     FileColumn("place", _NAME, aliases=("city", "zip", "usng")),
 ]
+
+
+def read_minimums(text: str) -> dict[str, float]:
+    """Read minimums such as `pump_gpm=1250; tank_gal=750`. A capability is named by its key or label."""
+    minimums = {}
+    for item in cells.list_of()(text):
+        if not (found := _MINIMUM.fullmatch(item)):
+            raise ValueError(f"{quoted(item)} is not a capability minimum like pump_gpm=1250.")
+        name, sign, figure = map(str.strip, found.groups())
+        if (capability := _CAPABILITY_NAMED.get(heading_key(name))) is None:
+            raise ValueError(f"{quoted(name)} is not a capability, such as pump_gpm or power_kw.")
+        if capability.key in minimums:
+            raise ValueError(f"{quoted(name)} is given twice.")
+        if sign in ((">=", "≥") if capability.ceiling else ("<=", "≤")):
+            bound = "most" if capability.ceiling else "least"
+            raise ValueError(f"For {quoted(name)}, a line can give only the {bound} that will do.")
+        minimums[capability.key] = capability_column(capability).read(figure)
+    return minimums
+
+
+def write_minimums(minimums: Measured) -> str:
+    return "; ".join(f"{key}={figure:.15g}" for key, figure in minimums.items())
 
 
 def _choice(name: str, kind: type[StrEnum], default: StrEnum | None = None) -> FileColumn:

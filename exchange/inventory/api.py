@@ -1,4 +1,4 @@
-"""Routes for resources, their totals and keep-back levels."""
+"""API routes for resources, their totals, keep-back levels, blackouts and stock."""
 
 from typing import Any
 
@@ -11,21 +11,15 @@ from exchange.core.errors import NotFound
 from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
 from exchange.directory.organizations import organization_by_code
-from exchange.inventory import resources, upkeep
-from exchange.inventory.models import KeepBack, Resource
+from exchange.inventory import resources, stock, upkeep
+from exchange.inventory.hold_models import Blackout
+from exchange.inventory.models import KeepBack, Lot, Resource, StockEntry
 from exchange.inventory.schemas import inputs, replies
 from exchange.inventory.search.queries import SearchRequest
 from exchange.inventory.totals import Totals, totals_of
 
 api = ApiBlueprint("inventory", __name__, "Resources")
-
-
-def find_own(resource_id: int) -> Resource:
-    """A resource, for a question that only its owner may ask."""
-    resource = find(Resource, resource_id)
-    if resource.owner_id != actor().own_id:
-        raise NotFound("Only a resource's owner sees this.")
-    return resource
+details_api = ApiBlueprint("resource_details", __name__, "Positions, blackouts and stock")
 
 
 @api.get("/resources")
@@ -48,12 +42,7 @@ def add_resource(body: dict[str, Any]) -> Resource:
     return resources.add_resource(actor(), **body)
 
 
-@api.get("/resources/<int:resource_id>")
-@requires(Permission.VIEW)
-@api.response(200, replies.ResourceSchema)
-def get_resource(resource_id: int) -> Resource:
-    """Read a resource."""
-    return find(Resource, resource_id)
+api.reads("/resources/<int:resource_id>", Resource, replies.ResourceSchema, "Read a resource.")
 
 
 @api.patch("/resources/<int:resource_id>")
@@ -65,38 +54,13 @@ def edit_resource(resource_id: int, body: dict[str, Any]) -> Resource:
     return resources.edit_resource(find(Resource, resource_id), actor(), **body)
 
 
-@api.post("/resources/<int:resource_id>/confirm")
-@requires(Permission.KEEP_INVENTORY)
-@api.response(200, replies.ResourceSchema)
-def confirm_resource(resource_id: int) -> Resource:
-    """Say that a resource's record is still correct."""
-    return upkeep.confirm(find(Resource, resource_id), actor())
-
-
-@api.post("/resources/<int:resource_id>/retire")
-@requires(Permission.KEEP_INVENTORY)
-@api.body(inputs.RetireInput)
-@api.response(200, replies.ResourceSchema)
-def retire_resource(resource_id: int, body: dict[str, Any]) -> Resource:
-    """Retire a resource that is not promised. Its history stays."""
-    return upkeep.retire(find(Resource, resource_id), actor(), **body)
-
-
-@api.post("/resources/<int:resource_id>/restore")
-@requires(Permission.KEEP_INVENTORY)
-@api.response(200, replies.ResourceSchema)
-def restore_resource(resource_id: int) -> Resource:
-    """Bring a retired resource back into service."""
-    return upkeep.restore(find(Resource, resource_id), actor())
-
-
 @api.get("/resources/<int:resource_id>/history")
 @requires(Permission.VIEW)
 @api.query(Paging)
 @api.response(200, list_of(EventSchema))
 def resource_history(resource_id: int, query: dict[str, Any]) -> dict[str, Any]:
     """List what has happened to one of the caller's resources."""
-    return page_of_list(events.timeline(find_own(resource_id)), query)
+    return page_of_list(events.timeline(_find_own(resource_id)), query)
 
 
 @api.post("/resources/bulk-edit")
@@ -147,9 +111,35 @@ def set_keep_back(body: dict[str, Any]) -> KeepBack:
     return resources.set_keep_back(actor(), **body)
 
 
-@api.delete("/keep-back/<int:level_id>")
+@details_api.get("/resources/<int:resource_id>/blackouts")
+@requires(Permission.VIEW)
+@details_api.query(Paging)
+@details_api.response(200, list_of(replies.BlackoutSchema))
+def list_blackouts(resource_id: int, query: dict[str, Any]) -> dict[str, Any]:
+    """List the blackouts of one of the caller's resources."""
+    return page_of(visible(Blackout, actor()).filter_by(resource_id=_find_own(resource_id).id), query)
+
+
+@details_api.get("/resources/<int:resource_id>/stock")
+@requires(Permission.VIEW)
+@details_api.query(Paging)
+@details_api.response(200, list_of(replies.StockEntrySchema))
+def list_stock_entries(resource_id: int, query: dict[str, Any]) -> dict[str, Any]:
+    """List a supply's ledger, whose changes add up to its quantity."""
+    return page_of(visible(StockEntry, actor()).filter_by(resource_id=_find_own(resource_id).id), query)
+
+
+@details_api.post("/lots/<int:lot_id>/discard")
 @requires(Permission.KEEP_INVENTORY)
-@api.response(204)
-def remove_keep_back(level_id: int) -> None:
-    """Stop keeping back a definition."""
-    resources.remove_keep_back(find(KeepBack, level_id), actor())
+@details_api.response(200, replies.ResourceSchema)
+def discard_lot(lot_id: int) -> Resource:
+    """Write off what is left of a lot."""
+    return stock.discard(find(Lot, lot_id), actor())
+
+
+def _find_own(resource_id: int) -> Resource:
+    """Return a resource, for a question that only its owner may ask."""
+    resource = find(Resource, resource_id)
+    if resource.owner_id != actor().own_id:
+        raise NotFound("Only a resource's owner sees this.")
+    return resource

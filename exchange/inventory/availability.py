@@ -1,14 +1,14 @@
 """What is free and when, worked out from holds and blackouts. Nothing here is stored."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import datetime
 
 from sqlalchemy import func, select
 
 from exchange.core import clock
 from exchange.core.database import db
-from exchange.inventory.batches import batches
+from exchange.inventory.batches import batches, rows_for
 from exchange.inventory.hold_models import Blackout, Hold
 from exchange.inventory.models import Resource
 from exchange.inventory.vocabulary import Status
@@ -16,28 +16,25 @@ from exchange.inventory.windows import FOREVER, Taken, most_taken
 
 
 def active_holds(resource_ids: Iterable[int]) -> list[Hold]:
-    """The holds on these resources that have not been released, earliest first."""
+    """Return the holds on these resources that have not been released, earliest first."""
     held = select(Hold).where(Hold.active()).execution_options(populate_existing=True)
-    found = [
-        hold
-        for batch in batches(resource_ids)
-        for hold in db.session.scalars(held.where(Hold.resource_id.in_(batch)))
-    ]
-    return sorted(found, key=lambda hold: (hold.starts_at, hold.id))
+    return sorted(rows_for(held, Hold.resource_id, resource_ids), key=lambda hold: (hold.starts_at, hold.id))
+
+
+def held_among(resource_ids: Iterable[int]) -> Iterator[Resource]:
+    for batch in batches(resource_ids):
+        held = select(Hold.resource_id).where(Hold.resource_id.in_(batch), Hold.active())
+        yield from db.session.scalars(select(Resource).where(Resource.id.in_(held))).all()
 
 
 def blackouts_of(resource_ids: Iterable[int]) -> list[Blackout]:
-    """The blackouts that are not yet over."""
+    """Return the blackouts of these resources that are not yet over."""
     coming = select(Blackout).where(Blackout.ends_at > clock.now()).order_by(Blackout.starts_at)
-    return [
-        blackout
-        for batch in batches(resource_ids)
-        for blackout in db.session.scalars(coming.where(Blackout.resource_id.in_(batch)))
-    ]
+    return rows_for(coming, Blackout.resource_id, resource_ids)
 
 
 def unavailable(resource_ids: Collection[int]) -> dict[int, list[Taken]]:
-    """Every span for which each resource is held or blacked out. A free one has an empty list."""
+    """Return the spans for which each resource is held or blacked out. A free one has an empty list."""
     spans = defaultdict(list)
     taking: list[Hold | Blackout] = [*active_holds(resource_ids), *blackouts_of(resource_ids)]
     for one in taking:
@@ -46,12 +43,12 @@ def unavailable(resource_ids: Collection[int]) -> dict[int, list[Taken]]:
 
 
 def free_units(resource: Resource, spans: Iterable[Taken], start: datetime, end: datetime) -> int:
-    """How many of its own units are free for a whole window, whatever its status and its members."""
+    """Return how many of its own units are free for a whole window, ignoring its status and its members."""
     return max(0, resource.usable_at(start) - most_taken(spans, start, end))
 
 
 def free_among(resources: Sequence[Resource], start: datetime, end: datetime) -> list[Resource]:
-    """Those of which at least one unit, with all its members, could be held for a whole window."""
+    """Return the resources of which one unit, with all its members, could be held for a whole window."""
     members = {resource: everyone_in(resource) for resource in resources}
     spans = unavailable([one.id for resource in resources for one in (resource, *members[resource])])
 
@@ -71,7 +68,7 @@ def most_held(resource: Resource) -> int:
 
 
 def next_hold(resource: Resource, *, besides: Hold | None = None) -> Hold | None:
-    """The next hold that needs a resource or one of its members. A part is answered with its whole."""
+    """Return the next hold on a resource or on one of its members. For a part, return the whole hold."""
     for hold in active_holds(one.id for one in (resource, *everyone_in(resource))):
         whole = db.session.get_one(Hold, hold.parent_id) if hold.parent_id else hold
         if whole is not besides and hold.taken.quantity and hold.taken.end > clock.now():
@@ -82,7 +79,7 @@ def next_hold(resource: Resource, *, besides: Hold | None = None) -> Hold | None
 def at_home(
     owner_id: int, definition_id: int, start: datetime, end: datetime, *, besides: Collection[Hold] = ()
 ) -> int:
-    """The fewest available units of a definition that an owner has at home at any moment of a window."""
+    """Return the fewest available units of a definition that an owner has at home during a window."""
     pool = (
         Resource.owner_id == owner_id,
         Resource.definition_id == definition_id,
@@ -95,7 +92,7 @@ def at_home(
 
 
 def pools_now(owner_id: int) -> dict[int | None, tuple[int, int]]:
-    """For each definition's ID, how many available units an owner has, and how many of those are away."""
+    """Return, by definition ID, how many available units an owner has and how many of those are away."""
     pool, now = (Resource.owner_id == owner_id, Resource.status == Status.AVAILABLE), clock.now()
     holding = (
         select(Hold, Resource.definition_id).join(Hold.resource).where(*pool, Hold.leaves_home, Hold.active())
@@ -110,7 +107,7 @@ def pools_now(owner_id: int) -> dict[int | None, tuple[int, int]]:
 
 
 def everyone_in(team: Resource) -> list[Resource]:
-    """A team's members, and their members, each once."""
+    """Return a team's members, and their members, each once."""
     found: dict[int, Resource] = {}
     waiting = list(team.members)
     while waiting:

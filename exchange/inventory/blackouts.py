@@ -17,13 +17,13 @@ from exchange.inventory.windows import most_taken
 def black_out(
     resource: Resource, actor: Actor, *, starts_at: datetime, ends_at: datetime, reason: str = ""
 ) -> Blackout:
-    """Withhold a resource, unless it is already promised for some of that time."""
+    """Withhold a resource for a time in which it is not promised."""
     actor.require(Permission.KEEP_INVENTORY, resource.owner_id)
     if ends_at <= max(starts_at, clock.now()):
         raise Invalid("A blackout must end after it starts, and in the future.", field="ends_at")
     lock(resource)
-    promised = [hold for hold in active_holds([resource.id]) if not hold.shipped]
-    for hold in promised:
+    held = [hold for hold in active_holds([resource.id]) if not hold.shipped]
+    for hold in held:
         span = hold.taken._replace(start=hold.starts_at, end=hold.ends_at) if hold.consumes else hold.taken
         if most_taken([span], starts_at, ends_at):
             when = _span(resource, hold.starts_at, hold.ends_at)
@@ -32,7 +32,7 @@ def black_out(
 
 
 def rehabilitate(hold: Hold, until: datetime, actor: Actor, *, reason: str = "") -> list[Blackout]:
-    """Rest what has come home from a hold. This is a fact, so a later promise does not prevent it."""
+    """Black out units that have come home, so that they can rest. A later hold does not prevent this."""
     if until <= clock.now():
         return []
     parts = [part for part in hold.parts if not part.relieved]
@@ -41,7 +41,8 @@ def rehabilitate(hold: Hold, until: datetime, actor: Actor, *, reason: str = "")
     return [_add(Blackout(resource=one, quantity=units, **rest), actor) for one, units in resting.items()]
 
 
-def lift(blackout: Blackout, actor: Actor) -> None:
+def lift_blackout(blackout: Blackout, actor: Actor) -> None:
+    """Lift a blackout."""
     actor.require(Permission.KEEP_INVENTORY, blackout.resource.owner_id)
     _remove(blackout, actor)
 

@@ -1,4 +1,4 @@
-"""One word for how a resource stands today, since its owner's status says nothing of its promises."""
+"""The status that pages show for a resource, which combines its owner's status with holds and blackouts."""
 
 import sys
 from collections import Counter
@@ -16,7 +16,7 @@ HOLD_WORDS = {HoldState.TENTATIVE: "offered", HoldState.CONFIRMED: "committed", 
 
 
 class DisplayStatuses:
-    """What to call each resource today, read at once for some resources or for all that are taken."""
+    """Reads the holds and blackouts of some resources, or of all, at once."""
 
     def __init__(self, resource_ids: Collection[int] | None = None) -> None:
         now = clock.now()

@@ -9,7 +9,8 @@ from exchange.core.access import Actor
 from exchange.core.money import show_money
 from exchange.core.words import capitalized, listed, spoken
 from exchange.inventory.models import Resource
-from exchange.inventory.vocabulary import OWNER_ONLY_FIELDS, SHARING_LABELS, Sharing, Status
+from exchange.inventory.plain_fields import OWNER_ONLY_FIELDS
+from exchange.inventory.vocabulary import SHARING_LABELS, Sharing, Status
 from exchange.typing.capabilities import describe_measurements
 
 _BOOKKEEPING = {"id", "owner_id", "version", "created_at", "confirmed_at", "stated_kind"}
@@ -25,7 +26,7 @@ _LONGEST_QUOTE = 120
 
 
 def snapshot(resource: Resource) -> dict[str, str]:
-    """Everything that an owner can change, as it would be read out."""
+    """Return everything that an owner can change, in words."""
     columns = [one for one in Resource.__table__.c.keys() if one not in _BOOKKEEPING | _SHOWN_IN_WORDS]  # noqa: SIM118
     values = {
         "typing": resource.title,
@@ -40,7 +41,7 @@ def snapshot(resource: Resource) -> dict[str, str]:
 
 
 def record(resource: Resource, before: dict[str, str], actor: Actor, reason: str) -> None:
-    """Events are never erased, so what is private to the owner is named there but not quoted."""
+    """Record an edit. Events are never erased, so an owner-only field is named but not quoted."""
     after = snapshot(resource)
     changed = [name for name in after if after[name] != before[name]]
     lines = [

@@ -1,4 +1,4 @@
-"""What takes a resource's time: holds, which promise it to someone, and blackouts, which withhold it."""
+"""Holds, which reserve a resource for someone, and blackouts, which make it unavailable."""
 
 from datetime import datetime
 from enum import StrEnum

@@ -1,4 +1,4 @@
-"""The only code that promises a resource. It locks what is contested, looks again, and then writes."""
+"""The only code that writes holds. It locks the resources, checks again that they are free, and writes."""
 
 from collections.abc import Iterable
 from datetime import datetime, timedelta
@@ -17,7 +17,7 @@ from exchange.inventory.models import KeepBack, Resource
 from exchange.inventory.vocabulary import Status
 from exchange.inventory.windows import FOREVER
 
-_A_MOMENT = timedelta(seconds=1)
+_ONE_SECOND = timedelta(seconds=1)
 
 
 def place(
@@ -45,11 +45,11 @@ def add_part(
     override_keep_back: bool = False,
 ) -> Hold:
     """Have a named person or vehicle join a hold for the rest of its time."""
-    _check_stands(hold)
+    _check_active(hold)
     held = {one.resource_id: one for one in hold.with_parts}
     if resource.id in held:
         return held[resource.id]
-    start = min(starts_at or max(hold.starts_at, clock.now()), hold.ends_at - _A_MOMENT)
+    start = min(starts_at or max(hold.starts_at, clock.now()), hold.ends_at - _ONE_SECOND)
     drafts = _drafts(resource, quantity, start, hold.ends_at, hold.leaves_home)
     joining = [part for part in drafts if part.resource.id not in held]
     _check(joining, start, _end_from_now(hold), keep_back=hold.leaves_home and not override_keep_back)
@@ -61,7 +61,7 @@ def add_part(
 
 
 def release_part(hold: Hold, resource: Resource) -> None:
-    """Free one part of a hold, with its own members, while the rest stays promised."""
+    """Release one part of a hold, with its own members, while the rest stays held."""
     leaving = {one.id for one in (resource, *everyone_in(resource))}
     relieved = [part for part in hold.active_parts if part.resource_id in leaving]
     for part in relieved:
@@ -77,7 +77,7 @@ def reschedule(
     override_keep_back: bool = False,
 ) -> None:
     """Move a hold's start or end, refusing time that is promised to someone else or blacked out."""
-    _check_stands(hold)
+    _check_active(hold)
     start, end = starts_at or hold.starts_at, ends_at or hold.ends_at
     _check_window(start, end)
     keep_back = hold.leaves_home and not override_keep_back
@@ -87,36 +87,36 @@ def reschedule(
     if end > hold.ends_at:
         _check(hold.with_parts, max(start, hold.ends_at), end, keep_back=keep_back)
     for one in hold.with_parts:
-        one.starts_at = start if one in from_the_start else min(one.starts_at, end - _A_MOMENT)
+        one.starts_at = start if one in from_the_start else min(one.starts_at, end - _ONE_SECOND)
         one.ends_at = end
 
 
 def confirm(hold: Hold) -> None:
-    _check_stands(hold)
+    _check_active(hold)
     for one in hold.with_parts:
         if one.state is HoldState.TENTATIVE:
             one.state = HoldState.CONFIRMED
 
 
 def send_out(hold: Hold, at: datetime) -> None:
-    """The units leave. Leaving early takes the time before the hold as well."""
-    _check_stands(hold)
+    """Mark the units as having left. If they leave early, the hold starts early too."""
+    _check_active(hold)
     leaving_at = max(at, clock.now())
-    _check(hold.with_parts, leaving_at, max(hold.ends_at, leaving_at + _A_MOMENT), keep_back=False)
+    _check(hold.with_parts, leaving_at, max(hold.ends_at, leaving_at + _ONE_SECOND), keep_back=False)
     for one in hold.with_parts:
         one.starts_at, one.state = min(one.starts_at, leaving_at), HoldState.OUT
 
 
 def undo_departure(hold: Hold, starts_at: datetime) -> None:
-    """The units never left after all, and are promised from `starts_at` as they were before."""
+    """Mark the units as never having left, and hold them from `starts_at` as before."""
     present_location.bring_home(hold)
     for one in hold.with_parts:
-        one.starts_at = max(one.starts_at, min(starts_at, one.ends_at - _A_MOMENT))
+        one.starts_at = max(one.starts_at, min(starts_at, one.ends_at - _ONE_SECOND))
         one.state = HoldState.CONFIRMED
 
 
 def undo_release(hold: Hold) -> None:
-    """The units are not home after all. Refused if they have been promised to someone else since."""
+    """Mark the units as still away. This is refused if someone else has taken a hold on them since."""
     away = [hold, *(part for part in hold.parts if not part.relieved)]
     for one in away:
         one.state = HoldState.OUT
@@ -135,11 +135,11 @@ def _release(holds: Iterable[Hold]) -> None:
 
 
 def _end_from_now(hold: Hold) -> datetime:
-    return max(hold.ends_at, clock.now() + _A_MOMENT)
+    return max(hold.ends_at, clock.now() + _ONE_SECOND)
 
 
 def _drafts(resource: Resource, quantity: int, start: datetime, end: datetime, leaves: bool) -> list[Hold]:
-    """Unsaved holds on a resource and on each of its members."""
+    """Return unsaved holds on a resource and on each of its members."""
     _check_window(start, end)
     if resource.owner.peer_id:
         raise Conflict(f"{resource} is on another exchange, which alone can promise it.", field="resource_id")
@@ -151,7 +151,7 @@ def _drafts(resource: Resource, quantity: int, start: datetime, end: datetime, l
 
 
 def _locked_members(team: Resource) -> list[Resource]:
-    """Its members as they are once locked, since the owner may have changed them while this waited."""
+    """Lock a team and its members, and return the members. They may change while this waits for a lock."""
     locked: set[Resource] = set()
     while (found := {team, *everyone_in(team)}) - locked:
         _lock_all(found)
@@ -160,12 +160,12 @@ def _locked_members(team: Resource) -> list[Resource]:
 
 
 def _lock_all(resources: Iterable[Resource]) -> None:
-    """Always in the same order, so that two writers never wait for each other."""
+    """Lock resources in ID order, so that two writers cannot deadlock."""
     for resource in sorted(resources, key=lambda resource: resource.id):
         lock(resource)
 
 
-def _check_stands(hold: Hold) -> None:
+def _check_active(hold: Hold) -> None:
     if hold.state is HoldState.RELEASED:
         raise Conflict(f"{hold.resource} is no longer held.")
 
@@ -182,22 +182,22 @@ def _check(holds: list[Hold], start: datetime, end: datetime, *, keep_back: bool
     ids = [hold.resource.id for hold in wanted]
     others: list[Hold | Blackout] = [*active_holds(ids), *blackouts_of(ids)]
     for hold in wanted:
-        rivals = [one for one in others if one.resource_id == hold.resource.id and one is not hold]
-        _check_free(hold, rivals, start, end)
+        competitors = [one for one in others if one.resource_id == hold.resource.id and one is not hold]
+        _check_free(hold, competitors, start, end)
     if keep_back:
         for level in _levels_of([hold.resource for hold in wanted]):
             lock(level)
             _check_keep_back(level, wanted, start, end)
 
 
-def _check_free(hold: Hold, rivals: list[Hold | Blackout], start: datetime, end: datetime) -> None:
+def _check_free(hold: Hold, competitors: list[Hold | Blackout], start: datetime, end: datetime) -> None:
     resource = hold.resource
     if resource.status is not Status.AVAILABLE and hold.state is not HoldState.OUT:
         raise Conflict(f"{resource} is {spoken(resource.status)}.", field="resource_id")
-    free = free_units(resource, (one.taken for one in rivals), start, end)
+    free = free_units(resource, (one.taken for one in competitors), start, end)
     if free >= hold.quantity:
         return
-    in_the_way = [one for one in rivals if one.taken.start < end and one.taken.end > start]
+    in_the_way = [one for one in competitors if one.taken.start < end and one.taken.end > start]
     if resource.quantity == 1 and not free and in_the_way and not hold.consumes:
         last = max(in_the_way, key=lambda one: one.taken.end)
         raise Conflict(f"{resource} is {_why_taken(last)}.", field="resource_id")
@@ -205,11 +205,11 @@ def _check_free(hold: Hold, rivals: list[Hold | Blackout], start: datetime, end:
     raise Conflict(message, field="quantity")
 
 
-def _why_taken(rival: Hold | Blackout) -> str:
-    if rival.taken.end == FOREVER:
+def _why_taken(competitor: Hold | Blackout) -> str:
+    if competitor.taken.end == FOREVER:
         return "already promised and is late home"
-    until = show_time(rival.ends_at, rival.resource.owner.timezone)
-    return f"{'blacked out' if isinstance(rival, Blackout) else 'already promised'} until {until}"
+    until = show_time(competitor.ends_at, competitor.resource.owner.timezone)
+    return f"{'blacked out' if isinstance(competitor, Blackout) else 'already promised'} until {until}"
 
 
 def _levels_of(resources: list[Resource]) -> list[KeepBack]:

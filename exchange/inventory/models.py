@@ -26,7 +26,7 @@ from exchange.core.columns import Money
 from exchange.core.database import Base, Versioned
 from exchange.core.places import Point, point_at
 from exchange.directory.models import Organization, partner_ids
-from exchange.inventory.vocabulary import QualificationStage, Sharing, Status, is_another_unit
+from exchange.inventory.vocabulary import QualificationStage, Sharing, Status, StockChange, is_another_unit
 from exchange.inventory.windows import FOREVER, end_of
 from exchange.typing.capabilities import Shortfall, shortfalls_against
 from exchange.typing.catalogue import ResourceKind, Typed, title_of
@@ -140,7 +140,7 @@ class Resource(Versioned, Guarded):
 
     @property
     def point(self) -> Point | None:
-        """Its home."""
+        """The coordinates of its home, or else of its owner."""
         return point_at(self.latitude, self.longitude) or self.owner.point
 
     @property
@@ -166,7 +166,7 @@ class Resource(Versioned, Guarded):
 
     @property
     def unit_mismatch(self) -> str:
-        """What to say of a supply that is counted in another unit than orders are. Nothing is converted."""
+        """A warning if a supply is counted in another unit than orders use. Nothing is converted."""
         ordered_in = self.definition.unit if self.definition and self.is_supply else ""
         differs = is_another_unit(self.unit, ordered_in)
         return f"Its owner counts it in {self.unit}, but orders are in {ordered_in}." if differs else ""
@@ -187,7 +187,7 @@ class Resource(Versioned, Guarded):
         return shortfalls_against(self.definition.entry, self.type, self.capabilities)
 
     def name_for(self, actor: Actor) -> str:
-        """A person's own name for the owner, and the label for everyone else."""
+        """Return a person's own name for the owner, and the label for everyone else."""
         return self.full_name if self.full_name and self.owner_id == actor.organization_id else self.name
 
     @property
@@ -203,7 +203,7 @@ class Resource(Versioned, Guarded):
         return {typed for typed, ends in self.positions.items() if ends >= until}
 
     def usable_at(self, moment: datetime) -> int:
-        """Its quantity, less the lots that will have expired."""
+        """Return its quantity, less the lots that will have expired by then."""
         lots = self.lots if self.is_supply else []
         return self.quantity - sum(lot.quantity for lot in lots if lot.lasts_until <= moment)
 
@@ -215,7 +215,7 @@ class Resource(Versioned, Guarded):
 
     @classmethod
     def typed_as(cls, definition_ids: Collection[int] | Select[int]) -> ColumnElement[bool]:
-        """Has one of these definitions, as its own or as a position past the trainee step."""
+        """Match resources that have one of these definitions, or hold it as a position, except trainees."""
         held = and_(
             Qualification.definition_id.in_(definition_ids), Qualification.step != QualificationStage.TRAINEE
         )
@@ -298,6 +298,21 @@ class Lot(ResourceDetail):
     @property
     def lasts_until(self) -> datetime:
         return end_of(self.expires_on, self.resource.owner.timezone)
+
+
+class StockEntry(ResourceDetail):
+    """One line of a supply's ledger, which is never edited. `change` is negative for what left."""
+
+    __tablename__ = "stock_entries"
+    noun = "stock entry"
+
+    resource_id: Mapped[int] = mapped_column(ForeignKey("resources.id"), index=True)
+    lot_id: Mapped[int | None] = mapped_column(ForeignKey("lots.id"))
+    hold_id: Mapped[int | None] = mapped_column(ForeignKey("holds.id"), index=True)
+    cause: Mapped[StockChange]
+    change: Mapped[int]
+
+    lot: Mapped[Lot | None] = relationship(lazy="joined")
 
 
 class KeepBack(Guarded):

@@ -5,7 +5,7 @@ from exchange.inventory.hold_models import Hold
 
 
 def move_to(hold: Hold, name: str, point: Point | None) -> None:
-    """Say where a hold's units are. A record of which only some units went stays where the rest are."""
+    """Record where a hold's units are. A resource of which only some units went keeps its location."""
     for one in hold.with_parts:
         if not one.consumes and one.quantity >= one.resource.quantity:
             resource = one.resource

@@ -25,7 +25,10 @@ def record_position(
     number: str = "",
     expires_on: date | None = None,
 ) -> Qualification:
-    """Add a position, or move one to another step, or renew it. The first that is held types the person."""
+    """Add a position to a person, or move it to another step, or renew it.
+
+    An untyped person takes the definition of the first position in which they are not a trainee.
+    """
     actor.require(Permission.KEEP_INVENTORY, person.owner_id)
     lock(person)
     position = resolve_definition(definition, type, type_required=True)
@@ -49,6 +52,7 @@ def record_position(
 
 
 def remove_position(held: Qualification, actor: Actor) -> None:
+    """Remove a position from a person."""
     person, typed, title = held.resource, held.typed, held.title
     actor.require(Permission.KEEP_INVENTORY, person.owner_id)
     lock(person)

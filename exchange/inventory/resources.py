@@ -15,13 +15,12 @@ from exchange.core.roles import Permission
 from exchange.directory.models import Organization
 from exchange.inventory import availability, history, stock, teams
 from exchange.inventory.batches import batches
-from exchange.inventory.hold_models import Hold
 from exchange.inventory.models import KeepBack, Resource
 from exchange.inventory.search import index
 from exchange.inventory.vocabulary import Status
 from exchange.typing.definitions import resolve_definition
 
-# Sent with the IDs of resources that were saved together, since they have no event each.
+# Called with the IDs of resources that were saved together, because they do not each get an event.
 resources_saved = Hook[[Iterable[int]], None]()
 
 
@@ -36,7 +35,7 @@ def add_resource(
     if db.session.scalar(select(Resource.id).filter_by(owner_id=owner.id, code=code)):
         raise Conflict(f"{owner} already has a resource with the ID {code}.", field="code")
     resource = add(Resource(owner=owner, code=code, name=name))
-    _describe(resource, actor, details)
+    _set_details(resource, actor, details)
     index.rewrite([resource.id])
     if resource.is_supply:
         stock.book_counts([resource.id])
@@ -51,7 +50,7 @@ def edit_resource(
     actor.require(Permission.KEEP_INVENTORY, resource.owner_id)
     begin_edit(resource, version)
     before, kind = history.snapshot(resource), resource.kind
-    _describe(resource, actor, details)
+    _set_details(resource, actor, details)
     if resource.kind is not kind and availability.most_held(resource):
         raise Conflict(f"{resource} is promised, so it cannot become another kind now.", field="definition")
     after_bulk_save([resource.id])
@@ -63,11 +62,10 @@ def edit_resource(
 
 
 def after_bulk_save(resource_ids: Iterable[int]) -> None:
-    """Check resources against their holds, and bring the search index and the stock ledger in step."""
+    """Check resources against their holds, and update the search index and the stock ledger."""
     db.session.flush()
     for batch in batches(resource_ids):
-        promised = select(Hold.resource_id).where(Hold.resource_id.in_(batch), Hold.active())
-        for resource in db.session.scalars(select(Resource).where(Resource.id.in_(promised))).all():
+        for resource in availability.held_among(batch):
             db.session.refresh(resource)
             check_covers_holds(resource)
         stock.book_counts(batch)
@@ -76,12 +74,12 @@ def after_bulk_save(resource_ids: Iterable[int]) -> None:
 
 
 def check_covers_holds(resource: Resource) -> None:
-    promised = availability.most_held(resource)
-    if promised and resource.status is Status.RETIRED:
+    held = availability.most_held(resource)
+    if held and resource.status is Status.RETIRED:
         raise Conflict(f"{resource} is promised, so it cannot be retired now.", field="status")
-    if resource.quantity < promised:
+    if resource.quantity < held:
         raise Conflict(
-            f"{promised:,} of {resource} are promised, so the quantity cannot be lower.", field="quantity"
+            f"{held:,} of {resource} are promised, so the quantity cannot be lower.", field="quantity"
         )
 
 
@@ -96,6 +94,7 @@ def set_keep_back(actor: Actor, *, definition: str, quantity: int, owner_id: int
 
 
 def remove_keep_back(level: KeepBack, actor: Actor) -> None:
+    """Stop keeping back a definition."""
     actor.require(Permission.KEEP_INVENTORY, level.owner_id)
     owner = db.session.get_one(Organization, level.owner_id)
     events.record(owner, "keep_back", actor, f"Stopped keeping back {level.definition.name}")
@@ -103,7 +102,7 @@ def remove_keep_back(level: KeepBack, actor: Actor) -> None:
 
 
 def _label_for_person(owner: Organization, code: str, details: dict[str, Any]) -> str:
-    """What others will call a person, whose own name stays with the owner."""
+    """Return the name that others see for a person, whose own name only the owner sees."""
     if not details.get("full_name"):
         raise Invalid("This is required.", field="name")
     position = resolve_definition(details["definition"]).name if details.get("definition") else "Responder"
@@ -111,8 +110,8 @@ def _label_for_person(owner: Organization, code: str, details: dict[str, Any]) -
     return f"{position} {code or listed + 1}"
 
 
-def _describe(resource: Resource, actor: Actor, details: dict[str, Any]) -> None:
-    """Each step takes from `details` what is its own; the rest are plain columns."""
+def _set_details(resource: Resource, actor: Actor, details: dict[str, Any]) -> None:
+    """Apply the details. Each helper removes the keys that it handles, and the rest are set as columns."""
     _set_typing(resource, details)
     _set_place(resource, details, "")
     _set_place(resource, details, "present_")
@@ -139,7 +138,7 @@ def _set_typing(resource: Resource, details: dict[str, Any]) -> None:
 
 
 def _set_place(resource: Resource, details: dict[str, Any], prefix: str) -> None:
-    """A named place replaces coordinates that were left as they were."""
+    """Set the coordinates. A named place replaces coordinates that the user left unchanged."""
     names = [prefix + name for name in ("latitude", "longitude", "place")]
     if not details.keys() & names:
         return
@@ -156,5 +155,5 @@ def _set_place(resource: Resource, details: dict[str, Any], prefix: str) -> None
 
 
 def _rounded(*degrees: float | None) -> list[float | None]:
-    """To about a metre, since a form shows fewer digits than are stored."""
+    """Round to about a metre, because a form shows fewer digits than are stored."""
     return [one and round(one, 5) for one in degrees]

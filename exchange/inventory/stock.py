@@ -4,8 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import date
 
-from sqlalchemy import ColumnElement, ForeignKey, func, insert, select
-from sqlalchemy.orm import Mapped, mapped_column, relationship
+from sqlalchemy import ColumnElement, func, insert, select
 
 from exchange.core import clock, events
 from exchange.core.access import Actor
@@ -15,32 +14,23 @@ from exchange.core.roles import Permission
 from exchange.core.words import label_for
 from exchange.inventory.availability import most_held
 from exchange.inventory.hold_models import Hold
-from exchange.inventory.models import Lot, Resource, ResourceDetail
+from exchange.inventory.models import Lot, Resource, StockEntry
 from exchange.inventory.vocabulary import StockChange
 from exchange.typing.catalogue import ResourceKind
 
 LARGEST_STOCK = 1_000_000_000
 
-
-class StockEntry(ResourceDetail):
-    """Written once and never changed. `change` is negative for what left."""
-
-    __tablename__ = "stock_entries"
-    noun = "stock entry"
-
-    resource_id: Mapped[int] = mapped_column(ForeignKey("resources.id"), index=True)
-    lot_id: Mapped[int | None] = mapped_column(ForeignKey("lots.id"))
-    hold_id: Mapped[int | None] = mapped_column(ForeignKey("holds.id"), index=True)
-    cause: Mapped[StockChange]
-    change: Mapped[int]
-
-    lot: Mapped[Lot | None] = relationship(lazy="joined")
+# Quantities by lot. None stands for the stock that is in no lot.
+ByLot = dict[Lot | None, int]
 
 
 def receive(
     supply: Resource, actor: Actor, *, quantity: int, lot: str = "", expires_on: date | None = None
 ) -> Resource:
-    """Add a delivery to the stock. One with a shelf life and no number is known by its date."""
+    """Add a delivery to a supply, optionally as a lot with a shelf life.
+
+    A lot with no number is known by its expiry date.
+    """
     _begin(supply, actor)
     if supply.quantity + quantity > LARGEST_STOCK:
         raise Invalid(f"A stock holds at most {LARGEST_STOCK:,}.", field="quantity")
@@ -50,8 +40,8 @@ def receive(
     return supply
 
 
-def use(supply: Resource, quantity: int, actor: Actor) -> Resource:
-    """The owner uses up some of what it has not promised."""
+def use(supply: Resource, actor: Actor, *, quantity: int) -> Resource:
+    """Record the owner's own use of a supply."""
     _begin(supply, actor)
     _check_spare(supply, quantity)
     _book(supply, _pick(supply, quantity), StockChange.USED, actor)
@@ -90,18 +80,18 @@ def put_back(hold: Hold, quantity: int, actor: Actor) -> None:
         )
         raise Invalid(message, field="quantity")
     if quantity:
-        _book(hold.resource, _share(quantity, reversed(out.items())), StockChange.RETURNED, actor, hold)
+        _book(hold.resource, _divide(quantity, reversed(out.items())), StockChange.RETURNED, actor, hold)
 
 
 def unship(hold: Hold, actor: Actor) -> None:
-    """The supplies never left after all: they are on the shelves, and still promised."""
+    """Undo a shipment: the supplies are back in stock, and still held."""
     for one in _supplies_of(hold):
         put_back(one, still_out(one), actor)
         one.shipped = False
 
 
 def ship_again(hold: Hold, actor: Actor) -> None:
-    """What was put back has not come back after all. Refused if it has been used or promised since."""
+    """Undo a return of supplies. This is refused if they have since been used or held for someone else."""
     for one in _supplies_of(hold):
         lock(supply := one.resource)
         if one.shipped and (back := one.quantity - still_out(one)):
@@ -110,12 +100,12 @@ def ship_again(hold: Hold, actor: Actor) -> None:
 
 
 def still_out(hold: Hold) -> int:
-    """How many were shipped and have not come back."""
+    """Return how many were shipped and have not come back."""
     return _out_by_lot(hold).total()
 
 
 def book_counts(resource_ids: Sequence[int]) -> None:
-    """Enter in the ledger each supply's quantity that was simply typed or imported."""
+    """Add a ledger entry for each supply whose quantity was changed by an edit or an import."""
     stocks = select(Resource.id, Resource.name, Resource.quantity, _booked(), _in_lots())
     counts = []
     for supply_id, name, quantity, booked, in_lots in db.session.execute(
@@ -133,7 +123,7 @@ def book_counts(resource_ids: Sequence[int]) -> None:
 
 
 def discrepancies() -> list[str]:
-    """Each way in which the stored stock fails to add up."""
+    """Return a sentence for each way in which the stored stock fails to add up."""
     stocks = select(Resource, _booked(), _in_lots()).where(Resource.of_kind(ResourceKind.SUPPLY))
     found = []
     for supply, booked, in_lots in db.session.execute(stocks):
@@ -149,7 +139,7 @@ def discrepancies() -> list[str]:
 
 
 def _supplies_of(hold: Hold) -> list[Hold]:
-    """In the order in which they are locked."""
+    """Return the parts of a hold that are supplies, in the order in which they are locked."""
     return sorted((one for one in hold.with_parts if one.consumes), key=lambda one: one.resource_id)
 
 
@@ -183,8 +173,8 @@ def _lot_numbered(supply: Resource, number: str, expires_on: date | None) -> Lot
     return lot or add(Lot(resource=supply, number=number, quantity=0, expires_on=expires_on))
 
 
-def _pick(supply: Resource, quantity: int) -> dict[Lot | None, int]:
-    """What to take from where: the lot that expires soonest goes first, and an expired one never."""
+def _pick(supply: Resource, quantity: int) -> ByLot:
+    """Return the change to each lot. The lot that expires soonest goes first, and expired lots stay."""
     if quantity > (usable := supply.usable_at(clock.now())):
         raise Conflict(f"Only {usable:,} of {supply} are in stock and in date.", field="quantity")
     lots = sorted(supply.lots, key=lambda lot: lot.lasts_until)
@@ -192,10 +182,10 @@ def _pick(supply: Resource, quantity: int) -> dict[Lot | None, int]:
         (one, one.quantity) for one in lots if one.lasts_until > clock.now()
     ]
     shelves.append((None, supply.quantity - sum(lot.quantity for lot in lots)))
-    return {lot: -taken for lot, taken in _share(quantity, shelves).items()}
+    return {lot: -taken for lot, taken in _divide(quantity, shelves).items()}
 
 
-def _share(quantity: int, limits: Iterable[tuple[Lot | None, int]]) -> dict[Lot | None, int]:
+def _divide(quantity: int, limits: Iterable[tuple[Lot | None, int]]) -> ByLot:
     shares = {}
     for lot, limit in limits:
         if share := min(limit, quantity):
@@ -212,11 +202,7 @@ def _out_by_lot(hold: Hold) -> Counter[Lot | None]:
 
 
 def _book(
-    supply: Resource,
-    changes: dict[Lot | None, int],
-    cause: StockChange,
-    actor: Actor,
-    hold: Hold | None = None,
+    supply: Resource, changes: ByLot, cause: StockChange, actor: Actor, hold: Hold | None = None
 ) -> None:
     for lot, change in changes.items():
         if lot:

@@ -58,7 +58,7 @@ class Totals(NamedTuple):
 
 
 def totals_of(actor: Actor, owner_id: int | None) -> Totals:
-    """The totals of one owner, or of everything, as far as the actor may see."""
+    """Return the totals of one owner, or of all owners, counting only what the actor may see."""
     counted = Resource.visible_to(actor) & (Resource.status != Status.RETIRED)
     if owner_id:
         counted &= Resource.owner_id == owner_id
@@ -119,7 +119,7 @@ def _positions(resource: Resource) -> list[str]:
 
 
 def _is_further() -> ColumnElement[bool]:
-    """A position that is held today, other than the one under which the person is counted."""
+    """Match a position that is held today, other than the one under which the person is counted."""
     other = or_(
         Qualification.definition_id.is_distinct_from(Resource.definition_id),
         Qualification.type.is_distinct_from(Resource.type),

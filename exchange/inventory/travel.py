@@ -48,7 +48,7 @@ class Trip(NamedTuple):
         return self.lead_hours + self.road_hours
 
     def window(self, now: datetime, needed_by: datetime, until: datetime) -> tuple[datetime, datetime]:
-        """From the last moment at which it could leave, until it would be home."""
+        """Return the last moment at which the unit could leave, and the moment at which it would be home."""
         road = timedelta(hours=self.road_hours)
         return max(now, needed_by - road), until + road
 
@@ -62,7 +62,7 @@ def trip_between(
     by_air: bool = False,
     road_hours: float | None = None,
 ) -> Trip | None:
-    """The quickest trip, or None where no road leads there and the owner has arranged nothing else.
+    """Return the quickest trip, or None where no road leads there and the owner has arranged nothing else.
 
     `by_air` says that the owner will fly the unit. `road_hours` is the owner's own figure for the way.
     """

@@ -12,7 +12,7 @@ def current_rules() -> Rules:
 
 
 def trip_of(resource: Resource, to: Point | None, *, road_hours: float | None = None) -> Trip | None:
-    """A resource's trip to a place, or None where no road leads there and transport must be arranged.
+    """Return a resource's trip to a place, or None if no road leads there and transport must be arranged.
 
     `road_hours` is the owner's own figure for the way. With either place unknown, only that figure counts.
     """

@@ -1,4 +1,4 @@
-"""Keeping an inventory true: confirming records, changing many at once, and retiring what has gone."""
+"""Keeping an inventory accurate: confirming records, changing many at once, and retiring resources."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -15,8 +15,8 @@ from exchange.inventory.vocabulary import Status
 MOST_AT_ONCE = 500
 
 
-def confirm(resource: Resource, actor: Actor) -> Resource:
-    """The owner says that a record is still correct."""
+def confirm_resource(resource: Resource, actor: Actor) -> Resource:
+    """Say that a resource's record is still correct."""
     actor.require(Permission.KEEP_INVENTORY, resource.owner_id)
     resource.confirmed_at = clock.now()
     events.record(resource, "confirm", actor, "Confirmed as still correct")
@@ -24,7 +24,7 @@ def confirm(resource: Resource, actor: Actor) -> Resource:
 
 
 def confirm_all(actor: Actor, *, ids: Sequence[int]) -> list[Resource]:
-    return [confirm(resource, actor) for resource in chosen(ids, actor)]
+    return [confirm_resource(resource, actor) for resource in chosen(ids, actor)]
 
 
 def edit_all(actor: Actor, *, ids: Sequence[int], **details: Any) -> list[Resource]:
@@ -34,15 +34,16 @@ def edit_all(actor: Actor, *, ids: Sequence[int], **details: Any) -> list[Resour
     return [edit_resource(resource, actor, **details) for resource in chosen(ids, actor)]
 
 
-def retire(resource: Resource, actor: Actor, *, reason: str = "") -> Resource:
-    """Take a resource out of lists, totals and teams. Its missions and its history stay."""
+def retire_resource(resource: Resource, actor: Actor, *, reason: str = "") -> Resource:
+    """Retire a resource that is not promised. Its history stays."""
     actor.require(Permission.KEEP_INVENTORY, resource.owner_id)
     if resource.status is Status.RETIRED:
         raise Conflict(f"{resource} is already retired.")
     return edit_resource(resource, actor, status=Status.RETIRED, reason=reason)
 
 
-def restore(resource: Resource, actor: Actor) -> Resource:
+def restore_resource(resource: Resource, actor: Actor) -> Resource:
+    """Bring a retired resource back into service."""
     actor.require(Permission.KEEP_INVENTORY, resource.owner_id)
     if resource.status is not Status.RETIRED:
         raise Conflict(f"{resource} is not retired.")
@@ -50,7 +51,7 @@ def restore(resource: Resource, actor: Actor) -> Resource:
 
 
 def chosen(ids: Sequence[int], actor: Actor) -> list[Resource]:
-    """The resources with these IDs, in the order in which they are locked."""
+    """Return the resources with these IDs, in the order in which they are locked."""
     if not 0 < len(ids) <= MOST_AT_ONCE:
         raise Invalid(f"Choose from 1 to {MOST_AT_ONCE} resources at a time.", field="ids")
     found = db.session.scalars(

@@ -1,4 +1,4 @@
-"""The inventory's fixed words, importable without a database."""
+"""The inventory's enums, which can be imported without a database."""
 
 from enum import StrEnum
 
@@ -44,15 +44,7 @@ class StockChange(StrEnum):
     DISCARDED = "discarded"
 
 
-PERSONAL_FIELDS = ("full_name", "personal_phone", "personal_email", "emergency_contact")
-OWNER_ONLY_FIELDS = (
-    *PERSONAL_FIELDS,
-    *("serial_number", "contracts", "attributes"),
-    *("present_location", "present_latitude", "present_longitude"),
-)
-
-
 def is_another_unit(written: str, expected: str) -> bool:
-    """Whether a supply is counted otherwise than its definition says. `cot` and `each` do for `cots`."""
+    """Return whether a supply's unit differs from its definition's. `cot` and `each` both match `cots`."""
     spellings = (expected.casefold().rstrip("s"), *_SINGLY)
     return bool(written and expected) and written.casefold().rstrip("s.") not in spellings

@@ -10,7 +10,7 @@ FOREVER = datetime.max.replace(tzinfo=UTC)
 
 
 class Taken(NamedTuple):
-    """So many units, from `start` up to but not including `end`."""
+    """A number of units that are taken from `start` up to, but not including, `end`."""
 
     start: datetime
     end: datetime
@@ -18,7 +18,7 @@ class Taken(NamedTuple):
 
 
 def most_taken(spans: Iterable[Taken], start: datetime, end: datetime) -> int:
-    """The most units that are taken at any one moment from `start` to `end`."""
+    """Return the most units that are taken at any one moment from `start` to `end`."""
     changes = []
     for span in spans:
         if span.start < end and span.end > start:
@@ -35,5 +35,5 @@ def start_of(day: date, zone: str) -> datetime:
 
 
 def end_of(day: date | None, zone: str) -> datetime:
-    """When something that is good through a day runs out. With no day, it never does."""
+    """Return when something that is good through a day expires. With no day, it never does."""
     return start_of(day + timedelta(days=1), zone) if day else FOREVER

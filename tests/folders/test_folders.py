@@ -116,7 +116,7 @@ def test_a_table_may_be_a_workbook_but_not_two_files_and_a_stray_file_is_named(f
         read_folder(path, built_in())
     (path / "keep_back.csv").unlink()
     found = read_folder(path, built_in())
-    assert found.keep_back[0]["quantity"] == 4
+    assert found.tables["keep_back"].rows[0]["quantity"] == 4
     assert "Did you mean resources.csv?" in found.warnings[0]
 
 

@@ -109,7 +109,7 @@ def test_a_blackout_of_a_member_stops_its_team_until_it_is_lifted(engine):
     team, blackout = a_team(engine), a_blackout(engine, 15, 16)
     with pytest.raises(Conflict, match="Engine 1 is blacked out until"):
         a_hold(team)
-    blackouts.lift(blackout, acting(engine.owner))
+    blackouts.lift_blackout(blackout, acting(engine.owner))
     assert a_hold(team).parts[0].resource is engine
 
 

@@ -6,7 +6,7 @@ from sqlalchemy import select
 from exchange.core import clock
 from exchange.core.database import db
 from exchange.core.errors import Conflict, Invalid
-from exchange.inventory import reminders, stock
+from exchange.inventory import notices, stock
 from exchange.inventory.vocabulary import QualificationStage
 from exchange.notifications.notices import Notice
 from exchange.typing.catalogue import Typed
@@ -25,7 +25,7 @@ from tests.inventory.builders import (
 pytestmark = pytest.mark.usefixtures("stopped_clock")
 
 
-def notices():
+def sent_notices():
     return list(db.session.scalars(select(Notice.title).order_by(Notice.id)))
 
 
@@ -87,8 +87,8 @@ def test_an_owner_is_told_once_before_a_credential_ends_and_once_after(world):
     a_position(a_person(world.provider, name="Medic 4"), PARAMEDIC, expires_on=date(2027, 4, 15))
     for days in (0, 20, 21, 50, 51):
         with hours_later(24 * days):
-            reminders.remind()
-    assert notices() == [f"Medic 4: Paramedic {verb} on 15 Apr 2027" for verb in ("expires", "expired")]
+            notices.remind()
+    assert sent_notices() == [f"Medic 4: Paramedic {verb} on 15 Apr 2027" for verb in ("expires", "expired")]
 
 
 @pytest.mark.both_databases
@@ -96,9 +96,11 @@ def test_an_owner_is_told_to_restock_once_for_each_time_that_the_stock_runs_low(
     water, owner = a_supply(world.provider, 100, name="Water", restock_level=40), acting(world.provider)
     counts = []
     for change in (-59, -1, -5, 50, -50):
-        stock.use(water, -change, owner) if change < 0 else stock.receive(water, owner, quantity=change)
-        reminders.remind()
-        counts.append(notices().count("Water needs restocking"))
+        stock.use(water, owner, quantity=-change) if change < 0 else stock.receive(
+            water, owner, quantity=change
+        )
+        notices.remind()
+        counts.append(sent_notices().count("Water needs restocking"))
     assert counts == [0, 1, 1, 1, 2]
 
 
@@ -106,11 +108,11 @@ def test_an_owner_is_told_to_restock_once_for_each_time_that_the_stock_runs_low(
 def test_an_owner_hears_of_lots_that_expire_and_of_stale_records(world, backend):
     water = a_supply(world.provider, name="Water")
     stock.receive(water, acting(world.provider), quantity=5, lot="A", expires_on=date(2027, 3, 20))
-    reminders.remind()
+    notices.remind()
     for days in (100, 190, 191):
         with hours_later(24 * days):
-            reminders.ask_if_still_correct()
-    assert notices() == ["Water: lot A expires on 20 Mar 2027", "1 resource not checked in 180 days"]
+            notices.ask_if_still_correct()
+    assert sent_notices() == ["Water: lot A expires on 20 Mar 2027", "1 resource not checked in 180 days"]
 
 
 def test_an_owners_list_is_in_the_order_of_the_names_that_it_shows(world):

@@ -145,7 +145,7 @@ def test_what_is_promised_cannot_be_retired_reduced_restaffed_or_made_another_ki
     a_hold(team := a_team(engine))
     db.session.commit()
     for change in (
-        lambda: upkeep.retire(engine, owner),
+        lambda: upkeep.retire_resource(engine, owner),
         lambda: edit_resource(engine, owner, quantity=0),
         lambda: edit_resource(team, owner, member_ids=[]),
         lambda: edit_resource(engine, owner, definition=WATER),

@@ -77,8 +77,8 @@ def test_an_owner_cannot_use_or_count_away_what_is_promised_or_in_lots(water, ow
     edit_resource(water, owner, quantity=70)
     a_hold(water, quantity=65)
     with pytest.raises(Conflict, match="Only 5"):
-        stock.use(water, 6, owner)
-    assert stock.use(water, 5, owner).quantity == 65
+        stock.use(water, owner, quantity=6)
+    assert stock.use(water, owner, quantity=5).quantity == 65
     assert stock.discrepancies() == []
 
 

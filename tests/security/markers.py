@@ -10,8 +10,8 @@ from sqlalchemy import JSON, Text, select, update
 from exchange.core.database import Base, db
 from exchange.core.events import Event
 from exchange.inventory.models import Resource
+from exchange.inventory.plain_fields import OWNER_ONLY_FIELDS
 from exchange.inventory.resources import after_bulk_save
-from exchange.inventory.vocabulary import OWNER_ONLY_FIELDS
 
 WORD = "zqmark"
 PRIVATE = f"{WORD}_private__record"

@@ -7,7 +7,8 @@ import pytest
 from exchange.core import clock
 from exchange.core.database import db
 from exchange.incidents.incidents import open_incident
-from exchange.inventory.vocabulary import OWNER_ONLY_FIELDS, Sharing
+from exchange.inventory.plain_fields import OWNER_ONLY_FIELDS
+from exchange.inventory.vocabulary import Sharing
 from exchange.orders.orders import place_order
 from tests.builders import a_resource, acting, an_organization
 from tests.clients import signed_in

@@ -11,7 +11,7 @@ from exchange.core.roles import Permission
 from exchange.directory.agreements import add_agreement, edit_agreement
 from exchange.directory.models import Agreement, Organization
 from exchange.directory.organizations import add_organization, edit_organization
-from exchange.folders.storing.table import FolderTable, Storing, refuse_changes, take
+from exchange.folders.storing.table import FolderTable, TableWriter, pick, refuse_changes
 from exchange.reimbursement.terms.columns import TERM_COLUMNS, terms_to_row
 from exchange.sheets.progress import counted
 from exchange.sheets.records import Row
@@ -27,35 +27,35 @@ class OrganizationsTable(FolderTable):
     name, title, noun = "organizations", "Organizations", "organization"
     permission, home = Permission.ADMINISTER, "directory.list_organizations"
 
-    def store_rows(self, rows: list[Row], storing: Storing) -> None:
-        for row in counted(rows, storing.run.progress):
-            with storing.at(row):
-                if stored := storing.organizations.get(row["code"].lower()):
-                    self._edit(stored, row, storing)
+    def store_rows(self, rows: list[Row], writer: TableWriter) -> None:
+        for row in counted(rows, writer.run.progress):
+            with writer.at(row):
+                if stored := writer.organizations.get(row["code"].lower()):
+                    self._edit(stored, row, writer)
                 else:
-                    self._add(row, storing)
+                    self._add(row, writer)
 
     def exported(self, actor: Actor) -> Iterable[dict[str, Any]]:
         everyone = db.session.scalars(visible(Organization, actor).order_by(Organization.id)).all()
-        return [{"code": one.code, **self._described(one)} for one in everyone]
+        return [{"code": one.code, **self._as_row(one)} for one in everyone]
 
-    def _add(self, row: Row, storing: Storing) -> None:
-        parent_id = storing.organization(row["parent"], "parent").id if row["parent"] else None
-        storing.organizations[row["code"].lower()] = add_organization(
-            storing.actor,
+    def _add(self, row: Row, writer: TableWriter) -> None:
+        parent_id = writer.organization(row["parent"], "parent").id if row["parent"] else None
+        writer.organizations[row["code"].lower()] = add_organization(
+            writer.actor,
             state_code=row["state"],
             parent_id=parent_id,
-            **take(row.values, "code", *_ORGANIZATION),
+            **pick(row.values, "code", *_ORGANIZATION),
         )
-        storing.added(row)
+        writer.added(row)
 
-    def _edit(self, organization: Organization, row: Row, storing: Storing) -> None:
-        stored = self._described(organization)
-        if differing := storing.differences(row, organization.name, stored):
+    def _edit(self, organization: Organization, row: Row, writer: TableWriter) -> None:
+        stored = self._as_row(organization)
+        if differing := writer.differences(row, organization.name, stored):
             refuse_changes(differing, self.noun, "state", "parent")
-            edit_organization(organization, storing.actor, **take(stored | differing, *_ORGANIZATION))
+            edit_organization(organization, writer.actor, **pick(stored | differing, *_ORGANIZATION))
 
-    def _described(self, organization: Organization) -> dict[str, Any]:
+    def _as_row(self, organization: Organization) -> dict[str, Any]:
         details = {name: getattr(organization, name) for name in _ORGANIZATION}
         return details | {
             "state": organization.state_code,
@@ -67,42 +67,47 @@ class AgreementsTable(FolderTable):
     name, title, noun = "agreements", "Agreements", "agreement"
     permission, home = Permission.ADMINISTER, "directory.list_agreements"
 
-    def store_rows(self, rows: list[Row], storing: Storing) -> None:
-        stored = {agreement.code: agreement for agreement in self._seen_by(storing.actor)}
-        has_terms = any(column.name in storing.given for column in TERM_COLUMNS)
-        for row in counted(rows, storing.run.progress):
-            with storing.at(row):
-                members = [storing.organization(code, "members") for code in row["members"]]
+    def store_rows(self, rows: list[Row], writer: TableWriter) -> None:
+        stored = {agreement.code: agreement for agreement in self._seen_by(writer.actor)}
+        has_terms = any(column.name in writer.given for column in TERM_COLUMNS)
+        for row in counted(rows, writer.run.progress):
+            with writer.at(row):
+                members = [writer.organization(code, "members") for code in row["members"]]
                 row.values["members"] = [member.code for member in members]
                 member_ids = [member.id for member in members]
                 if agreement := stored.get(row["code"]):
                     terms = row["terms"] if has_terms else agreement.terms
-                    self._edit(agreement, row, member_ids, terms, storing)
+                    self._edit(agreement, row, member_ids, terms, writer)
                 else:
-                    details = take(row.values, "code", "terms", *_AGREEMENT) | {
+                    details = pick(row.values, "code", "terms", *_AGREEMENT) | {
                         "name": row["name"] or row["code"]
                     }
-                    add_agreement(storing.actor, member_ids=member_ids, **details)
-                    storing.added(row)
+                    add_agreement(writer.actor, member_ids=member_ids, **details)
+                    writer.added(row)
 
     def exported(self, actor: Actor) -> Iterable[dict[str, Any]]:
-        return [{"code": one.code, **self._described(one)} for one in self._seen_by(actor)]
+        return [{"code": one.code, **self._as_row(one)} for one in self._seen_by(actor)]
 
     def _edit(
-        self, agreement: Agreement, row: Row, member_ids: list[int], terms: dict[str, Any], storing: Storing
+        self,
+        agreement: Agreement,
+        row: Row,
+        member_ids: list[int],
+        terms: dict[str, Any],
+        writer: TableWriter,
     ) -> None:
         """Terms are compared as they would be exported, since a preset stands for several of them."""
-        storing.given.update(column.name for column in TERM_COLUMNS if terms is row["terms"])
-        stated, stored = Row(row.number, row.values | terms_to_row(terms), {}), self._described(agreement)
-        if differing := storing.differences(stated, agreement.name, stored):
-            details = take(stored | differing, *_AGREEMENT)
-            edit_agreement(agreement, storing.actor, member_ids=member_ids, terms=terms, **details)
+        writer.given.update(column.name for column in TERM_COLUMNS if terms is row["terms"])
+        stated, stored = Row(row.number, row.values | terms_to_row(terms), {}), self._as_row(agreement)
+        if differing := writer.differences(stated, agreement.name, stored):
+            details = pick(stored | differing, *_AGREEMENT)
+            edit_agreement(agreement, writer.actor, member_ids=member_ids, terms=terms, **details)
 
     def _seen_by(self, actor: Actor) -> list[Agreement]:
         seen = visible(Agreement, actor).options(selectinload(Agreement.members)).order_by(Agreement.id)
         return list(db.session.scalars(seen))
 
-    def _described(self, agreement: Agreement) -> dict[str, Any]:
+    def _as_row(self, agreement: Agreement) -> dict[str, Any]:
         details = {name: getattr(agreement, name) for name in _AGREEMENT}
         return details | {
             "members": [member.code for member in agreement.members],

@@ -11,10 +11,10 @@ from exchange.core.database import db
 from exchange.core.errors import Invalid
 from exchange.core.roles import Permission
 from exchange.core.times import to_local
-from exchange.folders.minimums import write_minimums
 from exchange.folders.rows import place_times
 from exchange.folders.storing.incidents import incidents_of
-from exchange.folders.storing.table import FolderTable, Storing, take
+from exchange.folders.storing.table import FolderTable, TableWriter, pick
+from exchange.folders.tables import write_minimums
 from exchange.incidents.models import Incident
 from exchange.orders.lines import add_line, amend_line
 from exchange.orders.models import Line, LineState, Order, OrderState
@@ -32,49 +32,45 @@ class OrdersTable(FolderTable):
     name, title, noun = "orders", "Orders", "order line"
     permission, home = Permission.ORDER, "orders.list_orders"
 
-    def store_rows(self, rows: list[Row], storing: Storing) -> None:
-        incidents, stored = _by_number_or_name(incidents_of(storing.actor)), _orders_of(storing.actor)
+    def store_rows(self, rows: list[Row], writer: TableWriter) -> None:
+        incidents, stored = _by_number_or_name(incidents_of(writer.actor)), _orders_of(writer.actor)
         lines_of: dict[str, list[Row]] = defaultdict(list)
         for row in rows:
-            with storing.at(row):
+            with writer.at(row):
                 earlier = lines_of.get(row["order"])
                 _attach(row, incidents, earlier[0]["incident"] if earlier else None, stored.get(row["order"]))
                 lines_of[row["order"]].append(row)
-        for code, lines in counted(list(lines_of.items()), storing.run.progress):
+        for code, lines in counted(list(lines_of.items()), writer.run.progress):
             if code in stored:
-                self._amend(stored[code], lines, storing)
+                self._amend(stored[code], lines, writer)
             else:
-                self._place(code, incidents[lines[0]["incident"]], lines, storing)
+                self._place(code, incidents[lines[0]["incident"]], lines, writer)
 
     def exported(self, actor: Actor) -> Iterable[dict[str, Any]]:
-        """A line that is only words has no definition, so it has no row."""
+        """Yield a row for each line. A line that is described only in words has no definition and no row."""
         for order in _orders_of(actor).values():
             for line in order.lines if order.state is not OrderState.CANCELLED else ():
                 if line.definition and line.state is not LineState.CANCELLED:
                     yield _exported(line)
 
-    def _place(self, code: str, incident: Incident, rows: list[Row], storing: Storing) -> None:
+    def _place(self, code: str, incident: Incident, rows: list[Row], writer: TableWriter) -> None:
         priority = min((row["priority"] for row in rows), key=list(Priority).index)
-        with storing.at(*rows):
+        with writer.at(*rows):
             place_order(
-                storing.actor,
-                code=code,
-                incident_id=incident.id,
-                priority=priority,
-                lines=[*map(_line, rows)],
+                writer.actor, code=code, incident_id=incident.id, priority=priority, lines=[*map(_line, rows)]
             )
             for row in rows:
-                storing.added(row)
+                writer.added(row)
 
-    def _amend(self, order: Order, rows: list[Row], storing: Storing) -> None:
+    def _amend(self, order: Order, rows: list[Row], writer: TableWriter) -> None:
         lines = {line.code: line for line in order.lines}
         for row in rows:
-            with storing.at(row):
+            with writer.at(row):
                 if (line := lines.get(row["line"])) is None:
-                    add_line(order, storing.actor, **_line(row))
-                    storing.added(row)
-                elif differing := storing.differences(row, line.number, _described(line)):
-                    amend_line(line, storing.actor, **differing | take(row.values, "definition", "type"))
+                    add_line(order, writer.actor, **_line(row))
+                    writer.added(row)
+                elif differing := writer.differences(row, line.number, _as_row(line)):
+                    amend_line(line, writer.actor, **differing | pick(row.values, "definition", "type"))
 
 
 def _attach(row: Row, incidents: dict[str, Incident], earlier: str | None, order: Order | None) -> None:
@@ -105,10 +101,10 @@ def _orders_of(actor: Actor) -> dict[str, Order]:
 
 
 def _line(row: Row) -> dict[str, Any]:
-    return {"code": row["line"], **take(row.values, "definition", *_DETAILS)}
+    return {"code": row["line"], **pick(row.values, "definition", *_DETAILS)}
 
 
-def _described(line: Line) -> dict[str, Any]:
+def _as_row(line: Line) -> dict[str, Any]:
     zone = line.order.incident.timezone
     times = {name: to_local(getattr(line, name), zone).replace(microsecond=0) for name in _TIMES}
     details = {name: getattr(line, name) for name in _DETAILS}
@@ -116,7 +112,7 @@ def _described(line: Line) -> dict[str, Any]:
 
 
 def _exported(line: Line) -> dict[str, Any]:
-    described = _described(line)
+    described = _as_row(line)
     return described | {
         "order": line.order.number,
         "line": line.code,

@@ -13,9 +13,8 @@ from exchange.core.database import db
 from exchange.core.errors import Invalid, Refusal
 from exchange.core.words import label_for
 from exchange.directory.models import Organization
-from exchange.folders.minimums import write_minimums
 from exchange.folders.rows import TableRows, read_table
-from exchange.folders.tables import table_columns
+from exchange.folders.tables import table_columns, write_minimums
 from exchange.inventory.importing.reports import Report
 from exchange.inventory.importing.storing.changes import is_same
 from exchange.inventory.importing.storing.exporting import cell_for
@@ -30,7 +29,7 @@ _SAMPLED_COLUMNS = 6
 
 
 @dataclass
-class Storing:
+class TableWriter:
     """One pass over a table's rows. In a `trial`, a refused row is undone alone and the rest are tried."""
 
     run: ImportRun
@@ -65,7 +64,7 @@ class Storing:
         self.report.note_new({label_for(name): _in_words(name, row[name]) for name in shown})
 
     def differences(self, row: Row, name: str, stored: dict[str, Any]) -> dict[str, Any]:
-        """What the row changes, which is also counted and noted. A blank cell changes nothing."""
+        """Return what the row changes, and add that to the report. A blank cell changes nothing."""
         stated = {one: row[one] for one in stored if one in self.given and row[one] is not None}
         differing = {one: value for one, value in stated.items() if not is_same(stored[one], value)}
         for column, value in differing.items():
@@ -98,21 +97,21 @@ class FolderTable(ImportTable):
     def apply(self, table: TableRows, run: ImportRun, *, trial: bool = False) -> Report:
         """Store the rows. If that leaves errors among the run's problems, the caller must undo it all."""
         given = {column.name for column in table.found.values()}
-        storing = Storing(run, given | ({"latitude", "longitude"} if "place" in given else set()), trial)
-        storing.organizations = {one.lower_code: one for one in db.session.scalars(select(Organization))}
-        self.store_rows(table.rows, storing)
-        return storing.report
+        writer = TableWriter(run, given | ({"latitude", "longitude"} if "place" in given else set()), trial)
+        writer.organizations = {one.lower_code: one for one in db.session.scalars(select(Organization))}
+        self.store_rows(table.rows, writer)
+        return writer.report
 
     def export(self, actor: Actor) -> Iterable[Sequence[Any]]:
         names = [column.name for column in self.columns() if column.name != "place"]
         return [names, *([cell_for(stored[name]) for name in names] for stored in self.exported(actor))]
 
     @abstractmethod
-    def store_rows(self, rows: list[Row], storing: Storing) -> None: ...
+    def store_rows(self, rows: list[Row], writer: TableWriter) -> None: ...
 
     @abstractmethod
     def exported(self, actor: Actor) -> Iterable[dict[str, Any]]:
-        """Each record that the actor may export, by column."""
+        """Return each record that the actor may export, keyed by column name."""
 
     def _read_and_apply(self, sheet: Sheet, run: ImportRun, *, trial: bool) -> Report:
         table = read_table(self.name, sheet, current_catalogue(), run.problems)
@@ -129,7 +128,7 @@ def refuse_changes(differing: dict[str, Any], noun: str, *fixed: str) -> None:
             raise Invalid(f"The {column} of a stored {noun} cannot be changed.", field=column)
 
 
-def take(values: dict[str, Any], *columns: str) -> dict[str, Any]:
+def pick(values: dict[str, Any], *columns: str) -> dict[str, Any]:
     return {column: values[column] for column in columns}
 
 

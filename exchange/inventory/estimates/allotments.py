@@ -39,21 +39,21 @@ class Allotment:
 
 
 def allot(allotments: Sequence[Allotment], spare: Mapping[Pool, int]) -> Counter[Resource]:
-    """Fill in the allotments, and give every unit counted on. `spare` is what keep-back levels let go.
+    """Fill in the allotments, and return the units counted on. `spare` is what keep-back levels allow.
 
     Own units come before aid, and an exact type before a substitute. Teams choose before their members.
     """
-    shelf = _Shelf(Counter(), dict(spare))
+    remaining = _Remaining(Counter(), dict(spare))
     in_order = sorted(allotments, key=lambda one: not any(option.members for option in one.options))
     for rank in ((True, False), (True, True), (False, False), (False, True)):
         for allotment in in_order:
             for option in (one for one in allotment.options if (one.is_own, one.is_substitute) == rank):
-                if units := shelf.take(option, allotment, at_most=allotment.gap):
+                if units := remaining.take(option, allotment, at_most=allotment.gap):
                     allotment.counted_on[option] += units
-    counted_on = shelf.taken.copy()
+    counted_on = remaining.taken.copy()
     for allotment in in_order:
         for option in allotment.options:
-            shelf.take(option, allotment, at_most=option.resource.quantity)
+            remaining.take(option, allotment, at_most=option.resource.quantity)
     return counted_on
 
 
@@ -62,7 +62,7 @@ def with_members(option: Option, units: int) -> Iterator[tuple[Resource, int]]:
     yield from ((member, member.quantity or 1) for member in option.members)
 
 
-class _Shelf(NamedTuple):
+class _Remaining(NamedTuple):
     taken: Counter[Resource]
     spare: dict[Pool, int]
 

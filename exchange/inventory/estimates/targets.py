@@ -15,6 +15,7 @@ Rows = Sequence[Mapping[str, Any]]
 
 
 def add_estimate(actor: Actor, *, targets: Rows, **details: Any) -> CapabilityEstimate:
+    """Set targets for a hazard."""
     actor.require(Permission.KEEP_INVENTORY)
     estimate = add(CapabilityEstimate(organization_id=actor.own_id, targets=_targets(targets), **details))
     events.record(estimate, "add", actor, f"Added {estimate}")
@@ -24,6 +25,7 @@ def add_estimate(actor: Actor, *, targets: Rows, **details: Any) -> CapabilityEs
 def edit_estimate(
     estimate: CapabilityEstimate, actor: Actor, *, targets: Rows, version: int | None = None, **details: Any
 ) -> CapabilityEstimate:
+    """Replace a capability estimate and its targets."""
     actor.require(Permission.KEEP_INVENTORY, estimate.organization_id)
     begin_edit(estimate, version)
     for name, value in {**details, "targets": _targets(targets)}.items():
@@ -33,6 +35,7 @@ def edit_estimate(
 
 
 def remove_estimate(estimate: CapabilityEstimate, actor: Actor) -> None:
+    """Remove a capability estimate."""
     actor.require(Permission.KEEP_INVENTORY, estimate.organization_id)
     events.record(estimate.organization, "remove_estimate", actor, f"Removed the estimate {estimate}")
     db.session.delete(estimate)

@@ -2,14 +2,14 @@
 
 from exchange.core.outbox import JobSpec
 from exchange.core.roles import Role
-from exchange.inventory.importing import api, pages, passes
+from exchange.inventory.importing import api, downloads, pages, passes
 from exchange.inventory.importing.storing.table import ResourcesTable
 from exchange.inventory.importing.tables import table_sources
 from exchange.sheets.pieces import pieces
 from exchange.ui.feature import Feature, Link
 
 FEATURE = Feature(
-    blueprints=[api.api, pages.pages, pieces],
+    blueprints=[api.api, pages.pages, *downloads.downloads, pieces],
     navigation=[
         Link("Prepare", "Spreadsheets", "imports.list_tables", [Role.MANAGER, Role.COORDINATOR, Role.ADMIN])
     ],

@@ -23,7 +23,7 @@ from exchange.typing.definitions import resolve_definition
 
 
 def upload(actor: Actor, *, file: FileStorage, table: str = "resources") -> Import:
-    """Keep a file and check it, with the columns as they were last corrected for this table."""
+    """Store a file and check it, using the user's last corrections to this table's columns."""
     actor.require(table_named(table).permission)
     stored = store_upload(file, limit=LARGEST_FILE)
     choices = {"columns": _remembered_columns(actor, table)}
@@ -36,7 +36,7 @@ def upload(actor: Actor, *, file: FileStorage, table: str = "resources") -> Impo
 def choose(
     started: Import, actor: Actor, *, columns: Sequence[dict[str, str]] = (), **spelling: Any
 ) -> Import:
-    """Check the file again, read as the user says. Of the columns, only corrections are kept."""
+    """Check the file again with the user's choices. Only the columns that they corrected are remembered."""
     _begin(started, actor)
     read_as = {one["heading"]: one["column"] for one in started.report["headings"]}
     wanted = {one["heading"]: one["column"] for one in columns}
@@ -70,7 +70,7 @@ def confirm(
     decided = {"typings": _typed_groups(typings), "accepted": list(accepted), "sharing": sharing}
     if _is_long(started):
         started.state = ImportState.IMPORTING
-        enqueue(passes.store_later, import_id=started.id, who=passes.described(actor), decided=decided)
+        enqueue(passes.store_later, import_id=started.id, who=passes.actor_details(actor), decided=decided)
     else:
         passes.store(started, passes.sheet_of(started), actor, decided)
     return started
@@ -88,7 +88,7 @@ def _begin(started: Import, actor: Actor) -> None:
 def _check(started: Import, actor: Actor) -> Import:
     if _is_long(started):
         started.state = ImportState.CHECKING
-        enqueue(passes.check_later, import_id=started.id, who=passes.described(actor))
+        enqueue(passes.check_later, import_id=started.id, who=passes.actor_details(actor))
     else:
         started.report = passes.check(started, actor)
         started.state = ImportState.CHECKED

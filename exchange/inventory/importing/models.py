@@ -1,4 +1,4 @@
-"""An uploaded file on its way in."""
+"""The record of an uploaded file and of its import."""
 
 from datetime import datetime
 from enum import StrEnum
@@ -22,7 +22,7 @@ class ImportState(StrEnum):
 
 
 class Import(Guarded):
-    """`choices` is what the user said of how to read the file, and `report` what came of reading it so."""
+    """An import. `choices` says how the user wants the file read, and `report` is the result."""
 
     __tablename__ = "imports"
     noun = "import"
@@ -56,7 +56,7 @@ class Import(Guarded):
 
     @property
     def headings(self) -> dict[str, str]:
-        """The file's own heading for whatever a problem may give as its column."""
+        """The file's own heading for each name that a problem may give as its column."""
         read = self.report.get("headings", ())
         return {one[key]: one["heading"] for key in ("heading", "column") for one in read}
 

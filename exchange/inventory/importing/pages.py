@@ -1,5 +1,7 @@
 """Pages for importing and exporting spreadsheets."""
 
+from collections import defaultdict
+from dataclasses import dataclass, field
 from typing import Any
 
 from flask import redirect, render_template, request, url_for
@@ -9,22 +11,46 @@ from exchange.core.database import db
 from exchange.core.guards import actor, body_limit, find, requires
 from exchange.core.roles import Permission
 from exchange.core.words import count_of
-from exchange.inventory.importing import downloads, imports
+from exchange.inventory.importing import imports
 from exchange.inventory.importing.listing.listed import EXACTNESS_WORDS
 from exchange.inventory.importing.models import Import, ImportState
 from exchange.inventory.importing.progress import percent_done
+from exchange.inventory.importing.reports import RowGroup
 from exchange.inventory.importing.schemas import ConfirmInput, ReadingInput, UploadInput
 from exchange.inventory.importing.tables import ImportTable, importable_tables, table_named
-from exchange.inventory.importing.type_questions import questions_about
 from exchange.sheets.choices import IGNORE, KEEP
 from exchange.sheets.limits import LARGEST_UPLOAD
+from exchange.typing.catalogue import Catalogue, title_of
 from exchange.typing.definitions import current_catalogue
+from exchange.ui.controls import Picked
 from exchange.ui.forms import Form, form_page
 from exchange.ui.pages import FORM_METHODS, Page, done, page_blueprint
 
 IMPORTS_SHOWN = 20
+ASKED_AT_MOST = 100
+UNKNOWN_SHOWN = 50
 
 pages = page_blueprint("imports", __name__, static_folder="static", static_url_path="/static/imports")
+
+
+@dataclass
+class TypeQuestions:
+    """Groups of untyped rows: `to_level` need a type, `to_tick` a confirmation, `unknown` a definition."""
+
+    to_level: list[RowGroup] = field(default_factory=list)
+    to_tick: dict[str, list[RowGroup]] = field(default_factory=lambda: defaultdict(list))
+    unknown: list[RowGroup] = field(default_factory=list)
+    not_shown: int = 0
+
+    def initial(self, catalogue: Catalogue) -> dict[str, Any]:
+        def typing(group: RowGroup) -> dict[str, Any]:
+            entry = catalogue.entries.get(group.suggested_definition or "")
+            return {"description": group.description, "definition": entry and Picked(entry.code, entry.name)}
+
+        return {
+            "typings": [*map(typing, (*self.to_level, *self.unknown))],
+            "accepted": [group.description for groups in self.to_tick.values() for group in groups],
+        }
 
 
 @pages.get("/imports")
@@ -57,7 +83,7 @@ def preview(import_id: int) -> Page:
     started = find(Import, import_id)
     if started.state is not ImportState.CHECKED and request.method == "GET":
         return render_template("importing/progress.html", started=started, percent=percent_done(started.id))
-    questions = questions_about(started.report.get("groups", []), current_catalogue())
+    questions = _type_questions(started.report.get("groups", []), current_catalogue())
     form = Form(ConfirmInput(), initial=questions.initial(current_catalogue()))
     context = {"started": started, "questions": questions, "exactness": EXACTNESS_WORDS}
     return form_page(form, confirm, template="importing/preview.html", **context, **_columns(started.table))
@@ -80,24 +106,6 @@ def choose(import_id: int) -> Page:
     )
 
 
-@pages.get("/imports/<int:import_id>/marked.xlsx")
-@requires(Permission.VIEW)
-def annotated(import_id: int) -> Page:
-    return downloads.annotated(find(Import, import_id))
-
-
-@pages.get("/exports/<table>.<any(csv, xlsx):extension>")
-@requires(Permission.VIEW)
-def export(table: str, extension: str) -> Page:
-    return downloads.export(table, extension, actor())
-
-
-@pages.get("/import-templates/<table>.xlsx")
-@requires(Permission.VIEW)
-def template(table: str) -> Page:
-    return downloads.template(table)
-
-
 def _url(started: Import) -> str:
     return url_for(".preview", import_id=started.id)
 
@@ -109,7 +117,22 @@ def _outcome(started: Import) -> str:
 
 
 def _columns(table: ImportTable) -> dict[str, Any]:
-    """What each heading may be read as, in words."""
+    """Return the label of everything that a heading may be read as."""
     fates = {KEEP: "A custom attribute"} if table.keeps_other_columns else {}
     known = {column.name: column.label for column in sorted(table.columns(), key=lambda one: one.label)}
     return {"meanings": fates | {IGNORE: "Left out"} | known}
+
+
+def _type_questions(groups: list[dict[str, Any]], catalogue: Catalogue) -> TypeQuestions:
+    questions = TypeQuestions()
+    for group in (RowGroup(**one) for one in groups):
+        entry = catalogue.entries.get(group.suggested_definition or "")
+        if entry is None and len(questions.unknown) < UNKNOWN_SHOWN:
+            questions.unknown.append(group)
+        elif entry is None:
+            questions.not_shown += 1
+        elif entry.types and group.suggested_type is None and len(questions.to_level) < ASKED_AT_MOST:
+            questions.to_level.append(group)
+        else:
+            questions.to_tick[title_of(entry.name, group.suggested_type)].append(group)
+    return questions

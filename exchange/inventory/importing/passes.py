@@ -10,13 +10,12 @@ from exchange.core import clock, events
 from exchange.core.access import Actor
 from exchange.core.database import db, lock, transaction
 from exchange.core.errors import Refusal
-from exchange.inventory.importing import progress
+from exchange.inventory.importing import notices, progress
 from exchange.inventory.importing.listing.repeats import Repeats
 from exchange.inventory.importing.models import Import, ImportState
 from exchange.inventory.importing.reports import Report
 from exchange.inventory.importing.tables import ImportRun
 from exchange.inventory.vocabulary import Sharing
-from exchange.notifications.notices import notify
 from exchange.sheets.problems import Problems
 from exchange.sheets.progress import Progress, unwatched
 from exchange.sheets.reading import Sheet, read_sheet
@@ -32,14 +31,14 @@ def sheet_of(started: Import) -> Sheet:
 
 
 def check(started: Import, actor: Actor, watch: Progress = unwatched) -> dict[str, Any]:
-    """The report to keep for a file as it is now chosen to be read."""
+    """Return the report on a file, read with the user's current choices."""
     sheet, run = sheet_of(started), _run(started, actor, {}, watch)
     layout = {
         "sheet": None if sheet.grid.separator else sheet.grid.name,
         "sheet_names": [] if sheet.grid.separator else sheet.sheet_names,
         "header_row": sheet.header_row,
     }
-    return _kept(started.table.check(sheet, run), run.problems) | layout
+    return _as_json(started.table.check(sheet, run), run.problems) | layout
 
 
 def store(
@@ -47,21 +46,17 @@ def store(
 ) -> None:
     run = _run(started, actor, decided, watch)
     report = started.table.store(sheet, run)
-    started.report = started.report | _kept(report, run.problems)
+    started.report = started.report | _as_json(report, run.problems)
     started.state, started.confirmed_at = ImportState.DONE, clock.now()
     started.added, started.updated = report.added, report.updated
     summary = f"Imported {started}: {report.added:,} added, {report.updated:,} updated"
     events.record(started, "confirm", actor, summary, also=[started.owner])
 
 
-def described(actor: Actor) -> dict[str, Any]:
-    """What a job needs in order to act as this actor."""
-    return {
-        "roles": sorted(actor.roles),
-        "name": actor.name,
-        "user_id": actor.user_id,
-        "token_id": actor.token_id,
-    }
+def actor_details(actor: Actor) -> dict[str, Any]:
+    """Return what a job needs in order to act as this actor."""
+    ids = {"user_id": actor.user_id, "token_id": actor.token_id}
+    return {"roles": sorted(actor.roles), "name": actor.name, **ids}
 
 
 def check_later(import_id: int, who: dict[str, Any]) -> None:
@@ -81,7 +76,7 @@ def store_later(import_id: int, who: dict[str, Any], decided: dict[str, Any]) ->
         with transaction():
             if _is_still(started, ImportState.IMPORTING):
                 store(started, sheet, actor, decided, watch)
-                _tell(started, f"{started} is imported: {started.added:,} added, {started.updated:,} updated")
+                notices.import_ended(started)
 
     _attempt(import_id, who, ImportState.IMPORTING, work)
 
@@ -89,7 +84,7 @@ def store_later(import_id: int, who: dict[str, Any], decided: dict[str, Any]) ->
 def _attempt(
     import_id: int, who: dict[str, Any], state: ImportState, work: Callable[[Import, Actor, Progress], None]
 ) -> None:
-    """A refusal has nobody waiting to hear it, so it becomes an error on the import's page."""
+    """Do a job's work. No user is waiting on it, so a refusal becomes an error on the import's page."""
     started = db.session.get_one(Import, import_id)
     if started.state is not state:
         return
@@ -102,17 +97,15 @@ def _attempt(
         with transaction():
             if _is_still(started, state):
                 started.state = ImportState.CHECKED
-                started.report = _kept(Report(), problems) | started.report | {"problems": _listed(problems)}
-                _tell(started, f"{started} could not be imported")
+                started.report = (
+                    _as_json(Report(), problems) | started.report | {"problems": _problem_list(problems)}
+                )
+                notices.import_ended(started)
 
 
 def _is_still(started: Import, state: ImportState) -> bool:
     lock(started)
     return started.state is state
-
-
-def _tell(started: Import, subject: str) -> None:
-    notify(started.owner_id, started.table.permission, subject, about=started, path=f"/imports/{started.id}")
 
 
 def _run(started: Import, actor: Actor, decided: dict[str, Any], watch: Progress) -> ImportRun:
@@ -126,11 +119,11 @@ def _run(started: Import, actor: Actor, decided: dict[str, Any], watch: Progress
     )
 
 
-def _kept(report: Report, problems: Problems) -> dict[str, Any]:
-    return asdict(report) | {"problems": _listed(problems)}
+def _as_json(report: Report, problems: Problems) -> dict[str, Any]:
+    return asdict(report) | {"problems": _problem_list(problems)}
 
 
-def _listed(problems: Problems) -> list[dict[str, Any]]:
-    """Each message apart, for the annotated workbook, unless there are too many to keep."""
+def _problem_list(problems: Problems) -> list[dict[str, Any]]:
+    """Return each problem separately for the annotated workbook, or grouped if there are too many."""
     each = list(problems.each())
     return [vars(problem) for problem in (each if len(each) <= _PROBLEMS_KEPT_APART else problems)]

@@ -57,7 +57,7 @@ class ImportTable(ABC):
 
     @abstractmethod
     def check(self, sheet: Sheet, run: ImportRun) -> Report:
-        """What storing the sheet would do, leaving nothing changed."""
+        """Return what storing the sheet would do, and change nothing."""
 
     @abstractmethod
     def store(self, sheet: Sheet, run: ImportRun) -> Report:
@@ -65,7 +65,7 @@ class ImportTable(ABC):
 
     @abstractmethod
     def export(self, actor: Actor) -> Iterable[Sequence[Any]]:
-        """A header and rows that import back with no change."""
+        """Return a header and rows that import back with no change."""
 
 
 table_sources = Hook[[], Iterable[ImportTable]]()

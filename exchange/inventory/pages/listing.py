@@ -15,14 +15,14 @@ from exchange.core.words import count_of, label_for, listed
 from exchange.inventory import upkeep
 from exchange.inventory.display_status import DisplayStatuses
 from exchange.inventory.models import Resource
-from exchange.inventory.pages.blueprint import name_of, pages, resource_url
 from exchange.inventory.schemas import inputs
 from exchange.inventory.search.filters import by_words
 from exchange.inventory.search.queries import conditions_for
+from exchange.inventory.urls import name_of, resource_url
 from exchange.inventory.vocabulary import Sharing, Status
 from exchange.typing.catalogue import ResourceKind
 from exchange.ui.forms import Form, form_page
-from exchange.ui.pages import FORM_METHODS, PICKER_ROWS, Page, done, picker_options
+from exchange.ui.pages import FORM_METHODS, PICKER_ROWS, Page, done, page_blueprint, picker_options
 from exchange.ui.tables import Column, Filter, Table, table_page
 
 NAMES_SHOWN = 5
@@ -31,14 +31,20 @@ _OWNERS_NAME = func.coalesce(func.nullif(Resource.full_name, ""), Resource.name)
 _SEEN_BY = {Sharing.OWNER: "Only us", Sharing.PARTNERS: "Partners", Sharing.EVERYONE: "Everyone"}
 
 
-def columns_for(situations: DisplayStatuses, *, only_ours: bool) -> list[Column]:
+# This blueprint also serves the templates and the stylesheet of the whole package.
+pages = page_blueprint(
+    "inventory", "exchange.inventory", static_folder="static", static_url_path="/static/inventory"
+)
+
+
+def columns_for(statuses: DisplayStatuses, *, only_ours: bool) -> list[Column]:
     seen_by = Column("Seen by", lambda one: _SEEN_BY[one.sharing], sort=Resource.sharing, minor=True)
     return [
         Column("Name", name_of, sort=_OWNERS_NAME if only_ours else Resource.name, link=resource_url),
         Column("What it is", lambda one: one.title),
         seen_by if only_ours else Column("Owner", lambda one: one.owner.name, minor=True),
         Column("Quantity", lambda one: one.quantity, "number", sort=Resource.quantity, minor=True),
-        Column("Status", situations.of, "status"),
+        Column("Status", statuses.of, "status"),
         Column("To check", _to_check, "status", sort=Resource.confirmed_at, minor=True),
     ]
 
@@ -56,7 +62,7 @@ def list_resources() -> Page:
 @pages.post("/resources/chosen")
 @requires(Permission.KEEP_INVENTORY)
 def act_on_chosen() -> Page:
-    """The address holds the list's own filters, which say what "every row" means."""
+    """Confirm or edit the ticked rows. The query string has the filters that define "every row" here."""
     ids = _ids_in(request.form.getlist("ids"))
     if request.form.get("every_row"):
         ids = list(db.session.scalars(_table().query.with_only_columns(Resource.id)))
@@ -95,29 +101,17 @@ def pick_own() -> Page:
 
 def _table() -> Table:
     ours, keeps = Resource.owner_id == actor().own_id, actor().may(Permission.KEEP_INVENTORY)
-    statuses = {str(one): (label_for(one), Resource.status == one) for one in Status}
+    statuses = {"in_use": ("Not retired", Resource.status != Status.RETIRED)}
+    statuses |= {str(one): (label_for(one), Resource.status == one) for one in Status}
     statuses["available"] = ("In service", Resource.status == Status.AVAILABLE)
+    owners = {"ours": ("Ours", ours), "others": ("Shared with us", ~ours)}
+    kinds = {str(kind): (label_for(kind), Resource.of_kind(kind)) for kind in ResourceKind}
+    needs = {"stale": ("Checking", Resource.stale()), "untyped": ("Typing", Resource.definition_id.is_(None))}
     filters = [
-        Filter(
-            "whose", "Whose", {"ours": ("Ours", ours), "others": ("Shared with us", ~ours)}, "ours" * keeps
-        ),
-        Filter(
-            "kind", "Kind", {str(kind): (label_for(kind), Resource.of_kind(kind)) for kind in ResourceKind}
-        ),
-        Filter(
-            "status",
-            "Status",
-            {"in_use": ("Not retired", Resource.status != Status.RETIRED)} | statuses,
-            "in_use",
-        ),
-        Filter(
-            "checked",
-            "Needs",
-            {
-                "stale": ("Checking", Resource.stale()),
-                "untyped": ("Typing", Resource.definition_id.is_(None)),
-            },
-        ),
+        Filter("whose", "Whose", owners, "ours" * keeps),
+        Filter("kind", "Kind", kinds),
+        Filter("status", "Status", statuses, "in_use"),
+        Filter("checked", "Needs", needs),
     ]
     rows, only_ours = visible(Resource, actor()).where(*_with_words()), filters[0].chosen == "ours"
     rows = rows.order_by(Resource.definition_id.is_(None), _OWNERS_NAME if only_ours else Resource.name)
@@ -133,8 +127,7 @@ def _with_words() -> list[Any]:
 
 
 def _ids_in(texts: list[str]) -> list[int]:
-    if not all(
-        text.isascii() and text.isdigit() and len(text) < len(str(LARGEST_ID)) for text in texts if text
-    ):
+    given = [text for text in texts if text]
+    if not all(text.isascii() and text.isdigit() and len(text) < len(str(LARGEST_ID)) for text in given):
         raise Invalid("Choose resources by ticking them in the list.")
-    return [int(text) for text in texts if text]
+    return [int(text) for text in given]

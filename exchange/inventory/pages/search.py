@@ -14,17 +14,20 @@ from exchange.core.places import Point, great_circle_miles
 from exchange.core.roles import Permission
 from exchange.inventory.display_status import DisplayStatuses
 from exchange.inventory.models import Resource
-from exchange.inventory.pages.blueprint import name_of, pages, resource_url
 from exchange.inventory.pages.listing import columns_for
 from exchange.inventory.schemas import inputs
 from exchange.inventory.search.queries import SearchRequest
+from exchange.inventory.urls import name_of, resource_url
 from exchange.inventory.vocabulary import Status
 from exchange.ui.controls import Entries
-from exchange.ui.maps import Map, Marker
-from exchange.ui.pages import Page
+from exchange.ui.maps import Map, Marker, Tone
+from exchange.ui.pages import Page, page_blueprint
 from exchange.ui.tables import Column, Table
 
 MOST_SHOWN = 100
+
+
+pages = page_blueprint("inventory", __name__)
 
 
 @pages.get("/resources/find")
@@ -56,9 +59,8 @@ def _checked(schema: inputs.SearchInput, entries: Entries) -> dict[str, Any]:
 
 def _table(found: list[Resource], centre: Point | None) -> Table:
     def distance(resource: Resource) -> str | None:
-        return (
-            show_distance(great_circle_miles(centre, resource.point)) if centre and resource.point else None
-        )
+        point = resource.point
+        return show_distance(great_circle_miles(centre, point)) if centre and point else None
 
     rank = case({0: 0} | {one.id: place for place, one in enumerate(found)}, value=Resource.id)
     rows = select(Resource).where(Resource.id.in_([one.id for one in found])).order_by(rank)
@@ -67,17 +69,13 @@ def _table(found: list[Resource], centre: Point | None) -> Table:
 
 
 def _map(found: list[Resource], search: SearchRequest) -> Map:
-    markers = [
-        Marker(
-            one.point,
-            name_of(one),
-            f"{one.title} · {one.owner}",
-            resource_url(one),
-            "active" if one.status is Status.AVAILABLE else "neutral",
-        )
-        for one in found
-        if one.point
-    ]
+    markers = []
+    for one in found:
+        tone: Tone = "active" if one.status is Status.AVAILABLE else "neutral"
+        if one.point:
+            markers.append(
+                Marker(one.point, name_of(one), f"{one.title} · {one.owner}", resource_url(one), tone)
+            )
     if search.place and search.centre:
         markers.append(Marker(search.centre, search.place, tone="warning", pinned=True))
     return Map("Where they are based", markers)

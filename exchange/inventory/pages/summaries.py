@@ -7,17 +7,19 @@ from sqlalchemy import func, select
 
 from exchange.core.access import Actor, visible
 from exchange.core.database import db
-from exchange.core.guards import actor, find, requires
+from exchange.core.guards import actor, requires
 from exchange.core.roles import Permission
-from exchange.inventory import availability, reminders, resources
+from exchange.inventory import availability, notices, resources
 from exchange.inventory.models import KeepBack, Resource
-from exchange.inventory.pages.blueprint import pages, resource_url
 from exchange.inventory.schemas import inputs
 from exchange.inventory.totals import totals_of
+from exchange.inventory.urls import resource_url
 from exchange.ui.controls import Picked
 from exchange.ui.feature import TASKS_SHOWN, Queue, Task
 from exchange.ui.forms import Form, form_page
-from exchange.ui.pages import FORM_METHODS, Page, done
+from exchange.ui.pages import FORM_METHODS, Page, done, page_blueprint
+
+pages = page_blueprint("inventory", __name__)
 
 
 @pages.get("/resources/totals")
@@ -38,28 +40,20 @@ def keep_back() -> Page:
 
     own = db.session.scalars(visible(KeepBack, actor()).filter_by(owner_id=actor().own_id))
     levels = sorted(own, key=lambda level: level.definition.name)
-    initial = next(
-        (
-            {"definition": Picked(one.definition.code, one.definition.name), "quantity": one.quantity}
-            for one in levels
-            if one.definition.code == request.args.get("definition")
-        ),
-        None,
-    )
-    form = Form(inputs.KeepBackInput(), initial=initial)
+    values = {
+        one.definition.code: {
+            "definition": Picked(one.definition.code, one.definition.name),
+            "quantity": one.quantity,
+        }
+        for one in levels
+    }
+    form = Form(inputs.KeepBackInput(), initial=values.get(request.args.get("definition", "")))
     pools = availability.pools_now(actor().own_id)
     return form_page(form, save, template="inventory/keep_back.html", levels=levels, pools=pools)
 
 
-@pages.post("/resources/keep-back/<int:level_id>/remove")
-@requires(Permission.KEEP_INVENTORY)
-def remove_keep_back(level_id: int) -> Page:
-    resources.remove_keep_back(find(KeepBack, level_id), actor())
-    return done("Removed the keep-back level.", url_for(".keep_back"))
-
-
 def inventory_tasks(user: Actor) -> Queue | None:
-    """Until an owner has listed something, that is its manager's task; afterwards, keeping it true."""
+    """Return the home-page queue: list some resources, or if there are some, keep them up to date."""
     if not user.may(Permission.KEEP_INVENTORY):
         return None
     ours = Resource.owner_id == user.own_id
@@ -68,9 +62,9 @@ def inventory_tasks(user: Actor) -> Queue | None:
         return Queue("Your inventory", [Task("List what you could lend", detail, url, "Import")], 1, url)
     tasks = [
         Task(due.title, due.detail, resource_url(due.resource), due.action)
-        for due in reminders.reminders_for(ours)
+        for due in notices.reminders_for(ours)
     ]
     if stale := db.session.scalar(select(func.count(Resource.id)).where(ours, Resource.stale())):
         detail = "Partners see them marked as stale."
-        tasks.insert(0, Task(reminders.stale_title(stale), detail, reminders.STALE_PATH, "Check"))
+        tasks.insert(0, Task(notices.stale_title(stale), detail, notices.STALE_PATH, "Check"))
     return Queue("Your inventory", tasks[:TASKS_SHOWN], len(tasks), url_for("inventory.list_resources"))

@@ -1,17 +1,20 @@
-"""What may be said about a resource, in the API and in forms."""
+"""What the API and the forms accept about a resource."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from marshmallow import ValidationError, fields, missing, validate
 
 from exchange.core import fields as f
 from exchange.core.api import Paging
+from exchange.inventory.plain_fields import GROUPS, PlainField
 from exchange.inventory.upkeep import MOST_AT_ONCE
 from exchange.inventory.vocabulary import SHARING_LABELS, QualificationStage, Sharing, Status
 from exchange.typing.catalogue import ResourceKind
 from exchange.typing.schemas import Capabilities, CapabilityKey, DefinitionName, TypeLevel
 
 _PLACE_HELP = "A city, county, ZIP code or USNG reference. It fills in the coordinates."
+_EMAIL_OR_BLANK = validate.Regexp(r"^$|^[^@\s]+@[^@\s]+$", error="This is not an email address.")
 _STEP_LABELS = {QualificationStage.TRAINEE: "Trainee (task book open)"}
 
 
@@ -19,21 +22,12 @@ def _words(longest: int = 200, **options: Any) -> f.Text:
     return f.Text(longest, load_default="", **options)
 
 
-def _paragraph(**options: Any) -> f.Paragraph:
-    return f.Paragraph(load_default="", **options)
-
-
 def _degrees(most: int, **options: Any) -> f.Measure:
     return f.Measure(-most, most, load_default=None, **options)
 
 
-def _email(**options: Any) -> f.Text:
-    looks_right = validate.Regexp(r"^$|^[^@\s]+@[^@\s]+$", error="This is not an email address.")
-    return _words(254, widget="email", validate=looks_right, width="half", **options)
-
-
 class _TypedState(f.StateCode):
-    """Typed rather than ticked, since a box for each state would fill the page."""
+    """A state that is typed in, because a checkbox for each state would fill the page."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -69,76 +63,79 @@ def attribute_rows(attributes: dict[str, Any]) -> list[dict[str, Any]]:
     return [{"name": name, "value": value} for name, value in attributes.items()]
 
 
-class _ResourceDetails(f.Schema):
-    full_name = _words(help="Seen only by you, and by the requester once this person deploys.")
-    name = f.Text(required=True)
-    definition = DefinitionName(load_default=None, help="Only a typed resource can be matched to an order.")
-    type = TypeLevel()
-    kind = f.Choice(
+def _input_for(field: PlainField, **layout: Any) -> fields.Field[Any]:
+    hints = {"label": field.label, "help": field.help, "unit": field.unit, "width": field.width, **layout}
+    options = {name: hint for name, hint in hints.items() if hint}
+    match field.type:
+        case "text":
+            return _words(field.max_length, **options)
+        case "paragraph":
+            return f.Paragraph(field.max_length, load_default="", **options)
+        case "email":
+            return _words(field.max_length, widget="email", validate=_EMAIL_OR_BLANK, **options)
+        case "integer":
+            return f.Count(0, load_default=None, **options)
+        case "decimal":
+            return f.Measure(load_default=None, **options)
+
+
+def _inputs(group: Sequence[PlainField], *, section: str = "", more: bool = False) -> dict[str, Any]:
+    """Return the inputs for a group of plain fields. `section` is a heading to put above the first."""
+    return {one.name: _input_for(one, section=section if one is group[0] else "", more=more) for one in group}
+
+
+# In the order of the form. Those with `more` are folded away.
+_DETAILS = {
+    "full_name": _words(help="Seen only by you, and by the requester once this person deploys."),
+    "name": f.Text(required=True),
+    "definition": DefinitionName(load_default=None, help="Only a typed resource can be matched to an order."),
+    "type": TypeLevel(),
+    "kind": f.Choice(
         ResourceKind, load_default=None, widget="hidden", help="Counts only while it has no definition."
-    )
-    quantity = f.Count(0, load_default=1)
-    unit = _words(40, label="Counted in", width="half", help="Such as cases or pallets.")
-    restock_level = f.Count(0, load_default=None, help="You are reminded when the stock falls to this.")
-    capacity = f.Count(0, load_default=None)
-    capacity_unit = _words(40, label="Capacity is in", width="half", help="Such as people, beds or pallets.")
-    member_ids = f.Many(f.Id(picker="inventory.pick_own"), label="Members", load_default=list)
-    leader_id = f.Id(picker="inventory.pick_own", load_default=None)
-    is_package = f.Flag(label="It is a Mission Ready Package", load_default=False)
-    mission_statement = _paragraph(help="What it is ready to do.")
-    limitations = _paragraph(label="Limits")
-    support_needed = _paragraph(help="What the requester must provide, such as fuel or lodging.")
-    daily_cost = f.Amount(load_default=None)
-    status = f.Choice(Status, load_default=Status.AVAILABLE)
-    sharing = f.Choice(Sharing, SHARING_LABELS, label="Seen by", load_default=Sharing.PARTNERS)
-    mutual_aid = f.Flag(label="Offered for mutual aid", load_default=True)
-    personal_phone = _words(section="Personal details", width="half")
-    personal_email = _email()
-    emergency_contact = _words()
-    capabilities = Capabilities(label="Measured capabilities", load_default=dict)
-
-    description = _words(1000, more=True)
-    aliases = f.Many(f.Text(), most=50, load_default=list, more=True, help="Call signs, plates or nicknames.")
-    home_location = _words(section="Home", label="Station or address", more=True)
-    place = _words(label="Find it by place", more=True, help=_PLACE_HELP)
-    latitude = _degrees(90, more=True, help="Blank means at the owner's place.")
-    longitude = _degrees(180, more=True)
-    present_location = _words(section="If it is somewhere else now", more=True)
-    present_place = _words(label="Find that by place", more=True, help=_PLACE_HELP)
-    present_latitude = _degrees(90, more=True)
-    present_longitude = _degrees(180, more=True)
-    contact_name = _words(section="Point of contact", more=True, help="Seen by all who see the resource.")
-    contact_phone = _words(width="half", more=True)
-    contact_email = _email(more=True)
-    lead_hours = f.Measure(
+    ),
+    "quantity": f.Count(0, load_default=1),
+    "unit": _words(40, label="Counted in", width="half", help="Such as cases or pallets."),
+    "restock_level": f.Count(0, load_default=None, help="You are reminded when the stock falls to this."),
+    **_inputs(GROUPS["facility"]),
+    "member_ids": f.Many(f.Id(picker="inventory.pick_own"), label="Members", load_default=list),
+    "leader_id": f.Id(picker="inventory.pick_own", load_default=None),
+    "is_package": f.Flag(label="It is a Mission Ready Package", load_default=False),
+    **_inputs(GROUPS["package"]),
+    "daily_cost": f.Amount(load_default=None),
+    "status": f.Choice(Status, load_default=Status.AVAILABLE),
+    "sharing": f.Choice(Sharing, SHARING_LABELS, label="Seen by", load_default=Sharing.PARTNERS),
+    "mutual_aid": f.Flag(label="Offered for mutual aid", load_default=True),
+    **_inputs(GROUPS["person"], section="Personal details"),
+    "capabilities": Capabilities(label="Measured capabilities", load_default=dict),
+    "description": _words(1000, more=True),
+    "aliases": f.Many(
+        f.Text(), most=50, load_default=list, more=True, help="Call signs, plates or nicknames."
+    ),
+    "home_location": _words(section="Home", label="Station or address", more=True),
+    "place": _words(label="Find it by place", more=True, help=_PLACE_HELP),
+    "latitude": _degrees(90, more=True, help="Blank means at the owner's place."),
+    "longitude": _degrees(180, more=True),
+    "present_location": _words(section="If it is somewhere else now", more=True),
+    "present_place": _words(label="Find that by place", more=True, help=_PLACE_HELP),
+    "present_latitude": _degrees(90, more=True),
+    "present_longitude": _degrees(180, more=True),
+    **_inputs(GROUPS["contact"], section="Point of contact", more=True),
+    "lead_hours": f.Measure(
         0, 8760, section="Deployment", label="Lead time", unit="hours", load_default=0, more=True
-    )
-    max_days = f.Measure(label="Longest deployment", unit="days", load_default=None, more=True)
-    max_miles = f.Measure(label="Farthest trip", unit="road miles", load_default=None, more=True)
-    states = f.Many(_TypedState(), label="Only in these states", load_default=list, more=True)
-    air_travel = f.Flag(label="We will fly it where that is quicker", load_default=False, more=True)
-    restrictions = _paragraph(label="Other restrictions", more=True)
-    reimbursement_process = _paragraph(more=True)
-    release_instructions = _paragraph(label="Release and return instructions", more=True)
-    sustainability_needs = _paragraph(more=True, help="Fuel, maintenance, rest or resupply.")
-    certifications = _paragraph(section="Records", more=True)
-    contracts = _paragraph(more=True, help="Purchase, lease or maintenance. Seen only by you.")
-    manufacturer = _words(width="third", more=True)
-    model = _words(width="third", more=True)
-    serial_number = _words(width="third", more=True)
-    attributes = Attributes(label="Custom attributes", load_default=dict, more=True)
+    ),
+    "max_days": f.Measure(label="Longest deployment", unit="days", load_default=None, more=True),
+    "max_miles": f.Measure(label="Farthest trip", unit="road miles", load_default=None, more=True),
+    "states": f.Many(_TypedState(), label="Only in these states", load_default=list, more=True),
+    "air_travel": f.Flag(label="We will fly it where that is quicker", load_default=False, more=True),
+    **_inputs(GROUPS["deployment"], more=True),
+    **_inputs(GROUPS["records"], section="Records", more=True),
+    "attributes": Attributes(label="Custom attributes", load_default=dict, more=True),
+}
+_CODE = _words(label="Your ID for it", help="Blank means that it is known by its name.")
+_NAME = _words(help="Required, except that a person with a full name is given a label for others to see.")
 
-
-class _OwnersCode(f.Schema):
-    code = _words(label="Your ID for it", help="Blank means that it is known by its name.")
-
-
-class ResourceInput(_ResourceDetails, _OwnersCode):
-    name = _words(help="Required, except that a person with a full name is given a label for others to see.")
-
-
-class ResourceEdit(_ResourceDetails):
-    version = f.Version()
+ResourceInput = f.Schema.from_dict({"code": _CODE, **_DETAILS, "name": _NAME}, name="ResourceInput")
+ResourceEdit = f.Schema.from_dict({**_DETAILS, "version": f.Version()}, name="ResourceEdit")
 
 
 class ChosenInput(f.Schema):

@@ -1,5 +1,6 @@
 """Resources and their details, as the API returns them."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from marshmallow import fields, post_dump
@@ -10,7 +11,7 @@ from exchange.core.guards import actor
 from exchange.core.places import to_usng
 from exchange.directory.schemas import OrganizationBrief
 from exchange.inventory.models import Resource
-from exchange.inventory.vocabulary import OWNER_ONLY_FIELDS
+from exchange.inventory.plain_fields import GROUPS, OWNER_ONLY_FIELDS, PlainField
 
 
 class ResourceBrief(f.Schema):
@@ -42,70 +43,73 @@ class LotSchema(f.Schema):
     expires_on = fields.Date(allow_none=True)
 
 
+def _reply_for(field: PlainField) -> fields.Field[Any]:
+    number = {"integer": fields.Integer, "decimal": fields.Float}.get(field.type)
+    return number(allow_none=True) if number else fields.String()
+
+
+def _replies(group: Sequence[PlainField]) -> dict[str, fields.Field[Any]]:
+    """Return the reply fields for a group of plain fields, in the order of the table's columns."""
+    by_name = {field.name: _reply_for(field) for field in group}
+    return {column.name: by_name[column.name] for column in Resource.__table__.c if column.name in by_name}
+
+
+_RESOURCE = {
+    "owner": fields.Nested(OrganizationBrief),
+    "aliases": fields.List(fields.String()),
+    "description": fields.String(),
+    "kind": fields.String(),
+    "definition": fields.String(attribute="definition.code", dump_default=None, allow_none=True),
+    "type": fields.Integer(allow_none=True),
+    "capabilities": fields.Dict(fields.String(), fields.Float()),
+    "shortfalls": fields.List(fields.String()),
+    "quantity": fields.Integer(),
+    "status": fields.String(),
+    "mutual_aid": fields.Boolean(),
+    "sharing": fields.String(),
+    "confirmed_at": fields.DateTime(),
+    "stale": fields.Boolean(attribute="is_stale"),
+    "home_location": fields.String(),
+    "latitude": fields.Float(allow_none=True),
+    "longitude": fields.Float(allow_none=True),
+    "usng": GridReference(attribute="point", allow_none=True),
+    "present_location": fields.String(),
+    "present_latitude": fields.Float(allow_none=True),
+    "present_longitude": fields.Float(allow_none=True),
+    "present_usng": GridReference(attribute="present_point", allow_none=True),
+    **_replies(GROUPS["contact"]),
+    "lead_hours": fields.Float(),
+    "air_travel": fields.Boolean(),
+    "max_days": fields.Float(allow_none=True),
+    "max_miles": fields.Float(allow_none=True),
+    "states": fields.List(fields.String()),
+    **_replies(GROUPS["deployment"]),
+    **_replies(GROUPS["records"]),
+    "attributes": fields.Dict(fields.String()),
+    "full_name": fields.String(),
+    **_replies(GROUPS["person"]),
+    "positions": fields.List(fields.Nested(QualificationSchema), attribute="qualifications"),
+    "members": fields.List(fields.Nested(ResourceBrief)),
+    "leader_id": fields.Integer(allow_none=True),
+    "is_package": fields.Boolean(),
+    **_replies(GROUPS["package"]),
+    "daily_cost": f.Amount(allow_none=True),
+    "unit": fields.String(),
+    "restock_level": fields.Integer(allow_none=True),
+    "lots": fields.List(fields.Nested(LotSchema)),
+    **_replies(GROUPS["facility"]),
+    "version": fields.Integer(),
+}
+
+
 class ResourceSchema(RecordSchema, ResourceBrief):
     """Only the owner gets personal details, members, serial, contracts, attributes and present place."""
 
-    owner = fields.Nested(OrganizationBrief)
-    aliases = fields.List(fields.String())
-    description = fields.String()
-    kind = fields.String()
-    definition = fields.String(attribute="definition.code", dump_default=None, allow_none=True)
-    type = fields.Integer(allow_none=True)
-    capabilities = fields.Dict(fields.String(), fields.Float())
-    shortfalls = fields.List(fields.String())
-    quantity = fields.Integer()
-    status = fields.String()
-    mutual_aid = fields.Boolean()
-    sharing = fields.String()
-    confirmed_at = fields.DateTime()
-    stale = fields.Boolean(attribute="is_stale")
-    home_location = fields.String()
-    latitude = fields.Float(allow_none=True)
-    longitude = fields.Float(allow_none=True)
-    usng = GridReference(attribute="point", allow_none=True)
-    present_location = fields.String()
-    present_latitude = fields.Float(allow_none=True)
-    present_longitude = fields.Float(allow_none=True)
-    present_usng = GridReference(attribute="present_point", allow_none=True)
-    contact_name = fields.String()
-    contact_phone = fields.String()
-    contact_email = fields.String()
-    lead_hours = fields.Float()
-    air_travel = fields.Boolean()
-    max_days = fields.Float(allow_none=True)
-    max_miles = fields.Float(allow_none=True)
-    states = fields.List(fields.String())
-    restrictions = fields.String()
-    reimbursement_process = fields.String()
-    release_instructions = fields.String()
-    sustainability_needs = fields.String()
-    manufacturer = fields.String()
-    model = fields.String()
-    serial_number = fields.String()
-    contracts = fields.String()
-    certifications = fields.String()
-    attributes = fields.Dict(fields.String())
-    full_name = fields.String()
-    personal_phone = fields.String()
-    personal_email = fields.String()
-    emergency_contact = fields.String()
-    positions = fields.List(fields.Nested(QualificationSchema), attribute="qualifications")
-    members = fields.List(fields.Nested(ResourceBrief))
-    leader_id = fields.Integer(allow_none=True)
-    is_package = fields.Boolean()
-    mission_statement = fields.String()
-    limitations = fields.String()
-    support_needed = fields.String()
-    daily_cost = f.Amount(allow_none=True)
-    unit = fields.String()
-    restock_level = fields.Integer(allow_none=True)
-    lots = fields.List(fields.Nested(LotSchema))
-    capacity = fields.Integer(allow_none=True)
-    capacity_unit = fields.String()
-    version = fields.Integer()
+    class Meta:
+        include = _RESOURCE
 
     @post_dump(pass_original=True)
-    def keep_with_owner(self, shown: dict[str, Any], resource: Resource, **_: Any) -> dict[str, Any]:
+    def hide_owner_only_fields(self, shown: dict[str, Any], resource: Resource, **_: Any) -> dict[str, Any]:
         if resource.owner_id != actor().own_id:
             for name in (*OWNER_ONLY_FIELDS, "present_usng", "members", "leader_id"):
                 del shown[name]

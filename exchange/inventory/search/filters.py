@@ -1,4 +1,4 @@
-"""Each thing that a search may ask, as a test of one row and as the index ranges that hold its matches."""
+"""Search filters. Each is a test of one row, with the index queries that contain its matches."""
 
 import math
 from collections.abc import Sequence
@@ -29,7 +29,7 @@ class SearchFilter(NamedTuple):
 
 
 def by_words(text: str, seeker_id: int) -> list[SearchFilter]:
-    """Each word begins one of the resource's own, or one of its definition's name or aliases."""
+    """Return a filter for each word, which must begin a word of the resource or of its definition."""
     words = index.words_in(text)[:MOST_WORDS]
     if text.strip() and not words:
         return [SearchFilter(false(), [select(Resource.id).where(false())])]
@@ -48,7 +48,7 @@ def by_definition(definition: Definition, level: int | None) -> SearchFilter:
 
 
 def by_capability(key: str, figure: float) -> SearchFilter:
-    """What was measured counts; with no measurement, what the resource's type guarantees."""
+    """Filter by a measured capability, or where none was measured, by what the type guarantees."""
     capability = CAPABILITIES[key]
     enough = index.measuring(key) & (
         terms.c.amount <= figure if capability.ceiling else terms.c.amount >= figure
@@ -68,7 +68,7 @@ def by_capability(key: str, figure: float) -> SearchFilter:
 
 
 def by_distance(centre: Point, miles: float) -> SearchFilter:
-    """Based within a straight-line distance: at a place of its own, or else at its owner's."""
+    """Filter by straight-line distance to a resource's home, or if it has none, to its owner."""
     arc = min(miles / EARTH_RADIUS_MILES, math.pi)
     reach, degrees = math.sin(arc / 2) ** 2, math.degrees(arc)
     placed = and_(
@@ -85,7 +85,7 @@ def by_distance(centre: Point, miles: float) -> SearchFilter:
 
 
 def remoteness(centre: Point) -> ColumnElement[float]:
-    """Grows with a resource's distance from a point."""
+    """Return an expression that grows with a resource's distance from a point."""
     of_owner = select(_haversine(centre, Organization.latitude, Organization.longitude))
     return func.coalesce(
         _haversine(centre, Resource.latitude, Resource.longitude),

@@ -9,20 +9,11 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
-from sqlalchemy import (
-    Column,
-    ColumnElement,
-    Float,
-    ForeignKey,
-    Index,
-    LargeBinary,
-    Table,
-    delete,
-    select,
-)
+from sqlalchemy import Column, ColumnElement, Float, ForeignKey, Index, LargeBinary, Table, delete, select
 
 from exchange.core.database import Base, db
 from exchange.inventory.models import Resource
+from exchange.inventory.plain_fields import OWNER_ONLY_FIELDS, PLAIN_FIELDS
 
 LONGEST_WORD, MOST_PIECES = 40, 20
 
@@ -36,8 +27,10 @@ terms = Table(
     sqlite_with_rowid=False,
 )
 
-_SHARED = ("name", "code", "description", "manufacturer", "model", "home_location")
-_OWNER_ONLY = ("full_name", "serial_number")
+_SEARCHED = ["name", "code", "description", "home_location", "full_name"]
+_SEARCHED += [field.name for field in PLAIN_FIELDS if field.searchable]
+_SHARED = [name for name in _SEARCHED if name not in OWNER_ONLY_FIELDS]
+_OWNER_ONLY = [name for name in _SEARCHED if name in OWNER_ONLY_FIELDS]
 _LETTERS_OR_DIGITS = re.compile(r"\d+|[^\W\d_]+")
 
 
@@ -55,17 +48,17 @@ def rewrite(resource_ids: Sequence[int]) -> None:
 
 
 def words_in(text: str) -> list[str]:
-    """The words of a search, without case, accents or punctuation."""
+    """Return the words of a search, without case, accents or punctuation."""
     return [word for chunk in text.split() if (word := "".join(_pieces_of(chunk))[:LONGEST_WORD])]
 
 
 def findable_by(text: str) -> set[str]:
-    """Each word from each of its pieces onward, so that `FD-E101` is found by `E-101` and by `101`."""
+    """Return each word from each of its pieces onward, so that `E-101` and `101` both find `FD-E101`."""
     return {word for chunk in text.split() for word in _endings_of(chunk)}
 
 
 def beginning_with(word: str, owner_id: int | None = None) -> ColumnElement[bool]:
-    """The terms that begin with a word: those that anyone may find, or those of one owner alone."""
+    """Match the terms that begin with a word: the shared ones, or those that only one owner may find."""
     prefix = _term(word, owner_id)
     return terms.c.term.between(prefix, prefix + b"\xff")
 

@@ -1,6 +1,6 @@
 """Running a search, at a cost that follows the answer's size and not the inventory's.
 
-Each sieve's index is read up to a limit. If one has few matches, only those rows are looked at. If all have
+Each filter's index is read up to a limit. If one has few matches, only those rows are looked at. If all have
 many, matches are common, and reading the table in order fills a page soon.
 """
 
@@ -55,18 +55,18 @@ class SearchRequest:
     free_until: datetime | None = None
 
     def page(self, after: int, limit: int) -> list[Resource]:
-        """Matches in ID order."""
-        rows, every = self._rows, list(self._sieves)
+        """Return matches in ID order."""
+        rows, every = self._rows, list(self._filters)
         if self.miles is not None and self.centre:
             every.append(filters.by_distance(self.centre, self.miles))
         rows = rows.where(*conditions_for(every), Resource.id > after).order_by(Resource.id)
         return self._first(rows, limit)
 
     def nearest(self, limit: int) -> list[Resource]:
-        """Matches by distance, from the smallest ring that holds enough. Any with no place come last."""
+        """Return matches by distance, widening the radius until there are enough. Unplaced ones come last."""
         if self.centre is None:
             return self.page(0, limit)
-        rows = self._rows.where(*conditions_for(self._sieves))
+        rows = self._rows.where(*conditions_for(self._filters))
         farthest = FARTHEST_MILES if self.miles is None else self.miles
         for miles in (*(ring for ring in RINGS_IN_MILES if ring < farthest), None):
             within = rows.where(*self._within(self.miles if miles is None else miles))
@@ -95,7 +95,7 @@ class SearchRequest:
         return start, end
 
     @cached_property
-    def _sieves(self) -> list[SearchFilter]:
+    def _filters(self) -> list[SearchFilter]:
         found = filters.by_words(self.q, self.actor.own_id)
         if self.definition:
             found.append(filters.by_definition(resolve_definition(self.definition, self.type), self.type))
@@ -128,7 +128,7 @@ class SearchRequest:
         return list(islice(self._passing(rows, limit), limit))
 
     def _passing(self, rows: Select[Resource], step: int) -> Iterator[Resource]:
-        """Free dates are judged as a hold would be, a batch of rows at a time."""
+        """Yield the rows that are free on the wanted dates, checking one batch at a time."""
         skipped, ids = 0, rows.with_only_columns(Resource.id)
         step += step // 2 if self.window else 0
         while wanted := db.session.scalars(ids.limit(step).offset(skipped)).all():
@@ -142,10 +142,10 @@ class SearchRequest:
 
 
 def conditions_for(every: list[SearchFilter]) -> list[ColumnElement[bool]]:
-    """Conditions for rows that pass every sieve, led by the IDs of the first that has few matches."""
-    tests = [sieve.test for sieve in every]
-    for sieve in every:
-        capped = union_all(*sieve.sources).limit(FEW + 1).subquery()
+    """Return the filters' conditions, led by the IDs from the first filter that has few matches."""
+    tests = [one.test for one in every]
+    for one in every:
+        capped = union_all(*one.sources).limit(FEW + 1).subquery()
         if (db.session.scalar(select(func.count()).select_from(capped)) or 0) <= FEW:
             ids = db.session.scalars(select(capped)).all()
             return [Resource.id.in_(bindparam(None, ids, literal_execute=True)), *tests]

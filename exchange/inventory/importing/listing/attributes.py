@@ -19,7 +19,7 @@ _ABOUT_A_DATE = re.compile(
 
 
 def exported_heading(name: str, columns: Sequence[FileColumn]) -> str:
-    """An attribute's own name, marked as custom where an import could read more into it."""
+    """Return an attribute's name, marked as custom if an import could mistake it for something else."""
     is_plain = not (match_columns([name], columns) or _ABOUT_A_DATE.search(name))
     return name if is_plain and not name.startswith(CUSTOM) else f"{CUSTOM}{name}"
 
@@ -39,7 +39,7 @@ def tidy_attributes(sheet: Sheet, headings: Sequence[str], rows: Sequence[Row], 
 
 
 def _as_dates(sheet: Sheet, heading: str, texts: list[str], problems: Problems) -> dict[str, str]:
-    """Nothing, unless most of the column is dates: "Miles since service" is not."""
+    """Return each text's ISO date, or nothing unless most are dates. "Miles since service" has none."""
     distinct, said, dates = dict.fromkeys(filter(None, texts)), Problems(), {}
     spelling = Spelling(date_order=sheet.choices.date_order)
     read = cells.moment.fitted(distinct, spelling, lambda message: said.warning(message, column=heading))

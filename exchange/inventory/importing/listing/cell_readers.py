@@ -41,7 +41,7 @@ class Packs(NamedTuple):
 
 
 def read_status(text: str) -> Status:
-    """A remark, as in `OOS - pump`, may follow only a status that keeps the resource at home."""
+    """Read a status. A remark, as in `OOS - pump`, may follow any status except available."""
     try:
         return _plain_status(text)
     except ValueError:

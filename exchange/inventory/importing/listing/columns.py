@@ -1,14 +1,15 @@
 """The columns of an inventory file."""
 
-from collections.abc import Callable
+import re
 from dataclasses import replace
 from functools import lru_cache, partial
 
 from exchange.core.states import parse_state
 from exchange.core.words import spoken
 from exchange.inventory.importing.listing.cell_readers import read_lead_hours, read_quantity, read_status
-from exchange.inventory.importing.listing.headings import aliases_of
+from exchange.inventory.importing.listing.headings import aliases_of, each_of
 from exchange.inventory.importing.listing.parts import read_list, read_lots, read_positions
+from exchange.inventory.plain_fields import PLAIN_FIELDS, PlainField
 from exchange.inventory.vocabulary import SHARING_LABELS, QualificationStage, Sharing, Status
 from exchange.sheets import cells, coordinates
 from exchange.sheets.columns import FileColumn
@@ -17,22 +18,29 @@ from exchange.typing.capabilities import CAPABILITIES, YES_OR_NO, Capability
 from exchange.typing.catalogue import Catalogue, ResourceKind, parse_type
 
 TYPE_OPTIONS = tuple("1234567")
-TEMPLATE_NAMES = (
-    *("id", "name", "definition", "type", "quantity", "status", "mutual_aid", "home_location", "zip"),
-    *("latitude", "longitude", "lead_hours", "max_days", "max_miles", "states", "members", "description"),
-    *(
-        "manufacturer",
-        "model",
-        "serial_number",
-        "contact_name",
-        "contact_phone",
-        "contact_email",
-        "restrictions",
-    ),
-    *("full_name", "authority", "expires", "unit", "lot", "capacity"),
-)
+TEMPLATE_NAMES = each_of("""id, name, definition, type, quantity, status, mutual_aid, home_location, zip,
+    latitude, longitude, lead_hours, max_days, max_miles, states, members, description, manufacturer, model,
+    serial_number, contact_name, contact_phone, contact_email, restrictions, full_name, authority, expires,
+    unit, lot, capacity""")
 
-_LINE, _PARAGRAPH = cells.text_up_to(200), cells.text_up_to(4000)
+# The order of an export. A column that is not named here comes after these, so adding one moves none of them.
+_ORDER = each_of("""owner, id, name, definition, type, quantity, status, mutual_aid, latitude, longitude,
+    lead_hours, max_days, max_miles, states, members, leader, kind, description, aliases, sharing,
+    home_location, present_location, present_latitude, present_longitude, contact_name, contact_phone,
+    contact_email, manufacturer, model, serial_number, air_travel, contracts, certifications, restrictions,
+    reimbursement_process, release_instructions, sustainability_needs, full_name, personal_phone,
+    personal_email, emergency_contact, is_package, mission_statement, limitations, support_needed, daily_cost,
+    unit, restock_level, capacity, capacity_unit, positions, lots""")
+
+# The plain fields that may be longer in a file than in the form.
+_LONGER_IN_FILES = {
+    **dict.fromkeys(("contact_name", "contact_phone", "contact_email"), 300),
+    **dict.fromkeys(("manufacturer", "model", "serial_number"), 300),
+    **dict.fromkeys(("personal_phone", "personal_email", "emergency_contact"), 500),
+    "capacity_unit": 200,
+}
+
+_LINE = cells.text_up_to(200)
 _UNIT_SPELLINGS = {"gal": "gals?|gallons?", "ft": "ft|feet|foot|'", "lb": "lbs?", "cu yd": "cu yd|yds?|cy"}
 _KINDS = {
     ResourceKind.PERSONNEL: "person, people, staff, overhead",
@@ -43,8 +51,15 @@ _KINDS = {
 }
 
 
-def _words(names: str, read: Callable[[str], str] = _LINE) -> list[FileColumn]:
-    return [FileColumn(name, read, default="") for name in names.split()]
+def _text(name: str, longest: int) -> FileColumn:
+    return FileColumn(name, cells.text_up_to(longest), default="")
+
+
+def _plain_column(field: PlainField) -> FileColumn:
+    if field.type in ("integer", "decimal"):
+        read = cells.whole_number() if field.type == "integer" else cells.number()
+        return FileColumn(field.name, replace(read, units=re.escape(field.unit) or read.units))
+    return _text(field.name, _LONGER_IN_FILES.get(field.name, field.max_length))
 
 
 def _states(text: str) -> tuple[str, ...]:
@@ -58,7 +73,7 @@ def capability_column(capability: Capability) -> FileColumn:
     return FileColumn(capability.key, read, title=capability.heading)
 
 
-# Kept on a resource under the same name.
+# Each is stored in the column of `Resource` that has the same name.
 DIRECT_COLUMNS = [
     FileColumn("name", cells.text_up_to(300)),
     FileColumn("quantity", read_quantity, default=1),
@@ -70,33 +85,25 @@ DIRECT_COLUMNS = [
     FileColumn("max_days", cells.number(units="d|days?")),
     FileColumn("max_miles", cells.number(units="mi|miles?")),
     FileColumn("states", _states, default=(), title="States it may go to"),
-    *_words("description", _PARAGRAPH),
+    _text("description", 4000),
     FileColumn("aliases", read_list, default=()),
     FileColumn("sharing", cells.one_of(Sharing, SHARING_LABELS), options=tuple(Sharing)),
-    *_words("home_location present_location", cells.text_up_to(500)),
+    *(_text(name, 500) for name in ("home_location", "present_location", "full_name")),
     FileColumn("present_latitude", coordinates.within(90)),
     FileColumn("present_longitude", coordinates.within(180)),
-    *_words(
-        "contact_name contact_phone contact_email manufacturer model serial_number", cells.text_up_to(300)
-    ),
     FileColumn(
         "air_travel", cells.yes_or_no, default=False, title="Can travel by air", options=cells.YES_OR_NO
     ),
-    *_words("contracts certifications restrictions reimbursement_process", _PARAGRAPH),
-    *_words("release_instructions sustainability_needs", _PARAGRAPH),
-    *_words("full_name personal_phone personal_email emergency_contact", cells.text_up_to(500)),
     FileColumn(
         "is_package", cells.yes_or_no, default=False, title="Mission Ready Package", options=cells.YES_OR_NO
     ),
-    *_words("mission_statement limitations support_needed", _PARAGRAPH),
     FileColumn("daily_cost", cells.exact(2, most=10**12)),
     FileColumn("unit", _LINE, default="", title="Unit counted in"),
     FileColumn("restock_level", cells.whole_number()),
-    FileColumn("capacity", cells.whole_number()),
-    *_words("capacity_unit"),
+    *map(_plain_column, PLAIN_FIELDS),
 ]
 
-# Read to work out something that is kept, and so never exported.
+# These are read only to work out something that is stored, so they are never exported.
 IMPORT_ONLY_COLUMNS = [
     FileColumn("coordinates", coordinates.read_pair, title="Both coordinates"),
     FileColumn("utm", coordinates.read_utm, title="UTM reference"),
@@ -118,19 +125,18 @@ def inventory_columns(catalogue: Catalogue) -> list[FileColumn]:
     columns = [
         FileColumn("owner", _LINE),
         FileColumn("id", cells.text_up_to(300), title="ID"),
-        DIRECT_COLUMNS[0],
         definition_column(catalogue),
         FileColumn("type", parse_type, options=TYPE_OPTIONS),
-        *DIRECT_COLUMNS[1:10],
         FileColumn("members", read_list, default=()),
         FileColumn("leader", _LINE),
         FileColumn("kind", cells.one_of(ResourceKind, _KINDS), options=tuple(ResourceKind)),
-        *DIRECT_COLUMNS[10:],
         FileColumn("positions", partial(read_positions, catalogue=catalogue), default=()),
         FileColumn("lots", read_lots, default=()),
+        *DIRECT_COLUMNS,
         *IMPORT_ONLY_COLUMNS,
         *map(capability_column, CAPABILITIES.values()),
     ]
+    columns.sort(key=lambda column: _ORDER.index(column.name) if column.name in _ORDER else len(_ORDER))
     return [replace(column, aliases=aliases_of(column.name)) for column in columns]
 
 

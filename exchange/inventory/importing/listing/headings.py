@@ -1,5 +1,7 @@
 """What agencies call each column. Earlier names are preferred where a file has several."""
 
+from exchange.inventory.plain_fields import PLAIN_FIELDS
+
 _IDS = """resource id, unit id, unit number, equip id, equipment id, equipment number, equip number, asset
     id, asset number, asset tag, vehicle id, vehicle number, veh number, veh id, apparatus id, apparatus
     number, fleet id, fleet number, eq number, truck number, shop number, inventory number, property
@@ -12,7 +14,7 @@ _NAMES = """resource name, unit name, apparatus name, vehicle name, equipment na
 
 THING_HEADINGS = "unit, units, apparatus, vehicle, asset, facility, station, shelter, team"
 
-# What a row is, and the broader shelf that it is kept on.
+# Headings that say what a row is, and those of its broader category.
 CLASS_HEADINGS = """item, supply, product, commodity, resource type, apparatus type, equipment type, vehicle
     type, unit type, asset type, item type, equipment class, vehicle class, asset class, class description,
     type description, type, class, classification, facility type, body type, apparatus, equipment, resource,
@@ -63,21 +65,11 @@ _ALIASES = {
     "present_location": "current location",
     "present_latitude": "current latitude",
     "present_longitude": "current longitude",
-    "contact_name": "contact, point of contact, poc, poc name, contact person, 24 hr contact",
-    "contact_phone": """phone, phone number, telephone, poc phone, contact number, 24 hr phone, 24 hour phone,
-        cell phone, mobile phone, cell, mobile""",
-    "contact_email": "email, email address, poc email",
     "lead_hours": """lead time, lead time hours, lead time hrs, lead time h, lead hrs, deployment time,
         hours to deploy, mobilization hours""",
     "max_days": "maximum days, max deployment days, maximum deployment days, maximum deployment",
     "max_miles": "maximum miles, max distance, max distance miles, maximum distance",
     "states": "allowed states",
-    "manufacturer": "make, mfr, mfg, vehicle make, brand",
-    "model": "vehicle model, model name, model number",
-    "serial_number": "serial, vin, vin number, vin serial number, serial vin, vin serial, sn",
-    "contracts": "contract",
-    "certifications": "certification, certs",
-    "release_instructions": "release and return instructions",
     "full_name": """employee name, member name, responder name, person name, volunteer name, staff name,
         employee""",
     "first_name": "first, given name",
@@ -91,7 +83,6 @@ _ALIASES = {
     "lot": "lot number, batch, batch number",
     "unit": "unit of measure, uom, um, unit of issue, units",
     "restock_level": "reorder level, reorder point, reorder pt, par level, minimum stock",
-    "capacity": "shelter capacity, evacuation capacity, beds",
     "leader": "team leader",
     "members": "team members",
     "daily_cost": "cost per day",
@@ -100,6 +91,7 @@ _ALIASES = {
     "tank_gal": "tank gallons, tank capacity, tank size, water capacity, water gallons, tank",
     "aerial_ft": "aerial length, ladder length",
     "power_kw": "kw, kilowatts, size kw, rating kw, kw rating, output kw, capacity kw",
+    **{field.name: field.headings for field in PLAIN_FIELDS},
 }
 
 

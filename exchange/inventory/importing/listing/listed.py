@@ -21,7 +21,7 @@ _DEFAULTS: dict[str, Any] = defaultdict(
 
 
 class Values(dict[str, Any]):
-    """Only what the file says, so that an update leaves the rest alone. Other columns read as defaults."""
+    """The values that a row gives; an update changes no others. A missing key reads as its default."""
 
     __slots__ = ()
     __missing__ = staticmethod(_DEFAULTS.__getitem__)
@@ -73,7 +73,7 @@ class ListedResource:
         return f"{described} {self.values['id']}".strip()
 
     def position(self, typed: Typed) -> ListedPosition:
-        """The credential that the row's own columns describe."""
+        """Return the credential that the row's own columns describe."""
         given = {
             "step": self.values["step"],
             "authority": self.values["authority"],

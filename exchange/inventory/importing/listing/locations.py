@@ -55,7 +55,7 @@ class Locator:
         return None, Exactness.OWNER
 
     def _point_out_town(self, listed: ListedResource, state_code: str | None) -> None:
-        """A station may be named after a street or a quarter, so a town's bare name is not taken on trust."""
+        """Warn that a location may be a town. It is not assumed: a station may be named for a street."""
         name = listed.values["home_location"]
         if state_code and name and _BARE_NAME.fullmatch(name) and places.find_city(name, state_code):
             message = f"{quoted(name)} may be a town. To place the row there, read this column as the city."
@@ -82,7 +82,7 @@ def postal_address(values: Values) -> str:
 
 
 def _from_coordinates(values: Values) -> tuple[Point | None, str | None]:
-    """The point, if any, and what its owner should be told."""
+    """Return the row's point, if it has one, and any warning about it."""
     zone = values["utm_zone"]
     if pair := _pair(values, "latitude", "longitude") or values["coordinates"]:
         y, x = pair
@@ -110,7 +110,7 @@ def _clues(values: Values, *, in_words: bool) -> Iterable[tuple[Exactness, str]]
 
 
 def _clues_in_words(text: str) -> Iterable[tuple[Exactness, str]]:
-    """From the end of `12 Main St, Raleigh, NC 27601` or of `Wake County, NC`."""
+    """Yield the place at the end of a text like `12 Main St, Raleigh, NC 27601` or `Wake County, NC`."""
     *start, last = text.replace("\n", ",").split(",")
     state, _, digits = last.strip().rpartition(" ")
     if start and digits[:5].isdigit() and len(digits) in (5, 10) and _with_state(f",{state}"):

@@ -32,7 +32,7 @@ class ListedLot(NamedTuple):
 
 
 def pack(items: Iterable[str | ListedPosition | ListedLot]) -> str:
-    """A backslash goes before any separator that is part of the text."""
+    """Return the items as one cell. A backslash escapes any separator within their text."""
 
     def escaped(detail: object) -> str:
         return re.sub(r"([\\;|])", r"\\\1", "" if detail is None else str(detail))

@@ -10,11 +10,11 @@ from exchange.core.errors import Invalid
 from exchange.inventory.importing.listing.attributes import tidy_attributes
 from exchange.inventory.importing.listing.cell_readers import Packs
 from exchange.inventory.importing.listing.columns import inventory_columns
-from exchange.inventory.importing.listing.groups import Grouper
 from exchange.inventory.importing.listing.listed import ListedResource, Values
 from exchange.inventory.importing.listing.locations import PLACE_COLUMNS, Locator, postal_address
-from exchange.inventory.importing.listing.recognition import CUSTOM, Recognized, recognize
+from exchange.inventory.importing.listing.recognition import CUSTOM, Recognized, chosen_columns, recognize
 from exchange.inventory.importing.listing.repeats import Repeats, settle_repeats, take_lot
+from exchange.inventory.importing.listing.suggestions import Grouper
 from exchange.inventory.vocabulary import is_another_unit
 from exchange.sheets.choices import IGNORE, KEEP
 from exchange.sheets.problems import Problems, quoted
@@ -45,7 +45,7 @@ def read_inventory(
     states: Mapping[str, str] | None = None,
     progress: Progress = unwatched,
 ) -> InventoryListing:
-    """The rows that read cleanly. `states` is as for `Locator`."""
+    """Return the resources of the rows that have no errors. `states` is as for `Locator`."""
     recognized = recognize(sheet, inventory_columns(catalogue))
     kept = _report_columns(sheet, recognized, catalogue, problems)
     attributes = [heading.removeprefix(CUSTOM) for heading in kept]
@@ -71,7 +71,7 @@ def _report_columns(
     sheet: Sheet, recognized: Recognized, catalogue: Catalogue, problems: Problems
 ) -> list[str]:
     """Say which columns become custom attributes, and return their headings."""
-    chosen = {one: KEEP for one in sheet.header if one.startswith(CUSTOM)} | {**sheet.choices.columns}
+    chosen = chosen_columns(sheet)
     unmatched = [heading for index, heading in enumerate(sheet.header) if index not in recognized.found]
     for heading in unmatched if "status" not in recognized.names else ():
         if _ABOUT_STATUS.search(heading) and heading not in chosen:
@@ -81,20 +81,16 @@ def _report_columns(
                 "resources are taken to be available.",
                 column=heading,
             )
-    told = replace(sheet, choices=replace(sheet.choices, columns=chosen))
+    with_choices = replace(sheet, choices=replace(sheet.choices, columns=chosen))
     report_columns(
-        told, inventory_columns(catalogue), recognized.found, problems, "kept as a custom attribute"
+        with_choices, inventory_columns(catalogue), recognized.found, problems, "kept as a custom attribute"
     )
     return [heading for heading in unmatched if chosen.get(heading) != IGNORE]
 
 
 class _RowReader:
     def __init__(
-        self,
-        recognized: Recognized,
-        catalogue: Catalogue,
-        problems: Problems,
-        states: Mapping[str, str],
+        self, recognized: Recognized, catalogue: Catalogue, problems: Problems, states: Mapping[str, str]
     ) -> None:
         self.recognized, self.catalogue, self.problems = recognized, catalogue, problems
         self.locator = Locator(problems, states)
@@ -136,12 +132,9 @@ class _RowReader:
         if values["full_name"]:
             values["id"] = private_code(values["full_name"])
         elif not self.recognized.names & {"id", "name"} and (what := self._what_it_is(values)):
-            where = (
-                listed.attributes.get(self.recognized.branch or ""),
-                values["owner"],
-                values["home_location"],
-            )
-            values["name"] = ", ".join(filter(None, (what[:200], *where, values["city"], values["county"])))
+            branch = listed.attributes.get(self.recognized.branch or "")
+            where = (branch, values["owner"], values["home_location"], values["city"], values["county"])
+            values["name"] = ", ".join(filter(None, (what[:200], *where)))
         else:
             return self._refuse("The row has neither an ID nor a name.", listed, "id")
         return True
@@ -167,7 +160,7 @@ class _RowReader:
         return None
 
     def _check_unit(self, listed: ListedResource) -> bool:
-        """Three pallets of tarps would be lent as three tarps."""
+        """Warn of a unit that orders do not use, since three pallets of tarps would be lent as three."""
         if unit := listed.values["unit"]:
             code = listed.values["definition"] or (listed.suggested and listed.suggested.definition)
             entry = self.catalogue.entries.get(code or "")
@@ -194,7 +187,7 @@ class _RowReader:
 
 
 def private_code(full_name: str) -> str:
-    """An ID for a person who has none, which is the same at each import and does not show the name."""
+    """Return an ID for a person who has none. It is the same at each import, and hides the name."""
     return f"P-{hashlib.sha256(full_name.casefold().encode()).hexdigest()[:10].upper()}"
 
 

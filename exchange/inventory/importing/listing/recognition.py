@@ -52,12 +52,15 @@ def recognize(sheet: Sheet, columns: Sequence[FileColumn]) -> Recognized:
     return _Recognizer(sheet, columns).recognize()
 
 
+def chosen_columns(sheet: Sheet) -> dict[str, str]:
+    """Return what the user said that each heading is. One that is marked as custom is kept as such."""
+    return {one: KEEP for one in sheet.header if one.startswith(CUSTOM)} | {**sheet.choices.columns}
+
+
 class _Recognizer:
     def __init__(self, sheet: Sheet, columns: Sequence[FileColumn]) -> None:
         self.sheet, self.columns = sheet, {column.name: column for column in columns}
-        self.chosen = {one: KEEP for one in sheet.header if one.startswith(CUSTOM)} | {
-            **sheet.choices.columns
-        }
+        self.chosen = chosen_columns(sheet)
         self.at: dict[str, int] = {}
         self.sample = sheet.rows[:: max(1, len(sheet.rows) // _SAMPLED)]
 
@@ -81,25 +84,24 @@ class _Recognizer:
         )
 
     def _classes(self, roles: list[int]) -> list[int]:
-        """In a list of stock, a category does not say what a thing is: a filter is shelved under "Water"."""
+        """Return the columns that say what a row is. A stock's category may not: "Water" has filters."""
         classes = [*filter(self._wordy, (*roles, *self._unmatched(headings.CLASS_HEADINGS)))]
         if "quantity" in self.at and (classes or self.at.keys() & {"name", "description"}):
             return classes
         return [*classes, *filter(self._wordy, self._unmatched(headings.CATEGORY_HEADINGS))]
 
     def _match(self) -> None:
-        """Match by heading; set aside each match that the cells belie, and let another column have a turn."""
+        """Match columns by heading. Reject each match that the cells contradict, and match again."""
         barred: set[tuple[int, str]] = set()
         while True:
             found = match_columns(self.sheet.header, list(self.columns.values()), self.chosen, barred)
             self.at = {column.name: index for index, column in found.items()}
-            if not (
-                belied := {(index, name) for name, index in self.at.items() if self._is_belied(name, index)}
-            ):
+            wrong = {(index, name) for name, index in self.at.items() if self._is_contradicted(name, index)}
+            if not wrong:
                 return
-            barred |= belied
+            barred |= wrong
 
-    def _is_belied(self, name: str, index: int) -> bool:
+    def _is_contradicted(self, name: str, index: int) -> bool:
         heading, texts = self.sheet.header[index], self._texts(index)
         by_own_name = heading_key(heading) == heading_key(name)
         if self.chosen.get(heading) == name or (by_own_name and "definition" in self.at and "id" in self.at):
@@ -122,7 +124,7 @@ class _Recognizer:
         return name in _LOOSELY_USED and len(texts) >= 3 and readable == 0
 
     def _is_about_something_else(self, name: str, texts: list[str]) -> bool:
-        """A fleet's "Unit" is "E-12", and a team's "Members" may be a head count."""
+        """Return whether the cells mean something else: "Unit" may be "E-12", and "Members" a count."""
         if name == "unit":
             return "quantity" not in self.at or any(re.search(r"\d$", text) for text in texts)
         if name == "leader":
@@ -130,7 +132,7 @@ class _Recognizer:
         return bool(texts) and all(text.isdigit() for text in texts)
 
     def _is_out_of_place(self, name: str, index: int) -> bool:
-        """Whether the other columns show that a loose heading means something else in this file."""
+        """Return whether the other columns show that a vague heading means something else in this file."""
         key, is_fleet = heading_key(self.sheet.header[index]), bool(self.at.keys() & _OF_MACHINES)
         if name == "id":  # the same on every row, as an agency's own code is
             texts = self._texts(index)
@@ -151,7 +153,7 @@ class _Recognizer:
                 self.at[name] = index
 
     def _find_identity(self) -> None:
-        """With no ID under a usual heading, and no names that would do, take what tells the rows apart."""
+        """If there is no usual ID column and names are not unique, use a column that tells rows apart."""
         for index in self._unmatched(headings.THING_HEADINGS):
             if not self.at.keys() >= {"id", "name"} and self._is_distinct(index):
                 self.at["name" if "id" in self.at else "id"] = index
@@ -219,7 +221,7 @@ class _Recognizer:
         return self._share(index, re.compile(r"[^\W\d]{2}").search) > 0.5
 
     def _numbers_the_rows(self, index: int) -> bool:
-        """Such a number passes to another resource as soon as a row is put in above it."""
+        """Return whether a column only counts the rows. It makes a bad ID, as inserting a row shifts it."""
         return all(cells[index] == str(count) for count, (_, cells) in enumerate(self.sheet.rows, 1))
 
     def _is_distinct(self, index: int, share: float = 0.9) -> bool:

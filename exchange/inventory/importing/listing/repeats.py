@@ -50,7 +50,7 @@ def settle_repeats(
 
 
 def take_lot(listed: ListedResource) -> None:
-    """A row with a lot number is that lot."""
+    """Turn a row's lot number, quantity and expiry into its one lot."""
     values = listed.values
     if values["lot"] and not values["lots"]:
         lot = ListedLot(values["lot"], values["quantity"], values["expires"])
@@ -65,12 +65,8 @@ def _joins(first: ListedResource, later: ListedResource, catalogue: Catalogue) -
         return True
     typed, held = _typed(later), {_typed(first), *(one.typed for one in first.credentials)}
     same_person = all(first.values[name] == later.values[name] for name in ("name", "full_name"))
-    if (
-        typed
-        and same_person
-        and typed not in held
-        and catalogue.entries[typed.definition].kind is ResourceKind.PERSONNEL
-    ):
+    is_position = typed and catalogue.entries[typed.definition].kind is ResourceKind.PERSONNEL
+    if typed and is_position and same_person and typed not in held:
         first.credentials += (later.position(typed),)
         return True
     return False

@@ -1,4 +1,4 @@
-"""The definition that an owner's own words surely mean.
+"""Suggesting a definition for untyped rows, where the owner's own words clearly name one.
 
 A wrong suggestion is worse than none, so every word must be accounted for: once sizes, makes and fittings are
 set aside, what is left must be one of the definition's names, in any order. "Antique pumper" and "Trailer -
@@ -7,9 +7,11 @@ excavator" get nothing.
 
 import re
 from collections import defaultdict
-from functools import lru_cache
+from functools import cache, lru_cache
 
-from exchange.typing.catalogue import Catalogue, CatalogueEntry, ResourceKind, Typed, parse_type
+from exchange.inventory.importing.listing.listed import ListedResource
+from exchange.inventory.importing.listing.recognition import Recognized
+from exchange.typing.catalogue import Catalogue, CatalogueEntry, ResourceKind, Typed, parse_type, title_of
 
 _PUMPER, _WILDLAND, _AERIAL = "4-508-1276", "X-WILDLAND-ENGINE", "4-508-1273"
 _TENDER = "4-508-1287"
@@ -22,13 +24,22 @@ _FITTINGS = re.compile(
         |yds?|yards?|cy|ft|foot|feet|in|inch|gpm|gal|gallons?|hp|passengers?|oz|wd)?\b""",
     re.VERBOSE,
 )
+# These words warn against taking a row for the usual member of its class.
 _DOUBTFUL = re.compile(
     r"antique|parade|museum|training|trailer|mini|part|attachment|pickup|sedan|suv|brush|wildland|ladder|aerial"
 )
+# These mean something else to public works, whose "pumper" empties sewers.
 _FIRE_ONLY = re.compile(
     r"^(?!.*fire).*\b(pumper|engine|ladder truck|brush truck|driver/operator|(?<!fuel )tanker)s?\b"
 )
-_ASIDE = frozenset(
+_NUMBER_AT_END = re.compile(r"[\s#-]*\d+\w?$")
+_AMBULANCE = re.compile(r"(type \w+ )?(ambulance|medic( unit)?)", re.IGNORECASE)
+_NOT_FIRE = re.compile(
+    r"(?!.*(fire|vfd|\bfd\b)).*\b(sewer|wastewater|water|streets?|roads?|highways?"
+    r"|public works|parks|sanitation|solid waste|transit|utilities)\b",
+    re.IGNORECASE,
+)
+_IGNORED_WORDS = frozenset(
     """reserve spare frontline awd diesel dsl gas gasoline propane lpg cng electric hybrid solar pneumatic
     articulated towable portable standup offroad tandem axle single plow sander spreader w with and a the
     pierce sutphen seagrave ferrara rosenbauer kme spartan ford chevrolet chevy gmc dodge freightliner
@@ -58,35 +69,27 @@ _ONLY_NUMBERED, _ONLY_ALONE = {"engine", "tanker", "lift truck"}, {"water", "pot
 
 
 def suggest(catalogue: Catalogue, description: str, kind: ResourceKind | None = None) -> Typed | None:
-    """The type is given only where the words state it. `kind` is what the file is known to list."""
+    """Return the definition, with a type only if the words state one. `kind` is what the file lists."""
     text = description[:200].casefold()
     stated = _LEVEL.search(text)
     level = parse_type(stated[1] or stated[2]) if stated else None
-    entry = _meant(catalogue, _LEVEL.sub(" ", text).strip(" ,-()"))
+    entry = _entry_for(catalogue, _LEVEL.sub(" ", text).strip(" ,-()"))
     return with_level(catalogue, entry, level) if entry and kind in (None, entry.kind) else None
 
 
 def with_level(catalogue: Catalogue, entry: CatalogueEntry, level: int | None) -> Typed | None:
-    """A Type 6 "engine" is a wildland one, and a Type 3 could be either."""
+    """Return the entry at a type. A Type 6 "engine" is a wildland one; a Type 3 is ambiguous, so None."""
     if entry.code == _PUMPER and level and level > 2:
         return Typed(_WILDLAND, level) if level > 4 and _WILDLAND in catalogue.entries else None
     return Typed(entry.code, level if level in entry.types else None)
 
 
-def is_doubtful(description: str) -> bool:
-    """Whether a row's own words warn against taking it for the usual member of its class."""
-    return _DOUBTFUL.search(description.casefold()) is not None
-
-
-def needs_a_fire_service(description: str) -> bool:
-    """Whether the words mean something else to public works, whose "pumper" empties sewers."""
-    return _FIRE_ONLY.search(description.casefold()) is not None
-
-
-def _meant(catalogue: Catalogue, text: str) -> CatalogueEntry | None:
-    names, whole = _names(catalogue), _bag(text)
-    unnumbered = _bag(_UNIT_NUMBER.sub(" ", text))
-    bare = " ".join(word for word in _bag(_FITTINGS.sub(" ", text)).split() if word not in _ASIDE)
+def _entry_for(catalogue: Catalogue, text: str) -> CatalogueEntry | None:
+    names, whole = _names(catalogue), _word_set(text)
+    unnumbered = _word_set(_UNIT_NUMBER.sub(" ", text))
+    bare = " ".join(
+        word for word in _word_set(_FITTINGS.sub(" ", text)).split() if word not in _IGNORED_WORDS
+    )
     if unnumbered != whole and unnumbered in _RADIO_NAMES:
         return catalogue.entries.get(_RADIO_NAMES[unnumbered])
     for words, unsure in ((whole, ()), (unnumbered, _ONLY_ALONE), (bare, _ONLY_ALONE | _ONLY_NUMBERED)):
@@ -100,12 +103,55 @@ def _names(catalogue: Catalogue) -> dict[str, CatalogueEntry]:
     meanings = defaultdict(set)
     for entry in catalogue.entries.values():
         for name in (entry.code, entry.name, *entry.aliases, *_FLEET_WORDS.get(entry.code, "").split(",")):
-            meanings[_bag(name.casefold())].add(entry.code)
+            meanings[_word_set(name.casefold())].add(entry.code)
     sure = {words: codes.pop() for words, codes in meanings.items() if len(codes) == 1}
     return {words: catalogue.entries[code] for words, code in sure.items() if words and words not in _NEVER}
 
 
-def _bag(text: str) -> str:
-    """The distinct words in alphabetical order, each without a plural's s."""
+def _word_set(text: str) -> str:
+    """Return the distinct words in alphabetical order, each without a plural's s."""
     words = re.findall(r"[^\W_]+", text)
     return " ".join(sorted({re.sub(r"(?<=\w\w[^sua])s$", "", word) for word in words}))
+
+
+class Grouper:
+    """Gathers untyped rows under the words that they share, each with a suggested definition."""
+
+    def __init__(self, recognized: Recognized, catalogue: Catalogue) -> None:
+        self._recognized, self._catalogue = recognized, catalogue
+        self._classified, self._is_not_fire = cache(self._classify), cache(_NOT_FIRE.match)
+
+    def group(self, listed: ListedResource) -> None:
+        values, attributes = listed.values, listed.attributes
+        own = values["description"] or _NUMBER_AT_END.sub("", values["name"] or "") or listed.name
+        words = values["description"] or listed.name
+        if (care := attributes.get(self._recognized.care or "")) and _AMBULANCE.fullmatch(own):
+            own = words = f"{care} ambulance"
+        classes = tuple(attributes.get(heading, "") for heading in self._recognized.classes)
+        readings = (words, f"fire {words}") if values["pump_gpm"] else (words,)  # a "Tower" that pumps
+        listed.group, listed.suggested = self._classified(
+            own, readings, classes, values["kind"], values["type"]
+        )
+        branch = attributes.get(self._recognized.branch or "", "")
+        if self._is_not_fire(branch) and _FIRE_ONLY.search(listed.group.casefold()):
+            listed.group, listed.suggested = f"{listed.group}, {branch[:100]}", None
+
+    def _classify(
+        self,
+        own: str,
+        readings: tuple[str, ...],
+        classes: tuple[str, ...],
+        kind: ResourceKind | None,
+        level: int | None,
+    ) -> tuple[str, Typed | None]:
+        """Return a row's group and suggestion from its own words, or from its class unless they conflict."""
+        own = " ".join(own[:200].split())
+        tried = [(own, one) for one in readings]
+        tried += [(one, one) for one in classes if not _DOUBTFUL.search(own.casefold())]
+        for group, text in tried:
+            if typed := suggest(self._catalogue, text, kind):
+                entry = self._catalogue.entries[typed.definition]
+                levelled = with_level(self._catalogue, entry, level) if level else typed
+                is_same = levelled and levelled.definition == typed.definition
+                return group if is_same else title_of(group, level), levelled
+        return own, None

@@ -24,7 +24,7 @@ def check_teams(
 def in_order(
     depends_on: Mapping[Node, Collection[Node]], rows: Mapping[Node, int], column: str, problems: Problems
 ) -> list[Node]:
-    """Each after what it depends on; or nothing, having named the rows of a loop."""
+    """Return the nodes, each after those it depends on. For a loop, report its rows and return none."""
     try:
         return list(TopologicalSorter(depends_on).static_order())
     except CycleError as error:

@@ -1,11 +1,6 @@
 """What a file may not do to stored resources, found before anything is saved so that rows can be named."""
 
-from sqlalchemy import select
-
-from exchange.core.database import db
 from exchange.inventory import availability
-from exchange.inventory.batches import batches
-from exchange.inventory.hold_models import Hold
 from exchange.inventory.importing.listing.teams import check_teams
 from exchange.inventory.importing.storing.changes import Changes, Edit
 from exchange.inventory.importing.storing.stored import Stored
@@ -15,12 +10,12 @@ from exchange.sheets.problems import Problems, quoted
 from exchange.typing.capabilities import shortfalls_against
 from exchange.typing.catalogue import Catalogue, ResourceKind
 
-_FIXED_WHILE_PROMISED = ("definition", "type", "members")
+_FIXED_WHILE_HELD = ("definition", "type", "members")
 
 
 def check_changes(changes: Changes, catalogue: Catalogue, problems: Problems) -> None:
     _check_members(changes, problems)
-    _check_promises(changes, problems)
+    _check_holds(changes, problems)
     for edit in changes:
         if edit.values.keys() & {"lots", "positions", "leader", "capabilities"} or edit.key in changes.stored:
             after = changes.stored.get(edit.key, {}) | edit.values
@@ -35,27 +30,25 @@ def _check_members(changes: Changes, problems: Problems) -> None:
         check_teams(members, {edit.key: edit.listed.row for edit in edited}, problems)
 
 
-def _check_promises(changes: Changes, problems: Problems) -> None:
-    binding = {*_FIXED_WHILE_PROMISED, "quantity", "status"}
+def _check_holds(changes: Changes, problems: Problems) -> None:
+    binding = {*_FIXED_WHILE_HELD, "quantity", "status"}
     edits = {
         changes.stored[one.key]["record_id"]: one for one in changes.changed if one.values.keys() & binding
     }
-    for batch in batches(edits):
-        promised = select(Hold.resource_id).where(Hold.resource_id.in_(batch), Hold.active())
-        for resource in db.session.scalars(select(Resource).where(Resource.id.in_(promised))).all():
-            _check_promised(resource, edits[resource.id], problems)
+    for resource in availability.held_among(edits):
+        _check_held(resource, edits[resource.id], problems)
 
 
-def _check_promised(resource: Resource, edit: Edit, problems: Problems) -> None:
-    row, promised = edit.listed.row, availability.most_held(resource)
-    if edit.values.get("quantity", promised) < promised:
+def _check_held(resource: Resource, edit: Edit, problems: Problems) -> None:
+    row, held = edit.listed.row, availability.most_held(resource)
+    if edit.values.get("quantity", held) < held:
         problems.error(
-            f"{promised:,} of {resource} are promised, so the quantity cannot be lower.", row, "quantity"
+            f"{held:,} of {resource} are promised, so the quantity cannot be lower.", row, "quantity"
         )
-    if promised and edit.values.get("status") is Status.RETIRED:
+    if held and edit.values.get("status") is Status.RETIRED:
         problems.error(f"{resource} is promised, so it cannot be retired now.", row, "status")
-    for name in _FIXED_WHILE_PROMISED:
-        if promised and name in edit.values:
+    for name in _FIXED_WHILE_HELD:
+        if held and name in edit.values:
             problems.error(f"{resource} is promised, so its {name} cannot change now.", row, name)
 
 

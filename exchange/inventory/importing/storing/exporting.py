@@ -47,7 +47,7 @@ def _keys_in_use(owner: Organization) -> tuple[list[str], list[str]]:
 
 
 def _readable(code: str | None, catalogue: Catalogue) -> str | None:
-    """A definition's name, unless another definition answers to it."""
+    """Return a definition's name, or its code if the name would import as another definition."""
     entry = catalogue.entries.get(code or "")
     return entry.name if entry and catalogue.named(entry.name) is entry else code
 

@@ -1,4 +1,4 @@
-"""A file's changes in the words of its preview."""
+"""The report that previews a file's changes."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -38,19 +38,17 @@ def _is_untyped(edit: Edit, changes: Changes) -> bool:
 
 
 def _groups(edits: list[Edit]) -> list[RowGroup]:
-    """Those with a suggestion first, and the largest first. Rows that disagree leave the point open."""
+    """Return the groups, suggested and large ones first. Nothing is suggested where the rows disagree."""
     sizes, suggestions = Counter(edit.listed.group for edit in edits), dict[str, set[Typed | None]]()
     for edit in edits:
         suggestions.setdefault(edit.listed.group, set()).add(edit.listed.suggested)
     groups = []
     for description, rows in sizes.most_common():
-        definitions, levels = map(
-            set, zip(*(one or (None, None) for one in suggestions[description]), strict=True)
-        )
+        definitions = {one.definition if one else None for one in suggestions[description]}
+        levels = {one.type if one else None for one in suggestions[description]}
         definition = definitions.pop() if len(definitions) == 1 else None
-        groups.append(
-            RowGroup(description, rows, definition, levels.pop() if definition and len(levels) == 1 else None)
-        )
+        level = levels.pop() if definition and len(levels) == 1 else None
+        groups.append(RowGroup(description, rows, definition, level))
     return sorted(groups, key=lambda group: group.suggested_definition is None)[:GROUPS_KEPT]
 
 

@@ -1,4 +1,4 @@
-"""Writing a file's changes in bulk. The caller has the authority, and has found no errors."""
+"""Writing a file's changes in bulk. The caller must first check the actor's permission and the rows."""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
@@ -25,13 +25,13 @@ _APART = {*PARTS, "leader", "definition", "kind"}
 
 
 def lock_inventories(owner_ids: Collection[int]) -> None:
-    """In the order in which holds lock resources, so that neither waits on the other for ever."""
+    """Lock the owners' resources in ID order, as holds do, so that the two cannot deadlock."""
     owned = select(Resource.id).where(Resource.owner_id.in_(owner_ids)).order_by(Resource.id)
     db.session.execute(owned.with_for_update(key_share=True)).close()
 
 
 def save(changes: Changes, actor: Actor, progress: Progress) -> list[int]:
-    """Returns the IDs of the resources that were added or changed. The unchanged are marked still correct."""
+    """Save the changes, and return the IDs added or changed. Unchanged resources are marked as correct."""
     writer = _Writer({key: stored["record_id"] for key, stored in changes.stored.items()})
     for batch in counted(_in_batches(changes.new), part_of(progress, 0, 0.4)):
         writer.add(batch)
@@ -124,7 +124,7 @@ class _Writer:
 
 
 def _blanks_besides(given: Collection[str]) -> dict[str, Any]:
-    """Most of a resource stays blank. Saying so in the statement saves binding each blank for every row."""
+    """Return SQL literals for the blank columns, which is faster than binding each blank for every row."""
     texts = {column.name: "''" for column in _RESOURCES.c if column.default and column.default.arg == ""}
     return {name: literal_column(blank) for name, blank in (texts | _EMPTY_JSON).items() if name not in given}
 
@@ -153,7 +153,7 @@ def _in_batches(edits: list[Edit]) -> list[list[Edit]]:
 
 
 def _by_shape(rows: list[dict[str, Any]]) -> list[list[dict[str, Any]]]:
-    """One statement takes only rows with the same columns."""
+    """Group the rows by their columns, because one statement takes only rows with the same columns."""
     shapes = defaultdict(list)
     for row in rows:
         shapes[frozenset(row)].append(row)

@@ -1,4 +1,4 @@
-"""Stored resources in a file's own terms, read in bulk."""
+"""Reading stored resources in bulk, as dictionaries keyed by a file's column names."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
@@ -13,7 +13,7 @@ from exchange.inventory.importing.listing.parts import ListedLot, ListedPosition
 from exchange.inventory.models import Lot, Qualification, Resource, team_members
 from exchange.typing.models import Definition
 
-PLAIN_NAMES = tuple(column.name for column in DIRECT_COLUMNS)
+DIRECT_NAMES = tuple(column.name for column in DIRECT_COLUMNS)
 PARTS = ("members", "positions", "lots")
 
 # An owner's ID with its own code for a resource.
@@ -21,8 +21,8 @@ Key = tuple[int, str]
 Stored = dict[str, Any]
 
 
-def stored_resources(owner_ids: Collection[int], names: Collection[str] = PLAIN_NAMES) -> Iterator[Stored]:
-    """With the plain columns that are named, and all that is not plain. `record_id` is its row's ID."""
+def stored_resources(owner_ids: Collection[int], names: Collection[str] = DIRECT_NAMES) -> Iterator[Stored]:
+    """Yield resources with the named direct columns and all the other ones. `record_id` is the row's ID."""
     owned, leader = Resource.owner_id.in_(owner_ids), aliased(Resource)
     parts: dict[str, dict[int, list[Any]]] = {
         "members": _members(owned),
@@ -33,7 +33,7 @@ def stored_resources(owner_ids: Collection[int], names: Collection[str] = PLAIN_
         select(Resource.id.label("record_id"), Resource.owner_id, Resource.code.label("id"), Resource.type)
         .add_columns(Definition.code.label("definition"), Resource.stated_kind.label("kind"))
         .add_columns(leader.code.label("leader"), Resource.attributes, Resource.capabilities)
-        .add_columns(*(getattr(Resource, name) for name in PLAIN_NAMES if name in names))
+        .add_columns(*(getattr(Resource, name) for name in DIRECT_NAMES if name in names))
         .select_from(Resource)
         .outerjoin(Definition, Definition.id == Resource.definition_id)
         .outerjoin(leader, leader.id == Resource.leader_id)

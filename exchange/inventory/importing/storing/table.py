@@ -88,7 +88,7 @@ def checked_changes(
 def _without_owners(
     sheet: Sheet, columns: Sequence[FileColumn], owner: Organization, problems: Problems
 ) -> tuple[Sheet, dict[int, FileColumn]]:
-    """Only one's own resources can be imported. An "Owner" that names no organization is a department."""
+    """Refuse rows of other owners. An "Owner" column that names no organization is a custom attribute."""
     found = match_columns(sheet.header, columns, sheet.choices.columns)
     index = next((index for index, column in found.items() if column.name == "owner"), None)
     if index is None:
@@ -109,7 +109,7 @@ def _without_owners(
 
 
 def _record(resource_ids: list[int], owner: Organization, actor: Actor) -> None:
-    """One event, which stands in the history of every resource that the file added or changed."""
+    """Record one event, which appears in the history of every resource that the file added or changed."""
     if resource_ids:
         summary = f"Imported from a spreadsheet, among {count_of(len(resource_ids), 'resource')}"
         events.record(owner, "import_resources", actor, summary, also_ids={Resource: resource_ids})

@@ -1,4 +1,4 @@
-"""What an owner should see to before it lapses or runs out: on the home page, and as notices."""
+"""Reminders of expiring credentials and lots, low stock and stale records. The home page lists them too."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -13,8 +13,7 @@ from exchange.core.roles import Permission
 from exchange.core.times import show_date
 from exchange.core.words import count_of
 from exchange.directory.models import Organization
-from exchange.inventory.models import STALE_AFTER, Lot, Qualification, Resource
-from exchange.inventory.stock import StockEntry
+from exchange.inventory.models import STALE_AFTER, Lot, Qualification, Resource, StockEntry
 from exchange.inventory.vocabulary import Status
 from exchange.notifications.notices import notify
 
@@ -23,7 +22,7 @@ STALE_PATH = "/resources?checked=stale"
 
 
 class Reminder(NamedTuple):
-    """`occasion` is the same for as long as the same thing is due, so that it is said once."""
+    """Something that is due. `occasion` identifies it, so that its notice is sent only once."""
 
     resource: Resource
     title: str
@@ -51,7 +50,7 @@ def remind() -> None:
 
 
 def ask_if_still_correct() -> None:
-    """One notice a month to each owner with stale records, however many they are."""
+    """Send one notice a month to each owner that has stale records."""
     stale = select(Organization, func.count()).join(Resource, Resource.owner_id == Organization.id)
     for owner, count in db.session.execute(stale.where(Resource.stale()).group_by(Organization.id)).all():
         notify(
