@@ -26,7 +26,7 @@ from exchange.interop.peers.messages import statuses as peer_statuses
 from exchange.inventory import events as inventory
 from exchange.missions import commitment
 from exchange.missions import events as missions
-from exchange.missions.accountability import watch
+from exchange.missions.accountability import head_count
 from exchange.missions.changes import extensions
 from exchange.missions.t_card_board import cards
 from exchange.notifications.mail import recipients
@@ -119,7 +119,7 @@ WHEN_AN_ORDER_CHANGES = [
     Step(incidents.PLACE_CLOSED, checks=[cards.require_place_empty]),
     Step(
         incidents.INCIDENT_CLOSED,
-        checks=[watch.require_everyone_home, people.require_staff_checked_out],
+        checks=[head_count.require_everyone_home, people.require_staff_checked_out],
         effects=[closing.end_orders_of_incident],
     ),
 ]

@@ -52,10 +52,9 @@ def create_from_offer(offer: Offer, actor: Actor, _: events.Event) -> None:
     )
     make_card(add(mission))
     start_roster(mission)
-    events.record(
-        mission, MISSION_COMMITTED, actor, f"Committed {offer.resource} to {mission}", also=[line.order]
-    )
-    arrivals.regularize(mission, actor)
+    summary = f"Committed {offer.resource} to {mission}"
+    events.record(mission, MISSION_COMMITTED, actor, summary, also=[line.order])
+    arrivals.check_in_if_present(mission, actor)
 
 
 def mission_of(offer: Offer) -> Mission:
@@ -86,10 +85,8 @@ def _call_off(mission: Mission, actor: Actor, reason: str, at: datetime, side_id
     pending.withdraw_extension(mission)
     if mission.hold:
         if before := mission.previous:  # it is still at the incident from which it was reassigned
-            home_by, why = (
-                clock.now() + before.journey + _TIME_TO_PACK,
-                f"On the way home from {before.incident}",
-            )
+            home_by = clock.now() + before.journey + _TIME_TO_PACK
+            why = f"On the way home from {before.incident}"
             blackouts.rehabilitate(mission.hold, home_by, actor, reason=why)
         holds.release(mission.hold)
     offers.undo_acceptance(mission.offer, actor, reason)
@@ -97,7 +94,7 @@ def _call_off(mission: Mission, actor: Actor, reason: str, at: datetime, side_id
 
 
 def _journey_hours(offer: Offer) -> float:
-    """A hold lasts beyond its line by the time that it takes to get home."""
+    """Return the driving time one way, which is the time by which a hold outlasts its line."""
     if offer.hold:
         return max(0, (offer.hold.ends_at - offer.line.until) / timedelta(hours=1))
     return (offer.miles or 0) / Rules().miles_per_hour

@@ -1,4 +1,4 @@
-"""Putting right the time of a step. The first record stays, and a new event says what changed and why."""
+"""Correcting the time of a step. The first event stays, and a new one says what changed and why."""
 
 from datetime import datetime
 
@@ -14,19 +14,19 @@ from exchange.missions.events import TIME_CORRECTED
 from exchange.missions.models import Mission
 from exchange.missions.notices import notify_other_side
 from exchange.missions.rosters import swaps
-from exchange.missions.steps import COLUMNS, MissionStep, keeper_of, label_of, times_of
+from exchange.missions.steps import COLUMNS, MissionStep, label_of, recorder_of, times_of
 from exchange.missions.t_card_board import cards
 from exchange.missions.timing import check_year, resolve_correction
 
-Moment = tuple[Mission, MissionStep]
+StepOfMission = tuple[Mission, MissionStep]
 
 
-def correctable(mission: Mission, actor: Actor) -> dict[MissionStep, str]:
-    """The recorded steps that are this actor's to correct, each with its name and time."""
+def correctable(mission: Mission, actor: Actor) -> dict[str, str]:
+    """Return the recorded steps that this actor may correct, each with its name and time."""
     return {
         step: f"{label_of(mission, step)}, {show_time(at, mission.timezone)}"
         for step, at in times_of(mission).items()
-        if actor.may(Permission.TRACK, keeper_of(mission, step))
+        if actor.may(Permission.TRACK, recorder_of(mission, step))
     }
 
 
@@ -37,23 +37,23 @@ def correct(mission: Mission, actor: Actor, *, step: MissionStep, at: datetime, 
     if step not in times_of(mission):
         label = label_of(mission, step)
         raise Conflict(f"“{label}” has not been recorded, so there is nothing to correct.", field="step")
-    actor.require(Permission.TRACK, keeper_of(mission, step))
+    actor.require(Permission.TRACK, recorder_of(mission, step))
     moving = _moving_with(mission, step)
     at = resolve_correction(at, mission.timezone, *_neighbours(moving))
     if step is MissionStep.DEPART:
         check_year(at, mission.created_at, mission.timezone)
     before = times_of(mission)[step]
-    for one, its_step in moving:
-        setattr(one, COLUMNS[its_step], at)
-        _move_estimate(one, its_step, before, at)
+    for one, one_step in moving:
+        setattr(one, COLUMNS[one_step], at)
+        _move_estimate(one, one_step, before, at)
     mission.recalled_at = mission.recalled_at and mission.released_at
-    for one, its_step in dict(moving).items():
-        _record(one, actor, its_step, before, reason)
+    for one, one_step in dict(moving).items():
+        _record(one, actor, one_step, before, reason)
     return mission
 
 
-def _moving_with(mission: Mission, step: MissionStep) -> list[Moment]:
-    """A reassignment takes with it the release and the next departure that it stood for."""
+def _moving_with(mission: Mission, step: MissionStep) -> list[StepOfMission]:
+    """Return the steps to move. A reassignment also moves the release and departure that it recorded."""
     if step is not MissionStep.REASSIGN or not (following := mission.following):
         return [(mission, step)]
     steps = [(mission, MissionStep.RELEASE), (mission, step), (following, MissionStep.DEPART)]
@@ -61,8 +61,8 @@ def _moving_with(mission: Mission, step: MissionStep) -> list[Moment]:
     return moving[1:] if mission.left_at and moving[0] == steps[0] else moving
 
 
-def _neighbours(moving: list[Moment]) -> tuple[datetime | None, datetime | None]:
-    """The times of the steps on either side of these, in whichever mission of the unit's trip they lie."""
+def _neighbours(moving: list[StepOfMission]) -> tuple[datetime | None, datetime | None]:
+    """Return the times of the steps before and after these, which may lie in an adjoining mission."""
     mission, step = moving[0]
     if step is MissionStep.CANCEL:
         return mission.created_at, None
@@ -74,7 +74,7 @@ def _neighbours(moving: list[Moment]) -> tuple[datetime | None, datetime | None]
 
 
 def _move_estimate(mission: Mission, step: MissionStep, before: datetime, at: datetime) -> None:
-    """An arrival time that was worked out from a step moves with it. One that was given stays, if it can."""
+    """Move an arrival time that was derived from a step. One that was given stays if still possible."""
 
     def moved(estimate: datetime | None) -> datetime | None:
         follows = estimate and (estimate == before + mission.journey or estimate < at)

@@ -49,8 +49,20 @@ _STAGE_WORDS = {
 }
 
 
-class Mission(Numbered, Guarded):
-    """`title` and `terms` are as they stood when the offer was accepted.
+class OnIncident:
+    """A record with an `incident_id`, whose times are shown in that incident's zone."""
+
+    @declared_attr
+    def incident(cls) -> Mapped[Incident]:  # noqa: N805
+        return relationship(Incident)
+
+    @property
+    def timezone(self) -> str:
+        return self.incident.timezone
+
+
+class Mission(Numbered, OnIncident, Guarded):
+    """One resource's service on one incident. `title` and `terms` are frozen when the offer is accepted.
 
     A reassignment ends one mission at `reassigned_at` and starts the next, which names it as `previous`.
     """
@@ -96,7 +108,6 @@ class Mission(Numbered, Guarded):
     home_eta: Mapped[datetime | None]
 
     offer: Mapped[Offer] = relationship()
-    incident: Mapped[Incident] = relationship()
     resource: Mapped[Resource] = relationship()
     requester: Mapped[Organization] = relationship(foreign_keys=requester_id)
     provider: Mapped[Organization] = relationship(foreign_keys=provider_id)
@@ -106,7 +117,7 @@ class Mission(Numbered, Guarded):
 
     @property
     def ended_at(self) -> datetime | None:
-        """When its costs stop."""
+        """The time at which its costs stop."""
         return self.home_at or self.reassigned_at
 
     @property
@@ -127,13 +138,9 @@ class Mission(Numbered, Guarded):
         return _STAGE_WORDS.get(self.mode, {}).get(state, state)
 
     def detail_of(self, *actions: str) -> dict[str, Any]:
-        """What was noted with the last event of these kinds to be recorded."""
+        """Return the detail of the most recently recorded event with one of these actions."""
         own = [event for event in events.timeline(self) if event.kind.removeprefix("mission.") in actions]
         return max(own, key=lambda event: event.id).detail if own else {}
-
-    @property
-    def timezone(self) -> str:
-        return self.incident.timezone
 
     @classmethod
     def visible_to(cls, actor: Actor) -> ColumnElement[bool]:
@@ -156,14 +163,17 @@ class MissionRecord(Guarded):
         return self.mission.timezone
 
     def strike(self) -> None:
-        """Remove what was recorded by mistake. The caller has locked the mission, and records why."""
+        """Delete a mistaken record. The caller must lock the mission first, and record the reason."""
+        self.refuse_if_struck_out()
+        db.session.delete(self)
+
+    def refuse_if_struck_out(self) -> None:
         if self not in self.of(self.mission):
             raise Conflict("That has already been struck out.")
-        db.session.delete(self)
 
     @classmethod
     def of(cls, mission: Mission) -> list[Self]:
-        """Oldest first. The caller has checked that the mission may be seen."""
+        """Return the mission's records, oldest first. The caller must check that it may be seen."""
         return list(db.session.scalars(select(cls).where(cls.mission_id == mission.id).order_by(cls.id)))
 
     @classmethod

@@ -8,7 +8,6 @@ from exchange.core import events
 from exchange.core.access import Actor
 from exchange.core.database import lock
 from exchange.core.errors import Conflict, Invalid
-from exchange.core.roles import Permission
 from exchange.core.times import show_time
 from exchange.core.words import spoken
 from exchange.core.workflow import EventKind
@@ -27,7 +26,7 @@ from exchange.missions.events import (
     MISSION_RETURNED,
     TRAVEL_PLANNED,
 )
-from exchange.missions.lifecycle import lifecycle_of
+from exchange.missions.lifecycle import lifecycle_of, lock_as_provider
 from exchange.missions.models import AWAY, HOMEWARD, OUTBOUND, Mission, MissionState, Mode
 from exchange.missions.notices import notify_other_side
 from exchange.missions.supplies import counts
@@ -43,16 +42,15 @@ def plan_travel(
     *,
     departs_at: datetime | None = None,
     eta: datetime | None = None,
-    **particulars: str,
+    **details: str,
 ) -> Mission:
     """Say, as the provider, when, from where and how the unit travels."""
-    actor.require(Permission.TRACK, mission.provider_id)
-    lock(mission)
+    lock_as_provider(mission, actor)
     if mission.state not in OUTBOUND:
         raise Conflict(f"{mission.resource} is {spoken(mission.stage)}, so its travel is past planning.")
     mission.departs_at = departs_at or mission.departs_at
-    mission.eta = _arrival(mission, mission.departed_at or mission.departs_at, eta or mission.eta)
-    for name, value in particulars.items():
+    mission.eta = _checked_eta(mission, mission.departed_at or mission.departs_at, eta or mission.eta)
+    for name, value in details.items():
         setattr(mission, name, value)
     events.record(mission, TRAVEL_PLANNED, actor, "Planned the travel")
     return mission
@@ -60,31 +58,24 @@ def plan_travel(
 
 def give_eta(mission: Mission, actor: Actor, *, eta: datetime, at: datetime | None = None) -> Mission:
     """Give a new time of arrival, at the incident or at home."""
-    actor.require(Permission.TRACK, mission.provider_id)
-    lock(mission)
+    lock_as_provider(mission, actor)
     at = resolve_time(at, mission.timezone)
     if mission.state in OUTBOUND:
-        mission.eta = _arrival(mission, mission.departed_at, eta)
+        mission.eta = _checked_eta(mission, mission.departed_at, eta)
     elif mission.state in HOMEWARD:
-        mission.home_eta = _arrival(mission, last_step_time(mission), eta)
+        mission.home_eta = _checked_eta(mission, last_step_time(mission), eta)
     else:
         raise Conflict(f"{mission.resource} is {spoken(mission.stage)}, so it is not expected anywhere.")
-    events.record(
-        mission, ETA_GIVEN, actor, f"Expects to arrive at {show_time(eta, mission.timezone)}", at=at
-    )
+    summary = f"Expects to arrive at {show_time(eta, mission.timezone)}"
+    events.record(mission, ETA_GIVEN, actor, summary, at=at)
     return mission
 
 
 def depart(
-    mission: Mission,
-    actor: Actor,
-    *,
-    at: datetime | None = None,
-    note: str = "",
-    eta: datetime | None = None,
+    mission: Mission, actor: Actor, *, at: datetime | None = None, note: str = "", eta: datetime | None = None
 ) -> Mission:
     """Record, as the provider, that the resource has left home."""
-    at = time_of(mission, MISSION_DEPARTED, actor, at)
+    at = check_step(mission, MISSION_DEPARTED, actor, at)
     check_year(at, mission.created_at, mission.timezone)
     return record_departure(mission, actor, at, note, eta)
 
@@ -98,28 +89,28 @@ def record_departure(
     detail = {name: moment.isoformat() for name, moment in planned.items() if moment}
     mission.departed_at = at
     if eta or mission.journey:
-        mission.eta = _arrival(mission, at, eta or at + mission.journey)
+        mission.eta = _checked_eta(mission, at, eta or at + mission.journey)
     signing.require_both_signatures(mission.offer)
     overlaps.refuse_two_places(mission)
     lifecycle_of(mission).follow(mission, MISSION_DEPARTED, actor, at=at, note=note, detail=detail)
     if mission.hold:
         holds.send_out(mission.hold, at)
         stock.ship(mission.hold, actor)
-    locate(mission)
+    update_location(mission)
     return mission
 
 
 def check_in(mission: Mission, actor: Actor, *, at: datetime | None = None, note: str = "") -> Mission:
-    return arrive(mission, actor, time_of(mission, MISSION_CHECKED_IN, actor, at), note)
+    return record_check_in(mission, actor, check_step(mission, MISSION_CHECKED_IN, actor, at), note)
 
 
-def arrive(mission: Mission, actor: Actor, at: datetime, note: str = "", **detail: Any) -> Mission:
+def record_check_in(mission: Mission, actor: Actor, at: datetime, note: str = "", **detail: Any) -> Mission:
     """Record a check-in. The caller must check the actor's permission first."""
     mission.checked_in_at, mission.offer.on_scene = at, mission.quantity
     overlaps.refuse_two_places(mission)
     lifecycle_of(mission).follow(mission, MISSION_CHECKED_IN, actor, at=at, note=note, detail=detail)
     cards.put_on_board(mission, at, detail.get("place_id"))
-    locate(mission)
+    update_location(mission)
     return mission
 
 
@@ -133,8 +124,8 @@ def release(mission: Mission, actor: Actor, *, at: datetime | None = None, note:
 def send_home(
     mission: Mission, step: EventKind[Mission], actor: Actor, at: datetime | None, note: str
 ) -> None:
-    """End its service, by a release, a recall or turning it back."""
-    mission.released_at = at = time_of(mission, step, actor, at)
+    """End a mission's service by a release, a recall or turning it back."""
+    mission.released_at = at = check_step(mission, step, actor, at)
     mission.offer.on_scene = 0
     mission.home_eta = at + mission.journey if mission.mode is Mode.UNIT else None
     end_service(mission, step, actor, at, note)
@@ -160,19 +151,14 @@ def end_service(
 
 
 def head_home(
-    mission: Mission,
-    actor: Actor,
-    *,
-    at: datetime | None = None,
-    note: str = "",
-    eta: datetime | None = None,
+    mission: Mission, actor: Actor, *, at: datetime | None = None, note: str = "", eta: datetime | None = None
 ) -> Mission:
     """Record, as the provider, that the resource has left the incident."""
-    mission.left_at = at = time_of(mission, MISSION_HEADING_HOME, actor, at)
-    mission.home_eta = _arrival(mission, at, eta or at + mission.journey)
+    mission.left_at = at = check_step(mission, MISSION_HEADING_HOME, actor, at)
+    mission.home_eta = _checked_eta(mission, at, eta or at + mission.journey)
     overlaps.refuse_two_places(mission)
     lifecycle_of(mission).follow(mission, MISSION_HEADING_HOME, actor, at=at, note=note)
-    locate(mission)
+    update_location(mission)
     return mission
 
 
@@ -185,18 +171,18 @@ def arrive_home(
     ready_at: datetime | None = None,
 ) -> Mission:
     """Record, as the provider, that the resource is home. Only now may anyone else have it."""
-    at = time_of(mission, MISSION_RETURNED, actor, at)
+    at = check_step(mission, MISSION_RETURNED, actor, at)
     if ready_at and ready_at < at:
         raise Invalid("It cannot be ready again before it is home.", field="ready_at")
-    return finish(mission, actor, at, note, ready_at)
+    return record_return(mission, actor, at, note, ready_at)
 
 
-def finish(
+def record_return(
     mission: Mission, actor: Actor, at: datetime, note: str, ready_at: datetime | None = None
 ) -> Mission:
     """Record a return and release the hold. The caller must check the actor's permission first."""
 
-    def settle_in() -> None:
+    def close_out() -> None:
         check_out.rehabilitate(mission, actor, at, ready_at)
         pending.withdraw_reassignment(mission)
         counts.restock(mission, actor)
@@ -204,7 +190,7 @@ def finish(
     mission.home_at, detail = at, {"ready_at": ready_at.isoformat()} if ready_at else {}
     overlaps.refuse_two_places(mission)
     lifecycle_of(mission).follow(
-        mission, MISSION_RETURNED, actor, at=at, note=note, detail=detail, own_effects=settle_in
+        mission, MISSION_RETURNED, actor, at=at, note=note, detail=detail, own_effects=close_out
     )
     if mission.hold:
         holds.release(mission.hold)
@@ -220,8 +206,10 @@ STEPS: dict[str, Callable[..., Mission]] = {
 }
 
 
-def time_of(mission: Mission, step: EventKind[Mission] | str, actor: Actor, at: datetime | None) -> datetime:
-    """Check a step, and give its time: never in the future, and never before the step before it."""
+def check_step(
+    mission: Mission, step: EventKind[Mission] | str, actor: Actor, at: datetime | None
+) -> datetime:
+    """Check that the actor may take a step now, and return its time, which follows the last step's."""
     lifecycle_of(mission).check(mission, step, actor)
     return resolve_time(at, mission.timezone, after=last_step_time(mission))
 
@@ -232,8 +220,8 @@ def last_step_time(mission: Mission) -> datetime | None:
     return max(filter(None, steps), default=None)
 
 
-def locate(mission: Mission) -> None:
-    """Tell the owner's inventory where the steps so far have put a unit that is away."""
+def update_location(mission: Mission) -> None:
+    """Update the location of a unit that is away in its owner's inventory."""
     if not mission.hold or mission.mode is not Mode.UNIT or mission.state not in AWAY:
         return
     if mission.state is MissionState.RETURNING:
@@ -244,7 +232,7 @@ def locate(mission: Mission) -> None:
         present_location.move_to(mission.hold, f"On the way to {mission.incident}", None)
 
 
-def _arrival(mission: Mission, departure: datetime | None, eta: datetime | None) -> datetime | None:
+def _checked_eta(mission: Mission, departure: datetime | None, eta: datetime | None) -> datetime | None:
     if departure and eta and eta < departure:
         shown = show_time(departure, mission.timezone)
         raise Invalid(f"It cannot arrive before it leaves, at {shown}.", field="eta")

@@ -1,4 +1,4 @@
-"""Holds keep a unit from being in two places from now on. This does so for times that are entered late."""
+"""Refuses past times that would put a unit in two places at once. Holds do the same for the future."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -18,22 +18,19 @@ _ROUNDING = timedelta(minutes=1)  # a form's times have no seconds
 
 
 def refuse_two_places(mission: Mission) -> None:
-    """Only the recorded part of a trip counts, so last week's papers can be entered after this week's."""
+    """Compare only the recorded part of the trip, so that an earlier trip can still be entered later."""
     if not mission.hold or mission.hold.consumes or not mission.departed_at:
         return
     parts = [part for part in (mission.hold, *mission.hold.parts) if not part.relieved]
     others = defaultdict(list)
     for other, part in _other_trips(mission, parts):
-        others[part.resource_id].append((other, _away(other, part)))
+        others[part.resource_id].append(_time_away(other, part))
     for part in parts:
-        start = _away(mission, part).start + _ROUNDING
+        start = _time_away(mission, part).start + _ROUNDING
         end = max(max(times_of(mission).values()) - _ROUNDING, start + timedelta.resolution)
-        rivals = [(one, span) for one, span in others[part.resource_id] if most_taken([span], start, end)]
-        if (
-            rivals
-            and most_taken((span for _, span in rivals), start, end) + part.quantity > part.resource.quantity
-        ):
-            raise Conflict(_why(mission, part, rivals[0][1]), field="at")
+        overlapping = [span for span in others[part.resource_id] if most_taken([span], start, end)]
+        if overlapping and most_taken(overlapping, start, end) + part.quantity > part.resource.quantity:
+            raise Conflict(_refusal(mission, part, overlapping[0]), field="at")
 
 
 def _other_trips(mission: Mission, parts: list[Hold]) -> Iterable[tuple[Mission, Hold]]:
@@ -48,18 +45,18 @@ def _other_trips(mission: Mission, parts: list[Hold]) -> Iterable[tuple[Mission,
     return [(one, part) for one, part in db.session.execute(trips.order_by(Mission.departed_at))]
 
 
-def _away(mission: Mission, part: Hold) -> Taken:
-    """Someone who joined a mission later is away only from then."""
+def _time_away(mission: Mission, part: Hold) -> Taken:
+    """Return the span for which one held resource was away, which is shorter if it joined later."""
     assert mission.hold is not None
     assert mission.departed_at is not None
     joined_at = part.starts_at if part.starts_at > mission.hold.starts_at else mission.departed_at
     return Taken(max(mission.departed_at, joined_at), mission.ended_at or FOREVER, part.quantity)
 
 
-def _why(mission: Mission, part: Hold, rival: Taken) -> str:
-    """The other mission is not named, since this one's requester may not see it."""
-    until = "" if rival.end == FOREVER else f" until {show_time(rival.end, mission.timezone)}"
-    since = show_time(rival.start, mission.timezone)
+def _refusal(mission: Mission, part: Hold, other: Taken) -> str:
+    """Word the refusal without naming the other mission, which this one's requester may not see."""
+    until = "" if other.end == FOREVER else f" until {show_time(other.end, mission.timezone)}"
+    since = show_time(other.start, mission.timezone)
     return (
         f"{part.resource} was away on another mission from {since}{until}, so it cannot have been on this "
         "one too. Check this time, or have its owner correct the one that is wrong."

@@ -11,6 +11,7 @@ from exchange.directory.schemas import OrganizationBrief
 from exchange.inventory.schemas.replies import ResourceBrief
 from exchange.missions.models import MissionState
 from exchange.missions.steps import MissionStep
+from exchange.missions.supplies.models import Fate
 from exchange.orders.schemas import OfferSchema
 
 FILE_ADVICE = f"At most {LARGEST_ATTACHMENT // MEGABYTE} MB."
@@ -21,7 +22,7 @@ def when(**options: Any) -> f.Moment:
 
 
 def optional_text(longest: int = 200, **options: Any) -> f.Text:
-    """Text that may be left out."""
+    """Return a text field that may be left out."""
     return f.Text(longest, load_default="", **options)
 
 
@@ -127,3 +128,17 @@ class MissionSchema(RecordSchema):
     contact = fields.String()
     eta = fields.DateTime(allow_none=True)
     home_eta = fields.DateTime(allow_none=True)
+
+
+class SupplyUseInput(f.Schema):
+    quantity = f.Count(required=True)
+    fate = f.Choice(Fate, label="They were", load_default=Fate.USED)
+    at = when()
+    note = optional_text(1000)
+
+
+class SupplyUseSchema(RecordSchema):
+    fate = fields.String()
+    quantity = fields.Integer()
+    at = fields.DateTime()
+    note = fields.String()

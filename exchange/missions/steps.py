@@ -1,4 +1,4 @@
-"""The steps of a mission that have a time on record, and whose each is."""
+"""The steps of a mission that have a recorded time, and which party records each."""
 
 from datetime import datetime
 from enum import StrEnum
@@ -8,7 +8,7 @@ from exchange.missions.models import Mission
 
 
 class MissionStep(StrEnum):
-    """In the order in which they happen. `RELEASE` stands for a recall and a turning back as well."""
+    """The steps in the order in which they happen. `RELEASE` also covers a recall and a turning back."""
 
     DEPART = "depart"
     CHECK_IN = "check_in"
@@ -41,8 +41,8 @@ def times_of(mission: Mission) -> dict[MissionStep, datetime]:
     return {step: at for step, column in COLUMNS.items() if (at := getattr(mission, column))}
 
 
-def keeper_of(mission: Mission, step: MissionStep) -> int:
-    """The side whose step it is. A reassignment is the owner's, since only it is party to both missions."""
+def recorder_of(mission: Mission, step: MissionStep) -> int:
+    """Return the ID of the party that records a step. Only the owner sees both ends of a reassignment."""
     if step is MissionStep.CANCEL:
         return int(mission.detail_of("cancel").get("side_id", mission.provider_id))
     if step is MissionStep.CHECK_IN or (step is MissionStep.RELEASE and not mission.recalled_at):

@@ -1,4 +1,4 @@
-"""The times that people give for what has happened: late is fine, impossible is not."""
+"""Checks on the times that people give for past events. An entry may be late, but must be possible."""
 
 from datetime import datetime, timedelta
 
@@ -18,7 +18,7 @@ def resolve_time(
     what: str = "the mission's last step",
     field: str = "at",
 ) -> datetime:
-    """When something happened: now if nobody says, never in the future, and never before `after`.
+    """Return when something happened, by default now. Refuse a time in the future or before `after`.
 
     Forms give whole minutes, so a time within the same minute as `after` counts as that moment.
     """
@@ -31,7 +31,7 @@ def resolve_time(
 
 
 def resolve_correction(at: datetime, zone: str, earlier: datetime | None, later: datetime | None) -> datetime:
-    """The corrected time of a step, which keeps its place among the others."""
+    """Return the corrected time of a step. Refuse one that would change the order of the steps."""
     at = resolve_time(at, zone, after=earlier, what="the step before it")
     if later and at > later:
         raise Invalid(f"That is after the next step, at {show_time(later, zone)}.", field="at")
@@ -39,7 +39,7 @@ def resolve_correction(at: datetime, zone: str, earlier: datetime | None, later:
 
 
 def check_year(departure: datetime, committed_at: datetime, zone: str, *, field: str = "at") -> None:
-    """A unit may leave before its papers are done, but a mistyped year would be claimed as a year's work."""
+    """Refuse a departure so early that its year must be mistyped. It would be claimed as a year's work."""
     if departure < committed_at - LONGEST_HEAD_START:
         raise Invalid(
             f"That is more than {LONGEST_HEAD_START.days} days before the mission was committed, at "

@@ -1,6 +1,6 @@
 """Striking out a step that never happened. Its event stays, and a new one says why it does not count.
 
-Steps come off last first. Higher packages undo their part on `STEP_STRUCK_OUT`.
+Steps are struck out last first. Higher packages undo their part on `STEP_STRUCK_OUT`.
 """
 
 from collections.abc import Callable
@@ -21,21 +21,21 @@ from exchange.missions.events import STEP_STRUCK_OUT
 from exchange.missions.models import Mission, MissionState, Mode
 from exchange.missions.notices import notify_other_side
 from exchange.missions.rosters import rosters
-from exchange.missions.steps import COLUMNS, MissionStep, keeper_of, label_of, times_of
+from exchange.missions.steps import COLUMNS, MissionStep, label_of, recorder_of, times_of
 from exchange.missions.supplies import counts
 from exchange.missions.t_card_board import cards
 from exchange.orders import recall_and_reassign
 from exchange.orders.orders import lock_order
 
 
-def strikable(mission: Mission, actor: Actor) -> dict[MissionStep, str]:
-    """The last step, with its name and time, if it is this actor's."""
+def strikable(mission: Mission, actor: Actor) -> dict[str, str]:
+    """Return the last step with its name and time, if this actor may strike it out."""
     last = [step for step in list(times_of(mission))[-1:] if step in _UNDO]
     return {step: words for step, words in correctable(mission, actor).items() if step in last}
 
 
-def way_back(mission: Mission) -> str:
-    """What to do about a mistaken cancellation or reassignment, which only a new consent can undo."""
+def undo_advice(mission: Mission) -> str:
+    """Return advice on a mistaken cancellation or reassignment, which only a new consent can undo."""
     if mission.state is MissionState.CANCELLED:
         return (
             f"Cancelling freed {mission.resource}. To send it after all, {mission.provider} offers it again "
@@ -51,25 +51,25 @@ def way_back(mission: Mission) -> str:
 
 def strike_step(mission: Mission, actor: Actor, *, step: MissionStep, reason: str) -> Mission:
     """Strike out the last step, which your side recorded by mistake."""
-    actor.require(Permission.TRACK, keeper_of(mission, step))
+    actor.require(Permission.TRACK, recorder_of(mission, step))
     lock_for_undo(mission)
     _check_is_last(mission, step)
     undo_blockers.refuse_if_built_on(mission, step)
-    summary = take_back(mission, actor, step, reason)
+    summary = undo_step(mission, actor, step, reason)
     title = f"A step was struck out for {mission.resource}"
     notify_other_side(mission, actor, title, f"{summary}. {reason}", urgent=True)
     return mission
 
 
 def lock_for_undo(mission: Mission) -> None:
-    """Neither may the incident close, nor the order be cancelled, while a step comes off."""
+    """Keep the incident from closing, and the order from being cancelled, while a step is undone."""
     lock(mission.incident)
     lock_order(mission.offer.line.order)
     lock(mission)
 
 
-def take_back(mission: Mission, actor: Actor, step: MissionStep, reason: str) -> str:
-    """Undo the last step, which the caller has allowed, and say so in words."""
+def undo_step(mission: Mission, actor: Actor, step: MissionStep, reason: str) -> str:
+    """Undo the last step and return a summary. The caller must check that this is allowed."""
     if mission.incident.state is IncidentState.CLOSED:
         raise Conflict(f"{mission.incident} is closed. It must be reopened first.")
     undo_blockers.refuse_if_shared_with_peer(mission)
@@ -92,7 +92,7 @@ def take_back(mission: Mission, actor: Actor, step: MissionStep, reason: str) ->
         own_effects=lambda: _remove_results(mission, actor, step, reason),
     )
     _UNDO[step](mission, actor)
-    movement.locate(mission)
+    movement.update_location(mission)
     return summary
 
 
@@ -109,15 +109,13 @@ def _remove_results(mission: Mission, actor: Actor, step: MissionStep, reason: s
 def _check_is_last(mission: Mission, step: MissionStep) -> None:
     recorded = list(times_of(mission))
     if step not in recorded:
-        raise Conflict(
-            f"“{label_of(mission, step)}” is not recorded, so it cannot be struck out.", field="step"
-        )
-    if advice := way_back(mission):
+        label = label_of(mission, step)
+        raise Conflict(f"“{label}” is not recorded, so it cannot be struck out.", field="step")
+    if advice := undo_advice(mission):
         raise Conflict(f"Nothing on {mission} can be struck out. {advice}")
     if step is not recorded[-1]:
-        raise Conflict(
-            f"“{label_of(mission, recorded[-1])}” came after it. Strike that out first.", field="step"
-        )
+        label = label_of(mission, recorded[-1])
+        raise Conflict(f"“{label}” came after it. Strike that out first.", field="step")
 
 
 def _state_by_times(mission: Mission) -> MissionState:
@@ -129,7 +127,7 @@ def _state_by_times(mission: Mission) -> MissionState:
     return MissionState.EN_ROUTE if mission.departed_at else MissionState.COMMITTED
 
 
-def _stay_home(mission: Mission, actor: Actor) -> None:
+def _undo_departure(mission: Mission, actor: Actor) -> None:
     planned = {name: datetime.fromisoformat(at) for name, at in mission.detail_of("depart").items()}
     mission.eta = planned.get("planned_eta")
     if mission.hold:
@@ -137,21 +135,21 @@ def _stay_home(mission: Mission, actor: Actor) -> None:
         holds.undo_departure(mission.hold, planned.get("held_from", mission.hold.starts_at))
 
 
-def _stay_away(mission: Mission, actor: Actor) -> None:
+def _undo_return(mission: Mission, actor: Actor) -> None:
     if mission.hold:
         holds.undo_release(mission.hold)
         stock.ship_again(mission.hold, actor)
 
 
-def _expect_home(mission: Mission, _: Actor) -> None:
+def _reset_home_eta(mission: Mission, _: Actor) -> None:
     released = mission.released_at if mission.mode is Mode.UNIT else None
     mission.home_eta = released and released + mission.journey
 
 
 _UNDO: dict[MissionStep, Callable[[Mission, Actor], None]] = {
-    MissionStep.DEPART: _stay_home,
-    MissionStep.CHECK_IN: _expect_home,
-    MissionStep.RELEASE: _expect_home,
-    MissionStep.HEAD_HOME: _expect_home,
-    MissionStep.RETURN: _stay_away,
+    MissionStep.DEPART: _undo_departure,
+    MissionStep.CHECK_IN: _reset_home_eta,
+    MissionStep.RELEASE: _reset_home_eta,
+    MissionStep.HEAD_HOME: _reset_home_eta,
+    MissionStep.RETURN: _undo_return,
 }

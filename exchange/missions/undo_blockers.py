@@ -1,4 +1,4 @@
-"""What has since been built on a step, and so keeps it from being struck out."""
+"""The later records that depend on a step, and so keep it from being struck out."""
 
 from collections.abc import Iterator
 
@@ -23,7 +23,7 @@ def refuse_if_built_on(mission: Mission, step: MissionStep) -> None:
 
 
 def refuse_if_shared_with_peer(mission: Mission) -> None:
-    """Another exchange has acted on what it was told, and the two records must stay the same."""
+    """Refuse to undo what another exchange has been sent, because both records must stay the same."""
     for party in (mission.requester, mission.provider):
         if party.peer_id:
             raise Conflict(

@@ -5,7 +5,7 @@ import pytest
 
 from exchange.core import clock
 from exchange.core.database import db
-from exchange.missions.accountability.watch import tell_alerts, tell_next_in_line
+from exchange.missions.accountability.notices import send_new_alerts, warn_next_borrowers
 from exchange.missions.t_card_board.models import Card
 from tests.builders import a_line, a_mission, an_offer, hours_from_now
 from tests.clients import Api
@@ -32,7 +32,7 @@ def test_both_sides_are_told_of_an_alert_once(world, state, hours, kind, title):
         assert alerted(api, mission, kind) == [mission.id]
         assert alerted(Api(world.partner), mission, kind) == []
         for _ in range(2):
-            tell_alerts()
+            send_new_alerts()
     for side in (world.requester, world.provider):
         assert told(side).count(f"{title}: {mission.resource}") == 1
 
@@ -65,11 +65,11 @@ def test_whoever_was_next_promised_a_late_unit_is_told(world):
     later = {"needed_by": hours_from_now(120), "until": hours_from_now(150)}
     an_offer(a_line(world.partner, **later), mission.resource)
     warning = f"{mission.resource} may not be free in time"
-    tell_next_in_line()
+    warn_next_borrowers()
     assert warning not in told(world.partner)
     with hours_later(100):
         for _ in range(2):
-            tell_next_in_line()
+            warn_next_borrowers()
     assert told(world.partner).count(warning) == 1
 
 

@@ -2,8 +2,8 @@ from dataclasses import replace
 from datetime import UTC, datetime
 
 from exchange.core import clock
+from exchange.missions.ics_forms.downloads import INCIDENT_FORMS
 from exchange.missions.ics_forms.printer import FormPrinter
-from exchange.missions.ics_forms.routes import INCIDENT_FORMS
 from exchange.missions.t_card_board.models import Card
 from tests.builders import a_line, a_mission, a_resource, acting, an_incident
 from tests.clients import Api, signed_in

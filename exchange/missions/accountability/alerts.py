@@ -1,4 +1,4 @@
-"""What needs attention. Each alert is a question put to the records, so it ends when its cause does."""
+"""What needs attention. Alerts are queried rather than stored, so each ends when its cause does."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -7,12 +7,14 @@ from enum import StrEnum
 from typing import Any
 
 from sqlalchemy import ColumnElement, Select, func, select, true, union, union_all
-from sqlalchemy.orm import aliased
+from sqlalchemy.orm import aliased, selectinload
 
 from exchange.core import clock
+from exchange.core.access import Actor
 from exchange.core.database import db
 from exchange.core.settings import current_settings
 from exchange.core.times import show_span, show_time
+from exchange.incidents.models import Incident
 from exchange.inventory.models import Qualification
 from exchange.missions.crew.models import DayLog
 from exchange.missions.models import HOMEWARD, OUTBOUND, SERVING, UNFINISHED, Mission, MissionState, Mode
@@ -32,12 +34,12 @@ class AlertKind(StrEnum):
 
 
 @dataclass(frozen=True)
-class Rule:
-    """`finds` gives the IDs of the missions that break it, among those that meet some conditions."""
+class AlertRule:
+    """One kind of alert. `mission_ids` selects the missions that have it and meet the given conditions."""
 
     label: str
-    finds: Callable[..., Select[int]]
-    says: Callable[[Mission], str]
+    mission_ids: Callable[..., Select[int]]
+    message: Callable[[Mission], str]
     urgent: bool = False
 
 
@@ -58,7 +60,7 @@ def _not_home(*scope: Any) -> Select[int]:
 
 
 def _overworked(*scope: Any) -> Select[int]:
-    """By the board, or by the hours that the crew reported for the last two days."""
+    """Select missions past the work/rest limit, by the board or by the last two days' reported hours."""
     by_board = select(Card.mission_id).where(Card.rest_due_at <= clock.now())
     lately = DayLog.day >= clock.today() - timedelta(days=2)
     by_hours = select(DayLog.mission_id).where(DayLog.beyond_work_rest == true(), lately)
@@ -71,13 +73,12 @@ def _on_last_day(*scope: Any) -> Select[int]:
 
 
 def _lapsing(*scope: Any) -> Select[int]:
-    """Someone serves under a credential that ends within days, and holds none that lasts longer."""
+    """Select missions on which someone's credential ends within days and has not been renewed."""
     soon, later = clock.today() + CREDENTIAL_NOTICE, aliased(Qualification)
 
     def of_entry(held: Any) -> ColumnElement[bool]:
-        return (held.resource_id == RosterEntry.resource_id) & (
-            held.definition_id == RosterEntry.definition_id
-        )
+        is_theirs = held.resource_id == RosterEntry.resource_id
+        return is_theirs & (held.definition_id == RosterEntry.definition_id)
 
     renewed = select(later.id).where(of_entry(later), later.expires_on.is_(None) | (later.expires_on > soon))
     lapsing = select(RosterEntry.mission_id).join(Qualification, of_entry(Qualification))
@@ -87,7 +88,7 @@ def _lapsing(*scope: Any) -> Select[int]:
 
 
 def _among(mission_ids: Any, states: Iterable[MissionState], scope: Iterable[Any]) -> Select[int]:
-    """Starts from the few that are flagged, and not from every mission of the incident."""
+    """Narrow flagged missions by state and scope. Starting from those few avoids reading all the rest."""
     flagged = mission_ids.subquery()
     is_live = select(Mission.id).where(Mission.id == flagged.c.mission_id, Mission.state.in_(states), *scope)
     return select(flagged.c.mission_id).where(is_live.correlate(flagged).exists()).distinct()
@@ -104,17 +105,17 @@ def _last_day(mission: Mission) -> str:
 
 
 RULES = {
-    AlertKind.OVERDUE_ARRIVAL: Rule(
+    AlertKind.OVERDUE_ARRIVAL: AlertRule(
         "Overdue arrival", _not_arrived, lambda one: _lateness(one.eta, one, "to check in"), urgent=True
     ),
-    AlertKind.OVERDUE_RETURN: Rule(
+    AlertKind.OVERDUE_RETURN: AlertRule(
         "Overdue return", _not_home, lambda one: _lateness(one.home_eta, one, "home"), urgent=True
     ),
-    AlertKind.WORK_REST: Rule(
+    AlertKind.WORK_REST: AlertRule(
         "Work/rest", _overworked, lambda _: "More than 16 hours of work or travel in 24. Give it rest."
     ),
-    AlertKind.LAST_DAY: Rule("Last working day", _on_last_day, _last_day),
-    AlertKind.CREDENTIAL: Rule(
+    AlertKind.LAST_DAY: AlertRule("Last working day", _on_last_day, _last_day),
+    AlertKind.CREDENTIAL: AlertRule(
         "Credential lapsing",
         _lapsing,
         lambda _: "A credential on its roster has ended, or ends within 3 days.",
@@ -123,20 +124,40 @@ RULES = {
 OVERDUE = (AlertKind.OVERDUE_ARRIVAL, AlertKind.OVERDUE_RETURN)
 
 
-def raising(kinds: Iterable[AlertKind], *scope: Any) -> ColumnElement[bool]:
-    """Missions that raise any of these alerts."""
-    return Mission.id.in_(union(*(RULES[kind].finds(*scope) for kind in kinds)))
+def has_alert(kinds: Iterable[AlertKind], *scope: Any) -> ColumnElement[bool]:
+    """Return the condition that a mission has any of these alerts."""
+    return Mission.id.in_(union(*(RULES[kind].mission_ids(*scope) for kind in kinds)))
 
 
 def counts(*scope: Any) -> dict[AlertKind, int]:
-    totals = (select(func.count()).select_from(rule.finds(*scope).subquery()) for rule in RULES.values())
-    found = db.session.execute(select(*(total.scalar_subquery() for total in totals))).one()
+    alerted = (rule.mission_ids(*scope).subquery() for rule in RULES.values())
+    totals = (select(func.count()).select_from(ids).scalar_subquery() for ids in alerted)
+    found = db.session.execute(select(*totals)).one()
     return dict(zip(RULES, found, strict=True))
 
 
-def broken_by(mission: Mission) -> list[Rule]:
+def broken_by(mission: Mission) -> list[AlertRule]:
     return [RULES[kind] for kind, found in counts(Mission.id == mission.id).items() if found]
 
 
 def overdue_kind(mission: Mission) -> AlertKind:
     return AlertKind.OVERDUE_ARRIVAL if mission.state in OUTBOUND else AlertKind.OVERDUE_RETURN
+
+
+def message_for(mission: Mission, kind: AlertKind | None) -> str:
+    return RULES[kind or overdue_kind(mission)].message(mission)
+
+
+def scope_of(incident: Incident, viewer: Actor) -> list[Any]:
+    """Return the conditions for the incident's missions that the viewer sees.
+
+    The requester sees them all, and leaving out the test for that lets the indexes answer alone.
+    """
+    sees_all = incident.requester_id in viewer.overseen
+    return [Mission.incident_id == incident.id, *([] if sees_all else [Mission.visible_to(viewer)])]
+
+
+def missions_with(kind: AlertKind | None, scope: list[Any]) -> Select[Mission]:
+    """Select the missions that have this kind of alert or, with no kind, those that are overdue."""
+    related = map(selectinload, (Mission.resource, Mission.provider, Mission.requester, Mission.incident))
+    return select(Mission).where(has_alert([kind] if kind else OVERDUE, *scope)).options(*related)

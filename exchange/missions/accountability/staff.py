@@ -24,7 +24,7 @@ staff_sources = Hook[[Incident], Iterable[StaffMember]]()
 
 
 def staff_of(incident: Incident) -> list[StaffMember]:
-    """All who have checked in, with those who have since left."""
+    """Return all who have checked in, including those who have since left."""
     return [member for members in staff_sources(incident) for member in members]
 
 

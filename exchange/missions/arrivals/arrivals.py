@@ -1,4 +1,4 @@
-"""Recording unrequested arrivals, and deciding what becomes of them."""
+"""Recording unrequested arrivals, deciding what becomes of them, and correcting their times."""
 
 from datetime import datetime, timedelta
 from typing import Any
@@ -11,24 +11,27 @@ from exchange.core.database import add, db, lock
 from exchange.core.errors import Conflict, Invalid
 from exchange.core.lifecycle import Lifecycle, Move
 from exchange.core.roles import Permission
+from exchange.core.times import show_time
+from exchange.core.words import label_for
 from exchange.core.workflow import EventKind
 from exchange.incidents.models import Incident, IncidentState
 from exchange.incidents.places import find_open_place
 from exchange.inventory.models import Resource
 from exchange.missions import movement
-from exchange.missions.arrivals.models import PRESENT, Arrival
+from exchange.missions.arrivals.models import PRESENT, Arrival, ArrivalStep
 from exchange.missions.arrivals.models import ArrivalState as State
 from exchange.missions.events import ARRIVAL_CHECKED_OUT
 from exchange.missions.models import UNFINISHED, Mission
+from exchange.missions.notices import notify_of_arrival
 from exchange.missions.t_card_board import card_status
 from exchange.missions.t_card_board.card_kinds import kind_for
-from exchange.missions.t_card_board.cards import take_off_board
+from exchange.missions.t_card_board.cards import fit_history, take_off_board
 from exchange.missions.t_card_board.models import Card, Duty, StatusChange
-from exchange.missions.timing import resolve_time
-from exchange.notifications.notices import notify
+from exchange.missions.timing import resolve_correction, resolve_time
 from exchange.orders import offers, orders
 
 _OURS = ["requester_id"]
+_COLUMNS = dict(zip(ArrivalStep, ("arrived_at", "accepted_at", "left_at"), strict=True))
 
 ARRIVAL_LIFECYCLE = Lifecycle[Arrival](
     Move("accept", [State.WAITING], State.ACCEPTED, Permission.SIGN, _OURS, "Accept", "Accepted"),
@@ -48,7 +51,7 @@ def record_arrival(
     resource_id: int | None = None,
     place_id: int | None = None,
     at: datetime | None = None,
-    **words: str,
+    **details: str,
 ) -> Arrival:
     """Record someone who came without an order. They are counted, but cannot be assigned or billed."""
     actor.require(Permission.TRACK, incident.requester_id)
@@ -62,14 +65,10 @@ def record_arrival(
         people=people,
         place_id=find_open_place(incident, place_id).id if place_id else None,
         arrived_at=resolve_time(at, incident.timezone),
-        **_identity(incident, resource, words),
+        **_name_and_agency(incident, resource, details),
     )
     events.record(add(arrival), "record", actor, f"{arrival} arrived unrequested", at=arrival.arrived_at)
-    _tell(
-        arrival, arrival.requester_id, Permission.SIGN, f"Accept or turn away {arrival}, who came unrequested"
-    )
-    if arrival.agency_id not in (None, arrival.requester_id):
-        _tell(arrival, arrival.agency_id, Permission.TRACK, f"{arrival} is at {incident} without an order")
+    notify_of_arrival(arrival)
     return arrival
 
 
@@ -85,32 +84,57 @@ def accept_arrival(
     ARRIVAL_LIFECYCLE.check(arrival, "accept", actor)
     arrival.accepted_at = at = resolve_time(at, arrival.timezone, after=arrival.arrived_at, what="it arrived")
     ARRIVAL_LIFECYCLE.move(arrival, "accept", actor, at=at, note=note)
-    card_status.write(
-        _make_card(arrival), StatusChange(duty=Duty.AVAILABLE, place_id=arrival.place_id, at=at)
-    )
+    card = _make_card(arrival)
+    card_status.add_to_history(card, StatusChange(duty=Duty.AVAILABLE, place_id=arrival.place_id, at=at))
     if until:
-        _order(arrival, actor, until)
+        _order_from_owner(arrival, actor, until)
     return arrival
 
 
 def turn_away(arrival: Arrival, actor: Actor, *, reason: str, at: datetime | None = None) -> Arrival:
     """Send home an arrival that is not wanted."""
-    return _end(arrival, "turn_away", actor, at, reason)
+    return _record_leaving(arrival, "turn_away", actor, at, reason)
 
 
 def check_out_arrival(
     arrival: Arrival, actor: Actor, *, at: datetime | None = None, note: str = ""
 ) -> Arrival:
     """Record that an unrequested arrival has left the incident."""
-    return _end(arrival, ARRIVAL_CHECKED_OUT, actor, at, note)
+    return _record_leaving(arrival, ARRIVAL_CHECKED_OUT, actor, at, note)
+
+
+def correctable(arrival: Arrival) -> dict[ArrivalStep, str]:
+    times = _times_of(arrival).items()
+    return {step: f"{label_for(step)}, {show_time(at, arrival.timezone)}" for step, at in times}
+
+
+def correct_arrival(
+    arrival: Arrival, actor: Actor, *, step: ArrivalStep, at: datetime, reason: str
+) -> Arrival:
+    """Correct when an unrequested arrival came, was accepted or left."""
+    actor.require(Permission.TRACK, arrival.requester_id)
+    lock(arrival)
+    times, label, zone = _times_of(arrival), label_for(step), arrival.timezone
+    if arrival.mission_id:
+        raise Conflict(f"{arrival} now has a mission. Correct its times there.")
+    if step not in times:
+        raise Conflict(f"“{label}” has not been recorded, so there is nothing to correct.", field="step")
+    line, place = [None, *times.values(), None], list(times).index(step)
+    at = resolve_correction(at, zone, line[place], line[place + 2])
+    setattr(arrival, _COLUMNS[step], at)
+    if arrival.accepted_at and (card := card_of(arrival)):
+        fit_history(card, arrival.accepted_at, arrival.left_at)
+    summary = f"Corrected “{label}” from {show_time(times[step], zone)} to {show_time(at, zone)}"
+    events.record(arrival, "correct", actor, summary, note=reason)
+    return arrival
 
 
 def card_of(arrival: Arrival) -> Card | None:
     return db.session.scalar(select(Card).filter_by(arrival_id=arrival.id))
 
 
-def regularize(mission: Mission, actor: Actor) -> None:
-    """A unit that is already here needs no journey. Its mission and its costs start at its acceptance."""
+def check_in_if_present(mission: Mission, actor: Actor) -> None:
+    """Check in a new mission's unit if it is already here unrequested. Costs start at its acceptance."""
     here = select(Arrival).filter_by(incident_id=mission.incident_id, resource_id=mission.resource_id)
     arrival = db.session.scalar(here.where(Arrival.state.in_(PRESENT)))
     if arrival is None or mission.offer.awaits_signatures:
@@ -121,28 +145,30 @@ def regularize(mission: Mission, actor: Actor) -> None:
     card.unnamed, card.people = max(0, arrival.people - card.people), max(arrival.people, card.people)
     card.leader = card.leader or arrival.leader
     if earlier := card_of(arrival):
-        _hand_over(earlier, card)
+        _move_history(earlier, card)
     movement.record_departure(mission, actor, at, "It came unrequested.")
-    movement.arrive(mission, actor, at, place_id=arrival.place_id)
+    movement.record_check_in(mission, actor, at, place_id=arrival.place_id)
 
 
-def _hand_over(earlier: Card, card: Card) -> None:
+def _move_history(earlier: Card, card: Card) -> None:
     for change in list(earlier.history):
         change.card = card
     card.formation = earlier.formation
     db.session.delete(earlier)
-    card_status.settle(card)
+    card_status.refresh(card)
 
 
-def _identity(incident: Incident, resource: Resource | None, words: dict[str, str]) -> dict[str, Any]:
+def _name_and_agency(
+    incident: Incident, resource: Resource | None, details: dict[str, str]
+) -> dict[str, Any]:
     blank = dict.fromkeys(("name", "agency", "description", "leader", "contact"), "")
     if resource is None:
-        if not words.get("name"):
+        if not details.get("name"):
             raise Invalid("Give a name, or choose a partner's resource.", field="name")
-        return blank | words | {"agency": words.get("agency") or "No agency"}
+        return blank | details | {"agency": details.get("agency") or "No agency"}
     _check_unexpected(incident, resource)
     known = {"name": resource.name, "agency": resource.owner.name, "description": resource.title}
-    return {**blank, **words, **known, "resource_id": resource.id, "agency_id": resource.owner_id}
+    return {**blank, **details, **known, "resource_id": resource.id, "agency_id": resource.owner_id}
 
 
 def _check_unexpected(incident: Incident, resource: Resource) -> None:
@@ -165,7 +191,7 @@ def _make_card(arrival: Arrival) -> Card:
     )
 
 
-def _order(arrival: Arrival, actor: Actor, until: datetime) -> None:
+def _order_from_owner(arrival: Arrival, actor: Actor, until: datetime) -> None:
     resource, start = arrival.resource, clock.now() + timedelta(minutes=1)
     if resource is None or resource.definition is None:
         raise Invalid("Only a partner's typed resource can be ordered from its owner.", field="until")
@@ -178,7 +204,7 @@ def _order(arrival: Arrival, actor: Actor, until: datetime) -> None:
     offers.ask(actor, line_id=order.lines[0].id, resource_id=resource.id)
 
 
-def _end(
+def _record_leaving(
     arrival: Arrival, move: EventKind[Arrival] | str, actor: Actor, at: datetime | None, note: str
 ) -> Arrival:
     ARRIVAL_LIFECYCLE.check(arrival, move, actor)
@@ -190,6 +216,5 @@ def _end(
     return arrival
 
 
-def _tell(arrival: Arrival, organization_id: int | None, permission: Permission, title: str) -> None:
-    assert organization_id is not None
-    notify(organization_id, permission, title, about=arrival, path=f"/arrivals/{arrival.id}")
+def _times_of(arrival: Arrival) -> dict[ArrivalStep, datetime]:
+    return {step: at for step, column in _COLUMNS.items() if (at := getattr(arrival, column))}

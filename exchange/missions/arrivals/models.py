@@ -8,8 +8,9 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from exchange.core.access import Actor, Guarded
 from exchange.core.database import Numbered
-from exchange.incidents.models import Incident, Place
+from exchange.incidents.models import Place
 from exchange.inventory.models import Resource
+from exchange.missions.models import OnIncident
 
 
 class ArrivalState(StrEnum):
@@ -20,11 +21,19 @@ class ArrivalState(StrEnum):
     ON_MISSION = "on_mission"
 
 
+class ArrivalStep(StrEnum):
+    """`LEAVE` covers both checking out and being turned away."""
+
+    ARRIVE = "arrive"
+    ACCEPT = "accept"
+    LEAVE = "leave"
+
+
 PRESENT = (ArrivalState.WAITING, ArrivalState.ACCEPTED)
 
 
-class Arrival(Numbered, Guarded):
-    """Someone who came without an order. Costs belong to missions, and it has none until it is accepted."""
+class Arrival(Numbered, OnIncident, Guarded):
+    """Someone who came without an order. It can be billed only once it is accepted and given a mission."""
 
     __tablename__ = "arrivals"
     noun = "arrival"
@@ -47,17 +56,12 @@ class Arrival(Numbered, Guarded):
     accepted_at: Mapped[datetime | None]
     left_at: Mapped[datetime | None]
 
-    incident: Mapped[Incident] = relationship()
     resource: Mapped[Resource | None] = relationship()
     place: Mapped[Place | None] = relationship(lazy="joined")
 
     @property
     def billable(self) -> bool:
         return self.mission_id is not None
-
-    @property
-    def timezone(self) -> str:
-        return self.incident.timezone
 
     @classmethod
     def visible_to(cls, actor: Actor) -> ColumnElement[bool]:

@@ -1,4 +1,4 @@
-"""More time: the requester asks, the owner consents, and a later promise has the last word."""
+"""Extending a mission: the requester asks and the owner consents, unless a later hold is in the way."""
 
 from datetime import datetime
 
@@ -32,15 +32,14 @@ def ask_extension(mission: Mission, actor: Actor, *, until: datetime, reason: st
     extension = add(Extension(mission_id=mission.id, until=until, reason=reason))
     shown = show_time(until, mission.timezone)
     events.record(mission, EXTENSION_REQUESTED, actor, f"Asked to keep it until {shown}", note=reason)
-    notify_other_side(
-        mission, actor, f"{mission.requester} asks to keep {mission.resource} until {shown}", reason
-    )
+    title = f"{mission.requester} asks to keep {mission.resource} until {shown}"
+    notify_other_side(mission, actor, title, reason)
     return extension
 
 
 def grant_extension(extension: Extension, actor: Actor) -> Extension:
     """Consent, as the owner, to more time. Between states it takes effect once both sign the amendment."""
-    mission = _answer(extension, actor)
+    mission = _lock_for_answer(extension, actor)
     _check_serving(mission)
     if agreement := signing.support_agreement_of(mission.offer):
         with db.session.begin_nested() as trial:
@@ -56,7 +55,7 @@ def grant_extension(extension: Extension, actor: Actor) -> Extension:
 
 def decline_extension(extension: Extension, actor: Actor, *, reason: str) -> Extension:
     """Refuse, as the owner, to give more time."""
-    mission = _answer(extension, actor)
+    mission = _lock_for_answer(extension, actor)
     extension.state = ChangeState.DECLINED
     events.record(mission, EXTENSION_DECLINED, actor, "Declined to extend it", note=reason)
     notify_other_side(mission, actor, f"{mission.resource} cannot stay longer", reason)
@@ -64,7 +63,7 @@ def decline_extension(extension: Extension, actor: Actor, *, reason: str) -> Ext
 
 
 def apply_signed_amendment(agreement: SupportAgreement, actor: Actor, _: events.Event) -> None:
-    """A mission between states lasts as long as the agreement in force says."""
+    """Make a mission between states last as long as the support agreement in force says."""
     mission = db.session.scalar(select(Mission).filter_by(offer_id=agreement.offer_id))
     if mission is None or mission.state not in SERVING:
         return
@@ -75,7 +74,7 @@ def apply_signed_amendment(agreement: SupportAgreement, actor: Actor, _: events.
         asked.state = ChangeState.ACCEPTED if asked.until <= mission.until else ChangeState.DECLINED
 
 
-def _answer(extension: Extension, actor: Actor) -> Mission:
+def _lock_for_answer(extension: Extension, actor: Actor) -> Mission:
     mission = extension.mission
     actor.require(Permission.OFFER, mission.provider_id)
     lock(mission.offer.line.order)
@@ -88,15 +87,10 @@ def _answer(extension: Extension, actor: Actor) -> Mission:
 
 def _extend(mission: Mission, actor: Actor, until: datetime) -> None:
     _hold_until(mission, until)
-    before, mission.until = mission.until, until
+    detail = {"from": mission.until.isoformat(), "to": until.isoformat()}
+    mission.until = until
     summary = f"Now serves until {show_time(until, mission.timezone)}"
-    events.record(
-        mission,
-        MISSION_EXTENDED,
-        actor,
-        summary,
-        detail={"from": before.isoformat(), "to": until.isoformat()},
-    )
+    events.record(mission, MISSION_EXTENDED, actor, summary, detail=detail)
     notify_parties(mission, [mission.requester_id], f"{mission.resource} stays", f"{summary}.")
 
 

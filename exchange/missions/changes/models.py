@@ -2,11 +2,14 @@
 
 from datetime import datetime
 from enum import StrEnum
+from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, ForeignKey, or_
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from exchange.core.access import Actor
+from exchange.core.roles import Permission
+from exchange.directory.models import Organization
 from exchange.missions.models import Mission, MissionRecord
 from exchange.orders.models import Line
 
@@ -31,6 +34,15 @@ class Extension(MissionRecord):
     reason: Mapped[str]
 
 
+class Consent(NamedTuple):
+    """One party's consent to a reassignment. `column` holds the name of whoever gave it."""
+
+    column: str
+    party: Organization
+    permission: Permission
+    part: str
+
+
 class Reassignment(MissionRecord):
     """Takes effect once three parties agree: the incident that has the unit, its owner, and the next one."""
 
@@ -47,6 +59,19 @@ class Reassignment(MissionRecord):
     accepted_by: Mapped[str] = mapped_column(default="")
 
     line: Mapped[Line] = relationship()
+
+    @property
+    def consents(self) -> list[Consent]:
+        return [
+            Consent("released_by", self.mission.requester, Permission.TRACK, "lets it go"),
+            Consent("offered_by", self.mission.provider, Permission.OFFER, "offers it"),
+            Consent("accepted_by", self.line.order.requester, Permission.SIGN, "accepts it"),
+        ]
+
+    @property
+    def missing_consents(self) -> list[Consent]:
+        is_open = self.state is ChangeState.REQUESTED
+        return [one for one in self.consents if is_open and not getattr(self, one.column)]
 
     @classmethod
     def visible_to(cls, actor: Actor) -> ColumnElement[bool]:

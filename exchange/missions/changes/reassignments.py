@@ -1,50 +1,29 @@
 """Moving a unit to another incident without its going home. One mission ends as the next begins."""
 
 from datetime import datetime
-from typing import NamedTuple
 
 from exchange.core import events
 from exchange.core.access import Actor, fetch
 from exchange.core.database import add, lock
 from exchange.core.errors import Conflict, Forbidden, Invalid
-from exchange.core.roles import Permission
 from exchange.core.words import capitalized
-from exchange.directory.models import Organization
 from exchange.missions import movement
-from exchange.missions.changes.models import ChangeState, Reassignment
+from exchange.missions.changes.models import ChangeState, Consent, Reassignment
 from exchange.missions.changes.pending import pending_reassignment
 from exchange.missions.commitment import mission_of
 from exchange.missions.demobilization.check_out import check_signed_off
 from exchange.missions.events import MISSION_REASSIGNED, REASSIGNMENT_PROPOSED
 from exchange.missions.lifecycle import lifecycle_of, require_party
 from exchange.missions.models import Mission, MissionState, Mode
+from exchange.missions.notices import notify_of_reassignment
 from exchange.missions.timing import resolve_time
-from exchange.notifications.notices import notify
 from exchange.orders import recall_and_reassign
 from exchange.orders.models import Line, OrderState
 
 
-class Consent(NamedTuple):
-    """One party's part. `column` keeps the name of whoever gave it."""
-
-    column: str
-    party: Organization
-    permission: Permission
-    part: str
-
-
-def consents(change: Reassignment) -> list[Consent]:
-    mission = change.mission
-    return [
-        Consent("released_by", mission.requester, Permission.TRACK, "lets it go"),
-        Consent("offered_by", mission.provider, Permission.OFFER, "offers it"),
-        Consent("accepted_by", change.line.order.requester, Permission.SIGN, "accepts it"),
-    ]
-
-
-def owed_by(change: Reassignment, actor: Actor) -> list[Consent]:
-    """The consents that are still missing and that this actor could give."""
-    return [one for one in _missing(change) if actor.may(one.permission, one.party.id)]
+def consents_owed_by(change: Reassignment, actor: Actor) -> list[Consent]:
+    """Return the consents that are still missing and that this actor could give."""
+    return [one for one in change.missing_consents if actor.may(one.permission, one.party.id)]
 
 
 def may_reassign(mission: Mission) -> bool:
@@ -59,41 +38,40 @@ def propose_reassignment(
     require_party(mission, actor)
     line = fetch(Line, line_id, actor, field="line_id")
     lock(mission)
-    _check(mission, line)
+    _check_possible(mission, line)
     if pending_reassignment(mission):
         raise Conflict(f"A reassignment of {mission.resource} is already waiting for an answer.")
     at = at and resolve_time(at, mission.timezone, after=movement.last_step_time(mission))
     asked = {"line_id": line.id, "receiver_id": line.order.requester_id, "reason": reason, "at": at}
     change = add(Reassignment(mission_id=mission.id, **asked))
     events.record(mission, REASSIGNMENT_PROPOSED, actor, "Proposed a reassignment", note=reason)
-    _consent(change, actor)
-    for one in _missing(change):
-        _tell(change, one, f"Agree to reassign {mission.resource}?")
+    _give_consent(change, actor)
+    notify_of_reassignment(change, change.missing_consents, f"Agree to reassign {mission.resource}?")
     return change
 
 
 def agree_to_reassignment(change: Reassignment, actor: Actor) -> Reassignment:
     """Give your side's consent. The last one moves the unit, and splits its costs at that moment."""
-    _begin(change)
-    if not owed_by(change, actor):
+    _lock_open_request(change)
+    if not consents_owed_by(change, actor):
         raise Forbidden("No consent that is still missing is yours to give.")
-    _consent(change, actor)
+    _give_consent(change, actor)
     return change
 
 
 def decline_reassignment(change: Reassignment, actor: Actor, *, reason: str) -> Reassignment:
     """Stop a reassignment, as any of its three parties."""
-    _begin(change)
-    if not any(actor.may(one.permission, one.party.id) for one in consents(change)):
+    _lock_open_request(change)
+    if not any(actor.may(one.permission, one.party.id) for one in change.consents):
         raise Forbidden("Only someone who could agree to a reassignment may decline it.")
     change.state = ChangeState.DECLINED
     events.record(change.mission, "decline_reassignment", actor, "Declined the reassignment", note=reason)
-    for one in consents(change):
-        _tell(change, one, f"{change.mission.resource} will not be reassigned", reason)
+    title = f"{change.mission.resource} will not be reassigned"
+    notify_of_reassignment(change, change.consents, title, reason)
     return change
 
 
-def _begin(change: Reassignment) -> None:
+def _lock_open_request(change: Reassignment) -> None:
     lock(change.line.order)
     lock(change.mission)
     lock(change)
@@ -101,7 +79,7 @@ def _begin(change: Reassignment) -> None:
         raise Conflict(f"That reassignment is already {change.state}.")
 
 
-def _check(mission: Mission, line: Line) -> None:
+def _check_possible(mission: Mission, line: Line) -> None:
     if not may_reassign(mission):
         raise Conflict("Only a unit that has checked in and is not recalled or home can be reassigned.")
     if line.order.incident_id == mission.incident_id:
@@ -114,21 +92,16 @@ def _check(mission: Mission, line: Line) -> None:
         raise Conflict(f"{capitalized(str(line))} does not need {mission.quantity:,} more.", field="line_id")
 
 
-def _missing(change: Reassignment) -> list[Consent]:
-    is_open = change.state is ChangeState.REQUESTED
-    return [one for one in consents(change) if is_open and not getattr(change, one.column)]
-
-
-def _consent(change: Reassignment, actor: Actor) -> None:
-    for one in owed_by(change, actor):
+def _give_consent(change: Reassignment, actor: Actor) -> None:
+    for one in consents_owed_by(change, actor):
         setattr(change, one.column, actor.name)
-    if not _missing(change):
-        _move(change, actor)
+    if not change.missing_consents:
+        _reassign(change, actor)
 
 
-def _move(change: Reassignment, actor: Actor) -> None:
+def _reassign(change: Reassignment, actor: Actor) -> None:
     mission = change.mission
-    _check(mission, change.line)
+    _check_possible(mission, change.line)
     if mission.state is MissionState.CHECKED_IN:
         check_signed_off(mission)
     change.at = at = resolve_time(change.at, mission.timezone, after=movement.last_step_time(mission))
@@ -141,13 +114,4 @@ def _move(change: Reassignment, actor: Actor) -> None:
     if following.state is MissionState.COMMITTED and not following.offer.awaits_signatures:
         eta = max(at, following.offer.arrives_at or at + following.journey)
         movement.record_departure(following, actor, at, f"Reassigned from {mission}.", eta)
-    for one in consents(change):
-        _tell(change, one, f"{mission.resource} is reassigned")
-
-
-def _tell(change: Reassignment, to: Consent, title: str, body: str = "") -> None:
-    path, once = (
-        f"/reassignments/{change.id}",
-        f"reassignment {change.id} {change.state} {to.permission.name}",
-    )
-    notify(to.party.id, to.permission, title, about=change, path=path, body=body or change.reason, once=once)
+    notify_of_reassignment(change, change.consents, f"{mission.resource} is reassigned")

@@ -17,9 +17,8 @@ def recall(mission: Mission, actor: Actor, *, reason: str, at: datetime | None =
     movement.send_home(mission, MISSION_RECALLED, actor, at, reason)
     mission.recalled_at = mission.released_at
     recall_and_reassign.reopen_line(mission.offer, actor, reason)
-    notify_other_side(
-        mission, actor, f"{mission.provider} has recalled {mission.resource}", reason, urgent=True
-    )
+    title = f"{mission.provider} has recalled {mission.resource}"
+    notify_other_side(mission, actor, title, reason, urgent=True)
     return mission
 
 

@@ -23,7 +23,7 @@ class CrewLink(MissionRecord):
 
 
 class CrewEntry(MissionRecord):
-    """Marks an entry from a phone as taken, so that sending it again changes nothing."""
+    """Marks an entry from a phone as received, so that sending it again changes nothing."""
 
     __tablename__ = "crew_entries"
     __table_args__ = (UniqueConstraint("mission_id", "key"),)

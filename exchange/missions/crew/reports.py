@@ -1,4 +1,4 @@
-"""What a crew reports: where it is, how it stands, the hours that it worked and what it spent."""
+"""What a crew reports: its position, its status, the hours that it worked and what it spent."""
 
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
@@ -14,12 +14,12 @@ from exchange.core.attachments import store_upload
 from exchange.core.database import add, db, lock
 from exchange.core.errors import Conflict, Invalid
 from exchange.core.places import resolve_point
-from exchange.core.roles import Permission
 from exchange.core.times import show_date, to_local
 from exchange.core.words import listed, spoken
 from exchange.inventory import present_location
 from exchange.missions.crew.models import DayLog, Receipt, ReceiptKind
 from exchange.missions.events import HOURS_REPORTED, POSITION_REPORTED, RECEIPT_HANDED_IN, RECEIPT_STRUCK_OUT
+from exchange.missions.lifecycle import lock_as_provider
 from exchange.missions.models import AWAY, Mission, Mode
 from exchange.missions.notices import notify_other_side
 from exchange.missions.rosters.models import EntryKind, RosterEntry
@@ -41,7 +41,7 @@ def report_position(
     at: datetime | None = None,
 ) -> Mission:
     """Say where the unit is, by coordinates or in words. An old report never displaces a newer one."""
-    _begin(mission, actor)
+    lock_as_provider(mission, actor)
     if mission.state not in AWAY or mission.mode is Mode.FACILITY:
         raise Conflict(f"{mission.resource} is {spoken(mission.stage)}, so it has no position to report.")
     point, card = resolve_point(latitude, longitude, None, mission.incident.state_code), Card.of(mission)
@@ -59,7 +59,7 @@ def report_position(
 
 def report_status(mission: Mission, actor: Actor, **change: Any) -> Mission:
     """Say, as the crew, that the unit is available, back at work or out of service."""
-    _begin(mission, actor)
+    lock_as_provider(mission, actor)
     card = Card.of(mission)
     lock(card)
     made = card_status.change_status(card, actor, **change)
@@ -80,12 +80,12 @@ def report_hours(
     note: str = "",
 ) -> Mission:
     """Report a day's hours for people and for equipment. Reporting a day again replaces its figures."""
-    _begin(mission, actor)
+    lock_as_provider(mission, actor)
     _check_day(mission, day)
-    said = []
+    logged = []
     if hours is not None and not entry_ids and _is_unnamed(mission):
         if vehicle_id:
-            said.append(_log(mission, None, day, hours, None))
+            logged.append(_log_day(mission, None, day, hours, None))
         elif equipment_hours in (None, hours):
             equipment_hours = hours
         else:
@@ -93,15 +93,15 @@ def report_hours(
             raise Invalid(message, field="hours")
     elif hours is not None:
         people = _working(mission, EntryKind.PERSON, day, entry_ids, "entry_ids")
-        said += [_log(mission, person, day, hours, None) for person in people]
+        logged += [_log_day(mission, person, day, hours, None) for person in people]
     if equipment_hours is not None or miles is not None:
-        vehicle = (
-            _working(mission, EntryKind.VEHICLE, day, [vehicle_id], "vehicle_id")[0] if vehicle_id else None
-        )
-        said.append(_log(mission, vehicle, day, equipment_hours, miles))
-    if not said:
+        vehicle = None
+        if vehicle_id:
+            (vehicle,) = _working(mission, EntryKind.VEHICLE, day, [vehicle_id], "vehicle_id")
+        logged.append(_log_day(mission, vehicle, day, equipment_hours, miles))
+    if not logged:
         raise Invalid("Give the hours or the miles.", field="hours")
-    events.record(mission, HOURS_REPORTED, actor, f"Reported {show_date(day)}: {listed(said)}", note=note)
+    events.record(mission, HOURS_REPORTED, actor, f"Reported {show_date(day)}: {listed(logged)}", note=note)
     return mission
 
 
@@ -116,7 +116,7 @@ def add_receipt(
     description: str = "",
 ) -> Receipt:
     """Hand in a receipt, with a photo or a PDF of it."""
-    _begin(mission, actor)
+    lock_as_provider(mission, actor)
     _check_day(mission, day)
     facts = {"kind": kind, "day": day, "amount": amount, "description": description}
     receipt = add(Receipt(mission_id=mission.id, attachment=store_upload(file), **facts))
@@ -127,16 +127,11 @@ def add_receipt(
 def strike_receipt(receipt: Receipt, actor: Actor, *, reason: str) -> Mission:
     """Strike out, as the provider, a receipt that was handed in by mistake."""
     mission = receipt.mission
-    _begin(mission, actor)
+    lock_as_provider(mission, actor)
     summary = f"Struck out a {receipt} of {show_date(receipt.day)}"
     receipt.strike()
     events.record(mission, RECEIPT_STRUCK_OUT, actor, summary, note=reason)
     return mission
-
-
-def _begin(mission: Mission, actor: Actor) -> None:
-    actor.require(Permission.TRACK, mission.provider_id)
-    lock(mission)
 
 
 def _is_unnamed(mission: Mission) -> bool:
@@ -144,14 +139,13 @@ def _is_unnamed(mission: Mission) -> bool:
 
 
 def _check_day(mission: Mission, day: date) -> None:
-    """The crew may be counting days at home or on the incident."""
+    """Refuse a day on which the unit was not away, by either its home's or the incident's time zone."""
     if mission.departed_at is None:
         raise Conflict(f"{mission.resource} has not left yet. Record its departure first.")
     first, last = _days(mission, mission.departed_at, mission.ended_at)
     if not first <= day <= last:
-        raise Invalid(
-            f"Give a day from {show_date(first)} to {show_date(last)}, while it was away.", field="day"
-        )
+        message = f"Give a day from {show_date(first)} to {show_date(last)}, while it was away."
+        raise Invalid(message, field="day")
 
 
 def _days(mission: Mission, start: datetime | None, end: datetime | None) -> tuple[date, date]:
@@ -163,7 +157,7 @@ def _days(mission: Mission, start: datetime | None, end: datetime | None) -> tup
 def _working(
     mission: Mission, kind: EntryKind, day: date, ids: Sequence[int], field: str
 ) -> list[RosterEntry]:
-    """Those named, or everyone who was with the unit that day."""
+    """Return the given roster entries, or with no IDs all who were with the unit that day."""
     there = {}
     for entry in RosterEntry.of(mission):
         first, last = _days(mission, entry.served_from, entry.served_until)
@@ -175,7 +169,7 @@ def _working(
     return [entry for entry in there.values() if not ids or entry.id in ids]
 
 
-def _log(
+def _log_day(
     mission: Mission, entry: RosterEntry | None, day: date, hours: Decimal | None, miles: Decimal | None
 ) -> str:
     key = {"mission_id": mission.id, "entry_id": entry and entry.id, "day": day}

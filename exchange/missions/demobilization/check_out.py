@@ -21,7 +21,7 @@ from exchange.inventory import blackouts
 from exchange.missions import undo_blockers
 from exchange.missions.demobilization.models import CheckOut, Condition, Damage, Desk, RequiredDesk, SignOff
 from exchange.missions.events import CHECK_OUT_PLANNED, DAMAGE_PHOTO_ADDED, DAMAGE_REPORTED, DAMAGE_STRUCK_OUT
-from exchange.missions.lifecycle import require_party, side_of
+from exchange.missions.lifecycle import lock_as_requester, require_party, side_of
 from exchange.missions.models import HOMEWARD, Mission, MissionState, Mode
 from exchange.missions.notices import notify_other_side
 from exchange.missions.timing import resolve_time
@@ -60,21 +60,20 @@ def sign_off(
     at: datetime | None = None,
 ) -> SignOff:
     """Record that one desk has cleared a unit to leave."""
-    _begin(mission, actor)
+    _lock_for_check_out(mission, actor)
     if earlier := next((one for one in SignOff.of(mission) if one.desk is desk), None):
         raise Conflict(f"{earlier.name} has already signed for {spoken(desk)}.", field="desk")
     at = resolve_time(at, mission.timezone, after=mission.checked_in_at, what="its check-in")
     signed = add(SignOff(mission_id=mission.id, desk=desk, name=name or actor.name, remarks=remarks, at=at))
-    events.record(
-        mission, "sign_off", actor, f"{label_for(desk)} signed off by {signed.name}", at=at, note=remarks
-    )
+    summary = f"{label_for(desk)} signed off by {signed.name}"
+    events.record(mission, "sign_off", actor, summary, at=at, note=remarks)
     return signed
 
 
 def strike_sign_off(signed: SignOff, actor: Actor, *, reason: str) -> Mission:
     """Strike out a sign-off that was recorded by mistake, while the unit is still checked in."""
     mission, summary = signed.mission, f"Struck out the sign-off of {signed.name} for {spoken(signed.desk)}"
-    _begin(mission, actor)
+    _lock_for_check_out(mission, actor)
     if mission.state is not MissionState.CHECKED_IN:
         raise Conflict(f"{mission.resource} has been released. Strike that out first.")
     signed.strike()
@@ -94,18 +93,16 @@ def check_out_of(mission: Mission) -> CheckOut | None:
 
 def plan_check_out(mission: Mission, actor: Actor, **plan: Any) -> CheckOut:
     """Set when a unit is to be released, its condition and its way home."""
-    _begin(mission, actor)
+    _lock_for_check_out(mission, actor)
     released = plan.get("planned_release_at")
     if released and plan.get("leaves_at") and plan["leaves_at"] < released:
         raise Invalid("It cannot leave before it is released.", field="leaves_at")
     sheet = check_out_of(mission) or add(CheckOut(mission_id=mission.id))
     for name, value in plan.items():
         setattr(sheet, name, value)
-    condition = f"Condition: {spoken(sheet.condition)}. " if sheet.condition else ""
-    events.record(mission, CHECK_OUT_PLANNED, actor, "Planned the check-out", note=condition + sheet.remarks)
-    notify_other_side(
-        mission, actor, f"The release of {mission.resource} is being planned", condition + sheet.remarks
-    )
+    note = (f"Condition: {spoken(sheet.condition)}. " if sheet.condition else "") + sheet.remarks
+    events.record(mission, CHECK_OUT_PLANNED, actor, "Planned the check-out", note=note)
+    notify_other_side(mission, actor, f"The release of {mission.resource} is being planned", note)
     return sheet
 
 
@@ -154,25 +151,24 @@ def add_photo(damage: Damage, actor: Actor, *, file: FileStorage) -> Damage:
 
 
 def rehabilitate(mission: Mission, actor: Actor, home_at: datetime, ready_at: datetime | None) -> None:
-    """It is not available again until its owner says, or for a while if its check-out found it unfit."""
+    """Keep a unit unavailable until `ready_at`, or for a set time if its check-out found it unfit."""
     sheet = check_out_of(mission)
     if ready_at is None and sheet and sheet.condition in (Condition.NEEDS_SERVICE, Condition.DAMAGED):
         ready_at = home_at + timedelta(hours=current_settings().number("REHABILITATION_HOURS", 48))
     if ready_at and mission.hold:
-        blackouts.rehabilitate(mission.hold, ready_at, actor, reason=_resting_after(mission))
+        blackouts.rehabilitate(mission.hold, ready_at, actor, reason=_rehabilitation_reason(mission))
 
 
 def call_off_rehabilitation(mission: Mission, actor: Actor) -> None:
     if mission.hold:
-        blackouts.call_off_rehabilitation(mission.hold, actor, reason=_resting_after(mission))
+        blackouts.call_off_rehabilitation(mission.hold, actor, reason=_rehabilitation_reason(mission))
 
 
-def _resting_after(mission: Mission) -> str:
+def _rehabilitation_reason(mission: Mission) -> str:
     return f"Rehabilitation after {mission}"
 
 
-def _begin(mission: Mission, actor: Actor) -> None:
-    actor.require(Permission.TRACK, mission.requester_id)
-    lock(mission)
+def _lock_for_check_out(mission: Mission, actor: Actor) -> None:
+    lock_as_requester(mission, actor)
     if mission.state not in (MissionState.CHECKED_IN, *HOMEWARD):
         raise Conflict(f"{mission.resource} is {spoken(mission.stage)}, so it cannot check out.")

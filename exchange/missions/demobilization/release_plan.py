@@ -46,9 +46,9 @@ class ReleaseCandidate:
     def is_near_limit(self) -> bool:
         return self.until - clock.now() <= NEAR_ITS_LIMIT
 
-    def rank(self, horizon: datetime) -> tuple[datetime, Decimal, float, int]:
-        """A time limit beyond the horizon does not count yet."""
-        return min(self.until, horizon), -(self.daily_cost or Decimal(0)), -(self.miles or 0), self.mission_id
+    def rank(self, cutoff: datetime) -> tuple[datetime, Decimal, float, int]:
+        """Return the key to sort by. Time limits after `cutoff` count as equal."""
+        return min(self.until, cutoff), -(self.daily_cost or Decimal(0)), -(self.miles or 0), self.mission_id
 
     @property
     def reason(self) -> str:
@@ -63,7 +63,7 @@ class ReleaseCandidate:
 
 
 def release_plan(incident: Incident) -> list[ReleaseCandidate]:
-    """Advice only. The caller has checked that the whole incident may be seen."""
+    """Return the suggested order. The caller must check that the whole incident may be seen."""
     unit = (Mission.id, Card.name, Card.agency, Card.duty, Mission.until, CheckOut.planned_release_at)
     offered = (
         (Revision.estimate, Offer.estimate),
@@ -78,15 +78,13 @@ def release_plan(incident: Incident) -> list[ReleaseCandidate]:
         Mission.state == MissionState.CHECKED_IN,
         Mission.mode != Mode.SUPPLY,
     )
-    horizon = clock.now() + NEAR_ITS_LIMIT
-    return sorted(
-        (ReleaseCandidate(*row) for row in db.session.execute(rows)), key=lambda one: one.rank(horizon)
-    )
+    cutoff = clock.now() + NEAR_ITS_LIMIT
+    candidates = (ReleaseCandidate(*row) for row in db.session.execute(rows))
+    return sorted(candidates, key=lambda one: one.rank(cutoff))
 
 
 def _in_force() -> ScalarSelect[int]:
-    """Between states, the estimate that counts is the last that both signed."""
+    """Select the last revision that both states signed, whose estimate is the one that counts."""
     signed = select(func.max(Revision.id)).join(SupportAgreement).correlate(Offer)
-    return signed.where(
-        SupportAgreement.offer_id == Offer.id, Revision.requesting_signed_at.is_not(None)
-    ).scalar_subquery()
+    signed = signed.where(SupportAgreement.offer_id == Offer.id, Revision.requesting_signed_at.is_not(None))
+    return signed.scalar_subquery()

@@ -20,34 +20,29 @@ _HEADINGS = [
 ]
 
 
-def ics_213rr(paper: FormPrinter, orders: Sequence[Order]) -> Document:
-    nothing = FormSheet([paper.name], [[Block("", "Nothing has been ordered.")]])
-    sheets = [_sheet(paper, order) for order in orders] or [nothing]
-    return paper.document("Resource Request Message", "ICS 213RR", sheets, landscape=True)
+def ics_213rr(printer: FormPrinter, orders: Sequence[Order]) -> Document:
+    nothing = FormSheet([printer.name], [[Block("", "Nothing has been ordered.")]])
+    sheets = [_sheet(printer, order) for order in orders] or [nothing]
+    return printer.document("Resource Request Message", "ICS 213RR", sheets, landscape=True)
 
 
-def _sheet(paper: FormPrinter, order: Order) -> FormSheet:
+def _sheet(printer: FormPrinter, order: Order) -> FormSheet:
     head = [
-        paper.name,
-        Block("2. Date/Time", paper.time(order.opened_at or order.created_at)),
+        printer.name,
+        Block("2. Date/Time", printer.time(order.opened_at or order.created_at)),
         Block("3. Resource Request Number", order.number),
     ]
-    return FormSheet(head, [*_requestor(paper, order), *_logistics(paper, order), *_finance(paper, order)])
+    parts = [*_requestor(printer, order), *_logistics(printer, order), *_finance(printer, order)]
+    return FormSheet(head, parts)
 
 
-def _requestor(paper: FormPrinter, order: Order) -> list[Part]:
+def _requestor(printer: FormPrinter, order: Order) -> list[Part]:
     reporting = joined(order.reporting_place, order.reporting_position, order.contact)
-    sources = [
-        (
-            f"Line {line.code}",
-            joined("Substitutes accepted" if line.substitutes else "No substitutes", line.suggested_sources),
-        )
-        for line in order.lines
-    ]
+    sources = [(f"Line {line.code}", _sources(line)) for line in order.lines]
     priorities = [(label_for(one), one is order.priority) for one in Priority]
     return [
         Band("Requestor"),
-        Listing("4. Order", _HEADINGS, [_line(paper, line) for line in order.lines], least_rows=4),
+        Listing("4. Order", _HEADINGS, [_line(printer, line) for line in order.lines], least_rows=4),
         [Block("5. Requested Delivery/Reporting Location", reporting)],
         [Block("6. Suitable Substitutes and/or Suggested Sources", facts=sources)],
         [
@@ -58,22 +53,27 @@ def _requestor(paper: FormPrinter, order: Order) -> list[Part]:
     ]
 
 
-def _line(paper: FormPrinter, line: Line) -> list[str]:
-    accepted = _accepted(paper, line)
+def _sources(line: Line) -> str:
+    return joined("Substitutes accepted" if line.substitutes else "No substitutes", line.suggested_sources)
+
+
+def _line(printer: FormPrinter, line: Line) -> list[str]:
+    accepted = _accepted(printer, line)
+    state = line.state != "open" and label_for(line.state)
     estimates = [one.estimate for one in accepted if one.estimate is not None]
     return [
         f"{line.quantity:,}",
         label_for(line.definition.kind) if line.definition else "",
         str(line.type or ""),
-        joined(line.title, f"until {paper.time(line.until)}", line.state != "open" and label_for(line.state)),
-        paper.time(line.needed_by),
-        paper.time(max((one.arrives_at for one in accepted if one.arrives_at), default=None)),
+        joined(line.title, f"until {printer.time(line.until)}", state),
+        printer.time(line.needed_by),
+        printer.time(max((one.arrives_at for one in accepted if one.arrives_at), default=None)),
         show_money(total(estimates)) if estimates else "",
     ]
 
 
-def _logistics(paper: FormPrinter, order: Order) -> list[Part]:
-    accepted = [offer for line in order.lines for offer in _accepted(paper, line)]
+def _logistics(printer: FormPrinter, order: Order) -> list[Part]:
+    accepted = [offer for line in order.lines for offer in _accepted(printer, line)]
     contacts = {joined(one.resource.contact_phone, one.resource.contact_email) for one in accepted}
     return [
         Band("Logistics"),
@@ -91,17 +91,17 @@ def _logistics(paper: FormPrinter, order: Order) -> list[Part]:
     ]
 
 
-def _finance(paper: FormPrinter, order: Order) -> list[Part]:
-    funding = f"Funding code {order.funding_code}" if order.funding_code and _is_ours(paper) else ""
+def _finance(printer: FormPrinter, order: Order) -> list[Part]:
+    funding = f"Funding code {order.funding_code}" if order.funding_code and _is_ours(printer) else ""
     signed = [Block("18. Finance Section Signature"), Block("19. Date/Time")]
     return [Band("Finance"), [Block("17. Reply/Comments from Finance", funding), *signed]]
 
 
-def _accepted(paper: FormPrinter, line: Line) -> list[Offer]:
-    """A partner sees only its own part in an order."""
-    seen = (one for one in line.offers if _is_ours(paper) or one.provider_id in paper.reader.overseen)
+def _accepted(printer: FormPrinter, line: Line) -> list[Offer]:
+    """Return a line's accepted offers. A partner sees only its own."""
+    seen = (one for one in line.offers if _is_ours(printer) or one.provider_id in printer.reader.overseen)
     return [one for one in seen if one.state is OfferState.ACCEPTED]
 
 
-def _is_ours(paper: FormPrinter) -> bool:
-    return paper.reader.is_system or paper.incident.requester_id in paper.reader.overseen
+def _is_ours(printer: FormPrinter) -> bool:
+    return printer.reader.is_system or printer.incident.requester_id in printer.reader.overseen

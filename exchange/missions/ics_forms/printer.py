@@ -35,9 +35,7 @@ class FormPrinter:
         return show_time(moment, self.incident.timezone) if moment else ""
 
     def short_time(self, moment: datetime | None) -> str:
-        """For a narrow column, under a heading that names the zone. A time from across a change of the
-        clocks names its own.
-        """
+        """Format a time for a narrow column. Its zone is named only if it differs from the heading's."""
         if moment is None:
             return ""
         local = to_local(moment, self.incident.timezone)
@@ -54,5 +52,5 @@ class FormPrinter:
 
 
 def joined(*parts: object, between: str = ", ") -> str:
-    """The parts that are not blank."""
+    """Join the parts that are not blank."""
     return between.join(str(part) for part in parts if part)

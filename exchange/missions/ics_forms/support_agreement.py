@@ -27,8 +27,8 @@ _COSTS = [
 
 
 def support_agreement(offer: Offer, reader: Actor) -> Document:
-    """Within a state nobody signs apart, so the offer and its acceptance stand as the two signatures."""
-    paper, agreement = FormPrinter(offer.line.order.incident, reader), support_agreement_of(offer)
+    """Fill the agreement. Within a state, the offer and its acceptance serve as the two signatures."""
+    printer, agreement = FormPrinter(offer.line.order.incident, reader), support_agreement_of(offer)
     mission = db.session.scalar(select(Mission).filter_by(offer_id=offer.id))
     if agreement:
         terms = agreement.in_force or agreement.revisions[-1]
@@ -38,7 +38,7 @@ def support_agreement(offer: Offer, reader: Actor) -> Document:
     else:
         raise Conflict(f"{offer.number} has not been accepted, so there is no agreement yet.")
     head = [
-        Block("Event", paper.incident.name, width=2),
+        Block("Event", printer.incident.name, width=2),
         Block("Agreement Number", agreement.number if agreement else offer.number),
         Block("Standing", _standing(agreement, terms), width=1.3),
     ]
@@ -47,16 +47,15 @@ def support_agreement(offer: Offer, reader: Actor) -> Document:
             Block("Requesting Party", joined(*dict.fromkeys((states[1], offer.requester.name)))),
             Block("Assisting Party", joined(*dict.fromkeys((states[0], offer.provider.name)))),
         ],
-        *_offer(paper, offer, terms),
-        _signature(paper, states[0], terms.assisting_signer, terms.assisting_signed_at),
+        *_offer(printer, offer, terms),
+        _signature(printer, states[0], terms.assisting_signer, terms.assisting_signed_at),
         Band("Section II: Acceptance"),
         _terms(offer, mission),
-        _signature(paper, states[1], terms.requesting_signer, terms.requesting_signed_at),
-        *_amendments(paper, agreement),
+        _signature(printer, states[1], terms.requesting_signer, terms.requesting_signed_at),
+        *_amendments(printer, agreement),
     ]
-    return paper.document(
-        "Resource Support Agreement", "EMAC RSA" if agreement else "", [FormSheet(head, parts)]
-    )
+    sheet = FormSheet(head, parts)
+    return printer.document("Resource Support Agreement", "EMAC RSA" if agreement else "", [sheet])
 
 
 def _as_accepted(mission: Mission) -> Revision:
@@ -78,33 +77,27 @@ def _as_accepted(mission: Mission) -> Revision:
 def _standing(agreement: SupportAgreement | None, terms: Revision) -> str:
     if agreement and agreement.state is SupportState.VOID:
         return "Void"
-    return joined(
-        "In force" if terms.requesting_signed_at else "Not yet binding", terms.sequence and terms.title
-    )
+    standing = "In force" if terms.requesting_signed_at else "Not yet binding"
+    return joined(standing, terms.sequence and terms.title)
 
 
-def _offer(paper: FormPrinter, offer: Offer, terms: Revision) -> list[Part]:
+def _offer(printer: FormPrinter, offer: Offer, terms: Revision) -> list[Part]:
     order, resource = offer.line.order, offer.resource
     estimate = "Not stated" if terms.estimate is None else show_money(terms.estimate)
+    declaration = printer.incident.declaration or ("Declared" if printer.incident.declared else "None")
+    offered = joined(f"{terms.quantity:,} × {resource.title}", resource.name, offer.difference)
     return [
         [
             Block("Request Number", offer.line.number),
-            Block(
-                "Declaration",
-                paper.incident.declaration or ("Declared" if paper.incident.declared else "None"),
-            ),
+            Block("Declaration", declaration),
             Block("Under", joined(offer.agreement) or "The requester's own resource", width=2),
         ],
         Band("Section I: Offer"),
-        [
-            Block(
-                "Resource", joined(f"{terms.quantity:,} × {resource.title}", resource.name, offer.difference)
-            )
-        ],
+        [Block("Resource", offered)],
         [Block("Mission Description", order.note or offer.line.title)],
         [
-            Block("Starts", paper.time(terms.starts_at)),
-            Block("Ends", paper.time(terms.until)),
+            Block("Starts", printer.time(terms.starts_at)),
+            Block("Ends", printer.time(terms.until)),
             Block("Staging Location and Contact", joined(order.reporting_place, order.contact), width=2),
         ],
         [Block("Working Conditions and Safety Concerns", order.safety_concerns)],
@@ -128,23 +121,23 @@ def _terms(offer: Offer, mission: Mission | None) -> Part:
     return [Block("Terms of Reimbursement", "" if frozen else under, facts=frozen)]
 
 
-def _signature(paper: FormPrinter, party: str, signer: str, at: datetime | None) -> Part:
+def _signature(printer: FormPrinter, party: str, signer: str, at: datetime | None) -> Part:
     return [
         Block(f"For {party}", signer, width=1.5),
         Block("Signature", "Given in the exchange" if at else ""),
-        Block("Date/Time", paper.time(at)),
+        Block("Date/Time", printer.time(at)),
     ]
 
 
-def _amendments(paper: FormPrinter, agreement: SupportAgreement | None) -> list[Part]:
+def _amendments(printer: FormPrinter, agreement: SupportAgreement | None) -> list[Part]:
     revisions = agreement.revisions if agreement else []
     rows = [
         [
             one.title,
-            paper.time(one.until),
+            printer.time(one.until),
             "" if one.estimate is None else show_money(one.estimate),
             joined(one.reason, one.refusal and f"Refused: {one.refusal}"),
-            paper.time(one.requesting_signed_at),
+            printer.time(one.requesting_signed_at),
         ]
         for one in revisions
     ]

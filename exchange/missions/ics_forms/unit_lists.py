@@ -1,7 +1,6 @@
 """The forms that list an incident's units: ICS 210, 211 and 218."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 from operator import itemgetter
 from typing import Any
 
@@ -14,7 +13,6 @@ from exchange.missions.ics_forms.units import PrintedUnit
 from exchange.missions.rosters.models import EntryKind
 from exchange.missions.t_card_board.card_kinds import CardKind
 from exchange.missions.t_card_board.card_status import describe
-from exchange.missions.t_card_board.models import StatusChange
 
 _LOCATIONS = {
     "Base": {PlaceKind.BASE},
@@ -60,19 +58,16 @@ _VEHICLES = {
 _ROLLING = {CardKind.ENGINE, CardKind.EQUIPMENT}
 
 
-def ics_210(paper: FormPrinter, units: Sequence[PrintedUnit]) -> Document:
-    changes = sorted(
-        (pair for unit in units for pair in _changes(unit)), key=lambda one: (one[2].at, one[2].id)
-    )
+def ics_210(printer: FormPrinter, units: Sequence[PrintedUnit]) -> Document:
+    changes = [
+        (unit, old, now)
+        for unit in units
+        for old, now in zip([None, *unit.card.history], unit.card.history, strict=False)
+    ]
+    changes.sort(key=lambda change: (change[2].at, change[2].id))
     rows = [
-        [
-            unit.label,
-            now.status,
-            describe(before) if before else "Check-in",
-            describe(now),
-            paper.time(now.at),
-        ]
-        for unit, before, now in changes
+        [unit.label, now.status, describe(old) if old else "Check-in", describe(now), printer.time(now.at)]
+        for unit, old, now in changes
     ]
     headings = [
         Heading("3. Resource Number", 1.2),
@@ -81,86 +76,80 @@ def ics_210(paper: FormPrinter, units: Sequence[PrintedUnit]) -> Document:
         Heading("6. To (Assignment and Status)", 1.3),
         Heading("7. Time and Date of Change", 1.1),
     ]
-    start = paper.time(changes[0][2].at) if changes else ""
-    period = Block(
-        "2. Operational Period", facts=[("From", start), ("To", paper.time(clock.now()))], width=1.3
-    )
-    comments = [(f"{unit.card}, {paper.time(now.at)}", now.note) for unit, _, now in changes if now.note]
+    start = printer.time(changes[0][2].at) if changes else ""
+    span = [("From", start), ("To", printer.time(clock.now()))]
+    period = Block("2. Operational Period", facts=span, width=1.3)
+    comments = [(f"{unit.card}, {printer.time(now.at)}", now.note) for unit, _, now in changes if now.note]
     parts: list[Part] = [
         Listing("", headings, rows, least_rows=18),
         [Block("8. Comments", facts=comments, lines=4)],
     ]
-    sheet = FormSheet([paper.name, period], parts, paper.prepared_by(9))
-    return paper.document("Resource Status Change", "ICS 210", [sheet])
+    sheet = FormSheet([printer.name, period], parts, printer.prepared_by(9))
+    return printer.document("Resource Status Change", "ICS 210", [sheet])
 
 
-def ics_211(paper: FormPrinter, units: Sequence[PrintedUnit]) -> Document:
-    staff = staff_of(paper.incident) if paper.part == 1 else []
-    arrivals = [(one.checked_in_at, _staff_row(paper, one)) for one in staff]
-    arrivals += [(unit.card.history[0].at, _unit_row(paper, unit)) for unit in units]
+def ics_211(printer: FormPrinter, units: Sequence[PrintedUnit]) -> Document:
+    staff = staff_of(printer.incident) if printer.part == 1 else []
+    arrivals = [(one.checked_in_at, _staff_row(printer, one)) for one in staff]
+    arrivals += [(unit.card.history[0].at, _unit_row(printer, unit)) for unit in units]
     arrivals.sort(key=itemgetter(0))
     kinds = {place.kind for unit in units if (place := unit.card.history[0].place)}
     kinds |= {PlaceKind.COMMAND_POST} if staff else set()
     checks = [(label, bool(kinds & wanted)) for label, wanted in _LOCATIONS.items()]
     head = [
-        paper.name,
-        paper.number,
+        printer.name,
+        printer.number,
         Block("3. Check-In Location", checks=checks, width=2.4),
-        Block("4. Start Date/Time", paper.time(arrivals[0][0]) if arrivals else "", width=1.1),
+        Block("4. Start Date/Time", printer.time(arrivals[0][0]) if arrivals else "", width=1.1),
     ]
     listing = Listing(
-        f"Check-In Information (times are {paper.zone})",
+        f"Check-In Information (times are {printer.zone})",
         [Heading(text, width, upright=True) for text, width in _CHECK_IN.items()],
         [row for _, row in arrivals],
         least_rows=12,
         size=7.5,
     )
-    sheet = FormSheet(head, [listing], paper.prepared_by(17))
-    return paper.document("Incident Check-In List", "ICS 211", [sheet], landscape=True)
+    sheet = FormSheet(head, [listing], printer.prepared_by(17))
+    return printer.document("Incident Check-In List", "ICS 211", [sheet], landscape=True)
 
 
-def ics_218(paper: FormPrinter, units: Sequence[PrintedUnit]) -> Document:
+def ics_218(printer: FormPrinter, units: Sequence[PrintedUnit]) -> Document:
     head = [
-        paper.name,
-        paper.number,
-        Block("3. Date/Time Prepared", paper.time(clock.now())),
+        printer.name,
+        printer.number,
+        Block("3. Date/Time Prepared", printer.time(clock.now())),
         Block("4. Vehicle/Equipment Category", "All", width=1.3),
     ]
     listing = Listing(
-        f"5. Vehicle/Equipment Information (times are {paper.zone})",
+        f"5. Vehicle/Equipment Information (times are {printer.zone})",
         [Heading(text, width) for text, width in _VEHICLES.items()],
-        [row for unit in units for row in _vehicles(paper, unit)],
+        [row for unit in units for row in _vehicles(printer, unit)],
         least_rows=14,
         size=8,
     )
-    sheet = FormSheet(head, [listing], paper.prepared_by(6))
-    return paper.document("Support Vehicle/Equipment Inventory", "ICS 218", [sheet], landscape=True)
+    sheet = FormSheet(head, [listing], printer.prepared_by(6))
+    return printer.document("Support Vehicle/Equipment Inventory", "ICS 218", [sheet], landscape=True)
 
 
-def _changes(unit: PrintedUnit) -> Iterator[tuple[PrintedUnit, StatusChange | None, StatusChange]]:
-    yield unit, None, unit.card.history[0]
-    yield from ((unit, before, now) for before, now in pairwise(unit.card.history))
-
-
-def _staff_row(paper: FormPrinter, member: StaffMember) -> list[str]:
+def _staff_row(printer: FormPrinter, member: StaffMember) -> list[str]:
     cells = {
         "Category": "Overhead",
         "Kind": "Personnel",
         "Resource Name or Identifier": member.name,
         "6. Order Request #": "Not ordered",
-        "7. Date/Time Check-In": paper.short_time(member.checked_in_at),
+        "7. Date/Time Check-In": printer.short_time(member.checked_in_at),
         "9. Total Number of Personnel": "1",
         "10. Incident Contact Information": member.contact,
         "11. Home Unit or Agency": member.agency,
         "14. Incident Assignment": member.position,
-        "16. Data Provided to Resources Unit": paper.short_time(member.recorded_at),
+        "16. Data Provided to Resources Unit": printer.short_time(member.recorded_at),
     }
     return [cells.get(heading, "") for heading in _CHECK_IN]
 
 
-def _unit_row(paper: FormPrinter, unit: PrintedUnit) -> list[str]:
+def _unit_row(printer: FormPrinter, unit: PrintedUnit) -> list[str]:
     card, mission = unit.card, unit.mission
-    checked_in = paper.short_time(card.history[0].at)
+    checked_in = printer.short_time(card.history[0].at)
     return [
         unit.state_code,
         unit.agency_code,
@@ -173,20 +162,20 @@ def _unit_row(paper: FormPrinter, unit: PrintedUnit) -> list[str]:
         str(card.people or ""),
         unit.contact,
         card.agency,
-        joined(unit.departure_point, paper.short_time(mission.departed_at if mission else None)),
+        joined(unit.departure_point, printer.short_time(mission.departed_at if mission else None)),
         mission.travel_method if mission else "",
         unit.assignment,
         joined(*sorted({one.position for one in unit.named(EntryKind.PERSON)})),
-        paper.short_time(card.history[0].created_at),
+        printer.short_time(card.history[0].created_at),
     ]
 
 
-def _vehicles(paper: FormPrinter, unit: PrintedUnit) -> Iterator[list[str]]:
+def _vehicles(printer: FormPrinter, unit: PrintedUnit) -> Iterator[list[str]]:
     card, resource = unit.card, unit.resource
     start, end = card.history[0].at, None if card.duty else card.since
 
     def row(*vehicle: str, plate: str, joined_at: Any = None, left_at: Any = None) -> list[str]:
-        served = (paper.short_time(max(start, joined_at or start)), paper.short_time(left_at or end))
+        served = (printer.short_time(max(start, joined_at or start)), printer.short_time(left_at or end))
         operator = joined(card.leader, unit.contact)
         return [unit.request_number, *vehicle, card.agency, operator, plate, unit.assignment, *served]
 

@@ -65,7 +65,7 @@ class PrintedUnit:
 
     @property
     def assignment(self) -> str:
-        """The present one, or the last."""
+        """The current assignment, or else the last one."""
         return next((one.assignment for one in reversed(self.card.history) if one.assignment), "")
 
     def named(self, kind: EntryKind) -> list[RosterEntry]:

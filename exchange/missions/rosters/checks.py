@@ -1,4 +1,4 @@
-"""What must hold before someone joins a roster: a credential that lasts, and no other promise."""
+"""Checks before someone joins a roster: their credential lasts, and they are on no other roster."""
 
 from sqlalchemy import func, select
 
@@ -13,7 +13,7 @@ from exchange.typing.models import Definition
 
 
 def credential_for(person: Resource, position: str, mission: Mission) -> Qualification | None:
-    """The credential under which a person serves. It must last to the mission's end.
+    """Return the credential under which a person serves, which must last to the mission's end.
 
     A position from the catalogue must be one that the person holds. For any other, the longest-lived counts.
     """
@@ -29,8 +29,11 @@ def credential_for(person: Resource, position: str, mission: Mission) -> Qualifi
     return best
 
 
-def check_not_promised(entry: RosterEntry, mission: Mission) -> None:
-    """Holds guard what is in the inventory. The rest are known by badge or plate, else by name."""
+def check_not_on_another_roster(entry: RosterEntry, mission: Mission) -> None:
+    """Refuse someone who is on another roster, matching by badge or plate and otherwise by name.
+
+    Holds do this only for what is in the inventory.
+    """
     lock(mission.provider)
     same_name = func.lower(RosterEntry.name) == entry.name.lower()
     same_badge = func.lower(RosterEntry.identifier) == entry.identifier.lower()
@@ -38,9 +41,7 @@ def check_not_promised(entry: RosterEntry, mission: Mission) -> None:
     named = select(RosterEntry).join(RosterEntry.mission).where(RosterEntry.kind == entry.kind, same)
     named = named.where(RosterEntry.serving(), Mission.provider_id == mission.provider_id)
     for other in db.session.scalars(named.where(Mission.state.in_(UNFINISHED))):
-        are_namesakes = (
-            None not in (entry.resource_id, other.resource_id) and entry.resource_id != other.resource_id
-        )
+        are_namesakes = entry.resource_id and other.resource_id and entry.resource_id != other.resource_id
         if not are_namesakes and _overlap(mission, other.mission):
             where = "this roster" if other.mission is mission else f"the roster of {other.mission}"
             advice = "If this is a namesake, give each their own badge or plate number."

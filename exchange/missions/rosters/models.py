@@ -94,7 +94,7 @@ class RosterEntry(MissionRecord):
 
     @classmethod
     def visible_to(cls, actor: Actor) -> ColumnElement[bool]:
-        """Names are the provider's own business until the unit has left home."""
+        """The requester sees names only once the unit has left home."""
         under_way = and_(actor.oversees(Mission.requester_id), Mission.departed_at.is_not(None))
         return cls.mission.has(or_(actor.oversees(Mission.provider_id), under_way))
 

@@ -6,18 +6,18 @@ from typing import Any
 
 from exchange.core import events
 from exchange.core.access import Actor, fetch, visible
-from exchange.core.database import add, db, lock
+from exchange.core.database import add, db
 from exchange.core.errors import Conflict, Invalid, NotFound, Refusal
-from exchange.core.roles import Permission
 from exchange.core.words import count_of, spoken
 from exchange.inventory import holds
 from exchange.inventory.availability import everyone_in
 from exchange.inventory.models import Resource
 from exchange.missions.crew.models import DayLog
 from exchange.missions.events import CREW_SWAPPED, ROSTER_NAMED
+from exchange.missions.lifecycle import lock_as_provider
 from exchange.missions.models import UNFINISHED, Mission, Mode
 from exchange.missions.notices import notify_other_side
-from exchange.missions.rosters.checks import check_not_promised, credential_for
+from exchange.missions.rosters.checks import check_not_on_another_roster, credential_for
 from exchange.missions.rosters.models import EntryKind, RosterEntry, Swap, describe_change
 from exchange.missions.t_card_board.models import Card
 from exchange.missions.timing import resolve_time
@@ -27,7 +27,7 @@ _KINDS: dict[ResourceKind | None, EntryKind] = {
     ResourceKind.PERSONNEL: EntryKind.PERSON,
     ResourceKind.EQUIPMENT: EntryKind.VEHICLE,
 }
-_CARRIED = (
+_COPIED_COLUMNS = (
     *("kind", "resource_id", "definition_id", "name", "position"),
     *("identifier", "contact", "make", "features", "is_leader"),
 )
@@ -35,9 +35,8 @@ _CARRIED = (
 
 def roster_seen_by(actor: Actor, mission: Mission) -> list[RosterEntry]:
     rows = visible(RosterEntry, actor).where(RosterEntry.mission_id == mission.id)
-    return list(
-        db.session.scalars(rows.order_by(RosterEntry.kind, RosterEntry.is_leader.desc(), RosterEntry.id))
-    )
+    leaders_first = rows.order_by(RosterEntry.kind, RosterEntry.is_leader.desc(), RosterEntry.id)
+    return list(db.session.scalars(leaders_first))
 
 
 def serving_on(mission: Mission) -> list[RosterEntry]:
@@ -45,12 +44,11 @@ def serving_on(mission: Mission) -> list[RosterEntry]:
 
 
 def start_roster(mission: Mission) -> None:
-    """What is already known is not typed again: the crew of the mission before, or a team's members."""
+    """Fill a new mission's roster with the previous mission's crew, or else the team's members."""
     if mission.previous:
-        entries = [
-            RosterEntry(**{name: getattr(entry, name) for name in _CARRIED})
-            for entry in serving_on(mission.previous)
-        ]
+        crew = serving_on(mission.previous)
+        entries = [RosterEntry(**{name: getattr(one, name) for name in _COPIED_COLUMNS}) for one in crew]
+        Card.of(mission).unnamed = Card.of(mission.previous).unnamed
     else:
         entries = _members_of(mission)
     for entry in entries:
@@ -58,8 +56,6 @@ def start_roster(mission: Mission) -> None:
         add(entry)
         if mission.previous and mission.hold and entry.resource:
             holds.add_part(mission.hold, entry.resource, override_keep_back=True)
-    if mission.previous:
-        Card.of(mission).unnamed = Card.of(mission.previous).unnamed
     recount(mission)
 
 
@@ -78,12 +74,14 @@ def change_roster(
 
     A first roster that is entered late, with no time, has served from the departure.
     """
-    _begin(mission, actor)
+    lock_as_provider(mission, actor)
+    if mission.state not in UNFINISHED:
+        raise Conflict(f"{mission.number} is {spoken(mission.stage)}, so its roster cannot change.")
     is_swap = mission.departed_at and (at or RosterEntry.of(mission))
     at = resolve_time(at, mission.timezone, after=mission.departed_at, what="its departure")
     swapped_at, former_leader = at if is_swap else None, Card.of(mission).leader
     if leader_id:
-        _lead(mission, entry_on(mission, leader_id, "leader_id"))
+        _set_leader(mission, entry_on(mission, leader_id, "leader_id"))
     leaving = [entry_on(mission, one, "leaving_ids") for one in dict.fromkeys(leaving_ids)]
     for entry in leaving:
         _take_off(mission, entry, swapped_at)
@@ -93,20 +91,12 @@ def change_roster(
     ]
     if not (joining or leaving or leader_id):
         raise Invalid("Name someone who joins or leaves.", field="people")
-    counted = _name_the_counted(mission, joining, leaving)
+    counted = _deduct_from_unnamed(mission, joining, leaving)
     if is_swap:
-        add(
-            Swap(
-                mission=mission,
-                at=at,
-                joined=joining,
-                left=leaving,
-                former_leader=former_leader,
-                counted=counted,
-            )
-        )
+        to_undo = {"former_leader": former_leader, "counted": counted}
+        add(Swap(mission=mission, at=at, joined=joining, left=leaving, **to_undo))
     change = f"{'Changed the crew' if is_swap else 'Named the roster'}: {describe_change(joining, leaving)}"
-    _announce(mission, actor, change, at, note)
+    _record_change(mission, actor, change, at, note)
     return mission
 
 
@@ -117,20 +107,20 @@ def entry_on(mission: Mission, entry_id: int, field: str) -> RosterEntry:
     return entry
 
 
-def free(mission: Mission, entry: RosterEntry) -> None:
-    """Someone who is not with the unit may be promised elsewhere."""
+def release_hold(mission: Mission, entry: RosterEntry) -> None:
+    """Release the hold on someone who is not with the unit, so that they may serve elsewhere."""
     if mission.hold and entry.resource:
         holds.release_part(mission.hold, entry.resource)
 
 
-def take_back_on(mission: Mission, entry: RosterEntry) -> None:
-    """Someone who was freed is with the unit after all. Refused if since promised elsewhere."""
-    check_not_promised(entry, mission)
+def restore_hold(mission: Mission, entry: RosterEntry) -> None:
+    """Hold again someone who was freed. This is refused if they have since been committed elsewhere."""
+    check_not_on_another_roster(entry, mission)
     if mission.hold and entry.resource:
         holds.add_part(mission.hold, entry.resource, override_keep_back=True)
 
 
-def strike_off(mission: Mission, entry: RosterEntry) -> None:
+def remove_entry(mission: Mission, entry: RosterEntry) -> None:
     """Remove someone who never served."""
     if entry.left_in_id:
         raise Conflict(f"{entry} has since left in a crew swap. That must be struck out first.")
@@ -139,7 +129,7 @@ def strike_off(mission: Mission, entry: RosterEntry) -> None:
             raise Conflict(f"Hours or miles have been reported for {entry}. Report those days as zero first.")
         if log.entry is entry:
             db.session.delete(log)
-    free(mission, entry)
+    release_hold(mission, entry)
     db.session.delete(entry)
 
 
@@ -156,9 +146,9 @@ def forget_check_in(mission: Mission) -> None:
     other_ids = mission.detail_of("differ", "check_in").get("other_ids", ())
     for entry in RosterEntry.of(mission):
         if entry.id in other_ids:
-            strike_off(mission, entry)
+            remove_entry(mission, entry)
         elif entry.arrived is False:
-            take_back_on(mission, entry)
+            restore_hold(mission, entry)
         entry.arrived = None
     Card.of(mission).unnamed = Card.of(mission.previous).unnamed if mission.previous else 0
     recount(mission)
@@ -168,13 +158,6 @@ def _people(mission: Mission) -> list[RosterEntry]:
     return [entry for entry in serving_on(mission) if entry.kind is EntryKind.PERSON]
 
 
-def _begin(mission: Mission, actor: Actor) -> None:
-    actor.require(Permission.TRACK, mission.provider_id)
-    lock(mission)
-    if mission.state not in UNFINISHED:
-        raise Conflict(f"{mission.number} is {spoken(mission.stage)}, so its roster cannot change.")
-
-
 def _members_of(mission: Mission) -> list[RosterEntry]:
     team = mission.resource
     if mission.mode is Mode.SUPPLY:
@@ -182,13 +165,13 @@ def _members_of(mission: Mission) -> list[RosterEntry]:
     is_one_person = team.kind is ResourceKind.PERSONNEL and team.quantity == 1
     members = [team] if is_one_person else sorted(everyone_in(team), key=lambda one: one.id)
     return [
-        RosterEntry(kind=_KINDS[one.kind], is_leader=one in (team, team.leader), **_known_of(one))
+        RosterEntry(kind=_KINDS[one.kind], is_leader=one in (team, team.leader), **_details_of(one))
         for one in members
         if one.kind in _KINDS
     ]
 
 
-def _known_of(resource: Resource) -> dict[str, Any]:
+def _details_of(resource: Resource) -> dict[str, Any]:
     return {
         "resource_id": resource.id,
         "definition_id": resource.definition_id,
@@ -223,20 +206,20 @@ def _join(
     mission: Mission, actor: Actor, kind: EntryKind, given: dict[str, Any], at: datetime | None
 ) -> RosterEntry:
     resource = fetch(Resource, given["resource_id"], actor) if "resource_id" in given else None
-    details = {"identifier": "", **(_known_of(resource) if resource else {}), **given}
+    details = {"identifier": "", **(_details_of(resource) if resource else {}), **given}
     if "name" not in details:
         raise Invalid("Give a name, or choose from the inventory.", field="name")
     entry = RosterEntry(mission_id=mission.id, kind=kind, starts_at=at, **details)
     if resource:
-        _promise(mission, entry, resource, given.get("position", ""))
-    check_not_promised(entry, mission)
+        _check_and_hold(mission, entry, resource, given.get("position", ""))
+    check_not_on_another_roster(entry, mission)
     add(entry)
     if entry.is_leader:
-        _lead(mission, entry)
+        _set_leader(mission, entry)
     return entry
 
 
-def _promise(mission: Mission, entry: RosterEntry, resource: Resource, position: str) -> None:
+def _check_and_hold(mission: Mission, entry: RosterEntry, resource: Resource, position: str) -> None:
     if resource.owner_id != mission.provider_id:
         raise Invalid(f"{resource} belongs to {resource.owner}, so it is not yours to send.")
     if resource.kind and _KINDS.get(resource.kind) is not entry.kind:
@@ -247,7 +230,7 @@ def _promise(mission: Mission, entry: RosterEntry, resource: Resource, position:
         holds.add_part(mission.hold, resource)
 
 
-def _lead(mission: Mission, leader: RosterEntry) -> None:
+def _set_leader(mission: Mission, leader: RosterEntry) -> None:
     if leader.kind is not EntryKind.PERSON:
         raise Invalid("The leader must be a person.", field="leader_id")
     for entry in _people(mission):
@@ -257,15 +240,15 @@ def _lead(mission: Mission, leader: RosterEntry) -> None:
 def _take_off(mission: Mission, entry: RosterEntry, at: datetime | None) -> None:
     if entry.resource_id == mission.resource_id:
         raise Conflict(f"{entry} is what was offered. Cancel or recall the mission.", field="leaving_ids")
-    free(mission, entry)
+    release_hold(mission, entry)
     if at is None:
         db.session.delete(entry)
     else:
         entry.ends_at = resolve_time(at, mission.timezone, after=entry.starts_at, what=f"{entry} joined")
 
 
-def _name_the_counted(mission: Mission, joining: list[RosterEntry], leaving: list[RosterEntry]) -> int:
-    """Those whom check-in counted without names are not counted again when they get them."""
+def _deduct_from_unnamed(mission: Mission, joining: list[RosterEntry], leaving: list[RosterEntry]) -> int:
+    """Take those who join out of the card's unnamed count, so that nobody is counted twice."""
     came, went = (sum(one.kind is EntryKind.PERSON for one in some) for some in (joining, leaving))
     card = Card.of(mission)
     counted = min(card.unnamed, max(0, came - went))
@@ -273,13 +256,12 @@ def _name_the_counted(mission: Mission, joining: list[RosterEntry], leaving: lis
     return counted
 
 
-def _announce(mission: Mission, actor: Actor, summary: str, at: datetime, note: str) -> None:
-    """Names stay off the shared timeline until the unit has left home."""
+def _record_change(mission: Mission, actor: Actor, summary: str, at: datetime, note: str) -> None:
+    """Record a roster change. Names stay off the shared timeline until the unit has left home."""
     people = count_of(recount(mission).people, "person", "people")
     if mission.departed_at is None:
         events.record(mission, ROSTER_NAMED, actor, f"Named the roster: {people}", note=note)
         return
     events.record(mission, CREW_SWAPPED, actor, summary, at=at, note=note)
-    notify_other_side(
-        mission, actor, f"The crew of {mission.resource} has changed", f"{summary}. It is now {people}."
-    )
+    title = f"The crew of {mission.resource} has changed"
+    notify_other_side(mission, actor, title, f"{summary}. It is now {people}.")

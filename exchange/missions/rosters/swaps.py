@@ -1,16 +1,16 @@
-"""Putting right a crew swap: its time, or that it happened at all. The timeline keeps both entries."""
+"""Correcting the time of a crew swap, or striking it out. The timeline keeps both entries."""
 
 from datetime import datetime
 
 from exchange.core import events
 from exchange.core.access import Actor
-from exchange.core.database import db, lock
+from exchange.core.database import db
 from exchange.core.errors import Conflict, Invalid
-from exchange.core.roles import Permission
 from exchange.core.times import show_time
 from exchange.core.workflow import EventKind
 from exchange.missions import undo_blockers
 from exchange.missions.events import CREW_SWAP_CORRECTED, CREW_SWAP_STRUCK_OUT
+from exchange.missions.lifecycle import lock_as_provider
 from exchange.missions.models import UNFINISHED, Mission, MissionState
 from exchange.missions.notices import notify_other_side
 from exchange.missions.rosters import rosters
@@ -22,7 +22,7 @@ from exchange.missions.timing import resolve_time
 
 def correct_swap(swap: Swap, actor: Actor, *, at: datetime, reason: str) -> Swap:
     """Correct, as the provider, the time of a crew swap."""
-    mission, zone = _begin(swap, actor), swap.timezone
+    mission, zone = _lock_mission_of(swap, actor), swap.timezone
     at = resolve_time(at, zone, after=mission.departed_at, what="its departure")
     for entry in swap.left:
         at = resolve_time(at, zone, after=entry.starts_at, what=f"{entry} joined")
@@ -36,23 +36,23 @@ def correct_swap(swap: Swap, actor: Actor, *, at: datetime, reason: str) -> Swap
         entry.starts_at = at
     for entry in swap.left:
         entry.ends_at = at
-    _announce(mission, actor, CREW_SWAP_CORRECTED, summary, reason)
+    _record_correction(mission, actor, CREW_SWAP_CORRECTED, summary, reason)
     return swap
 
 
 def strike_swap(swap: Swap, actor: Actor, *, reason: str) -> Mission:
     """Strike out, as the provider, the last crew swap. The roster is again as it was before."""
-    mission = _begin(swap, actor)
+    mission = _lock_mission_of(swap, actor)
     if mission.state is MissionState.REASSIGNED:
         raise Conflict(f"That crew has gone on to {mission.following}. Swap it back there.")
     if swap is not Swap.of(mission)[-1]:
         raise Conflict("Another crew swap came after it. Strike that out first.")
     summary = f"Struck out the crew swap entered for {show_time(swap.at, swap.timezone)}: {swap}"
     for entry in swap.joined:
-        rosters.strike_off(mission, entry)
+        rosters.remove_entry(mission, entry)
     for entry in swap.left:
         if mission.state in UNFINISHED:
-            rosters.take_back_on(mission, entry)
+            rosters.restore_hold(mission, entry)
         entry.ends_at = None
     for entry in rosters.serving_on(mission):
         entry.is_leader = entry.name == swap.former_leader
@@ -61,34 +61,31 @@ def strike_swap(swap: Swap, actor: Actor, *, reason: str) -> Mission:
     swap.strike()
     rosters.recount(mission)
     undo_blockers.refuse_if_shared_with_peer(mission)
-    _announce(mission, actor, CREW_SWAP_STRUCK_OUT, summary, reason)
+    _record_correction(mission, actor, CREW_SWAP_STRUCK_OUT, summary, reason)
     return mission
 
 
 def refuse_if_outside_trip(mission: Mission, step: MissionStep, at: datetime) -> None:
     """Refuse a corrected time that would leave a crew swap before the departure or after the return."""
+    ends_trip = step in (MissionStep.RETURN, MissionStep.REASSIGN)
     for swap in Swap.of(mission):
-        if (step == MissionStep.DEPART and swap.at < at) or (
-            step in (MissionStep.RETURN, MissionStep.REASSIGN) and swap.at > at
-        ):
-            shown = show_time(swap.at, mission.timezone)
-            raise Invalid(
-                f"The crew swap at {shown} would fall outside {mission}. Correct that first.", field="at"
-            )
+        if (step == MissionStep.DEPART and swap.at < at) or (ends_trip and swap.at > at):
+            which = f"The crew swap at {show_time(swap.at, mission.timezone)}"
+            raise Invalid(f"{which} would fall outside {mission}. Correct that first.", field="at")
 
 
-def _begin(swap: Swap, actor: Actor) -> Mission:
+def _lock_mission_of(swap: Swap, actor: Actor) -> Mission:
     mission = swap.mission
-    actor.require(Permission.TRACK, mission.provider_id)
-    lock(mission)
+    lock_as_provider(mission, actor)
     db.session.expire_all()
     if swap not in Swap.of(mission):
         raise Conflict("That has already been struck out.")
     return mission
 
 
-def _announce(mission: Mission, actor: Actor, action: EventKind[Mission], summary: str, reason: str) -> None:
+def _record_correction(
+    mission: Mission, actor: Actor, action: EventKind[Mission], summary: str, reason: str
+) -> None:
     events.record(mission, action, actor, summary, note=reason)
-    notify_other_side(
-        mission, actor, f"The roster of {mission.resource} was corrected", f"{summary}. {reason}"
-    )
+    title = f"The roster of {mission.resource} was corrected"
+    notify_other_side(mission, actor, title, f"{summary}. {reason}")

@@ -11,7 +11,7 @@ from exchange.missions.supplies.models import Fate, SupplyUse
 
 
 def tally(mission: Mission) -> dict[str, int]:
-    """How many were shipped, how many met each fate, and how many are left."""
+    """Return how many were shipped, how many were short, damaged or used, and how many are left."""
     losses = SupplyUse.of(mission)
     lost = {str(fate): sum(one.quantity for one in losses if one.fate is fate) for fate in Fate}
     return {"shipped": mission.quantity, **lost, "left": mission.quantity - sum(lost.values())}
@@ -22,7 +22,7 @@ def count_on_scene(mission: Mission) -> None:
 
 
 def restock(mission: Mission, actor: Actor) -> None:
-    """What was not used goes back on the owner's shelves, as do the supplies packed with a team.
+    """Put unused supplies back in the owner's stock, including those packed with a team.
 
     A reassigned team draws its supplies again when its next mission departs.
     """

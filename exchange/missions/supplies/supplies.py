@@ -4,12 +4,13 @@ from datetime import datetime
 
 from exchange.core import events
 from exchange.core.access import Actor
-from exchange.core.database import add, lock
+from exchange.core.database import add
 from exchange.core.errors import Conflict, Invalid
 from exchange.core.roles import Permission
 from exchange.core.words import spoken
 from exchange.missions import movement, undo
 from exchange.missions.events import MISSION_RELEASED, SUPPLIES_USED
+from exchange.missions.lifecycle import lock_as_requester
 from exchange.missions.models import HOMEWARD, Mission, MissionState, Mode
 from exchange.missions.notices import notify_other_side
 from exchange.missions.steps import MissionStep
@@ -27,10 +28,9 @@ def count_in(mission: Mission, actor: Actor, at: datetime, received: int | None,
         raise Invalid(f"Only {received:,} were received.", field="damaged")
     for fate, quantity in ((Fate.SHORT, mission.quantity - received), (Fate.DAMAGED, damaged)):
         if quantity:
-            summary = _lose(mission, actor, fate, quantity, at, "")
-            notify_other_side(
-                mission, actor, f"A delivery of {mission.resource} arrived {fate}", f"{summary}."
-            )
+            summary = _record_loss(mission, actor, fate, quantity, at, "")
+            title = f"A delivery of {mission.resource} arrived {fate}"
+            notify_other_side(mission, actor, title, f"{summary}.")
     _close_if_none_left(mission, actor, at)
 
 
@@ -44,8 +44,7 @@ def use_supplies(
     note: str = "",
 ) -> Mission:
     """Record, as the requester, supplies that were used up, damaged or found short."""
-    actor.require(Permission.TRACK, mission.requester_id)
-    lock(mission)
+    lock_as_requester(mission, actor)
     if mission.mode is not Mode.SUPPLY:
         raise Conflict(f"{mission.resource} is not a supply, so it is not used up.")
     if mission.checked_in_at is None or mission.state not in (MissionState.CHECKED_IN, *HOMEWARD):
@@ -53,7 +52,7 @@ def use_supplies(
     if quantity > (left := tally(mission)["left"]):
         raise Invalid(f"Only {left:,} are left.", field="quantity")
     at = resolve_time(at, mission.timezone, after=mission.checked_in_at, what="they were received")
-    _lose(mission, actor, fate, quantity, at, note)
+    _record_loss(mission, actor, fate, quantity, at, note)
     _close_if_none_left(mission, actor, at)
     return mission
 
@@ -63,34 +62,30 @@ def strike_use(loss: SupplyUse, actor: Actor, *, reason: str) -> Mission:
     mission = loss.mission
     actor.require(Permission.TRACK, mission.requester_id)
     undo.lock_for_undo(mission)
-    if loss not in SupplyUse.of(mission):
-        raise Conflict("That has already been struck out.")
+    loss.refuse_if_struck_out()
     if mission.state is MissionState.HOME:
         _reopen(mission, actor, reason)
     summary = strike_loss(loss, actor, reason)
-    notify_other_side(
-        mission, actor, f"The count of {mission.resource} was corrected", f"{summary}. {reason}"
-    )
+    title = f"The count of {mission.resource} was corrected"
+    notify_other_side(mission, actor, title, f"{summary}. {reason}")
     return mission
 
 
-def _lose(mission: Mission, actor: Actor, fate: Fate, quantity: int, at: datetime, note: str) -> str:
+def _record_loss(mission: Mission, actor: Actor, fate: Fate, quantity: int, at: datetime, note: str) -> str:
     add(SupplyUse(mission_id=mission.id, fate=fate, quantity=quantity, at=at, note=note))
-    summary = f"{quantity:,} of {mission.quantity:,} {fate}"
-    events.record(
-        mission, SUPPLIES_USED, actor, summary, at=at, note=note, detail={"fate": fate, "quantity": quantity}
-    )
+    summary, detail = f"{quantity:,} of {mission.quantity:,} {fate}", {"fate": fate, "quantity": quantity}
+    events.record(mission, SUPPLIES_USED, actor, summary, at=at, note=note, detail=detail)
     count_on_scene(mission)
     return summary
 
 
 def _reopen(mission: Mission, actor: Actor, reason: str) -> None:
-    """A mission that closed itself is open again. Only the owner can say what reached its shelves."""
+    """Reopen a mission that closed when nothing was left. Only the owner may undo a restocking."""
     if tally(mission)["left"]:
         raise Conflict(f"{mission.provider} has restocked the rest, and must strike that out first.")
-    undo.take_back(mission, actor, MissionStep.RETURN, reason)
+    undo.undo_step(mission, actor, MissionStep.RETURN, reason)
     if mission.detail_of("release", "recall").get("none_left"):
-        undo.take_back(mission, actor, MissionStep.RELEASE, reason)
+        undo.undo_step(mission, actor, MissionStep.RELEASE, reason)
 
 
 def _close_if_none_left(mission: Mission, actor: Actor, at: datetime) -> None:
@@ -100,4 +95,4 @@ def _close_if_none_left(mission: Mission, actor: Actor, at: datetime) -> None:
     if mission.state is MissionState.CHECKED_IN:
         mission.released_at = at
         movement.end_service(mission, MISSION_RELEASED, actor, at, detail={"none_left": True})
-    movement.finish(mission, actor, at, "Nothing is left to send back.")
+    movement.record_return(mission, actor, at, "Nothing is left to send back.")

@@ -1,1 +1,1 @@
-"""Units on the incident: check-in, T-cards, status, strike teams and task forces."""
+"""The T-card board: check-in, each unit's status, strike teams and task forces, places and the map."""

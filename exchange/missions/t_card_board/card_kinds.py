@@ -18,7 +18,7 @@ class CardKind(StrEnum):
     GENERIC = "generic"
 
 
-class Stock(NamedTuple):
+class CardStock(NamedTuple):
     """The card stock on which a kind is printed."""
 
     form: str
@@ -28,14 +28,14 @@ class Stock(NamedTuple):
 
 
 STOCKS = {
-    CardKind.CREW: Stock("219-2", "Crew/Team", "green", "#c9e7c1"),
-    CardKind.ENGINE: Stock("219-3", "Engine", "rose", "#f3c9cb"),
-    CardKind.HELICOPTER: Stock("219-4", "Helicopter", "blue", "#c3dcf5"),
-    CardKind.PERSONNEL: Stock("219-5", "Personnel", "white", "#ffffff"),
-    CardKind.FIXED_WING: Stock("219-6", "Fixed-Wing", "orange", "#fbd0a0"),
-    CardKind.EQUIPMENT: Stock("219-7", "Equipment", "yellow", "#fbf2a6"),
-    CardKind.MISCELLANEOUS: Stock("219-8", "Miscellaneous Equipment/Task Force", "tan", "#e3d5b8"),
-    CardKind.GENERIC: Stock("219-10", "Generic", "light purple", "#dfd3ee"),
+    CardKind.CREW: CardStock("219-2", "Crew/Team", "green", "#c9e7c1"),
+    CardKind.ENGINE: CardStock("219-3", "Engine", "rose", "#f3c9cb"),
+    CardKind.HELICOPTER: CardStock("219-4", "Helicopter", "blue", "#c3dcf5"),
+    CardKind.PERSONNEL: CardStock("219-5", "Personnel", "white", "#ffffff"),
+    CardKind.FIXED_WING: CardStock("219-6", "Fixed-Wing", "orange", "#fbd0a0"),
+    CardKind.EQUIPMENT: CardStock("219-7", "Equipment", "yellow", "#fbf2a6"),
+    CardKind.MISCELLANEOUS: CardStock("219-8", "Miscellaneous Equipment/Task Force", "tan", "#e3d5b8"),
+    CardKind.GENERIC: CardStock("219-10", "Generic", "light purple", "#dfd3ee"),
 }
 
 _BY_NAME = {

@@ -21,7 +21,7 @@ from exchange.missions.t_card_board.models import Card, CardStatus, Duty, Outage
 from exchange.missions.t_card_board.work_rest import MOST_WORK, rest_due
 from exchange.missions.timing import resolve_time
 
-_STANDING = ("duty", "outage", "back_at", "assignment")
+_STATUS_COLUMNS = ("duty", "outage", "back_at", "assignment")
 
 
 def set_status(incident: Incident, actor: Actor, *, card_ids: Sequence[int], **change: Any) -> list[Card]:
@@ -38,14 +38,13 @@ def set_one_status(card: Card, actor: Actor, **change: Any) -> Card:
 
 
 def cards_on(incident: Incident, actor: Actor, card_ids: Sequence[int]) -> list[Card]:
-    """Lock an incident's cards for someone who runs its board."""
+    """Lock and return some of an incident's cards. The actor must be allowed to run its board."""
     actor.require(Permission.TRACK, incident.requester_id)
     db.session.flush()
     wanted = visible(Card, actor).where(Card.incident_id == incident.id, Card.id.in_(card_ids))
     wanted = wanted.options(selectinload(Card.history), selectinload(Card.mission)).order_by(Card.id)
-    cards = list(
-        db.session.scalars(wanted.with_for_update(of=Card).execution_options(populate_existing=True))
-    )
+    locked = wanted.with_for_update(of=Card).execution_options(populate_existing=True)
+    cards = list(db.session.scalars(locked))
     if len(cards) < len(set(card_ids)):
         raise NotFound("One of those units is not on this incident's board.", field="card_ids")
     return cards
@@ -63,7 +62,7 @@ def change_status(
     at: datetime | None = None,
     note: str = "",
 ) -> StatusChange:
-    """What is not given stays as it was at that time. A late entry takes its place in the history."""
+    """Add a change at its place in a card's history. What is not given stays as it was at that time."""
     zone, first = card.incident.timezone, card.history[0].at if card.history else None
     if not first or (card.duty is None and at is None):
         raise Conflict(f"{card} is not checked in, so it has no status to change.")
@@ -73,12 +72,15 @@ def change_status(
         raise Conflict(f"{card} had been released by then.", field="at")
     if not (duty or outage or back_at or assignment or place_id):
         raise Invalid("Give a status, an assignment or a place.", field="duty")
-    change = _following(before, duty, outage, back_at, assignment)
+    change = _next_status(before, duty, outage, back_at, assignment)
     change.at, change.note = at, note
     change.place_id = find_open_place(card.incident, place_id).id if place_id else before.place_id
     if back_at and back_at <= at:
         raise Invalid("The expected return must come after this change.", field="back_at")
-    _record(write(card, change), actor)
+    add_to_history(card, change)
+    detail = {"duty": change.duty, "outage": change.outage, "assignment": change.assignment}
+    summary = describe(change)
+    events.record(card.subject, STATUS_CHANGED.action, actor, summary, at=at, note=note, detail=detail)
     return change
 
 
@@ -89,25 +91,24 @@ def strike_out(change: StatusChange, actor: Actor, *, reason: str) -> Card:
         raise Conflict("That is a check-in or a release. Correct it, or strike it out, from the mission.")
     summary = f"Struck out “{describe(change)}”, entered for {show_time(change.at, card.timezone)}"
     db.session.delete(change)
-    settle(card)
+    refresh(card)
     events.record(card.subject, STATUS_STRUCK_OUT.action, actor, summary, note=reason)
     return card
 
 
-def write(card: Card, change: StatusChange) -> StatusChange:
+def add_to_history(card: Card, change: StatusChange) -> None:
     """Add to a card's history, and bring the card into line with it."""
     change.card_id = card.id
     add(change)
-    settle(card)
-    return change
+    refresh(card)
 
 
-def settle(card: Card) -> None:
-    """A card shows the last entry of its history."""
+def refresh(card: Card) -> None:
+    """Make a card show the last entry of its history."""
     db.session.flush()
     db.session.expire(card, ["history"])
     latest = card.history[-1] if card.history else StatusChange(assignment="")
-    for name in _STANDING:
+    for name in _STATUS_COLUMNS:
         setattr(card, name, getattr(latest, name))
     card.place, card.since = latest.place, latest.at
     card.rest_due_at = _rest_due(card) if latest.duty is Duty.ASSIGNED else None
@@ -116,12 +117,12 @@ def settle(card: Card) -> None:
 
 
 def describe(change: StatusChange) -> str:
-    """Such as `Assigned: Division A, at North Staging`."""
+    """Return words such as `Assigned: Division A, at North Staging`."""
     doing = f"{change.status}: {change.assignment}" if change.assignment else change.status
     return f"{doing}, at {change.place}" if change.place and change.duty else doing
 
 
-def _following(
+def _next_status(
     before: CardStatus, duty: Duty | None, outage: Outage | None, back_at: datetime | None, assignment: str
 ) -> StatusChange:
     duty = duty or (Duty.OUT_OF_SERVICE if outage else Duty.ASSIGNED if assignment else before.duty)
@@ -149,11 +150,3 @@ def _rest_due(card: Card) -> datetime | None:
         # A longer journey had a night's rest in it, of which there is no record.
         worked.append((max(card.mission.departed_at, arrived - MOST_WORK), arrived))
     return rest_due(worked, card.history[-1].at)
-
-
-def _record(change: StatusChange, actor: Actor) -> None:
-    subject = change.card.subject
-    detail = {"duty": change.duty, "outage": change.outage, "assignment": change.assignment}
-    events.record(
-        subject, STATUS_CHANGED.action, actor, describe(change), at=change.at, note=change.note, detail=detail
-    )

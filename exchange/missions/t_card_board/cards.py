@@ -33,13 +33,13 @@ def make_card(mission: Mission) -> Card:
 def put_on_board(mission: Mission, at: datetime, place_id: int | None) -> None:
     card = Card.of(mission)
     if mission.mode is not Mode.SUPPLY and not card.history:
-        card_status.write(card, StatusChange(duty=Duty.AVAILABLE, place_id=place_id, at=at))
+        card_status.add_to_history(card, StatusChange(duty=Duty.AVAILABLE, place_id=place_id, at=at))
 
 
 def take_off_board(card: Card, at: datetime, note: str) -> None:
-    """A release entered late may lie before the last change. The card leaves the board all the same."""
+    """Take a card off the board, no earlier than its last change, even if the release is dated before."""
     if card.duty and card.since:
-        card_status.write(card, StatusChange(at=max(at, card.since), note=note))
+        card_status.add_to_history(card, StatusChange(at=max(at, card.since), note=note))
 
 
 def fit_to_corrected_times(mission: Mission) -> None:
@@ -48,23 +48,23 @@ def fit_to_corrected_times(mission: Mission) -> None:
 
 
 def fit_history(card: Card, came_at: datetime, left_at: datetime | None) -> None:
-    """A card's history starts at check-in and ends at release, with every change between them."""
+    """Move a card's history so that it runs from check-in to release, with every change between them."""
     first, *rest = card.history
     first.at = came_at
     for change in rest:
         end = left_at or max(change.at, came_at)
         change.at = end if change.duty is None else min(max(change.at, first.at), end)
-    card_status.settle(card)
+    card_status.refresh(card)
 
 
 def undo_step(mission: Mission, step: MissionStep) -> None:
-    """A card loses the entry that the step gave it. The rest of its history stands."""
+    """Remove the entry that a step added to a card's history, and keep the rest."""
     card = Card.of(mission)
     if step == MissionStep.DEPART:
         card.latitude = card.longitude = card.located_at = None
     if step in (MissionStep.CHECK_IN, MissionStep.RELEASE) and card.history:
         db.session.delete(card.history[-1])
-        card_status.settle(card)
+        card_status.refresh(card)
     if card.duty and card.place and not card.place.is_open:
         card.history[-1].place = card.place = None
 

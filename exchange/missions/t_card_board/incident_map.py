@@ -11,9 +11,9 @@ from exchange.core.places import point_at
 from exchange.core.times import show_time
 from exchange.core.words import count_of, label_for
 from exchange.incidents.models import Incident, Place
-from exchange.missions.doors import board_url, mission_url
 from exchange.missions.models import AWAY, Mission, MissionState, Mode
 from exchange.missions.t_card_board.models import Card
+from exchange.missions.urls import board_url, mission_url
 from exchange.ui.maps import Map, Marker, Route, Tone
 
 UNITS_SHOWN = 300
@@ -25,9 +25,7 @@ def map_of(incident: Incident, places: Sequence[Place]) -> Map:
     markers, routes = list(_places(incident, places)), []
     for card, mission in _travellers(incident):
         if point := point_at(card.latitude, card.longitude) or mission.resource.point:
-            seen = (
-                f"here at {show_time(card.located_at, incident.timezone)}" if card.located_at else "from here"
-            )
+            seen = f"here at {show_time(card.located_at, card.timezone)}" if card.located_at else "from here"
             detail = f"{label_for(mission.stage)}; {seen}"
             markers.append(Marker(point, card.name, detail, mission_url(mission), "active"))
             if mission.state is MissionState.EN_ROUTE and incident.point:

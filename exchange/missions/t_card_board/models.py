@@ -10,8 +10,8 @@ from exchange.core.access import Actor, Guarded
 from exchange.core.database import db
 from exchange.incidents.models import Incident, Place
 from exchange.missions.arrivals.models import Arrival
-from exchange.missions.models import Mission
-from exchange.missions.t_card_board.card_kinds import STOCKS, CardKind, Stock
+from exchange.missions.models import Mission, OnIncident
+from exchange.missions.t_card_board.card_kinds import STOCKS, CardKind, CardStock
 
 
 class Duty(StrEnum):
@@ -31,7 +31,7 @@ class FormationKind(StrEnum):
     TASK_FORCE = "task_force"
 
 
-class Formation(Guarded):
+class Formation(OnIncident, Guarded):
     """A strike team (units of one kind and type) or a task force (any mix), under one leader."""
 
     __tablename__ = "formations"
@@ -43,12 +43,7 @@ class Formation(Guarded):
     leader: Mapped[str]
     dissolved_at: Mapped[datetime | None]
 
-    incident: Mapped[Incident] = relationship()
     cards: Mapped[list["Card"]] = relationship(back_populates="formation", order_by="Card.id")
-
-    @property
-    def timezone(self) -> str:
-        return self.incident.timezone
 
     @classmethod
     def visible_to(cls, actor: Actor) -> ColumnElement[bool]:
@@ -74,7 +69,7 @@ class CardStatus:
         return f"{words} ({self.outage})" if self.outage else words
 
 
-class Card(CardStatus, Guarded):
+class Card(CardStatus, OnIncident, Guarded):
     """The T-card of a mission, or of an accepted arrival: all that the board shows, in one row.
 
     `people` includes the `unnamed`, who were counted at check-in but are on no roster.
@@ -108,7 +103,6 @@ class Card(CardStatus, Guarded):
     longitude: Mapped[float | None]
     located_at: Mapped[datetime | None]
 
-    incident: Mapped[Incident] = relationship()
     mission: Mapped[Mission | None] = relationship()
     arrival: Mapped[Arrival | None] = relationship()
     place: Mapped[Place | None] = relationship()
@@ -119,18 +113,14 @@ class Card(CardStatus, Guarded):
 
     @property
     def subject(self) -> Mission | Arrival:
-        """The record on whose timeline its changes stand."""
+        """The mission or arrival on whose timeline its changes are recorded."""
         subject = self.mission or self.arrival
         assert subject is not None
         return subject
 
     @property
-    def stock(self) -> Stock:
+    def stock(self) -> CardStock:
         return STOCKS[self.kind]
-
-    @property
-    def timezone(self) -> str:
-        return self.incident.timezone
 
     @classmethod
     def of(cls, mission: Mission) -> "Card":
@@ -147,7 +137,7 @@ class Card(CardStatus, Guarded):
 
 
 class StatusChange(CardStatus, Guarded):
-    """A card's standing from `at` until its next change: one row of an ICS 210."""
+    """A card's status from `at` until its next change: one row of an ICS 210."""
 
     __tablename__ = "status_changes"
     noun = "status change"

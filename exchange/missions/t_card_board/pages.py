@@ -18,20 +18,22 @@ from exchange.directory.models import Organization
 from exchange.incidents.models import Incident
 from exchange.incidents.places import places_of
 from exchange.inventory.models import Resource
-from exchange.missions.doors import incident_in_hand, pages
+from exchange.missions.choices import place_choices
 from exchange.missions.models import OUTBOUND, Mission, MissionState
 from exchange.missions.rosters.models import RosterEntry
 from exchange.missions.t_card_board import card_status, formations
 from exchange.missions.t_card_board.incident_map import map_of
 from exchange.missions.t_card_board.models import Duty
 from exchange.missions.t_card_board.racks import Board, Grouping, on_board
-from exchange.missions.t_card_board.routes import card_url, place_choices
 from exchange.missions.t_card_board.schemas import FormationInput, ManyStatusInput
+from exchange.missions.urls import card_url, find_own_incident
 from exchange.orders.models import Line, Offer, Order
 from exchange.ui.forms import Form
-from exchange.ui.pages import FORM_METHODS, Page, done
+from exchange.ui.pages import FORM_METHODS, Page, done, page_blueprint
 
 EXPECTED_SHOWN = 30
+
+pages = page_blueprint("missions", __name__)
 
 
 @pages.route("/incidents/<int:incident_id>/board", methods=FORM_METHODS)
@@ -54,23 +56,21 @@ def show_board(incident_id: int) -> Page:
 @pages.get("/incidents/<int:incident_id>/check-in")
 @requires(Permission.TRACK)
 def show_desk(incident_id: int) -> Page:
-    """A scanner that types a mission order's QR code into the search box goes straight to that check-in."""
-    incident, words = incident_in_hand(incident_id, Permission.TRACK), request.args.get("q", "")
+    """Search the expected units. A mission order's QR code, scanned into the box, opens its check-in."""
+    incident, words = find_own_incident(incident_id, Permission.TRACK), request.args.get("q", "")
     if scanned := re.search(r"/missions/([0-9]{1,9})/check-in", words):
         return redirect(url_for("missions.step_check_in", mission_id=scanned[1], desk=1))
-    return render_template(
-        "missions/desk.html", incident=incident, expected=_expected(incident, words), words=words
-    )
+    expected = _expected(incident, words)
+    return render_template("missions/desk.html", incident=incident, expected=expected, words=words)
 
 
 @pages.get("/incidents/<int:incident_id>/map")
 @requires(Permission.VIEW)
 def show_map(incident_id: int) -> Page:
-    incident = incident_in_hand(incident_id)
+    incident = find_own_incident(incident_id)
     places = places_of(incident)
-    return render_template(
-        "missions/map.html", incident=incident, places=places, map=map_of(incident, places)
-    )
+    drawn = map_of(incident, places)
+    return render_template("missions/map.html", incident=incident, places=places, map=drawn)
 
 
 def _card_form(schema: Any, incident: Incident, **choices: Any) -> Form:

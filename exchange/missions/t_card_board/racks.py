@@ -49,12 +49,12 @@ class Rack:
 
     @property
     def address(self) -> str:
-        """How the page's address names it."""
+        """The value that names this rack in the page's address."""
         return f"_{self.key or ''}"
 
 
 def on_board(incident: Incident, actor: Actor, words: str = "") -> Select[Card]:
-    """The cards of the units that are on an incident now: all of them, or a provider's own."""
+    """Select the cards of the units now on an incident: all of them, or a provider's own."""
     rows = select(Card).where(Card.incident_id == incident.id, Card.duty.is_not(None))
     if not actor.is_system and incident.requester_id not in actor.overseen:
         rows = rows.where(Card.visible_to(actor))
@@ -96,7 +96,7 @@ class Board:
         return sorted(racks.values(), key=lambda rack: (not rack.key, rack.title.casefold()))
 
     def _fill(self, rows: Select[Card], skipped: int, size: int) -> None:
-        """One query for every rack, each part of which reads only its first cards from an index."""
+        """Load all racks' cards in one query, each part of which reads only its first cards from an index."""
         key, ids = _KEYS[self.by], rows.with_only_columns(Card.id).order_by(Card.duty, Card.id)
         firsts = [
             select(ids.where(key == one.key).offset(skipped).limit(size).subquery()) for one in self.racks

@@ -8,7 +8,7 @@ MOST_WORK = DAY * 2 / 3
 
 
 def rest_due(worked: Sequence[tuple[datetime, datetime]], working_since: datetime) -> datetime:
-    """When unbroken work from `working_since`, after these earlier spans, comes to 16 hours within a day.
+    """Return when unbroken work from `working_since`, after these earlier spans, reaches 16 hours in 24.
 
     As the day slides forward the total grows only while rest is dropping out of it, so walk along the
     previous day's rests until they add up to the work that is still allowed.

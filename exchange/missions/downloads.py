@@ -6,19 +6,18 @@ from sqlalchemy import select
 from exchange.core.attachments import Attachment, download
 from exchange.core.database import db
 from exchange.core.errors import NotFound
-from exchange.core.guards import find, requires
-from exchange.core.roles import Permission
+from exchange.core.guards import find
 from exchange.missions.crew.models import Receipt
 from exchange.missions.demobilization.models import Damage, DamagePhoto
-from exchange.missions.doors import api, pages
 from exchange.missions.models import Mission
+from exchange.ui.actions import Downloads
 
-_RULE = "/missions/<int:mission_id>/attachments/<int:attachment_id>"
+downloads = Downloads("missions", __name__, "Missions")
 
 
-@pages.get(_RULE)
-@requires(Permission.VIEW)
+@downloads.get("/missions/<int:mission_id>/attachments/<int:attachment_id>", "application/octet-stream")
 def download_attachment(mission_id: int, attachment_id: int) -> Response:
+    """Download a receipt or a photo of damage."""
     mission = find(Mission, mission_id)
     receipts = select(Receipt.attachment_id).where(Receipt.mission_id == mission.id)
     photos = select(DamagePhoto.attachment_id).join(Damage).where(Damage.mission_id == mission.id)
@@ -26,11 +25,3 @@ def download_attachment(mission_id: int, attachment_id: int) -> Response:
     if file := db.session.scalar(own):
         return download(file.content, file.filename, file.content_type)
     raise NotFound("This mission has no such attachment.")
-
-
-@api.get(_RULE)
-@requires(Permission.VIEW)
-@api.file("application/octet-stream")
-def get_attachment(mission_id: int, attachment_id: int) -> Response:
-    """Download a receipt or a photo of damage."""
-    return download_attachment(mission_id, attachment_id)

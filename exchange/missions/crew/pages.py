@@ -1,4 +1,4 @@
-"""The crew leader's phone page. Each entry is taken once, however often a poor signal makes it be sent."""
+"""The crew leader's phone page. Each entry is recorded once, however often the phone sends it."""
 
 from collections.abc import Callable
 from datetime import datetime, timedelta
@@ -17,16 +17,17 @@ from exchange.core.words import label_for
 from exchange.missions import movement
 from exchange.missions.crew import links, reports, schemas
 from exchange.missions.crew.models import CrewEntry, ReceiptKind
-from exchange.missions.doors import UPLOAD_LIMIT, pages
 from exchange.missions.lifecycle import lifecycle_of
 from exchange.missions.models import Mission
+from exchange.missions.pages import pages as mission_pages
 from exchange.missions.rosters.rosters import serving_on
 from exchange.missions.schemas import FILE_ADVICE, EtaInput, StepInput, TripInput
 from exchange.missions.t_card_board.models import Card
+from exchange.ui.actions import UPLOAD_LIMIT
 from exchange.ui.forms import Form
 from exchange.ui.pages import Page, page_blueprint
 
-phone = page_blueprint("crew", "exchange.missions")
+pages = page_blueprint("crew", __name__)
 
 _ENTRIES: dict[str, tuple[type[Schema], Callable[..., Any]]] = {
     "depart": (TripInput, movement.depart),
@@ -41,61 +42,61 @@ _ENTRIES: dict[str, tuple[type[Schema], Callable[..., Any]]] = {
 
 
 def _crew_of(secret: str, **_: str) -> str:
-    return f"crew of mission {links.mission_behind(secret).id}"
+    return f"crew of mission {links.mission_of_link(secret).id}"
 
 
-@phone.get("/crew/worker.js")
+@pages.get("/crew/worker.js")
 @public
 def worker() -> Response:
-    """Served from here because a service worker looks after only the pages beside and below it."""
-    return pages.send_static_file("crew_worker.js")
+    """Serve the service worker here, because it controls only the pages beside and below its address."""
+    return mission_pages.send_static_file("crew_worker.js")
 
 
-@phone.get("/crew/<secret>")
+@pages.get("/crew/<secret>")
 @checks_own_secret(_crew_of)
 def show(secret: str) -> Page:
     return _page(secret, sent="sent" in request.args)
 
 
-@phone.post(f"/crew/<secret>/<any({', '.join(_ENTRIES)}):kind>")
+@pages.post(f"/crew/<secret>/<any({', '.join(_ENTRIES)}):kind>")
 @checks_own_secret(_crew_of)
 @body_limit(UPLOAD_LIMIT)
 def take_entry(secret: str, kind: str) -> Page:
-    """The page's script asks for JSON. Without a script, each form is simply posted."""
+    """Record an entry. The page's script asks for JSON, and without a script the form is simply posted."""
     by_script = request.accept_mimetypes.best == "application/json"
-    mission = links.mission_behind(secret)
+    mission = links.mission_of_link(secret)
     form = Form(_ENTRIES[kind][0](), zone=mission.timezone)
     try:
-        _take(mission, kind, form)
+        _record_once(mission, kind, form)
     except Refusal as refusal:
         db.session.rollback()
-        problem = _in_words(refusal, form)
+        problem = _refusal_message(refusal, form)
         return jsonify(problem=problem) if by_script else _page(secret, problem=problem), refusal.status
     return jsonify(taken=True) if by_script else redirect(url_for("crew.show", secret=secret, sent=1), 303)
 
 
-def _take(mission: Mission, kind: str, form: Form) -> None:
+def _record_once(mission: Mission, kind: str, form: Form) -> None:
     lock(mission)
-    envelope = Form(schemas.PhoneMetadata(), zone=mission.timezone).load()
-    mark = {"mission_id": mission.id, "key": envelope["key"]}
+    metadata = Form(schemas.PhoneMetadata(), zone=mission.timezone).load()
+    mark = {"mission_id": mission.id, "key": metadata["key"]}
     if db.session.scalar(select(CrewEntry.id).filter_by(**mark)):
         return
     data = form.load()
     if "at" in data and data["at"] is None:
-        data["at"] = _true_time(envelope["noted_at"], envelope["sent_at"])
+        data["at"] = _true_time(metadata["noted_at"], metadata["sent_at"])
     _ENTRIES[kind][1](mission, links.crew_leader(mission), **data)
     add(CrewEntry(**mark))
 
 
 def _true_time(noted_at: datetime | None, sent_at: datetime | None) -> datetime | None:
-    """A phone's clock may be wrong, but it knows how long an entry has waited."""
+    """Return when an entry was made, from how long it waited, since the phone's clock may be wrong."""
     if noted_at and sent_at:
         return clock.now() - max(sent_at - noted_at, timedelta())
     return noted_at
 
 
-def _in_words(refusal: Refusal, form: Form) -> str:
-    """A form's own controls know best why a local time was refused."""
+def _refusal_message(refusal: Refusal, form: Form) -> str:
+    """Word a refusal. The form's own errors come first, since they explain a refused local time best."""
     marked = {one.name: f"{one.label}: {one.error}" for one in form if one.error}
     others = [f"{label_for(name)}: {text}" for name, text in refusal.fields.items() if name not in marked]
     return " ".join([*marked.values(), *others]) or refusal.message
@@ -103,7 +104,7 @@ def _in_words(refusal: Refusal, form: Form) -> str:
 
 def _page(secret: str, *, sent: bool = False, problem: str = "") -> str:
     reply_holds_secret()
-    mission = links.mission_behind(secret)
+    mission = links.mission_of_link(secret)
     return render_template(
         "missions/crew.html",
         mission=mission,

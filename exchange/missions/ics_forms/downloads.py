@@ -4,18 +4,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from flask import Response, render_template, request, url_for
+from flask import Response, request
 from sqlalchemy import Select, func, select
 from sqlalchemy.orm import selectinload
 
 from exchange.core.access import visible
 from exchange.core.database import db
 from exchange.core.errors import NotFound
-from exchange.core.guards import actor, find, requires
-from exchange.core.roles import Permission
+from exchange.core.guards import actor, find
 from exchange.documents.forms import Document
+from exchange.documents.rendering import PDF_TYPE
 from exchange.incidents.models import Incident
-from exchange.missions.doors import any_form, incident_in_hand, pages, pdf_route
 from exchange.missions.ics_forms import unit_lists
 from exchange.missions.ics_forms.ics_213rr import ics_213rr
 from exchange.missions.ics_forms.ics_219 import ics_219
@@ -26,9 +25,12 @@ from exchange.missions.ics_forms.support_agreement import support_agreement
 from exchange.missions.ics_forms.units import load_units
 from exchange.missions.models import Mission
 from exchange.missions.t_card_board.models import Card
+from exchange.missions.urls import find_own_incident
 from exchange.orders.emac.models import SupportAgreement
 from exchange.orders.models import Line, Offer, Order
-from exchange.ui.pages import Page
+from exchange.ui.actions import Downloads
+
+downloads = Downloads("missions", __name__, "Missions")
 
 
 def _checked_in(incident: Incident) -> Select[Card]:
@@ -54,13 +56,14 @@ class IncidentForm:
         total = db.session.scalar(select(func.count()).select_from(self.rows(incident).subquery())) or 0
         return max(1, -(-total // self.size))
 
-    def document(self, paper: FormPrinter) -> Document:
-        part, parts = paper.part, self.parts(paper.incident)
+    def document(self, printer: FormPrinter) -> Document:
+        part, parts = printer.part, self.parts(printer.incident)
         if not 1 <= part <= parts:
             raise NotFound(f"This form has no such part. The last is part {parts}.", field="part")
-        rows = self.rows(paper.incident).offset((part - 1) * self.size).limit(self.size)
-        found = load_units(rows, paper.reader) if self.rows is _checked_in else db.session.scalars(rows).all()
-        document = self.fill(paper, found)
+        rows = self.rows(printer.incident).offset((part - 1) * self.size).limit(self.size)
+        of_units = self.rows is _checked_in
+        found = load_units(rows, printer.reader) if of_units else db.session.scalars(rows).all()
+        document = self.fill(printer, found)
         return replace(document, name=f"{document.name}, part {part} of {parts}") if parts > 1 else document
 
 
@@ -74,15 +77,17 @@ INCIDENT_FORMS = {
 }
 
 
-@pdf_route(f"/incidents/<int:incident_id>/forms/{any_form(*INCIDENT_FORMS)}.pdf")
+@downloads.get(f"/incidents/<int:incident_id>/forms/<any{tuple(INCIDENT_FORMS)}:form>.pdf", PDF_TYPE)
 def incident_form(incident_id: int, form: str) -> Response:
     """Fill a form that covers a whole incident. A very large one is titled as a part: ask for `?part=2`."""
-    incident = incident_in_hand(incident_id)
+    incident = find_own_incident(incident_id)
     document = INCIDENT_FORMS[form].document(FormPrinter(incident, actor(), request.args.get("part", 1, int)))
     return document.download(f"{incident.number}-{form}")
 
 
-@pdf_route(f"/missions/<int:mission_id>/forms/{any_form('mission-order', 'ics-219', 'ics-221')}.pdf")
+@downloads.get(
+    "/missions/<int:mission_id>/forms/<any('mission-order', 'ics-219', 'ics-221'):form>.pdf", PDF_TYPE
+)
 def mission_form(mission_id: int, form: str) -> Response:
     """Fill a mission's order, its T-card or its check-out."""
     mission = find(Mission, mission_id)
@@ -94,35 +99,16 @@ def mission_form(mission_id: int, form: str) -> Response:
     return document.download(f"{mission.number}-{form}")
 
 
-@pdf_route("/orders/<int:order_id>/forms/ics-213rr.pdf")
+@downloads.get("/orders/<int:order_id>/forms/ics-213rr.pdf", PDF_TYPE)
 def order_form(order_id: int) -> Response:
     """Fill an order's ICS 213RR."""
     order = find(Order, order_id)
     return ics_213rr(FormPrinter(order.incident, actor()), [order]).download(f"{order.number}-ics-213rr")
 
 
-@pdf_route("/offers/<int:offer_id>/forms/rsa.pdf")
+@downloads.get("/offers/<int:offer_id>/forms/rsa.pdf", PDF_TYPE)
 def offer_form(offer_id: int) -> Response:
     """Fill the Resource Support Agreement of an offer."""
     signed_for = db.session.scalar(visible(SupportAgreement, actor()).filter_by(offer_id=offer_id))
     offer = signed_for.offer if signed_for else find(Offer, offer_id)
     return support_agreement(offer, actor()).download(f"{offer.number}-rsa")
-
-
-@pages.get("/incidents/<int:incident_id>/forms")
-@requires(Permission.VIEW)
-def list_forms(incident_id: int) -> Page:
-    incident = incident_in_hand(incident_id)
-    forms = [(name, form.title, form.parts(incident)) for name, form in INCIDENT_FORMS.items()]
-    return render_template("missions/forms.html", incident=incident, forms=forms)
-
-
-def of_order(order: Order) -> dict[str, Any]:
-    return {"url": url_for("missions.order_form", order_id=order.id), "label": "ICS 213RR"}
-
-
-def of_agreement(agreement: SupportAgreement) -> dict[str, Any]:
-    return {
-        "url": url_for("missions.offer_form", offer_id=agreement.offer_id),
-        "label": "Print the agreement",
-    }
