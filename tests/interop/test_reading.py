@@ -9,6 +9,7 @@ from exchange.core.errors import Invalid, TooLarge
 from exchange.interop.edxl.messages import Schedule
 from exchange.interop.edxl.reading import read, read_all
 from exchange.interop.markup import LARGEST_MESSAGE
+from exchange.interop.references import digest_of
 
 SAMPLE = Path(__file__).with_name("request.xml")
 TEXT = SAMPLE.read_text(encoding="utf-8")
@@ -163,3 +164,9 @@ def test_an_envelope_may_hold_several_messages():
 def test_bad_input_is_refused_with_its_cause(content, cause):
     with pytest.raises((Invalid, TooLarge), match=cause):
         read(content)
+
+
+def test_a_message_has_the_digest_that_the_first_release_stored_for_it():
+    place = "<Location><LocationDescription>Gate 3</LocationDescription></Location>"
+    message = read(changed("</DateTime>", "</DateTime>" + place))
+    assert digest_of(message) == "c1901e73f84c5f1b4484c7b2b03ee519113b96885785e659c5200e322198dd74"

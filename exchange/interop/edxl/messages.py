@@ -1,4 +1,8 @@
-"""What a resource message says."""
+"""The records that hold what a resource message says.
+
+A message's digest is a hash of its `repr`, and is stored and sent. So that digests stay the same, no field
+may be added, renamed or moved, and a class that is renamed keeps its first name as its `__qualname__`.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -86,6 +90,8 @@ class Recall:
 
 @dataclass(frozen=True, kw_only=True)
 class Location:
+    __qualname__ = "Place"
+
     description: str = ""
     address: str = ""
     city: str = ""
@@ -100,6 +106,8 @@ class Location:
 
 @dataclass(frozen=True, kw_only=True)
 class ScheduleEntry:
+    __qualname__ = "Stop"
+
     at: datetime | None = None
     place: Location | None = None
 
