@@ -12,17 +12,13 @@ from exchange.directory import events as directory
 from exchange.incidents import events as incidents
 from exchange.interop.peers import catching_up, publishing
 from exchange.interop.peers import events as peers
-from exchange.interop.peers.messages import extensions as peer_extensions
-from exchange.interop.peers.messages import greetings as peer_greetings
-from exchange.interop.peers.messages import movements as peer_movements
-from exchange.interop.peers.messages import offering as peer_offering
+from exchange.interop.peers.messages import control as peer_control
+from exchange.interop.peers.messages import missions as peer_missions
 from exchange.interop.peers.messages import offers as peer_offers
-from exchange.interop.peers.messages import remarks as peer_remarks
 from exchange.interop.peers.messages import reports as peer_reports
 from exchange.interop.peers.messages import requests as peer_requests
 from exchange.interop.peers.messages import settlement as peer_settlement
 from exchange.interop.peers.messages import signatures as peer_signatures
-from exchange.interop.peers.messages import statuses as peer_statuses
 from exchange.inventory import events as inventory
 from exchange.missions import commitment
 from exchange.missions import events as missions
@@ -50,13 +46,13 @@ FROM_ORDER_TO_PAYMENT = [
     Step(
         orders.OFFER_MADE,
         checks=[
-            peer_offering.refuse_offer_for_a_peer,
+            peer_offers.refuse_offer_for_a_peer,
             peer_requests.require_same_agreement,
-            catching_up.refuse_if_promised_before_restore,
+            catching_up.refuse_if_offered_before_restore,
             peer_requests.refuse_between_two_peers,
         ],
         effects=[quoting.quote_offer],
-        notices=[peer_offering.send_offer],
+        notices=[peer_offers.send_offer],
     ),
     # offers.accept confirms the hold, and withdraws whatever else the line no longer needs.
     Step(
@@ -72,19 +68,19 @@ FROM_ORDER_TO_PAYMENT = [
         notices=[peer_signatures.send_terms],
     ),
     # movement.depart refuses until both states have signed, and takes supplies out of stock.
-    Step(missions.MISSION_DEPARTED, notices=[peer_movements.send_movement, peer_reports.send_roster]),
+    Step(missions.MISSION_DEPARTED, notices=[peer_missions.send_movement, peer_reports.send_roster]),
     # check_in.check_in puts the unit on the board, and compares who came with the roster.
-    Step(missions.MISSION_CHECKED_IN, notices=[peer_movements.send_movement]),
+    Step(missions.MISSION_CHECKED_IN, notices=[peer_missions.send_movement]),
     # movement.release refuses until the ICS 221 is signed, and takes the unit off the board.
     Step(
         missions.MISSION_RELEASED,
         checks=[transfers.require_command_transferred],
         effects=[transfers.vacate_positions],
-        notices=[peer_movements.send_movement],
+        notices=[peer_missions.send_movement],
     ),
-    Step(missions.MISSION_HEADING_HOME, notices=[peer_movements.send_movement]),
+    Step(missions.MISSION_HEADING_HOME, notices=[peer_missions.send_movement]),
     # movement.arrive_home restocks supplies and releases the hold.
-    Step(missions.MISSION_RETURNED, effects=[timesheets.draft_claim], notices=[peer_movements.send_movement]),
+    Step(missions.MISSION_RETURNED, effects=[timesheets.draft_claim], notices=[peer_missions.send_movement]),
     # review.submit sends the claim to its payer, who may send it back for an answer.
     Step(reimbursement.CLAIM_SUBMITTED, notices=[peer_settlement.send_submission]),
     Step(reimbursement.CLAIM_DISPUTED, notices=[peer_settlement.send_review]),
@@ -126,22 +122,22 @@ WHEN_AN_ORDER_CHANGES = [
 
 WHEN_A_MISSION_CHANGES = [
     # commitment.cancel and recalls.recall make the order's line short again.
-    Step(missions.MISSION_CANCELLED, notices=[peer_movements.send_movement]),
+    Step(missions.MISSION_CANCELLED, notices=[peer_missions.send_movement]),
     Step(
         missions.MISSION_RECALLED,
         effects=[transfers.vacate_positions],
-        notices=[peer_movements.send_movement],
+        notices=[peer_missions.send_movement],
     ),
-    Step(missions.MISSION_TURNED_BACK, notices=[peer_movements.send_movement]),
-    Step(missions.EXTENSION_REQUESTED, notices=[peer_extensions.send_question_or_refusal]),
-    Step(missions.EXTENSION_WITHDRAWN, notices=[peer_extensions.send_question_or_refusal]),
-    Step(missions.EXTENSION_DECLINED, notices=[peer_extensions.send_question_or_refusal]),
+    Step(missions.MISSION_TURNED_BACK, notices=[peer_missions.send_movement]),
+    Step(missions.EXTENSION_REQUESTED, notices=[peer_missions.send_extension_step]),
+    Step(missions.EXTENSION_WITHDRAWN, notices=[peer_missions.send_extension_step]),
+    Step(missions.EXTENSION_DECLINED, notices=[peer_missions.send_extension_step]),
     Step(
         missions.MISSION_EXTENDED,
         effects=[quoting.estimate_extension],
-        notices=[peer_extensions.send_consent],
+        notices=[peer_missions.send_extension],
     ),
-    Step(missions.REASSIGNMENT_PROPOSED, checks=[peer_movements.refuse_reassignment]),
+    Step(missions.REASSIGNMENT_PROPOSED, checks=[peer_missions.refuse_reassignment]),
     # reassignments.agree_to_reassignment ends this mission, and then has an offer accepted for the next.
     Step(
         missions.MISSION_REASSIGNED,
@@ -161,18 +157,18 @@ REPORTS_FROM_THE_FIELD = [
         effects=[timesheets.redraft, transfers.vacate_positions_of_relieved_crew],
         notices=[peer_reports.send_roster],
     ),
-    Step(missions.CREW_FOUND_DIFFERENT, notices=[peer_remarks.send_remark]),
-    Step(missions.STATUS_CHANGED, notices=[peer_statuses.send_duty]),
+    Step(missions.CREW_FOUND_DIFFERENT, notices=[peer_reports.send_remark]),
+    Step(missions.STATUS_CHANGED, notices=[peer_reports.send_status]),
     Step(missions.HOURS_REPORTED, effects=[timesheets.redraft]),
     Step(missions.RECEIPT_HANDED_IN, effects=[timesheets.redraft]),
     Step(missions.SUPPLIES_USED, effects=[timesheets.redraft], notices=[peer_reports.send_use]),
     Step(missions.DAMAGE_REPORTED, effects=[timesheets.redraft], notices=[peer_reports.send_damage]),
-    Step(missions.DAMAGE_PHOTO_ADDED, notices=[peer_remarks.send_remark]),
-    Step(missions.CHECK_OUT_PLANNED, notices=[peer_remarks.send_remark]),
+    Step(missions.DAMAGE_PHOTO_ADDED, notices=[peer_reports.send_remark]),
+    Step(missions.CHECK_OUT_PLANNED, notices=[peer_reports.send_remark]),
 ]
 
 CORRECTIONS = [
-    Step(missions.TIME_CORRECTED, effects=[timesheets.redraft], notices=[peer_movements.send_correction]),
+    Step(missions.TIME_CORRECTED, effects=[timesheets.redraft], notices=[peer_missions.send_correction]),
     Step(missions.CREW_SWAP_CORRECTED, effects=[timesheets.redraft], notices=[peer_reports.send_roster]),
     Step(
         missions.STEP_STRUCK_OUT,
@@ -183,7 +179,7 @@ CORRECTIONS = [
         missions.CREW_SWAP_STRUCK_OUT,
         effects=[timesheets.redraft, transfers.vacate_positions_of_relieved_crew],
     ),
-    Step(missions.STATUS_STRUCK_OUT, notices=[peer_statuses.send_strike]),
+    Step(missions.STATUS_STRUCK_OUT, notices=[peer_reports.send_strike_out]),
     Step(missions.RECEIPT_STRUCK_OUT, effects=[timesheets.redraft]),
     Step(missions.USE_STRUCK_OUT, effects=[timesheets.redraft]),
     Step(missions.DAMAGE_STRUCK_OUT, effects=[timesheets.redraft]),
@@ -212,7 +208,7 @@ KEEPING_PEERS_UP_TO_DATE = [
     Step(inventory.ANY_RESOURCE_EVENT, notices=[publishing.republish_resource]),
     Step(
         directory.ANY_AGREEMENT_EVENT,
-        notices=[peer_greetings.send_changed_agreement, publishing.republish_everything],
+        notices=[peer_control.send_changed_agreement, publishing.republish_everything],
     ),
     Step(peers.ANY_PEER_EVENT, notices=[publishing.republish_everything]),
 ]

@@ -1,15 +1,15 @@
-"""Routes for receiving messages."""
+"""API routes that receive messages, read them, and complete drafts."""
 
 from typing import Any
 
-from flask import Response, request
+from flask import request
 
 from exchange.core.access import visible
-from exchange.core.api import ApiBlueprint, Paging, Plus, ReasonInput, equal_to, list_of, page_of
+from exchange.core.api import ApiBlueprint, Paging, Plus, equal_to, list_of, page_of
 from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
-from exchange.interop import files, schemas
-from exchange.interop.incoming import drafts, senders
+from exchange.interop import schemas
+from exchange.interop.incoming import drafts
 from exchange.interop.incoming.receiving import receive
 from exchange.interop.markup import XML_TYPE
 from exchange.interop.models import ReceivedMessage, Sender
@@ -45,28 +45,9 @@ def list_messages(query: dict[str, Any]) -> dict[str, Any]:
     return page_of(visible(ReceivedMessage, actor()).where(*narrowed), query)
 
 
-@api.get("/edxl-messages/<int:message_id>")
-@requires(Permission.VIEW)
-@api.response(200, ReceivedMessageSchema)
-def get_message(message_id: int) -> ReceivedMessage:
-    """Read what came of a message."""
-    return find(ReceivedMessage, message_id)
-
-
-@api.get("/edxl-messages/<int:message_id>/original")
-@requires(Permission.VIEW)
-@api.file("application/octet-stream")
-def get_original(message_id: int) -> Response:
-    """Download a message exactly as it arrived."""
-    return files.original_of(find(ReceivedMessage, message_id))
-
-
-@api.get("/edxl-messages/<int:message_id>/reply")
-@requires(Permission.VIEW)
-@api.file(XML_TYPE)
-def get_reply(message_id: int) -> Response:
-    """Download the EDXL-RM message that answers a message."""
-    return files.reply_to(find(ReceivedMessage, message_id))
+api.reads(
+    "/edxl-messages/<int:message_id>", ReceivedMessage, ReceivedMessageSchema, "Read what came of a message."
+)
 
 
 @api.get("/edxl-messages/<int:message_id>/suggestions")
@@ -88,15 +69,6 @@ def complete_message(message_id: int, body: dict[str, Any]) -> ReceivedMessage:
     return message
 
 
-@api.post("/edxl-messages/<int:message_id>/dismiss")
-@requires(Permission.ORDER)
-@api.body(ReasonInput)
-@api.response(200, ReceivedMessageSchema)
-def dismiss_message(message_id: int, body: dict[str, Any]) -> ReceivedMessage:
-    """Set a draft aside without ordering anything."""
-    return drafts.dismiss(find(ReceivedMessage, message_id), actor(), **body)
-
-
 @api.get("/edxl-senders")
 @requires(Permission.ADMINISTER)
 @api.query(Paging)
@@ -104,20 +76,3 @@ def dismiss_message(message_id: int, body: dict[str, Any]) -> ReceivedMessage:
 def list_senders(query: dict[str, Any]) -> dict[str, Any]:
     """List the sender IDs that your organization's envelopes may carry."""
     return page_of(visible(Sender, actor()), query)
-
-
-@api.post("/edxl-senders")
-@requires(Permission.ADMINISTER)
-@api.body(schemas.MessageSenderInput)
-@api.response(201, MessageSenderSchema)
-def add_sender(body: dict[str, Any]) -> Sender:
-    """Add a sender ID."""
-    return senders.add_sender(actor(), **body)
-
-
-@api.delete("/edxl-senders/<int:sender_id>")
-@requires(Permission.ADMINISTER)
-@api.response(204)
-def remove_sender(sender_id: int) -> None:
-    """Remove a sender ID."""
-    senders.remove_sender(find(Sender, sender_id), actor())

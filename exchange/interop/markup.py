@@ -17,13 +17,13 @@ LARGEST_MESSAGE = 1024 * 1024
 DEEPEST = 32
 MOST_ELEMENTS = 50_000
 
-_SHUT = {"resolve_entities": False, "load_dtd": False, "no_network": True}
+_SAFE_PARSING = {"resolve_entities": False, "load_dtd": False, "no_network": True}
 _DECLARED_LATIN = re.compile(rb"<\?xml[^>]*encoding=.(iso-8859-1|latin-?1)[\"']", re.IGNORECASE)
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-class _Sentry:
-    """Watches a first pass over a document, and stops it at the first thing past a limit."""
+class _LimitChecker:
+    """A parser target that stops a first pass over a document as soon as it exceeds a limit."""
 
     def __init__(self) -> None:
         self._depth = self._count = 0
@@ -49,14 +49,14 @@ class _Sentry:
 
 
 def parse(content: bytes) -> Element:
-    """The root of a document, or a refusal that says what is wrong and where."""
+    """Return the root of a document, or raise a refusal that says what is wrong and where."""
     if len(content) > LARGEST_MESSAGE:
         raise TooLarge("The message is larger than the limit of 1 MB.", field="file")
     if not (content := content.removeprefix(codecs.BOM_UTF8).lstrip()):
         raise Invalid("The message is empty.", field="file")
-    options = {**_SHUT, "encoding": _true_encoding(content)}
+    options = {**_SAFE_PARSING, "encoding": _true_encoding(content)}
     try:
-        etree.fromstring(content, etree.XMLParser(target=_Sentry(), **options))
+        etree.fromstring(content, etree.XMLParser(target=_LimitChecker(), **options))
         return etree.fromstring(content, etree.XMLParser(remove_comments=True, remove_pis=True, **options))
     except etree.XMLSyntaxError as error:
         is_encoding = error.code == etree.ErrorTypes.ERR_INVALID_ENCODING
@@ -65,7 +65,7 @@ def parse(content: bytes) -> Element:
 
 
 def _true_encoding(content: bytes) -> str | None:
-    """Programs often declare one encoding and save another. None leaves it to the declaration."""
+    """Return the real encoding, or None to trust the declared one, which programs often get wrong."""
     with suppress(UnicodeDecodeError):
         if "\0" not in content.decode():  # other text is hardly ever valid UTF-8 by chance
             return "utf-8"
@@ -80,8 +80,8 @@ def namespace_of(element: Element) -> str:
     return element.tag.rpartition("}")[0].lstrip("{")
 
 
-class Vocabulary:
-    """Builds the elements of one namespace. One with nothing in it is None, which its parent leaves out."""
+class XmlNamespace:
+    """Builds the elements of one namespace. An empty element is returned as None, so its parent omits it."""
 
     def __init__(self, prefix: str, namespace: str) -> None:
         self.prefix, self.namespace = prefix, namespace
@@ -101,7 +101,7 @@ class Vocabulary:
         return etree.Element(f"{{{self.namespace}}}{name}", nsmap={self.prefix: self.namespace})
 
 
-def serialize(root: Element, *used: Vocabulary) -> bytes:
-    """The document, with the namespaces that it uses declared once, on its root."""
+def serialize(root: Element, *used: XmlNamespace) -> bytes:
+    """Return the document, with the namespaces that it uses declared once, on its root."""
     etree.cleanup_namespaces(root, {one.prefix: one.namespace for one in used})
     return etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)

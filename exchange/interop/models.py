@@ -11,9 +11,9 @@ from exchange.core.attachments import Attachment
 from exchange.core.database import Record
 from exchange.core.roles import Role
 from exchange.directory.models import Organization
+from exchange.interop.edxl.display import TITLES
 from exchange.interop.edxl.messages import DistributionStatus, Message, MessageKind
 from exchange.interop.edxl.reading import read_all
-from exchange.interop.edxl.showing import TITLES
 from exchange.orders.models import Line, Offer, Order
 
 
@@ -27,9 +27,9 @@ class MessageState(StrEnum):
 
 
 class ReceivedMessage(Guarded):
-    """`message_id` is its sender's own ID for it, and `position` its place in the original file.
+    """A stored message. `message_id` is its sender's ID for it, and `position` its place in the file.
 
-    One that a coordinator sent for its own organization may speak of those below, and is for coordinators.
+    It is `for_coordinators` if a coordinator sent it for its own organization, since it may mention others.
     """
 
     __tablename__ = "edxl_messages"
@@ -75,7 +75,7 @@ class ReceivedMessage(Guarded):
 
     @property
     def latest(self) -> "ReceivedMessage":
-        """Itself, or the last of the updates that followed it."""
+        """The last of the updates that followed this message, or the message itself."""
         message = self
         while message.successor:
             message = message.successor
@@ -94,7 +94,7 @@ class ReceivedMessage(Guarded):
 
 
 class ItemLink(Record):
-    """The line, and perhaps the offer, that one item of a message turned out to mean."""
+    """The line, and perhaps the offer, to which one item of a message was matched."""
 
     __tablename__ = "edxl_items"
 

@@ -7,14 +7,12 @@ from flask import render_template, url_for
 from sqlalchemy.orm import selectinload
 
 from exchange.core.access import Actor, visible
-from exchange.core.api import ReasonInput
 from exchange.core.database import db
 from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
 from exchange.core.words import count_of
 from exchange.incidents.models import Incident, IncidentState
-from exchange.interop import files
-from exchange.interop.edxl import showing
+from exchange.interop.edxl import display
 from exchange.interop.edxl.messages import DistributionStatus, Item
 from exchange.interop.incoming import drafts
 from exchange.interop.incoming.receiving import receive
@@ -67,11 +65,10 @@ def upload() -> Page:
     def save(data: dict[str, Any]) -> Page:
         file = data.pop("file")
         first, *others = receipts = receive(actor(), file.read(), filename=file.filename, **data)
+        first_url = message_url(first.message)
         if all(one.is_repeat for one in receipts):
-            return done(
-                "That had already been received, so nothing more was done.", message_url(first.message)
-            )
-        where = url_for(".list_messages") if others else message_url(first.message)
+            return done("That had already been received, so nothing more was done.", first_url)
+        where = url_for(".list_messages") if others else first_url
         return done(f"Received {count_of(len(receipts), 'message')}.", where)
 
     passes_on = actor().overseen != {actor().own_id}
@@ -88,15 +85,7 @@ def upload() -> Page:
 @pages.get("/edxl-messages/<int:message_id>")
 @requires(Permission.VIEW)
 def show_message(message_id: int) -> Page:
-    stored = find(ReceivedMessage, message_id)
-    return render_template("interop/message.html", **_contents(stored))
-
-
-@pages.get("/edxl-messages/<int:message_id>/<any(original, reply):part>")
-@requires(Permission.VIEW)
-def download(message_id: int, part: str) -> Page:
-    stored = find(ReceivedMessage, message_id)
-    return files.original_of(stored) if part == "original" else files.reply_to(stored)
+    return render_template("interop/message.html", **_contents(find(ReceivedMessage, message_id)))
 
 
 @pages.route("/edxl-messages/<int:message_id>/complete", methods=FORM_METHODS)
@@ -116,18 +105,6 @@ def complete(message_id: int) -> Page:
     )
 
 
-@pages.route("/edxl-messages/<int:message_id>/dismiss", methods=FORM_METHODS)
-@requires(Permission.ORDER)
-def dismiss(message_id: int) -> Page:
-    def save(data: dict[str, Any]) -> Page:
-        drafts.dismiss(stored, actor(), **data)
-        return done("Dismissed the request. Nothing was ordered.", url_for(".list_messages"))
-
-    stored = find(ReceivedMessage, message_id)
-    title = f"Dismiss the request from {stored.organization}"
-    return form_page(Form(ReasonInput()), save, title=title, submit="Dismiss", back=message_url(stored))
-
-
 def drafts_to_complete(actor: Actor) -> Queue | None:
     def task(one: ReceivedMessage) -> Task:
         url = url_for("messages.complete", message_id=one.id)
@@ -140,43 +117,40 @@ def drafts_to_complete(actor: Actor) -> Queue | None:
 
 
 def _marked_title(message: ReceivedMessage) -> str:
-    return (
-        message.title
-        if message.status is DistributionStatus.ACTUAL
-        else f"{message.title} ({message.status.lower()})"
-    )
+    is_actual = message.status is DistributionStatus.ACTUAL
+    return message.title if is_actual else f"{message.title} ({message.status.lower()})"
 
 
 def _contents(stored: ReceivedMessage) -> dict[str, Any]:
     message, zone = stored.reread(), stored.organization.timezone
     return {
         "stored": stored,
-        "headings": showing.headings(message, zone),
-        "item_headings": showing.ITEM_HEADINGS,
-        "items": [showing.item_row(_named(item), zone) for item in message.items],
+        "headings": display.headings(message, zone),
+        "item_headings": display.ITEM_HEADINGS,
+        "items": [display.item_row(_with_definition_name(item), zone) for item in message.items],
     }
 
 
-def _named(item: Item) -> Item:
-    """One that gives only a definition's ID is shown by that definition's name."""
+def _with_definition_name(item: Item) -> Item:
+    """Return the item, named after its definition if it gives only that definition's ID."""
     entry = current_catalogue().entries.get(item.label)
     return replace(item, name=entry.name) if entry else item
 
 
 def _completion_form(stored: ReceivedMessage, order: dict[str, Any]) -> Form:
-    """Where the incident is already known, the fields of a new one are folded away."""
+    """Build the form. If the incident is already known, the fields for a new one are folded away."""
     schema = MessageCompletion()
     for name in drafts.NEW_INCIDENT if "incident_id" in order else ():
         schema.fields[name].metadata = {**schema.fields[name].metadata, "more": True}
     return Form(
         schema,
-        initial=order | {"lines": [*map(_line_as_typed, order["lines"])] or [{"quantity": 1}]},
+        initial=order | {"lines": [*map(_line_for_form, order["lines"])] or [{"quantity": 1}]},
         zone=stored.organization.timezone,
         choices={"incident_id": _open_incidents(stored)},
     )
 
 
-def _line_as_typed(line: dict[str, Any]) -> dict[str, Any]:
+def _line_for_form(line: dict[str, Any]) -> dict[str, Any]:
     entry = current_catalogue().entries.get(line.get("definition", ""))
     return line | {"definition": entry and entry.name, "minimums": capability_rows(line.get("minimums", {}))}
 

@@ -1,4 +1,4 @@
-"""The IDs of the messages that this exchange writes, from which an answer finds its way back."""
+"""The IDs of the messages that this exchange writes, by which an answer is matched to its record."""
 
 import hashlib
 import re
@@ -10,19 +10,19 @@ from exchange.interop.edxl.messages import Message
 from exchange.missions.models import Mission
 from exchange.orders.models import Offer, Order
 
-Subject = Order | Offer | Mission
+Exportable = Order | Offer | Mission
 
-MODELS: dict[str, type[Subject]] = {"order": Order, "offer": Offer, "mission": Mission}
+MODELS: dict[str, type[Exportable]] = {"order": Order, "offer": Offer, "mission": Mission}
 _REFERENCE = re.compile(r"(order|offer|mission):([0-9]{1,9}):[0-9T]{21}")
 
 
-def reference_to(subject: Subject) -> str:
-    """The moment at which it was made tells it from the record with the same ID on another exchange."""
+def reference_to(subject: Exportable) -> str:
+    """Return a record's reference. Its creation time sets it apart from the same ID on another exchange."""
     return f"{subject.noun}:{subject.id}:{subject.created_at:%Y%m%dT%H%M%S%f}"
 
 
-def subject_of(message_id: str, actor: Actor) -> Subject | None:
-    """The record about which this exchange wrote a message, if the actor may see it."""
+def subject_of(message_id: str, actor: Actor) -> Exportable | None:
+    """Return the record about which this exchange wrote a message, if the actor may see it."""
     if not (found := _REFERENCE.match(message_id)):
         return None
     model = MODELS[found[1]]
@@ -30,13 +30,13 @@ def subject_of(message_id: str, actor: Actor) -> Subject | None:
     return subject if subject and reference_to(subject) == found[0] else None
 
 
-def order_of(subject: Subject) -> Order:
+def order_of(subject: Exportable) -> Order:
     if isinstance(subject, Order):
         return subject
     return (subject.offer if isinstance(subject, Mission) else subject).line.order
 
 
 def digest_of(message: Message) -> str:
-    """The same for every sending of a message, however it is wrapped or laid out."""
+    """Return a hash that is the same for every sending of a message, however it is wrapped or laid out."""
     said = replace(message, sent_at=None, envelope=None, warnings=())
     return hashlib.sha256(repr(said).encode()).hexdigest()

@@ -29,7 +29,7 @@ class _MessageFile(f.Schema):
 
 
 class MessageUpload(MessageOrigin, _MessageFile):
-    """A file, and whose it is."""
+    """A message file, and the organization that sent it."""
 
 
 class MessageSearch(Paging):

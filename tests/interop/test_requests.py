@@ -15,7 +15,7 @@ from exchange.interop.edxl.writing import write
 from exchange.interop.incoming import drafts
 from exchange.interop.incoming.receiving import receive
 from exchange.interop.models import ReceivedMessage
-from exchange.interop.outgoing.orders import request_for
+from exchange.interop.outgoing.messages import request_for
 from exchange.orders import closing, lines
 from exchange.orders.models import Order
 from tests.builders import ALS, ENGINE, a_line, a_resource, acting, an_incident

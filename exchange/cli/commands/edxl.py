@@ -32,7 +32,7 @@ def _read(file: Path, as_json: bool, zone: str) -> None:
     Example:
       exchange edxl read request.xml --json
     """
-    from exchange.interop.edxl import reading, showing
+    from exchange.interop.edxl import display, reading
     from exchange.interop.markup import LARGEST_MESSAGE
 
     try:
@@ -40,17 +40,17 @@ def _read(file: Path, as_json: bool, zone: str) -> None:
             messages = reading.read_all(opened.read(LARGEST_MESSAGE + 1), zone)
     except Refusal as refusal:
         if as_json:
-            print_json(showing.refusal_document(refusal))
+            print_json(display.refusal_document(refusal))
         raise
     if as_json:
-        first, *others = map(showing.document, messages)
+        first, *others = map(display.document, messages)
         print_json({**first, "others": others})
         return
     for message in messages:
-        for label, value in showing.headings(message, zone):
+        for label, value in display.headings(message, zone):
             click.echo(f"{label}: {printable(value)}")
         click.echo()
-        print_table(showing.ITEM_HEADINGS, [showing.item_row(item, zone) for item in message.items])
+        print_table(display.ITEM_HEADINGS, [display.item_row(item, zone) for item in message.items])
         for warning in message.warnings:
             click.echo(f"Warning. {printable(warning)}")
 

@@ -77,7 +77,7 @@ def _keyword(keyword: XmlNode) -> str:
 
 
 def _typing(resource: XmlNode) -> dict[str, Any]:
-    """A definition's code, a type and a name, from wherever a system has put them."""
+    """Return the definition's code, the type and the name, from wherever a system has put them."""
     structure = resource["TypeStructure"]
     values = [one.one_line for one in structure.all("Value")]
     details = [one for one in resource["TypeInfo"].descendants if not one.children]
@@ -124,9 +124,8 @@ def _schedule(item: XmlNode, kind: MessageKind) -> dict[Schedule, ScheduleEntry]
             entry["ScheduleType"].warn(f"A {kind} may not have the schedule {schedule}.")
         if schedule in stops and schedule is not Schedule.ROUTE:
             entry.warn(f"{schedule} is given twice, and the first was used.")
-        stops.setdefault(
-            schedule, ScheduleEntry(at=entry["DateTime"].moment(), place=read_place(entry["Location"]))
-        )
+        stop = ScheduleEntry(at=entry["DateTime"].moment(), place=read_place(entry["Location"]))
+        stops.setdefault(schedule, stop)
     return stops
 
 

@@ -82,7 +82,7 @@ class DistributionStatus(StrEnum):
 
 @dataclass(frozen=True)
 class Recall:
-    """Names the earlier message that this one replaces or takes back."""
+    """Names the earlier message that this one updates or cancels."""
 
     message_id: str
     type: RecallType
@@ -158,15 +158,8 @@ class Item:
     @property
     def label(self) -> str:
         """The best words that the message has for the resource."""
-        words = (
-            self.name,
-            self.type_name,
-            self.description,
-            self.definition,
-            self.resource_id,
-            self.order_id,
-        )
-        return next(filter(None, words), "")
+        words = self.name or self.type_name or self.description
+        return words or self.definition or self.resource_id or self.order_id
 
     def time(self, *schedules: Schedule) -> datetime | None:
         return next((stop.at for stop in self._stops(schedules) if stop.at), None)
@@ -189,8 +182,8 @@ class Envelope:
 
 
 @dataclass(frozen=True)
-class Caution:
-    """Something off in a message that was read all the same, with the line of the file that it is on."""
+class ReadWarning:
+    """A flaw in a message that could still be read, with the line of the file that it is on."""
 
     message: str
     line: int | None = None
@@ -216,18 +209,15 @@ class Message:
     fund_code: str = ""
     funding: str = ""
     envelope: Envelope | None = None
-    warnings: Sequence[Caution] = ()
+    warnings: Sequence[ReadWarning] = ()
 
     @property
     def status(self) -> DistributionStatus:
-        """A bare message has nowhere to say that it is an exercise's, so this product marks its items."""
+        """The envelope's status, or Exercise if this product marked an item so, as in a bare message."""
         if self.envelope and self.envelope.status is not DistributionStatus.ACTUAL:
             return self.envelope.status
-        return (
-            DistributionStatus.EXERCISE
-            if any(item.facts.get("exercise") for item in self.items)
-            else DistributionStatus.ACTUAL
-        )
+        is_exercise = any(item.facts.get("exercise") for item in self.items)
+        return DistributionStatus.EXERCISE if is_exercise else DistributionStatus.ACTUAL
 
     @property
     def is_actual(self) -> bool:

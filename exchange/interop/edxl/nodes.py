@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from exchange.core import times
 from exchange.core.words import listed
-from exchange.interop.edxl.messages import Caution
+from exchange.interop.edxl.messages import ReadWarning
 from exchange.interop.edxl.rules import NOT_STATED
 from exchange.interop.markup import Element, name_of
 from exchange.sheets.problems import quoted
@@ -25,14 +25,14 @@ _MULTIPLIER = re.compile(r"\b(dozens?|hundreds?|thousands?|millions?|k|m|or|to|p
 class XmlNode:
     """An element, or the absence of one. Every node of a message shares one list of warnings."""
 
-    def __init__(self, element: Element, warnings: list[Caution], zone: str) -> None:
+    def __init__(self, element: Element, warnings: list[ReadWarning], zone: str) -> None:
         self.element, self.warnings, self.zone = element, warnings, zone
 
     def __bool__(self) -> bool:
         return self.element is not None
 
     def __getitem__(self, name: str) -> "XmlNode":
-        return next(iter(self.all(name)), None) or self._beside(None)
+        return next(iter(self.all(name)), None) or self._wrap(None)
 
     @property
     def name(self) -> str:
@@ -40,11 +40,11 @@ class XmlNode:
 
     @property
     def children(self) -> list["XmlNode"]:
-        return [self._beside(child) for child in self.element] if self else []
+        return [self._wrap(child) for child in self.element] if self else []
 
     @property
     def descendants(self) -> list["XmlNode"]:
-        return [self._beside(one) for one in self.element.iterdescendants()] if self else []
+        return [self._wrap(one) for one in self.element.iterdescendants()] if self else []
 
     @property
     def text(self) -> str:
@@ -53,7 +53,7 @@ class XmlNode:
 
     @property
     def one_line(self) -> str:
-        """Its text, with the line breaks of a pretty-printer and the no-break spaces of a web page undone."""
+        """The element's text, without a pretty-printer's line breaks or a web page's no-break spaces."""
         return " ".join(filter(None, map(str.strip, self.text.replace("\xa0", " ").splitlines())))
 
     @property
@@ -62,17 +62,17 @@ class XmlNode:
 
     def all(self, name: str) -> list["XmlNode"]:
         found = self.element if self else ()
-        return [self._beside(child) for child in found if name_of(child).lower() == name.lower()]
+        return [self._wrap(child) for child in found if name_of(child).lower() == name.lower()]
 
     def attribute(self, name: str) -> str:
         pairs = self.element.attrib.items() if self else ()
         return next((value.strip() for key, value in pairs if key.rpartition("}")[2] == name), "")
 
     def warn(self, message: str) -> None:
-        self.warnings.append(Caution(message, self.element.sourceline, self.name))
+        self.warnings.append(ReadWarning(message, self.element.sourceline, self.name))
 
     def word(self, kind: type[Word]) -> Word | None:
-        """One of a list of words, whatever its case and spacing."""
+        """Return the member of `kind` that the text names, ignoring case and spacing."""
         found = next((one for one in kind if one.lower() == "".join(self.text.lower().split())), None)
         if self.text and found != self.text:
             allowed = f"one of {listed(kind, 'or')}" if len(kind) < 7 else "a value that the standard has"
@@ -91,7 +91,7 @@ class XmlNode:
         return None
 
     def amount(self) -> tuple[Decimal | None, str]:
-        """A quantity or a price with its unit, whether it is measured or put in words."""
+        """Return a quantity or a price with its unit, whether it is given as a measure or in words."""
         measured, words = self["MeasuredQuantity"], " ".join(self.text.split())
         number, unit = None, ""
         if measured and _DOUBLE.fullmatch(measured["Amount"].text):
@@ -107,10 +107,9 @@ class XmlNode:
     def _local(self, given: datetime) -> datetime:
         moment = times.from_local(given, self.zone)
         lacking = "no UTC offset" if len(self.text) > len("2026-09-28") else "no time of day"
-        self.warn(
-            f"{quoted(self.text)} has {lacking}, so it was read as {times.show_time(moment, self.zone)}."
-        )
+        shown = times.show_time(moment, self.zone)
+        self.warn(f"{quoted(self.text)} has {lacking}, so it was read as {shown}.")
         return moment
 
-    def _beside(self, element: Element) -> "XmlNode":
+    def _wrap(self, element: Element) -> "XmlNode":
         return XmlNode(element, self.warnings, self.zone)

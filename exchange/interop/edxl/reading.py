@@ -1,4 +1,4 @@
-"""Reading messages leniently: what can be understood is kept, with a warning for whatever is off."""
+"""A lenient reader of messages. It keeps what it can understand, and warns of each flaw."""
 
 import hashlib
 from dataclasses import replace
@@ -6,19 +6,19 @@ from dataclasses import replace
 from exchange.core.errors import Invalid, TooLarge
 from exchange.interop.edxl.items import read_facts, read_item, read_place
 from exchange.interop.edxl.messages import (
-    Caution,
     Contact,
     ContactRole,
     DistributionStatus,
     Envelope,
     Message,
     MessageKind,
+    ReadWarning,
     Recall,
     RecallType,
 )
 from exchange.interop.edxl.nodes import XmlNode
 from exchange.interop.edxl.rules import LONGEST_ID
-from exchange.interop.edxl.shape import check_shape
+from exchange.interop.edxl.structure import check_structure
 from exchange.interop.markup import namespace_of, parse
 from exchange.sheets.problems import quoted
 
@@ -30,7 +30,7 @@ _KINDS = {kind.lower(): kind for kind in MessageKind}
 
 
 def read(content: bytes, zone: str = "UTC") -> Message:
-    """The one message in a file. A time with no offset is taken to be in `zone`."""
+    """Return the one message in a file. A time with no offset is taken to be in `zone`."""
     first, *rest = read_all(content, zone)
     if rest:
         raise Invalid(f"The envelope holds {len(rest) + 1} messages. Send one at a time.", field="file")
@@ -38,7 +38,7 @@ def read(content: bytes, zone: str = "UTC") -> Message:
 
 
 def read_all(content: bytes, zone: str = "UTC") -> list[Message]:
-    """Every message in a file: one, unless an envelope holds more."""
+    """Return every message in a file. Only an envelope can hold more than one."""
     root = XmlNode(parse(content), [], zone)
     digest = hashlib.sha256(content).hexdigest()[:16]
     if root.name.lower() in _KINDS:
@@ -46,22 +46,16 @@ def read_all(content: bytes, zone: str = "UTC") -> list[Message]:
     if root.name == "Envelope" and root["Body"]:
         raise Invalid("This is a SOAP envelope. Send what its Body holds, by itself.", field="file")
     if root.name.lower() != "edxldistribution":
-        problem = (
-            f"Its root element, {quoted(root.name)}, is neither an EDXL-RM message nor an EDXL-DE envelope."
-        )
+        name = quoted(root.name)
+        problem = f"Its root element, {name}, is neither an EDXL-RM message nor an EDXL-DE envelope."
         raise Invalid(problem, field="file")
     envelope = _envelope(root)
-    contents = _contents(root)
-    return [
-        replace(
-            _message(XmlNode(one.element, list(root.warnings), zone), f"{digest}-{at}"), envelope=envelope
-        )
-        for at, one in enumerate(contents, 1)
-    ]
+    nodes = [XmlNode(one.element, list(root.warnings), zone) for one in _contents(root)]
+    return [replace(_message(node, f"{digest}-{at}"), envelope=envelope) for at, node in enumerate(nodes, 1)]
 
 
 def _envelope(root: XmlNode) -> Envelope:
-    """A status that cannot be read is refused, since an exercise might be taken for the real thing."""
+    """Read an envelope. An unreadable status is refused, since an exercise might be taken as real."""
     if root["content"] or namespace_of(root.element).endswith(":DE:2.0"):
         raise Invalid("This is an EDXL-DE 2.0 envelope. Send EDXL-DE 1.0, or no envelope.", field="file")
     status, *others = {one.word(DistributionStatus) for one in root.all("distributionStatus")} or [None]
@@ -106,7 +100,7 @@ def _message(root: XmlNode, digest: str) -> Message:
     kind, items = _KINDS[root.name.lower()], root.all("ResourceInformation")
     if len(items) > MOST_ITEMS:
         raise TooLarge(f"The message names more than {MOST_ITEMS} resources.", field="file")
-    check_shape(root, kind)
+    check_structure(root, kind)
     message = Message(
         kind=kind,
         id=_id(root["MessageID"]) or f"unnamed-{digest}",
@@ -122,7 +116,7 @@ def _message(root: XmlNode, digest: str) -> Message:
         contacts=[_contact(one) for one in root.all("ContactInformation")],
         items=[read_item(one, number, kind) for number, one in enumerate(items, 1)],
     )
-    return replace(message, warnings=_foremost(root.warnings))
+    return replace(message, warnings=_first_warnings(root.warnings))
 
 
 def _id(node: XmlNode) -> str:
@@ -132,7 +126,7 @@ def _id(node: XmlNode) -> str:
 
 
 def _recall(node: XmlNode) -> Recall | None:
-    """One that cannot be read is refused, since a cancellation might be taken for a new request."""
+    """Read a recall. An unreadable one is refused, since a cancellation might be taken as a new request."""
     if not node:
         return None
     recalled, how = _id(node["RecallMessageID"]), node["RecallType"].word(RecallType)
@@ -151,7 +145,10 @@ def _contact(node: XmlNode) -> Contact:
     )
 
 
-def _foremost(warnings: list[Caution]) -> tuple[Caution, ...]:
+def _first_warnings(warnings: list[ReadWarning]) -> tuple[ReadWarning, ...]:
     ordered = sorted(dict.fromkeys(warnings), key=lambda one: one.line or 0)
     more = len(ordered) - MOST_WARNINGS
-    return (*ordered[:MOST_WARNINGS], *([Caution(f"There are {more:,} more warnings.")] if more > 0 else []))
+    return (
+        *ordered[:MOST_WARNINGS],
+        *([ReadWarning(f"There are {more:,} more warnings.")] if more > 0 else []),
+    )

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 from exchange.interop.edxl.messages import MessageKind as Kind
 from exchange.interop.edxl.messages import Schedule
-from exchange.interop.markup import Vocabulary
+from exchange.interop.markup import XmlNamespace
 
-COMMON = Vocabulary("rm", "urn:oasis:names:tc:emergency:EDXL:RM:1.0")
-MESSAGE = Vocabulary("rmsg", f"{COMMON.namespace}:msg")
-ENVELOPE = Vocabulary("de", "urn:oasis:names:tc:emergency:EDXL:DE:1.0")
-ADDRESS = Vocabulary("xal", "urn:oasis:names:tc:ciq:xal:3")
-GML = Vocabulary("gml", "http://www.opengis.net/gml")
+COMMON = XmlNamespace("rm", "urn:oasis:names:tc:emergency:EDXL:RM:1.0")
+MESSAGE = XmlNamespace("rmsg", f"{COMMON.namespace}:msg")
+ENVELOPE = XmlNamespace("de", "urn:oasis:names:tc:emergency:EDXL:DE:1.0")
+ADDRESS = XmlNamespace("xal", "urn:oasis:names:tc:ciq:xal:3")
+GML = XmlNamespace("gml", "http://www.opengis.net/gml")
 
 # This product's value lists are named under LISTS, and each of its extra facts is a list under FACTS.
 LISTS = "urn:mutual-aid-exchange:"

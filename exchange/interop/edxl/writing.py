@@ -17,7 +17,7 @@ _DISTRIBUTED_AS = {
 
 
 def write(message: Message) -> bytes:
-    """Whatever this kind of message may not say is left out. Raises `ValueError` if it says too little."""
+    """Return the XML, without what this kind of message may not say. Raise `ValueError` if incomplete."""
     _check_complete(message)
     root = _message(message)
     lacks = RULES[message.kind].lacks
@@ -42,19 +42,19 @@ def _check_complete(message: Message) -> None:
         raise ValueError(f"A {message.kind} needs {missing[0]}.")
 
 
-def _stated(text: str, name: str, message: Message) -> str:
+def _or_not_stated(text: str, name: str, message: Message) -> str:
     return text or (NOT_STATED if name in RULES[message.kind].needs else "")
 
 
 def _message(message: Message) -> Element:
     recall = message.recall
-    funding = message.funding if message.fund_code else _stated(message.funding, "Funding", message)
+    funding = message.funding if message.fund_code else _or_not_stated(message.funding, "Funding", message)
     return MESSAGE(
         message.kind,
         MESSAGE("MessageID", message.id),
         MESSAGE("SentDateTime", message.sent_at),
         MESSAGE("MessageContentType", message.kind),
-        MESSAGE("MessageDescription", _stated(message.description, "MessageDescription", message)),
+        MESSAGE("MessageDescription", _or_not_stated(message.description, "MessageDescription", message)),
         MESSAGE("OriginatingMessageID", message.originating_id or message.id),
         MESSAGE("PrecedingMessageID", message.preceding_id),
         MESSAGE(
@@ -100,7 +100,7 @@ def _item(item: Item, message: Message) -> Element:
 
 
 def _resource(item: Item, message: Message) -> Element:
-    status = _stated(item.status, "DeploymentStatus", message)
+    status = _or_not_stated(item.status, "DeploymentStatus", message)
     typed = [item.definition, *([f"Type {item.type}"] if item.type else [])]
     return MESSAGE(
         "Resource",
@@ -116,7 +116,7 @@ def _resource(item: Item, message: Message) -> Element:
         MESSAGE(
             "ResourceStatus",
             MESSAGE("DeploymentStatus", *_values(f"{rules.LISTS}status", status)),
-            MESSAGE("Availability", _stated(item.availability, "Availability", message)),
+            MESSAGE("Availability", _or_not_stated(item.availability, "Availability", message)),
         ),
     )
 
@@ -140,7 +140,7 @@ def _assignment(item: Item, message: Message) -> Element:
 
 def _amount(name: str, amount: int | str | None, unit: str, message: Message) -> Element:
     if amount is None:
-        return MESSAGE(name, COMMON("QuantityText", _stated("", name, message)))
+        return MESSAGE(name, COMMON("QuantityText", _or_not_stated("", name, message)))
     measure = COMMON("UnitOfMeasure", *_values(f"{rules.LISTS}unit", unit))
     return MESSAGE(name, COMMON("MeasuredQuantity", COMMON("Amount", amount), measure))
 

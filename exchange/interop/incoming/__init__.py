@@ -1,1 +1,1 @@
-"""Received messages, each carried out by the verbs that a page would call."""
+"""Received messages, each applied by the verbs that a page would call."""

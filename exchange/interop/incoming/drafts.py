@@ -9,8 +9,8 @@ from exchange.core.database import lock
 from exchange.core.errors import Conflict, Invalid
 from exchange.core.roles import Permission
 from exchange.incidents.models import Incident
-from exchange.interop.incoming import locating, requesting
-from exchange.interop.incoming.delivery import IncomingMessage
+from exchange.interop.incoming import incidents, requests
+from exchange.interop.incoming.message import IncomingMessage
 from exchange.interop.models import MessageState, ReceivedMessage
 from exchange.orders.models import Order
 
@@ -18,14 +18,14 @@ NEW_INCIDENT = ("name", "state_code", "place", "latitude", "longitude")
 
 
 def suggestions(stored: ReceivedMessage, actor: Actor) -> dict[str, Any]:
-    """A whole order for a person to check, with the definitions that each unknown name may mean."""
+    """Return a whole order for a person to check, with the definitions that each unknown name may mean."""
     _check_draft(stored)
-    delivery = IncomingMessage(stored.reread(), stored, actor)
-    needs, incident = requesting.needs_of(delivery.message), locating.known_incident(delivery)
+    incoming = IncomingMessage(stored.reread(), stored, actor)
+    needs, incident = requests.needs_of(incoming.message), incidents.known_incident(incoming)
     order = {
-        **({"incident_id": incident.id} if incident else locating.suggested_place(delivery)),
-        **requesting.order_details(delivery.message),
-        "priority": requesting.priority_of(needs),
+        **({"incident_id": incident.id} if incident else incidents.suggested_place(incoming)),
+        **requests.order_details(incoming.message),
+        "priority": requests.priority_of(needs),
         "lines": [need.suggested() for need in needs],
     }
     unknown = [need for need in needs if need.entry is None]
@@ -42,34 +42,35 @@ def complete(
     **details: Any,
 ) -> Order:
     """Order what a draft asked for, as a person has now stated it."""
-    _begin(stored, actor)
+    _lock_draft(stored, actor)
     stored.outcomes = [f"Completed by {actor.name}."]
-    delivery = IncomingMessage(stored.reread(), stored, actor)
+    incoming = IncomingMessage(stored.reread(), stored, actor)
     where = {name: details.pop(name, None) for name in NEW_INCIDENT}
-    order = requesting.place(delivery, _incident(delivery, incident_id, where), lines, **details)
+    order = requests.place_order(incoming, _incident(incoming, incident_id, where), lines, **details)
     events.record(stored, "complete", actor, f"Completed {stored} as {order}")
     return order
 
 
 def dismiss(stored: ReceivedMessage, actor: Actor, *, reason: str) -> ReceivedMessage:
-    _begin(stored, actor)
+    """Set a draft aside without ordering anything."""
+    _lock_draft(stored, actor)
     stored.state, stored.outcomes = MessageState.DISMISSED, [f"Dismissed by {actor.name}: {reason}"]
     events.record(stored, "dismiss", actor, f"Dismissed {stored}", note=reason)
     return stored
 
 
-def _incident(delivery: IncomingMessage, incident_id: int | None, where: dict[str, Any]) -> Incident:
+def _incident(incoming: IncomingMessage, incident_id: int | None, where: dict[str, Any]) -> Incident:
     if incident_id is None:
         if not where["name"]:
             raise Invalid("Choose an incident, or name a new one.", field="name")
-        return requesting.open_for(delivery, where)
-    incident = fetch(Incident, incident_id, delivery.actor, field="incident_id")
-    if incident.requester_id != delivery.sender.id:
-        raise Invalid(f"Choose an incident of {delivery.sender}, which sent this.", field="incident_id")
+        return requests.open_incident_for(incoming, where)
+    incident = fetch(Incident, incident_id, incoming.actor, field="incident_id")
+    if incident.requester_id != incoming.sender.id:
+        raise Invalid(f"Choose an incident of {incoming.sender}, which sent this.", field="incident_id")
     return incident
 
 
-def _begin(stored: ReceivedMessage, actor: Actor) -> None:
+def _lock_draft(stored: ReceivedMessage, actor: Actor) -> None:
     actor.require(Permission.ORDER, stored.organization_id)
     lock(stored.organization)
     lock(stored)

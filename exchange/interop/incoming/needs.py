@@ -1,4 +1,4 @@
-"""What a request asks for in an order's words, what it leaves unsaid, and what might be meant."""
+"""Turning a requested item into an order's line: what it states, what it omits, and what it may mean."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -10,8 +10,8 @@ from marshmallow import ValidationError
 from exchange.core import clock
 from exchange.core.errors import Invalid
 from exchange.core.words import listed
+from exchange.interop.edxl.display import units_of
 from exchange.interop.edxl.messages import Item, Schedule
-from exchange.interop.edxl.showing import units_of
 from exchange.orders.schemas import LineInput
 from exchange.orders.suggestions import suggest_definitions
 from exchange.sheets.problems import quoted
@@ -30,7 +30,7 @@ ENDINGS = (
 
 @dataclass(frozen=True)
 class StatedNeed:
-    """`stated` has only what the item says for certain, under the names of a line's fields."""
+    """A requested item. `stated` has only what it says for certain, under the names of a line's fields."""
 
     item: Item
     entry: CatalogueEntry | None
@@ -38,14 +38,13 @@ class StatedNeed:
 
     @property
     def gaps(self) -> list[str]:
-        """Why it cannot be ordered as it is."""
+        """The reasons why it cannot be ordered as it is."""
         stated, entry, gaps = self.stated, self.entry, []
         if entry is None:
             gaps.append("is not a known definition")
         elif "definition" not in stated:
-            gaps.append(
-                f"needs one of Types {listed(map(str, entry.types), 'or')}" if entry.types else "has no types"
-            )
+            types = entry.types and listed(map(str, entry.types), "or")
+            gaps.append(f"needs one of Types {types}" if types else "has no types")
         if "quantity" not in stated:
             gaps.append("has no quantity")
         if "needed_by" not in stated or stated["needed_by"] < clock.now():
@@ -55,13 +54,13 @@ class StatedNeed:
         return [f"{quoted(self.item.label or self.item.id)} {listed(gaps)}."] if gaps else []
 
     def candidates(self) -> list[CatalogueEntry]:
-        """The definitions that it may mean, likeliest first."""
+        """Return the definitions that it may mean, likeliest first."""
         if self.entry:
             return [self.entry]
         return [one.entry for one in suggest_definitions(f"{self.item.label} {self.item.function}"[:500])]
 
     def suggested(self) -> dict[str, Any]:
-        """A whole line for a person to check: what was stated, with a guess for the rest."""
+        """Return a whole line for a person to check: what was stated, with a guess for the rest."""
         soon = (clock.now() + SUGGESTED_NOTICE).replace(minute=0, second=0, microsecond=0)
         line = {"item_id": self.item.id, "quantity": 1, "substitutes": True, **self.stated}
         if line.get("needed_by", clock.now()) <= clock.now():
@@ -77,14 +76,14 @@ class StatedNeed:
 
 
 def need_of(item: Item) -> StatedNeed:
-    entry, level = _typed(item)
+    entry, level = _definition_and_type(item)
     stated = {
         "quantity": units_of(item),
         "needed_by": item.time(*ARRIVALS),
         "until": item.time(*ENDINGS),
-        "capability": _in_words(item),
+        "capability": _capability_text(item),
     }
-    stated = {name: value for name, value in stated.items() if value} | _extras(item)
+    stated = {name: value for name, value in stated.items() if value} | _extra_facts(item)
     if entry:
         with suppress(Invalid):
             check_type(entry.name, entry.types, level, required=True)
@@ -92,8 +91,8 @@ def need_of(item: Item) -> StatedNeed:
     return StatedNeed(item, entry, stated)
 
 
-def _typed(item: Item) -> tuple[CatalogueEntry | None, int | None]:
-    """Only an exact code, name or alias counts. A name may end with its type."""
+def _definition_and_type(item: Item) -> tuple[CatalogueEntry | None, int | None]:
+    """Find the definition by exact code, name or alias. A name may end with its type."""
     catalogue = current_catalogue()
     for words in filter(None, (item.definition, item.name, item.type_name)):
         if entry := catalogue.named(words):
@@ -105,17 +104,16 @@ def _typed(item: Item) -> tuple[CatalogueEntry | None, int | None]:
     return None, item.type
 
 
-def _in_words(item: Item) -> str:
+def _capability_text(item: Item) -> str:
     requirements = "" if any(name.startswith("capability.") for name in item.facts) else item.requirements
     said = (item.function, requirements, item.credentials, item.certifications)
     return "; ".join(filter(None, said))[:500]
 
 
-def _extras(item: Item) -> dict[str, Any]:
-    """The facts that this product adds to its own messages, checked as the API would check them."""
-    given: dict[str, Any] = {
-        name: item.facts[name] for name in ("priority", "minimum", "substitutes") if name in item.facts
-    }
+def _extra_facts(item: Item) -> dict[str, Any]:
+    """Return the facts that this product adds to its own messages, checked as the API would check them."""
+    names = ("priority", "minimum", "substitutes")
+    given: dict[str, Any] = {name: item.facts[name] for name in names if name in item.facts}
     parts = ((*name.partition("."), value) for name, value in item.facts.items())
     if minimums := {key: value for group, _, key, value in parts if group == "capability"}:
         given["minimums"] = minimums

@@ -1,5 +1,6 @@
-"""Receiving a file of messages: each is kept, and carried out once."""
+"""Receiving a file of messages. Each is stored, and applied once."""
 
+from collections.abc import Callable
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -12,33 +13,38 @@ from exchange.core.database import add, db, lock
 from exchange.core.errors import Conflict, Invalid
 from exchange.core.roles import Role
 from exchange.directory.models import Organization
-from exchange.interop.edxl.messages import DistributionStatus, Message, RecallType
+from exchange.interop.edxl.messages import DistributionStatus, Item, Message, RecallType
 from exchange.interop.edxl.messages import MessageKind as Kind
 from exchange.interop.edxl.reading import read_all
-from exchange.interop.incoming import informing, offering, recalling, requesting, returning, tracking
-from exchange.interop.incoming.delivery import IncomingMessage
+from exchange.interop.incoming import releases, reports, requests, responses, updates
+from exchange.interop.incoming.message import IncomingMessage
 from exchange.interop.incoming.senders import sender_of
 from exchange.interop.models import ReceivedMessage
 from exchange.interop.references import digest_of, order_of, subject_of
 from exchange.sheets.problems import quoted
 
-HANDLERS: dict[Kind, recalling.Handler] = {
-    Kind.REQUEST: requesting.request,
-    Kind.RESPONSE: offering.answer,
-    Kind.REQUISITION: offering.requisition,
-    Kind.COMMIT: offering.answer,
-    Kind.REQUEST_INFORMATION: informing.ask,
-    Kind.INFORMATION: informing.pass_on,
-    Kind.UNSOLICITED_OFFER: offering.volunteer,
-    Kind.RELEASE: returning.release,
-    Kind.REQUEST_RETURN: returning.ask_back,
-    Kind.RETURN_RESPONSE: returning.answer_return,
-    Kind.REQUEST_QUOTE: requesting.request,
-    Kind.QUOTE: informing.pass_on,
-    Kind.REQUEST_STATUS: tracking.ask,
-    Kind.STATUS: tracking.report,
-    Kind.REQUEST_EXTENSION: returning.ask_extension,
-    Kind.EXTENSION_RESPONSE: returning.answer_extension,
+
+def _each_item(apply: Callable[[IncomingMessage, Item], None]) -> updates.Handler:
+    return lambda incoming: incoming.for_each_item(partial(apply, incoming))
+
+
+HANDLERS: dict[Kind, updates.Handler] = {
+    Kind.REQUEST: requests.apply_request,
+    Kind.RESPONSE: responses.apply_response,
+    Kind.REQUISITION: responses.apply_requisition,
+    Kind.COMMIT: responses.apply_response,
+    Kind.REQUEST_INFORMATION: reports.apply_question,
+    Kind.INFORMATION: reports.forward_information,
+    Kind.UNSOLICITED_OFFER: responses.apply_unsolicited_offer,
+    Kind.RELEASE: _each_item(releases.apply_release),
+    Kind.REQUEST_RETURN: releases.apply_return_request,
+    Kind.RETURN_RESPONSE: _each_item(releases.apply_return_response),
+    Kind.REQUEST_QUOTE: requests.apply_request,
+    Kind.QUOTE: reports.forward_information,
+    Kind.REQUEST_STATUS: reports.apply_status_request,
+    Kind.STATUS: _each_item(reports.apply_status_report),
+    Kind.REQUEST_EXTENSION: releases.apply_extension_request,
+    Kind.EXTENSION_RESPONSE: _each_item(releases.apply_extension_response),
 }
 _MAY_BE_EMPTY = (Kind.REQUEST, Kind.REQUEST_QUOTE, Kind.REQUEST_INFORMATION, Kind.INFORMATION)
 
@@ -51,7 +57,7 @@ class ReceiveResult(NamedTuple):
 def receive(
     actor: Actor, content: bytes, *, filename: str = "message.xml", organization_id: int | None = None
 ) -> list[ReceiveResult]:
-    """Carry out every message in a file, or none. A time with no offset is in its sender's zone."""
+    """Apply every message in a file, or none. A time with no offset is in its sender's zone."""
     zone = fetch(Organization, organization_id or actor.own_id, actor, field="organization_id").timezone
     messages = read_all(content, zone)
     sender = sender_of(messages[0], actor, organization_id)
@@ -61,9 +67,9 @@ def receive(
     original, receipts = cache(partial(store, filename, content)), []
     for position, message in enumerate(messages):
         earlier = _already_received(message, sender)
-        stored = earlier or _keep(message, actor, sender, original(), position)
+        stored = earlier or _store(message, actor, sender, original(), position)
         if not earlier:
-            _carry_out(IncomingMessage(message, stored, actor))
+            _apply(IncomingMessage(message, stored, actor))
             events.record(stored, "receive", actor, f"Received {stored}")
         receipts.append(ReceiveResult(stored, is_repeat=earlier is not None))
     return receipts
@@ -80,7 +86,7 @@ def _already_received(message: Message, sender: Organization) -> ReceivedMessage
     return earlier
 
 
-def _keep(
+def _store(
     message: Message, actor: Actor, sender: Organization, original: Attachment, position: int
 ) -> ReceivedMessage:
     reaches_below = Role.COORDINATOR in actor.roles and bool(actor.overseen - {sender.id})
@@ -102,18 +108,18 @@ def _keep(
     return add(stored)
 
 
-def _carry_out(delivery: IncomingMessage) -> None:
-    message, handle = delivery.message, HANDLERS[delivery.message.kind]
+def _apply(incoming: IncomingMessage) -> None:
+    message, handle = incoming.message, HANDLERS[incoming.message.kind]
     if message.status in (DistributionStatus.TEST, DistributionStatus.SYSTEM):
-        delivery.noted(f"It is marked {message.status}, so it was read and nothing was changed.")
+        incoming.note(f"It is marked {message.status}, so it was read and nothing was changed.")
     elif not (message.items or message.kind in _MAY_BE_EMPTY or message.recalls(RecallType.CANCEL)):
         raise Invalid("The message names no resource: it has no ResourceInformation.")
-    elif recalling.was_overtaken(delivery):
+    elif updates.was_superseded(incoming):
         return
     elif message.recall:
-        recalling.recall(delivery, message.recall, handle)
-    elif handle is requesting.request and (own := subject_of(message.id, delivery.viewer)):
-        delivery.concerns(order_of(own))
-        delivery.noted(f"This exchange wrote it for {own}, so nothing more was ordered.")
+        updates.apply_recall(incoming, message.recall, handle)
+    elif handle is requests.apply_request and (own := subject_of(message.id, incoming.viewer)):
+        incoming.attach_to(order_of(own))
+        incoming.note(f"This exchange wrote it for {own}, so nothing more was ordered.")
     else:
-        handle(delivery)
+        handle(incoming)

@@ -1,4 +1,4 @@
-"""Whose message it is. A message has only the authority of the user or the token that brings it."""
+"""Identifying a message's sender. A message has only the authority of the user or token that submits it."""
 
 from sqlalchemy import func, or_, select
 
@@ -14,7 +14,7 @@ from exchange.sheets.problems import quoted
 
 
 def sender_of(message: Message, actor: Actor, organization_id: int | None) -> Organization:
-    """The organization that an envelope names, or else the one that the caller names or acts for."""
+    """Return the organization that the envelope names, or else the one that the caller names or acts for."""
     stated = fetch(Organization, organization_id or actor.own_id, actor, field="organization_id")
     actor.require(Permission.ORDER, stated.id)
     if message.envelope is None:
@@ -32,6 +32,7 @@ def sender_of(message: Message, actor: Actor, organization_id: int | None) -> Or
 
 
 def add_sender(actor: Actor, *, address: str) -> Sender:
+    """Add a sender ID."""
     actor.require(Permission.ADMINISTER, actor.own_id)
     organization = fetch(Organization, actor.own_id, actor)
     lock(organization)
@@ -42,7 +43,9 @@ def add_sender(actor: Actor, *, address: str) -> Sender:
     return sender
 
 
-def remove_sender(sender: Sender, actor: Actor) -> None:
+def remove_sender(sender: Sender, actor: Actor) -> Sender:
+    """Remove a sender ID."""
     actor.require(Permission.ADMINISTER, sender.organization_id)
     events.record(sender, "remove", actor, f"Removed the message sender {sender}")
     db.session.delete(sender)
+    return sender

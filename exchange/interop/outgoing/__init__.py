@@ -1,1 +1,1 @@
-"""Orders, offers and missions, written as messages."""
+"""Orders, offers, missions and map layers, written for other systems."""

@@ -8,7 +8,7 @@ from exchange.core.access import Actor, visible
 from exchange.core.attachments import download
 from exchange.core.database import db
 from exchange.core.places import to_usng
-from exchange.interop.markup import XML_TYPE, Element, Vocabulary, serialize
+from exchange.interop.markup import XML_TYPE, Element, XmlNamespace, serialize
 from exchange.missions.models import Mission, MissionState
 from exchange.missions.rosters.models import EntryKind, RosterEntry
 from exchange.orders.models import Line, Order
@@ -16,10 +16,10 @@ from exchange.typing.catalogue import ResourceKind
 from exchange.typing.models import Definition
 
 _EVENTS = "http://release.niem.gov/niem/domains/emergencyManagement/3.1/emevent/0.1/"
-EVENT = Vocabulary("emevent", _EVENTS)
-AID = Vocabulary("maid", f"{_EVENTS}maid/")
-EMLC = Vocabulary("emlc", f"{_EVENTS}emlc/")
-CORE = Vocabulary("nc", "http://release.niem.gov/niem/niem-core/3.0/")
+EVENT = XmlNamespace("emevent", _EVENTS)
+AID = XmlNamespace("maid", f"{_EVENTS}maid/")
+EMLC = XmlNamespace("emlc", f"{_EVENTS}emlc/")
+CORE = XmlNamespace("nc", "http://release.niem.gov/niem/niem-core/3.0/")
 
 _VEHICLE = "ATOM.GRDTRK.EQT.GRDVEH.CVLVEH.EM"
 CODES_OF_DEFINITIONS = {
@@ -122,7 +122,7 @@ def _availability(mission: Mission) -> Element:
 
 
 def _typing(definition: Definition | None, kind: ResourceKind, title: str) -> list[Element]:
-    """NIEM's list of types is coarser than the catalogue, so the definition's code and title go with it."""
+    """Return NIEM's type code, with the definition's code and title because NIEM's types are coarser."""
     code = definition.code if definition else ""
     return [
         AID("ResourceTypeCode", CODES_OF_DEFINITIONS.get(code, CODES_OF_KINDS[kind])),

@@ -1,5 +1,5 @@
 """Lending between separately run exchanges.
 
-Each side keeps stand-ins for the other's organizations and records. It follows its own events to write
-numbered messages, and applies the peer's in order, once each, acting as the stand-in.
+Each side keeps remote copies of the other's organizations and records. Its own events send numbered messages.
+It applies the peer's messages in order, once each, acting for the remote organization.
 """

@@ -1,4 +1,4 @@
-"""Routes for pairing and sharing, and the one at which peers deliver."""
+"""API routes that add peers, read them and share with them, and those that peers themselves call."""
 
 from typing import Any
 
@@ -9,8 +9,8 @@ from exchange.core.api import ApiBlueprint, Paging, equal_to, list_of, page_of
 from exchange.core.errors import NotSignedIn
 from exchange.core.guards import actor, body_limit, checks_own_secret, find, requires
 from exchange.core.roles import Permission
-from exchange.interop.peers import catching_up, comparing, keys, pairing, publishing, receiving, schemas
-from exchange.interop.peers.calling import LARGEST_MESSAGE
+from exchange.interop.peers import keys, pairing, publishing, receiving, recovery, schemas
+from exchange.interop.peers.client import LARGEST_MESSAGE
 from exchange.interop.peers.delivering import INBOX
 from exchange.interop.peers.models import Peer, PeerMessage
 
@@ -18,9 +18,8 @@ api = ApiBlueprint("peers", __name__, "Other exchanges that this one lends to an
 
 
 def _signing_peer() -> str:
-    key, number, signature = (
-        request.headers.get(f"Peer-{one}", "") for one in ("Key", "Number", "Signature")
-    )
+    names = ("Peer-Key", "Peer-Number", "Peer-Signature")
+    key, number, signature = (request.headers.get(name, "") for name in names)
     if not (number.isascii() and number.isdigit() and len(number) < 10):
         raise NotSignedIn("A peer's message has the headers Peer-Key, Peer-Number and Peer-Signature.")
     g.peer = receiving.sender_of(key, int(number), signature, request.get_data())
@@ -37,13 +36,13 @@ def deliver_message() -> dict[str, str]:
     return {"receipt": receiving.receive(g.peer, number, signature, request.get_data(), request.mimetype)}
 
 
-@api.post(comparing.COPIES)
+@api.post(recovery.COPIES)
 @checks_own_secret(_signing_peer)
 @api.body(schemas.PeerCopiesInput)
 @api.response(200, schemas.PeerCopiesSchema)
 def copy_messages(body: dict[str, Any]) -> dict[str, Any]:
     """Get copies of messages that you may have lost, as a peer exchange. It takes no token."""
-    return comparing.copies_for(g.peer, request.get_data(), **body)
+    return recovery.copies_for(g.peer, request.get_data(), **body)
 
 
 @api.get("/peer-key")
@@ -72,53 +71,7 @@ def add_peer(body: dict[str, Any]) -> Peer:
     return pairing.add_peer(actor(), **body)
 
 
-@api.get("/peers/<int:peer_id>")
-@requires(Permission.VIEW)
-@api.response(200, schemas.PeerSchema)
-def get_peer(peer_id: int) -> Peer:
-    """Get a peer."""
-    return find(Peer, peer_id)
-
-
-@api.put("/peers/<int:peer_id>")
-@requires(Permission.ADMINISTER)
-@api.body(schemas.PeerEdit)
-@api.response(200, schemas.PeerSchema)
-def edit_peer(peer_id: int, body: dict[str, Any]) -> Peer:
-    """Change a peer's name, address or key."""
-    return pairing.edit_peer(find(Peer, peer_id), actor(), **body)
-
-
-@api.post("/peers/<int:peer_id>/suspend")
-@requires(Permission.ADMINISTER)
-@api.response(200, schemas.PeerSchema)
-def suspend(peer_id: int) -> Peer:
-    """Stop all messages. None is lost meanwhile."""
-    return pairing.suspend(find(Peer, peer_id), actor())
-
-
-@api.post("/peers/<int:peer_id>/resume")
-@requires(Permission.ADMINISTER)
-@api.response(200, schemas.PeerSchema)
-def resume(peer_id: int) -> Peer:
-    """Take up a suspended pairing again."""
-    return pairing.resume(find(Peer, peer_id), actor())
-
-
-@api.post("/peers/<int:peer_id>/retry")
-@requires(Permission.ADMINISTER)
-@api.response(200, schemas.PeerSchema)
-def retry(peer_id: int) -> Peer:
-    """Send and apply what is waiting now."""
-    return pairing.retry(find(Peer, peer_id), actor())
-
-
-@api.post("/peers/<int:peer_id>/call-off-loan")
-@requires(Permission.ADMINISTER)
-@api.response(200, schemas.PeerSchema)
-def call_off_loan(peer_id: int) -> Peer:
-    """Give up the loan that is the peer's `obstacle`, so that catching up after a restore goes on."""
-    return catching_up.call_off_loan(find(Peer, peer_id), actor())
+api.reads("/peers/<int:peer_id>", Peer, schemas.PeerSchema, "Get a peer.")
 
 
 @api.get("/peers/<int:peer_id>/sharing")
@@ -149,4 +102,4 @@ def list_messages(peer_id: int, query: dict[str, Any]) -> dict[str, Any]:
 
 
 def _sharing(peer: Peer) -> dict[str, Any]:
-    return {"peer_id": peer.id, "shared": publishing.is_sharing(peer, actor().own_id)}
+    return {"peer_id": peer.id, "shared": peer.id in publishing.peers_shared_with(actor().own_id)}

@@ -1,6 +1,6 @@
 """Applying a peer's messages in their own order, once each.
 
-After a restore, the steps of our own that were recovered are taken again among them, each in its old place.
+After a restore, our own recovered steps are replayed among them, each in its original place.
 """
 
 import logging
@@ -15,7 +15,7 @@ from exchange.core.errors import Conflict, Invalid, Refusal
 from exchange.core.outbox import enqueue
 from exchange.interop.edxl.messages import DistributionStatus
 from exchange.interop.peers import links, publishing, sending, wire
-from exchange.interop.peers.messages import greetings
+from exchange.interop.peers.messages import control
 from exchange.interop.peers.models import Direction, Peer, PeerMessage, PeerMessageState, PeerState, Whose
 from exchange.interop.peers.notices import notify_host, recovery_outcome
 from exchange.interop.peers.protocol import Received, message_types
@@ -23,29 +23,29 @@ from exchange.orders.models import Offer
 
 log = logging.getLogger(__name__)
 
-_TURNS_IN_A_JOB = 20
+_MESSAGES_IN_A_JOB = 20
 
 
 def apply_waiting(peer_id: int) -> None:
-    """Each message has a transaction of its own, and a long backlog leaves room for other jobs."""
-    for _ in range(_TURNS_IN_A_JOB):
+    """Apply each waiting message in its own transaction. A long backlog continues in another job."""
+    for _ in range(_MESSAGES_IN_A_JOB):
         with transaction():
-            if not _take_turn(db.session.get_one(Peer, peer_id)):
+            if not _apply_next(db.session.get_one(Peer, peer_id)):
                 return
     with transaction():
         enqueue(apply_waiting, peer_id=peer_id)
 
 
-def _take_turn(peer: Peer) -> bool:
-    """Whether there may be more to do."""
+def _apply_next(peer: Peer) -> bool:
+    """Apply or replay the next message, and return whether there may be more to do."""
     lock(peer)
     if peer.in_doubt or peer.state is PeerState.SUSPENDED:
         return False
     ours = db.session.scalar(PeerMessage.recovered(peer.id).limit(1))
     numbered_next = PeerMessage.between(peer.id, Direction.RECEIVED).filter_by(number=peer.applied + 1)
     theirs = db.session.scalar(numbered_next)
-    if ours and wire.letter_in(ours).applied <= peer.applied:
-        return _redo(peer, ours)
+    if ours and wire.parse_stored(ours).applied <= peer.applied:
+        return _replay_own(peer, ours)
     if theirs:
         _apply(peer, theirs, is_replayed=ours is not None)
     elif ours is None and peer.catching_up is Whose.OURS:
@@ -60,14 +60,14 @@ def _finish_catching_up(peer: Peer) -> None:
     left = PeerMessage.between(peer.id, Direction.SENT).filter_by(state=PeerMessageState.NOT_REDONE)
     not_redone = db.session.scalar(left.with_only_columns(func.count())) or 0
     sending.send(peer, "caught_up", {"not_redone": not_redone})
-    greetings.greet(peer)
-    publishing.list_afresh(peer)
+    control.send_greeting(peer)
+    publishing.relist_everything(peer)
     body = f"{recovery_outcome(not_redone)} An owner who began sharing after the backup must choose to again."
     notify_host(peer, f"This exchange has caught up with {peer}", body, urgent=bool(not_redone))
 
 
 def _apply(peer: Peer, message: PeerMessage, *, is_replayed: bool) -> None:
-    """If it is refused, the messages behind it go on, and its sender is told why."""
+    """Apply one message. If it is refused, its sender is told why, and later messages still go on."""
     peer.applied += 1
     if reason := _attempt(peer, message, is_replayed=is_replayed):
         message.state, message.reason = PeerMessageState.REFUSED, reason
@@ -75,8 +75,8 @@ def _apply(peer: Peer, message: PeerMessage, *, is_replayed: bool) -> None:
             sending.send(peer, "refusal", {"number": message.number, "note": reason[:2000]})
 
 
-def _redo(peer: Peer, message: PeerMessage) -> bool:
-    """An offer is a promise, so one that cannot be held again waits for a person, and all behind it wait."""
+def _replay_own(peer: Peer, message: PeerMessage) -> bool:
+    """Replay a step of ours. Return False if it is an offer that cannot be held, which needs a person."""
     reason = _attempt(peer, message, is_replayed=True)
     obstacle = reason if message.step == "offer" else ""
     if obstacle and not peer.obstacle:
@@ -88,16 +88,16 @@ def _redo(peer: Peer, message: PeerMessage) -> bool:
     peer.obstacle = obstacle
     if reason and not obstacle:
         message.state, message.reason = PeerMessageState.NOT_REDONE, reason
-    if offer := links.look_up(peer, Offer, wire.letter_in(message).facts.get("offer", "")):
+    if offer := links.look_up(peer, Offer, wire.parse_stored(message).facts.get("offer", "")):
         message.subject = events.key_of(offer)
     return not obstacle
 
 
 def _attempt(peer: Peer, message: PeerMessage, *, is_replayed: bool) -> str:
-    """Why it could not be carried out, if it could not. What follows from a replayed step was told before."""
+    """Apply a message in a savepoint, and return why it failed, or "". A replay sends the peer nothing."""
     try:
-        with db.session.begin_nested(), sending.saying_nothing_to(peer if is_replayed else None):
-            message.state = _carry_out(peer, message, is_replayed)
+        with db.session.begin_nested(), sending.suppress_messages_to(peer if is_replayed else None):
+            message.state = _dispatch(peer, message, is_replayed)
     except Refusal as refusal:
         return refusal.message
     except OperationalError:
@@ -108,17 +108,17 @@ def _attempt(peer: Peer, message: PeerMessage, *, is_replayed: bool) -> str:
     return ""
 
 
-def _carry_out(peer: Peer, message: PeerMessage, is_replayed: bool) -> PeerMessageState:
-    letter, is_own = wire.letter_in(message), message.direction is Direction.SENT
-    if letter.status not in (DistributionStatus.ACTUAL, DistributionStatus.EXERCISE):
-        message.reason = f"It is marked {letter.status}."
+def _dispatch(peer: Peer, message: PeerMessage, is_replayed: bool) -> PeerMessageState:
+    content, is_own = wire.parse_stored(message), message.direction is Direction.SENT
+    if content.status not in (DistributionStatus.ACTUAL, DistributionStatus.EXERCISE):
+        message.reason = f"It is marked {content.status}."
         return PeerMessageState.IGNORED
-    if (message_type := message_types().get(letter.step)) is None:
-        raise Invalid(f"This exchange knows no step “{letter.step}”. It may need to be upgraded.")
+    if (message_type := message_types().get(content.step)) is None:
+        raise Invalid(f"This exchange knows no step “{content.step}”. It may need to be upgraded.")
     if peer.state is PeerState.WAITING and message_type.name != "greeting" and not is_own:
         raise Conflict("The first message must be a greeting.")
-    is_exercise = letter.status is DistributionStatus.EXERCISE
-    received = Received(peer, letter.author, letter.sent_at, is_exercise, is_replayed, is_own)
+    is_exercise = content.status is DistributionStatus.EXERCISE
+    received = Received(peer, content.author, content.sent_at, is_exercise, is_replayed, is_own)
     if not (is_own and message_type.is_news_only):
-        message_type.apply(received, message_type.load(letter.facts))
+        message_type.apply(received, message_type.load(content.facts))
     return PeerMessageState.REDONE if is_own else PeerMessageState.APPLIED

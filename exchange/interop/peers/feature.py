@@ -4,50 +4,29 @@ from datetime import timedelta
 
 from exchange.core.outbox import JobSpec
 from exchange.core.roles import Role
-from exchange.interop.peers import api, applying, catching_up, delivering, pages, publishing, sending
+from exchange.interop.peers import actions, api, applying, catching_up, delivering, pages, publishing, sending
 from exchange.interop.peers.messages import (
     claims,
-    extensions,
-    greetings,
+    control,
     listings,
-    movements,
-    offering,
+    missions,
     offers,
-    refusals,
-    remarks,
     reports,
     requests,
     settlement,
     signatures,
-    statuses,
 )
 from exchange.interop.peers.protocol import message_sources
 from exchange.inventory.resources import resources_saved
 from exchange.ui.feature import Feature, Link, Panel
 
-_MESSAGE_MODULES = (
-    catching_up,
-    claims,
-    extensions,
-    greetings,
-    listings,
-    movements,
-    offering,
-    offers,
-    refusals,
-    remarks,
-    reports,
-    requests,
-    settlement,
-    signatures,
-    statuses,
-)
+_MESSAGE_MODULES = (control, listings, requests, offers, signatures, missions, reports, claims, settlement)
 
 FEATURE = Feature(
-    blueprints=[api.api, pages.pages],
+    blueprints=[api.api, pages.pages, *actions.actions],
     navigation=[Link("Prepare", "Peers", "peers.list_peers", [Role.ADMIN, Role.MANAGER], pages.has_peers)],
     panels=[
-        Panel(slot, "peers/elsewhere.html", pages.elsewhere)
+        Panel(slot, "peers/remote_side.html", pages.remote_side_panel)
         for slot in ("resource", "order", "offer", "mission")
     ],
     jobs=[
@@ -55,11 +34,11 @@ FEATURE = Feature(
         JobSpec(sending.DELIVER, delivering.deliver, slow=True),
         JobSpec("peers.publish", publishing.publish, slow=True),
         JobSpec("peers.compare_all", publishing.compare_all, every=timedelta(days=1), slow=True),
-        JobSpec("peers.vouch", delivering.vouch, every=timedelta(minutes=15)),
+        JobSpec("peers.vouch", delivering.send_heartbeats, every=timedelta(minutes=15)),
     ],
     hooks=[
         message_sources.calls(lambda: [one for module in _MESSAGE_MODULES for one in module.MESSAGE_TYPES]),
         resources_saved.calls(publishing.resources_changed),
     ],
-    prepare=[catching_up.doubt_at_start],
+    prepare=[catching_up.check_for_restore],
 )

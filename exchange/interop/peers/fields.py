@@ -1,4 +1,4 @@
-"""The fields that messages share. They are roomier than any form's, so that what was entered can travel."""
+"""Fields and schemas that messages share. Their limits exceed any form's, so every entry can be sent."""
 
 from typing import Any
 
@@ -14,7 +14,7 @@ def name() -> f.Text:
     return f.Text(2000, required=True)
 
 
-def words() -> f.Text:
+def text() -> f.Text:
     return f.Text(20_000, load_default="")
 
 
@@ -34,5 +34,15 @@ class PeerOrganization(f.Schema):
 
 
 def organizations() -> f.Many:
-    """Each after the one above it."""
+    """Return a field that lists organizations, parents before children."""
     return f.Many(PeerOrganization, most=5000, load_default=list)
+
+
+class PeerOfferStep(f.Schema):
+    offer = key()
+    note = text()
+
+
+class PeerMovement(PeerOfferStep):
+    at = f.Moment(required=True)
+    eta = optional(f.Moment)

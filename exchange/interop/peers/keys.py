@@ -12,7 +12,7 @@ _PREFIX = "peer_"
 
 
 def own_key() -> str:
-    """The public half, which an admin gives to a peer's."""
+    """Return this exchange's public key, which an admin gives to a peer's admin."""
     return _PREFIX + _private_key().public_key().public_bytes_raw().hex()
 
 
@@ -24,12 +24,12 @@ def is_key(text: str) -> bool:
 
 
 def fingerprint(key: str) -> str:
-    """Short enough to read out on the phone."""
+    """Return a hash of a key that is short enough to read out on the phone."""
     return hashlib.sha256(key.encode()).digest()[:10].hex(" ", 2).upper()
 
 
 def statement(purpose: str, recipient: str, number: int, body: bytes) -> bytes:
-    """What is signed. It names its recipient and its number, so it serves nowhere else and only once."""
+    """Return the bytes to sign. They name the recipient and the number, so a signature cannot be reused."""
     return f"{purpose}\n{recipient}\n{number}\n{hashlib.sha256(body).hexdigest()}".encode()
 
 
@@ -46,7 +46,7 @@ def is_signed_by(key: str, signature: str, signed: bytes) -> bool:
 
 
 def _private_key() -> Ed25519PrivateKey:
-    """Derived from the exchange's secret, so that the database never holds it."""
+    """Derive the key from the exchange's secret, so that the database never holds it."""
     secret: str = current_app.config["SECRET_KEY"]
     return Ed25519PrivateKey.from_private_bytes(hmac.digest(secret.encode(), b"peer key", "sha256"))
 

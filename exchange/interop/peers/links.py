@@ -1,4 +1,4 @@
-"""The keys by which two exchanges name one record. A peer can name nothing that has no key for it."""
+"""The keys by which two exchanges name one record. A peer can name only records that have a key for it."""
 
 import hashlib
 import json
@@ -16,12 +16,12 @@ Linked = TypeVar("Linked", bound=Record)
 
 
 def own_key(record: Record) -> str:
-    """It outlasts a restore, after which an ID alone may be given to another record."""
+    """Return our key for a record. It includes the creation time, since IDs may be reused after a restore."""
     return f"{record.id}-{record.created_at:%y%m%d%H%M%S%f}"
 
 
 def own_record(model: type[Linked], key: str) -> Linked | None:
-    """The record of ours with that key. Only for a key that this exchange itself has signed."""
+    """Return our record with that key. Pass only a key that this exchange itself has signed."""
     named = re.fullmatch(r"([0-9]{1,9})-[0-9]+", key)
     record = db.session.get(model, int(named[1])) if named else None
     return record if record and own_key(record) == key else None
@@ -31,23 +31,23 @@ def link_of(peer: Peer, record: Record) -> PeerLink | None:
     return db.session.get(PeerLink, (record.__tablename__, record.id, peer.id))
 
 
-def linked(peer: Peer, record: Record) -> PeerLink:
-    """A record's link, made if the peer has not yet heard of it."""
-    return link_of(peer, record) or tie(peer, record, own_key(record))
+def ensure_link(peer: Peer, record: Record) -> PeerLink:
+    """Return a record's link, and create it if the peer has not yet heard of the record."""
+    return link_of(peer, record) or create_link(peer, record, own_key(record))
 
 
 def key_for(peer: Peer, record: Record) -> str:
-    return linked(peer, record).key
+    return ensure_link(peer, record).key
 
 
-def tie(peer: Peer, record: Record, key: str) -> PeerLink:
+def create_link(peer: Peer, record: Record, key: str) -> PeerLink:
     if look_up(peer, type(record), key):
         raise Conflict(f"That {record.noun} has already been received.")
-    untie(peer, record)
+    _remove_link(peer, record)
     return add(PeerLink(kind=record.__tablename__, record_id=record.id, peer=peer, key=key))
 
 
-def untie(peer: Peer, record: Record) -> None:
+def _remove_link(peer: Peer, record: Record) -> None:
     if link := link_of(peer, record):
         db.session.delete(link)
         db.session.flush()
@@ -60,7 +60,7 @@ def look_up(peer: Peer, model: type[Linked], key: str) -> Linked | None:
 
 
 def code_for(peer: Peer, model: type[Numbered], number: str) -> str:
-    """Its number on the peer, after the peer's code. A restored peer may use a number again."""
+    """Return the peer's code and number, with a suffix if a restored peer has used the number again."""
     codes = (f"{peer.code}:{number}{f' ({nth})' if nth > 1 else ''}" for nth in count(1))
     return next(code for code in codes if not db.session.scalar(select(model.id).filter_by(code=code)))
 

@@ -31,7 +31,7 @@ class Whose(StrEnum):
 
 
 class PeerMessageState(StrEnum):
-    """One of our own that was lost here is `recovered` from the peer, and then `redone` or `not_redone`."""
+    """A sent message that a restore lost is `recovered` from the peer, then `redone` or `not_redone`."""
 
     WAITING = "waiting"
     DELIVERED = "delivered"
@@ -43,17 +43,17 @@ class PeerMessageState(StrEnum):
     NOT_REDONE = "not_redone"
 
 
-def runs_exchange(actor: Actor) -> bool:
+def is_host_admin(actor: Actor) -> bool:
     return actor.hosts_exchange and actor.may(Permission.ADMINISTER)
 
 
 class Peer(Versioned, Guarded):
     """Another exchange. `their_scope` and `their_terms` are those of the agreement as it has it on file.
 
-    `numbered` is the last number given to a message for it, and `applied` the last of its own dealt with.
-    Both are `in_doubt` until they have been compared with the peer's, and `our_key` is as it was when they
-    last were. `catching_up` says whose exchange had lost messages, and `obstacle` why ours cannot go on
-    taking its lost steps again.
+    `numbered` is the last number that we gave to a message, and `applied` the last of the peer's that we
+    dealt with. Both are `in_doubt` until they have been compared with the peer's, and `our_key` is our key at
+    the last comparison. `catching_up` says which exchange lost messages, and `obstacle` why ours cannot go on
+    replaying its lost steps.
     """
 
     __tablename__ = "peers"
@@ -91,7 +91,7 @@ class Peer(Versioned, Guarded):
 
     @classmethod
     def visible_to(cls, actor: Actor) -> ColumnElement[bool]:
-        return true() if runs_exchange(actor) else cls.agreement.has(Agreement.covering(actor.own_id))
+        return true() if is_host_admin(actor) else cls.agreement.has(Agreement.covering(actor.own_id))
 
     def __str__(self) -> str:
         return self.name
@@ -107,7 +107,7 @@ class Sharer(Base):
 
 
 class PeerLink(Base):
-    """The `key` by which a peer knows one of our rows. `digest` sums up what it was last told of it."""
+    """The `key` by which a peer knows one of our rows. `digest` is a hash of what was last sent about it."""
 
     __tablename__ = "peer_links"
     __table_args__ = (UniqueConstraint("peer_id", "kind", "key"),)
@@ -122,7 +122,7 @@ class PeerLink(Base):
 
 
 class PeerMessage(Guarded):
-    """A message as it travelled. One to be sent gets its `number` once its transaction has committed.
+    """A message as it was sent or received. An outgoing one gets its `number` after its commit.
 
     `thread` is the key of the line that it is about, and `subject` the record of ours that caused it. The
     `signature` of a received one is kept, so that its sender can trust a copy.
@@ -155,13 +155,10 @@ class PeerMessage(Guarded):
 
     @classmethod
     def recovered(cls, peer_id: int) -> Select["PeerMessage"]:
-        """Our own steps that have yet to be taken again, in their order."""
-        return (
-            cls.between(peer_id, Direction.SENT)
-            .filter_by(state=PeerMessageState.RECOVERED)
-            .order_by(cls.number)
-        )
+        """Select our own recovered messages that have yet to be replayed, in order."""
+        sent = cls.between(peer_id, Direction.SENT)
+        return sent.filter_by(state=PeerMessageState.RECOVERED).order_by(cls.number)
 
     @classmethod
     def visible_to(cls, actor: Actor) -> ColumnElement[bool]:
-        return true() if runs_exchange(actor) else false()
+        return true() if is_host_admin(actor) else false()

@@ -1,4 +1,4 @@
-"""Notices to the admins who host this exchange, about its peers."""
+"""Notices about peers, to the admins who host this exchange and to its coordinators."""
 
 from sqlalchemy import select
 
@@ -6,8 +6,11 @@ from exchange.core.database import db
 from exchange.core.roles import Permission
 from exchange.core.words import count_of
 from exchange.directory.models import Organization
+from exchange.directory.organizations import state_of
 from exchange.interop.peers.models import Peer
 from exchange.notifications.notices import notify
+from exchange.orders.models import Line
+from exchange.orders.notices import describe_need, mark_if_exercise
 
 
 def notify_host(peer: Peer, title: str, body: str, *, urgent: bool = False) -> None:
@@ -23,3 +26,11 @@ def recovery_outcome(not_redone: int) -> str:
         f"{count_of(not_redone, 'step')} could not be taken again. "
         "The restored exchange lists each as “Not redone”, with the reason."
     )
+
+
+def notify_coordinators_of_call(line: Line, peer: Peer, note: str) -> None:
+    order = line.order
+    title = mark_if_exercise(order, f"{order.requester} needs help to fill {line.title}")
+    for state_id in sorted({state_of(one).id for one in peer.agreement.members if not one.peer_id}):
+        path, body = f"/orders/{order.id}", f"{describe_need(line)} {note}".strip()
+        notify(state_id, Permission.ROUTE, title, about=order, path=path, body=body, urgent=True)

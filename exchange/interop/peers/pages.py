@@ -12,51 +12,33 @@ from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
 from exchange.core.settings import site_url
 from exchange.directory.models import Agreement, Organization
-from exchange.interop.peers import (
-    catching_up,
-    delivering,
-    keys,
-    pairing,
-    publishing,
-    remote_organizations,
-    schemas,
-)
-from exchange.interop.peers.models import (
-    Direction,
-    Peer,
-    PeerMessage,
-    PeerMessageState,
-    Sharer,
-    runs_exchange,
-)
+from exchange.interop.peers import delivering, keys, pairing, publishing, remote_organizations
+from exchange.interop.peers.models import Direction, Peer, PeerMessage, PeerMessageState, is_host_admin
 from exchange.interop.peers.protocol import title_of
+from exchange.interop.peers.schemas import PeerInput
 from exchange.inventory.models import Resource
 from exchange.missions.models import Mission
 from exchange.orders.models import Offer, Order
-from exchange.ui.forms import Form, current_values, form_page
+from exchange.ui.forms import Form, form_page
 from exchange.ui.pages import FORM_METHODS, Page, done, page_blueprint
 from exchange.ui.tables import Column, Filter, Table, table_page
 
 pages = page_blueprint("peers", __name__, url_prefix="/peers")
 
-_STEPS = {
-    "suspend": (pairing.suspend, "Suspended. Messages will wait until it is resumed."),
-    "resume": (pairing.resume, "Resumed."),
-    "retry": (pairing.retry, "Trying again now."),
-    "call-off-loan": (catching_up.call_off_loan, "The loan is called off, and catching up goes on."),
-}
+
+def peer_url(peer: Peer) -> str:
+    return url_for("peers.show_peer", peer_id=peer.id)
 
 
 @pages.get("")
 @requires(Permission.VIEW)
 def list_peers() -> Page:
-    shared = select(Sharer.peer_id).filter_by(owner_id=actor().own_id)
     return render_template(
         "peers/list.html",
         peers=db.session.scalars(visible(Peer, actor()).order_by(Peer.name)).all(),
-        shared=set(db.session.scalars(shared)),
+        shared=publishing.peers_shared_with(actor().own_id),
         may_share=actor().may(Permission.KEEP_INVENTORY),
-        is_host=runs_exchange(actor()),
+        is_host=is_host_admin(actor()),
         address=site_url(""),
         key=keys.own_key(),
         fingerprint=keys.fingerprint(keys.own_key()),
@@ -68,11 +50,11 @@ def list_peers() -> Page:
 def add_peer() -> Page:
     def save(data: dict[str, Any]) -> Page:
         peer = pairing.add_peer(actor(), **data)
-        return done(f"{peer} is approved. It is paired once its admin adds this exchange.", _page_of(peer))
+        return done(f"{peer} is approved. It is paired once its admin adds this exchange.", peer_url(peer))
 
     pairing.require_host(actor())
     agreements = db.session.scalars(visible(Agreement, actor()).order_by(Agreement.name))
-    form = Form(schemas.PeerInput(), choices={"agreement_id": {one.id: one.name for one in agreements}})
+    form = Form(PeerInput(), choices={"agreement_id": {one.id: one.name for one in agreements}})
     return form_page(form, save, title="Add a peer exchange", submit="Approve", back=url_for(".list_peers"))
 
 
@@ -96,27 +78,8 @@ def show_peer(peer_id: int) -> Page:
             Filter.by("state", "Status", PeerMessage.state, PeerMessageState),
         ],
     )
-    facts = {"peer": peer, "fingerprint": keys.fingerprint(peer.key), "waiting": _waiting(peer)}
+    facts = {"peer": peer, "fingerprint": keys.fingerprint(peer.key), "waiting": _waiting_count(peer)}
     return table_page(table, "Messages", template="peers/peer.html", **facts)
-
-
-@pages.route("/<int:peer_id>/edit", methods=FORM_METHODS)
-@requires(Permission.ADMINISTER)
-def edit_peer(peer_id: int) -> Page:
-    def save(data: dict[str, Any]) -> Page:
-        return done("Saved.", _page_of(pairing.edit_peer(peer, actor(), **data)))
-
-    peer, schema = find(Peer, peer_id), schemas.PeerEdit()
-    pairing.require_host(actor())
-    form = Form(schema, initial=current_values(schema, peer))
-    return form_page(form, save, title=f"Edit {peer}", submit="Save", back=_page_of(peer))
-
-
-@pages.post("/<int:peer_id>/<any(suspend, resume, retry, 'call-off-loan'):step>")
-@requires(Permission.ADMINISTER)
-def take_step(peer_id: int, step: str) -> Page:
-    verb, message = _STEPS[step]
-    return done(message, _page_of(verb(find(Peer, peer_id), actor())))
 
 
 @pages.post("/<int:peer_id>/<any(share, unshare):choice>")
@@ -128,17 +91,17 @@ def choose_sharing(peer_id: int, choice: str) -> Page:
 
 
 def has_peers(viewer: Actor) -> bool:
-    return runs_exchange(viewer) or db.session.scalar(visible(Peer, viewer).limit(1)) is not None
+    return is_host_admin(viewer) or db.session.scalar(visible(Peer, viewer).limit(1)) is not None
 
 
-def elsewhere(subject: Resource | Order | Offer | Mission) -> dict[str, Any] | None:
-    """For the panel which says that the other side is on another exchange, and how fresh its news is."""
+def remote_side_panel(subject: Resource | Order | Offer | Mission) -> dict[str, Any] | None:
+    """Fill the panel which says that the other side is on another exchange, and how old its data is."""
     sides = _sides_of(subject)
     if (peer := remote_organizations.peer_of(*sides)) is None:
         return None
     side = next(one for one in sides if one.peer_id)
     as_of = side.listed_at if isinstance(subject, Resource) else peer.heard_at
-    return {"peer": peer, "side": side, "age": as_of and clock.now() - as_of, "waiting": _waiting(peer)}
+    return {"peer": peer, "side": side, "age": as_of and clock.now() - as_of, "waiting": _waiting_count(peer)}
 
 
 def _sides_of(subject: Resource | Order | Offer | Mission) -> list[Organization]:
@@ -147,11 +110,6 @@ def _sides_of(subject: Resource | Order | Offer | Mission) -> list[Organization]
     return [subject.requester] if isinstance(subject, Order) else [subject.requester, subject.provider]
 
 
-def _waiting(peer: Peer) -> int:
-    return (
-        db.session.scalar(select(func.count()).select_from(delivering.waiting_for(peer.id).subquery())) or 0
-    )
-
-
-def _page_of(peer: Peer) -> str:
-    return url_for(".show_peer", peer_id=peer.id)
+def _waiting_count(peer: Peer) -> int:
+    waiting = delivering.waiting_for(peer.id).subquery()
+    return db.session.scalar(select(func.count()).select_from(waiting)) or 0

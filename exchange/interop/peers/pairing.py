@@ -10,31 +10,31 @@ from exchange.core.outbox import enqueue
 from exchange.directory.models import Agreement
 from exchange.interop.peers import delivering, keys, remote_organizations
 from exchange.interop.peers.applying import apply_waiting
-from exchange.interop.peers.messages.greetings import greet
-from exchange.interop.peers.models import Peer, PeerState, runs_exchange
+from exchange.interop.peers.messages.control import send_greeting
+from exchange.interop.peers.models import Peer, PeerState, is_host_admin
 from exchange.notifications import outgoing
 
 
 def require_host(actor: Actor) -> None:
-    if not runs_exchange(actor):
+    if not is_host_admin(actor):
         raise Forbidden("Only an admin of the exchange's host manages its peers.")
 
 
 def add_peer(actor: Actor, *, code: str, name: str, url: str, key: str, agreement_id: int) -> Peer:
-    """Approve a peer. Nothing but a greeting passes until it has approved this exchange too."""
+    """Approve a peer. Only a greeting is exchanged until it has approved this exchange too."""
     require_host(actor)
     agreement = fetch(Agreement, agreement_id, actor, field="agreement_id")
     if db.session.scalar(select(Peer.id).where(func.lower(Peer.code) == code.lower())):
         raise Conflict(f"There is already a peer with the code {code}.", field="code")
-    particulars = {"url": _checked_url(url), "key": _checked_key(key), "our_key": keys.own_key()}
-    peer = add(Peer(code=code, name=name, agreement=agreement, **particulars))
+    details = {"url": _checked_url(url), "key": _checked_key(key), "our_key": keys.own_key()}
+    peer = add(Peer(code=code, name=name, agreement=agreement, **details))
     events.record(peer, "add", actor, f"Approved {peer} as a peer", note=keys.fingerprint(key))
-    greet(peer)
+    send_greeting(peer)
     return peer
 
 
 def edit_peer(peer: Peer, actor: Actor, *, name: str, url: str, key: str, version: int | None = None) -> Peer:
-    """For a peer that has moved, or has a new key."""
+    """Change a peer's name, address or key."""
     require_host(actor)
     begin_edit(peer, version)
     peer.name, peer.url, peer.key = name, _checked_url(url), key if key == peer.key else _checked_key(key)
@@ -44,34 +44,37 @@ def edit_peer(peer: Peer, actor: Actor, *, name: str, url: str, key: str, versio
 
 
 def suspend(peer: Peer, actor: Actor) -> Peer:
-    """Nothing passes, and its resources are not proposed. Messages wait on both sides, so none is lost."""
-    _change(peer, actor, PeerState.SUSPENDED, "suspend", f"Suspended the pairing with {peer}")
+    """Stop all messages. None is lost meanwhile.
+
+    Messages wait on both sides, and the peer's resources are not proposed.
+    """
+    _set_state(peer, actor, PeerState.SUSPENDED, "suspend", f"Suspended the pairing with {peer}")
     return peer
 
 
 def resume(peer: Peer, actor: Actor) -> Peer:
+    """Take up a suspended pairing again."""
     state = PeerState.PAIRED if peer.their_scope else PeerState.WAITING
-    _change(peer, actor, state, "resume", f"Resumed the pairing with {peer}")
+    _set_state(peer, actor, state, "resume", f"Resumed the pairing with {peer}")
     return retry(peer, actor)
 
 
 def retry(peer: Peer, actor: Actor) -> Peer:
-    """Send and apply what is waiting now, rather than at the next attempt."""
+    """Send and apply what is waiting now."""
     require_host(actor)
     enqueue(apply_waiting, peer_id=peer.id)
     delivering.try_now(peer)
     return peer
 
 
-def _change(peer: Peer, actor: Actor, state: PeerState, action: str, summary: str) -> None:
+def _set_state(peer: Peer, actor: Actor, state: PeerState, action: str, summary: str) -> None:
     require_host(actor)
     begin_edit(peer, None)
     if (peer.state is PeerState.SUSPENDED) == (state is PeerState.SUSPENDED):
-        raise Conflict(
-            f"The pairing with {peer} is {'already' if state is PeerState.SUSPENDED else 'not'} suspended."
-        )
+        standing = "already" if state is PeerState.SUSPENDED else "not"
+        raise Conflict(f"The pairing with {peer} is {standing} suspended.")
     peer.state = state
-    remote_organizations.enrol(peer)
+    remote_organizations.update_members(peer)
     events.record(peer, action, actor, summary)
 
 

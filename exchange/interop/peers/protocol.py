@@ -6,11 +6,13 @@ from datetime import datetime
 from typing import Any, TypeAlias
 
 from marshmallow import EXCLUDE, ValidationError
+from sqlalchemy import select
 
 from exchange.accounts.identity import actor_for
 from exchange.core import clock
 from exchange.core import fields as f
 from exchange.core.access import Actor
+from exchange.core.database import db, lock
 from exchange.core.errors import Conflict, Forbidden, Invalid, NotFound
 from exchange.core.hooks import Hook
 from exchange.core.roles import Role
@@ -19,6 +21,7 @@ from exchange.incidents.models import Incident
 from exchange.interop.edxl.messages import MessageKind
 from exchange.interop.peers import links
 from exchange.interop.peers.models import Peer
+from exchange.missions.models import Mission
 from exchange.orders import orders
 from exchange.orders.models import Offer
 
@@ -29,9 +32,9 @@ _ROLES = (Role.MANAGER, Role.AUTHORIZER, Role.FINANCE)
 
 @dataclass(frozen=True)
 class Received:
-    """A message that is being applied. What it may touch is reached through here.
+    """A peer's message that is being applied. Handlers find their records and their actor through it.
 
-    After a restore, one `is_replayed` if it was applied here before, and `is_own` if this exchange wrote it.
+    After a restore, it `is_replayed` if it was applied here before, and `is_own` if this exchange wrote it.
     """
 
     peer: Peer
@@ -42,17 +45,17 @@ class Received:
     is_own: bool
 
     def acting_for(self, *sides: Organization) -> Actor:
-        """Its author, as whichever of these organizations is on the author's exchange."""
+        """Return an actor for whichever of these organizations is on the author's exchange, or refuse."""
         for side in sides:
             if side.peer_id == (None if self.is_own else self.peer.id):
                 return actor_for(side, _ROLES, self.author or self.peer.name)
         raise Forbidden(f"That step is {sides[0]}'s, which is not on {self.peer}.")
 
     def look_up(self, model: type[links.Linked], key: str) -> links.Linked | None:
-        """A backup may hold a record of ours from before the peer was told of it."""
+        """Return the record with this key, if any. A restored record of ours may need linking again."""
         found = links.look_up(self.peer, model, key)
         if found is None and self.is_own and (found := links.own_record(model, key)):
-            links.tie(self.peer, found, key)
+            links.create_link(self.peer, found, key)
         return found
 
     def find(self, model: type[links.Linked], key: str) -> links.Linked:
@@ -61,13 +64,21 @@ class Received:
         raise NotFound(f"There is no such {model.noun} between these exchanges.")
 
     def offer(self, key: str) -> Offer:
-        """One of the offers between the two exchanges, with its order locked."""
+        """Return the offer with this key, with its order locked."""
         offer = self.find(Offer, key)
-        self.check_fits(offer.line.order.incident)
+        self.check_exercise(offer.line.order.incident)
         orders.lock_order(offer.line.order)
         return offer
 
-    def check_fits(self, incident: Incident) -> None:
+    def mission(self, offer_key: str) -> Mission:
+        """Return the mission of the offer with this key, locked."""
+        offer = self.offer(offer_key)
+        if (mission := db.session.scalar(select(Mission).filter_by(offer_id=offer.id))) is None:
+            raise Conflict(f"The offer of {offer.resource} is {offer.state}, so it has no mission.")
+        lock(mission)
+        return mission
+
+    def check_exercise(self, incident: Incident) -> None:
         if self.is_exercise != incident.exercise:
             marked, kind = ("Exercise", "real") if self.is_exercise else ("Actual", "an exercise")
             raise Conflict(f"The message is marked {marked}, but {incident} is {kind}.")
@@ -84,7 +95,7 @@ class Received:
 
 @dataclass(frozen=True)
 class MessageType:
-    """One type of message. With no `edxl` kind it travels as JSON.
+    """One type of message. With no `edxl` kind it is sent as JSON.
 
     One that `is_news_only` changed nothing on its own exchange, so it is not replayed there after a restore.
     """
@@ -114,3 +125,7 @@ def message_types() -> dict[str, MessageType]:
 
 def title_of(name: str) -> str:
     return known.title if (known := message_types().get(name)) else name
+
+
+def pick(facts: Facts, *names: str) -> Facts:
+    return {name: facts[name] for name in names}

@@ -1,4 +1,4 @@
-"""Listing on a peer what owners chose to share. Only what differs from what it was last told travels."""
+"""Listing on a peer the resources that owners chose to share. Only changes are sent."""
 
 from collections.abc import Collection, Iterable, Iterator
 
@@ -13,13 +13,7 @@ from exchange.core.roles import Permission
 from exchange.directory.models import Agreement, Lineage, Organization
 from exchange.interop.peers import links, remote_organizations
 from exchange.interop.peers.messages.listings import FOR_LISTING, MOST_IN_A_MESSAGE, listings_of
-from exchange.interop.peers.models import (
-    Peer,
-    PeerLink,
-    PeerState,
-    Sharer,
-    Whose,
-)
+from exchange.interop.peers.models import Peer, PeerLink, PeerState, Sharer, Whose
 from exchange.interop.peers.sending import send
 from exchange.inventory.models import Resource, team_members
 from exchange.inventory.vocabulary import Sharing, Status
@@ -30,8 +24,8 @@ from exchange.orders.models import Offer
 LISTED = "listings"
 
 
-def is_sharing(peer: Peer, owner_id: int) -> bool:
-    return db.session.get(Sharer, (peer.id, owner_id)) is not None
+def peers_shared_with(owner_id: int) -> set[int]:
+    return set(db.session.scalars(select(Sharer.peer_id).filter_by(owner_id=owner_id)))
 
 
 def share(peer: Peer, actor: Actor, *, shared: bool) -> Peer:
@@ -39,9 +33,9 @@ def share(peer: Peer, actor: Actor, *, shared: bool) -> Peer:
     actor.require(Permission.KEEP_INVENTORY)
     owner = db.session.get_one(Organization, actor.own_id)
     lock(owner)
-    if shared and owner.id not in _covered(peer):
+    if shared and owner.id not in _covered_owner_ids(peer):
         raise Conflict(f"{owner} is not covered by {peer.agreement}, under which {peer} borrows.")
-    if shared == is_sharing(peer, owner.id):
+    if shared == (peer.id in peers_shared_with(owner.id)):
         return peer
     if shared:
         db.session.add(Sharer(peer_id=peer.id, owner_id=owner.id))
@@ -53,15 +47,15 @@ def share(peer: Peer, actor: Actor, *, shared: bool) -> Peer:
     return peer
 
 
-def list_afresh(peer: Peer) -> None:
-    """Forget what the peer has been told, so that it is told everything."""
+def relist_everything(peer: Peer) -> None:
+    """Forget which listings the peer has been sent, so that all of them are sent again."""
     db.session.execute(delete(PeerLink).filter_by(peer_id=peer.id, kind=LISTED))
     enqueue(compare_all)
 
 
 def listed_resource(peer: Peer, key: str) -> Resource | None:
     listed = select(PeerLink.record_id).filter_by(peer_id=peer.id, kind=LISTED, key=key)
-    return db.session.scalar(_shared(peer).where(Resource.id.in_(listed)))
+    return db.session.scalar(_shared_resources(peer).where(Resource.id.in_(listed)))
 
 
 def republish_resource(resource: Resource, _: Actor, __: events.Event) -> None:
@@ -69,7 +63,7 @@ def republish_resource(resource: Resource, _: Actor, __: events.Event) -> None:
 
 
 def republish_held_resources(subject: Offer | Mission, _: Actor, __: events.Event) -> None:
-    """An offer or a mission changes the times at which its resources are free."""
+    """Republish the resources of an offer or a mission, which changes the times at which they are free."""
     if subject.hold:
         resources_changed(one.resource_id for one in (subject.hold, *subject.hold.parts))
 
@@ -91,7 +85,7 @@ def publish(resource_ids: list[int]) -> None:
 
 
 def compare_all(owner_id: int | None = None) -> None:
-    """After a change in who shares what; and daily, for what only time changes, such as a lot's expiry."""
+    """Send every changed listing. It runs when sharing changes, and daily for changes such as expiry."""
     owners = [owner_id] if owner_id else select(Sharer.owner_id)
     owned = select(Resource.id).where(Resource.owner_id.in_(owners))
     listed = select(PeerLink.record_id).filter_by(kind=LISTED)
@@ -111,16 +105,14 @@ def _with_teams(resource_ids: Collection[int]) -> set[int]:
 
 
 def _compare(resource_ids: Collection[int]) -> None:
-    ready = (
-        select(Peer.id).filter_by(state=PeerState.PAIRED).where(Peer.catching_up.is_distinct_from(Whose.OURS))
-    )
-    for peer_id in db.session.scalars(ready).all():
-        for batch in _messagefuls(resource_ids):
+    paired = select(Peer.id).filter_by(state=PeerState.PAIRED)
+    for peer_id in db.session.scalars(paired.where(Peer.catching_up.is_distinct_from(Whose.OURS))).all():
+        for batch in _batches(resource_ids):
             with transaction():
                 _send_changes(db.session.get_one(Peer, peer_id), batch)
 
 
-def _messagefuls(resource_ids: Collection[int]) -> Iterator[list[int]]:
+def _batches(resource_ids: Collection[int]) -> Iterator[list[int]]:
     ordered = sorted(resource_ids)
     return (ordered[at : at + MOST_IN_A_MESSAGE] for at in range(0, len(ordered), MOST_IN_A_MESSAGE))
 
@@ -128,40 +120,37 @@ def _messagefuls(resource_ids: Collection[int]) -> Iterator[list[int]]:
 def _send_changes(peer: Peer, resource_ids: list[int]) -> None:
     lock(peer)
     these = (PeerLink.peer_id == peer.id, PeerLink.kind == LISTED, PeerLink.record_id.in_(resource_ids))
-    told = {link.record_id: link for link in db.session.execute(select(PeerLink.__table__).where(*these))}
-    shared = _shared(peer).where(Resource.id.in_(resource_ids)).options(*FOR_LISTING)
+    sent = {link.record_id: link for link in db.session.execute(select(PeerLink.__table__).where(*these))}
+    shared = _shared_resources(peer).where(Resource.id.in_(resource_ids)).options(*FOR_LISTING)
     resources = db.session.scalars(shared).all()
     changed, new_links = {}, []
     for resource, listing in zip(resources, listings_of(resources), strict=True):
-        link, digest = told.pop(resource.id, None), links.digest_of(listing)
+        link, digest = sent.pop(resource.id, None), links.digest_of(listing)
         if link is None or link.digest != digest:
             changed[resource] = listing
             new_links.append({"record_id": resource.id, "key": listing["key"], "digest": digest})
-    if not (changed or told):
+    if not (changed or sent):
         return
-    db.session.execute(
-        delete(PeerLink).where(*these[:2], PeerLink.record_id.in_([*told, *(one.id for one in changed)]))
-    )
+    outdated = [*sent, *(one.id for one in changed)]
+    db.session.execute(delete(PeerLink).where(*these[:2], PeerLink.record_id.in_(outdated)))
     if new_links:
         db.session.connection().execute(insert(PeerLink).values(kind=LISTED, peer_id=peer.id), new_links)
-    owners = remote_organizations.described(dict.fromkeys(one.owner for one in changed))
-    removed = [link.key for link in told.values()]
+    owners = remote_organizations.describe(dict.fromkeys(one.owner for one in changed))
+    removed = [link.key for link in sent.values()]
     send(peer, "inventory", {"organizations": owners, "resources": changed.values(), "removed": removed})
 
 
-def _covered(peer: Peer) -> set[int]:
+def _covered_owner_ids(peer: Peer) -> set[int]:
     members = [one.id for one in peer.agreement.members if not one.peer_id]
     below = select(Lineage.descendant_id).where(Lineage.ancestor_id.in_(members))
     return set(db.session.scalars(below)) if peer.agreement.status == "in_force" else set()
 
 
-def _shared(peer: Peer) -> Select[Resource]:
-    sharers = _covered(peer).intersection(
-        db.session.scalars(select(Sharer.owner_id).filter_by(peer_id=peer.id))
-    )
+def _shared_resources(peer: Peer) -> Select[Resource]:
+    sharers = db.session.scalars(select(Sharer.owner_id).filter_by(peer_id=peer.id)).all()
     # The sum keeps SQLite from walking an owner's whole inventory to find a few IDs.
     return select(Resource).where(
-        (Resource.owner_id + 0).in_(sharers),
+        (Resource.owner_id + 0).in_(_covered_owner_ids(peer).intersection(sharers)),
         Resource.mutual_aid,
         Resource.sharing != Sharing.OWNER,
         Resource.status != Status.RETIRED,

@@ -1,4 +1,4 @@
-"""Taking in a peer's messages, in any order and any number of times."""
+"""Storing a peer's messages, which may arrive in any order and any number of times."""
 
 from sqlalchemy import select
 
@@ -14,7 +14,7 @@ FARTHEST_AHEAD = 1000
 
 
 def sender_of(key: str, number: int, signature: str, body: bytes) -> Peer:
-    """The peer that signed a message, or a refusal."""
+    """Return the peer that signed a message, or refuse the message."""
     peer = db.session.scalar(select(Peer).filter_by(key=key)) if keys.is_key(key) else None
     if peer is None:
         raise NotSignedIn("The sender is unknown. An admin of this exchange must add its key first.")
@@ -26,8 +26,8 @@ def sender_of(key: str, number: int, signature: str, body: bytes) -> Peer:
 
 
 def receive(peer: Peer, number: int, signature: str, body: bytes, content_type: str) -> str:
-    """Keep a message, unless it is a repeat, and give the signed receipt for it."""
-    letter = wire.opened(body, content_type)
+    """Store a message, unless it is a repeat, and return the signed receipt for it."""
+    content = wire.parse(body, content_type)
     lock(peer)
     if number > peer.applied + FARTHEST_AHEAD:
         raise Conflict(f"Message {number:,} is too far ahead. Send message {peer.applied + 1:,} first.")
@@ -36,11 +36,11 @@ def receive(peer: Peer, number: int, signature: str, body: bytes, content_type: 
         raise Conflict(f"Another message has already been received as number {number:,}.")
     if not earlier and number > peer.applied:
         travelled = {"number": number, "signature": signature, "content_type": content_type, "body": body}
-        add(PeerMessage(peer_id=peer.id, direction=Direction.RECEIVED, **letter.particulars, **travelled))
+        add(PeerMessage(peer_id=peer.id, direction=Direction.RECEIVED, **content.columns, **travelled))
         enqueue(apply_waiting, peer_id=peer.id)
         peer.heard_at = clock.now()
-        if letter.applied > peer.numbered:
-            delivering.doubt(peer)
+        if content.applied > peer.numbered:
+            delivering.mark_in_doubt(peer)
         elif peer.failures:
             delivering.try_now(peer)
     return keys.sign(keys.statement("receipt", peer.key, number, body))

@@ -10,20 +10,20 @@ from exchange.interop.peers.wire import JSON, XML
 _CODE = validate.Regexp(r"[A-Za-z0-9-]+\Z", error="Use only letters, digits and hyphens.")
 
 
-class _PeerParticulars(f.Schema):
+class _PeerDetails(f.Schema):
     name = f.Text(required=True, help="Such as South Carolina's exchange.")
     url = f.Text(500, required=True, label="Address", help="Its home page, like https://aid.example.org.")
     key = f.Text(required=True, help="From its admin. Check the fingerprint with them by phone.")
 
 
-class PeerInput(_PeerParticulars):
+class PeerInput(_PeerDetails):
     code = f.Text(12, required=True, validate=_CODE, help="Goes before its orders' numbers, as in SC:R-5.")
     agreement_id = f.Id(
         required=True, label="Agreement", help="Its organizations lend and borrow under this one."
     )
 
 
-class PeerEdit(_PeerParticulars):
+class PeerEdit(_PeerDetails):
     version = f.Version()
 
 

@@ -98,7 +98,7 @@ def test_what_an_owner_keeps_to_itself_never_leaves_and_proposals_say_their_age(
     listed_at = north.proposals(order)[0]["listed_at"]
     with clock.fixed_at(clock.now() + timedelta(minutes=15)):
         with south.inside():
-            delivering.vouch()
+            delivering.send_heartbeats()
         pair.settle()
     assert north.proposals(order)[0]["listed_at"] > listed_at
 

@@ -39,7 +39,7 @@ class Backup:
             self.copy.backup(live)
         if start:
             with self.side.inside():
-                catching_up.doubt_at_start()
+                catching_up.check_for_restore()
 
 
 def told_on(side):
@@ -164,7 +164,7 @@ def test_a_number_that_was_lost_on_the_way_as_well_holds_nothing_up(pair):
     backup = Backup(south)
     for _ in range(2):
         with south.inside():
-            delivering.vouch()
+            delivering.send_heartbeats()
         pair.settle()
     with north.inside() as session:
         peer = session.scalars(select(Peer)).one()
@@ -304,6 +304,6 @@ def test_an_ordinary_restart_tells_nobody_anything(pair):
     pair.south.answer()
     for side in pair.sides:
         with side.inside():
-            catching_up.doubt_at_start()
+            catching_up.check_for_restore()
     assert pair.agreed("offers", "state") == "offered"
     assert [len(told_on(side)) for side in pair.sides] == [1, 1]

@@ -1,1 +1,1 @@
-"""Each module tells a peer of one kind of step, and applies the same steps when a peer tells of them."""
+"""Each module sends one group of steps to a peer (`send_*`), and applies them from a peer (`apply_*`)."""

@@ -1,4 +1,4 @@
-"""A claim on its way to the payer: its lines, the R-2s that an R-1 carries, and their receipts."""
+"""A claim as it is sent to the payer: its lines, the R-2s that an R-1 carries, and their receipts."""
 
 import base64
 
@@ -12,11 +12,10 @@ from exchange.core.database import add, db
 from exchange.core.errors import Conflict, Invalid
 from exchange.directory.models import Organization
 from exchange.interop.peers import links
-from exchange.interop.peers.fields import key, name, optional, words
+from exchange.interop.peers.fields import key, name, optional, text
 from exchange.interop.peers.messages import rates
-from exchange.interop.peers.messages.movements import mission_in
 from exchange.interop.peers.models import Peer
-from exchange.interop.peers.protocol import Facts, MessageType, Received
+from exchange.interop.peers.protocol import Facts, MessageType, Received, pick
 from exchange.interop.peers.sending import send
 from exchange.missions.models import Mission
 from exchange.orders.emac.signing import support_agreement_of
@@ -40,15 +39,15 @@ class PeerCost(f.Schema):
     kind = f.Choice(CostKind, required=True)
     date = f.Day(required=True)
     description = name()
-    person = words()
-    position = words()
+    person = text()
+    position = text()
     starts_at = optional(f.Moment)
     ends_at = optional(f.Moment)
     quantity = f.Exact(12, least=f"-{_MOST}", most=_MOST, required=True)
     rate = f.Exact(12, least=f"-{_MOST}", most=_MOST, required=True)
     fringe_percent = f.Exact(12, load_default=None)
     donated = f.Flag(load_default=False)
-    source = words()
+    source = text()
 
 
 class PeerClaimedMission(f.Schema):
@@ -74,17 +73,18 @@ class PeerReceipt(f.Schema):
 
 
 def send_claim(peer: Peer, claim: Claim, actor: Actor) -> None:
-    """Put a claim before its payer's exchange, after the R-2s that it carries, unless it is there already."""
+    """Send a claim to its payer's exchange, after the R-2s that it carries, unless it was sent before."""
     if links.link_of(peer, claim):
         return
     for part in r2_claims_on(claim):
         send_claim(peer, part, actor)
+    missions = dict.fromkeys([claim.mission, *claim.missions])
     earlier = claim.supplements and links.link_of(peer, claim.supplements)
     facts = {one: getattr(claim, one) for one in ("number", "form", "total", "approved")} | {
         "claim": links.key_for(peer, claim),
         "supplements": earlier.key if earlier else None,
-        "missions": [_claimed(peer, claim, one) for one in dict.fromkeys([claim.mission, *claim.missions])],
-        "costs": [_line_of(peer, cost) for cost in sorted(claim.costs, key=lambda cost: cost.id)],
+        "missions": [_describe_mission(peer, claim, one) for one in missions],
+        "costs": [_describe_cost(peer, cost) for cost in sorted(claim.costs, key=lambda cost: cost.id)],
     }
     send(peer, "claim", facts, actor, about=claim.mission.offer)
     for cost in claim.costs:
@@ -98,18 +98,18 @@ def send_receipt(peer: Peer, cost: Cost, receipt: CostReceipt, actor: Actor) -> 
     send(peer, "receipt", facts, actor, about=cost.mission.offer)
 
 
-def take_claim(received: Received, facts: Facts) -> None:
-    """Who claims and who pays follow from the mission, and each line is priced again here."""
+def apply_claim(received: Received, facts: Facts) -> None:
+    """Save a peer's claim. Its parties follow from the mission, and each line is priced again here."""
     peer = received.peer
-    missions = {one["offer"]: mission_in(received, one) for one in facts["missions"]}
-    claim = _open(received, [*missions.values()], facts)
-    links.tie(peer, claim, facts["claim"])
+    missions = {one["offer"]: received.mission(one["offer"]) for one in facts["missions"]}
+    claim = _open_claim(received, [*missions.values()], facts)
+    links.create_link(peer, claim, facts["claim"])
     for one in facts["missions"]:
         rates.add_pay(missions[one["offer"]].offer, one["rates"])
     if not received.is_own:
         claim.code = links.code_for(peer, Claim, facts["number"])
     claim.supplements = facts["supplements"] and received.find(Claim, facts["supplements"])
-    costs = [_cost(received, claim, missions, said) for said in facts["costs"]]
+    costs = [_save_cost(received, claim, missions, line) for line in facts["costs"]]
     drafts.add_costs(claim, [cost for cost in costs if cost.claim is not claim])
     if claim.total != facts["total"]:
         raise Invalid(f"The lines come to {claim.total}, not to {facts['total']}.", field="total")
@@ -118,9 +118,9 @@ def take_claim(received: Received, facts: Facts) -> None:
         claim.submitted_at = claim.approved_at = clock.now()
 
 
-def take_receipt(received: Received, facts: Facts) -> None:
+def apply_receipt(received: Received, facts: Facts) -> None:
     cost = received.find(Cost, facts["cost"])
-    received.check_fits(cost.mission.incident)
+    received.check_exercise(cost.mission.incident)
     received.acting_for(db.session.get_one(Organization, cost.provider_id))
     try:
         attachment = attachments.store(facts["filename"], base64.b64decode(facts["content"], validate=True))
@@ -132,13 +132,13 @@ def take_receipt(received: Received, facts: Facts) -> None:
         cost.receipts.append(CostReceipt(attachment=attachment))
 
 
-def _claimed(peer: Peer, claim: Claim, mission: Mission) -> Facts:
+def _describe_mission(peer: Peer, claim: Claim, mission: Mission) -> Facts:
     costs = [cost for cost in claim.costs if cost.mission is mission]
     paid = [one for cost in costs for one in (cost.person, cost.position or cost.description)]
     return {"offer": links.key_for(peer, mission.offer), "rates": rates.card_of(mission.offer, paid)}
 
 
-def _line_of(peer: Peer, cost: Cost) -> Facts:
+def _describe_cost(peer: Peer, cost: Cost) -> Facts:
     reversed_link = cost.reverses_id and links.link_of(peer, db.session.get_one(Cost, cost.reverses_id))
     return {one: getattr(cost, one) for one in _COST} | {
         "key": links.key_for(peer, cost),
@@ -159,8 +159,8 @@ def _parties(mission: Mission, form: ClaimForm) -> tuple[Organization, Organizat
     return states.assisting_state, states.requesting_state
 
 
-def _open(received: Received, missions: list[Mission], facts: Facts) -> Claim:
-    """The draft that was made when the unit got home is used, if it is the right one."""
+def _open_claim(received: Received, missions: list[Mission], facts: Facts) -> Claim:
+    """Return the draft that was made when the unit got home if it fits, or else a new claim."""
     first, form = missions[0], facts["form"]
     provider, payer = _parties(first, form)
     actor = received.acting_for(provider)
@@ -178,38 +178,37 @@ def _open(received: Received, missions: list[Mission], facts: Facts) -> Claim:
     return claim
 
 
-def _own_cost(mission: Mission, said: Facts) -> Cost | None:
-    """The cost as the backup has it, or else its twin among those that have been drafted again."""
+def _own_cost(mission: Mission, line: Facts) -> Cost | None:
+    """Return the cost as the backup has it, or else an identical one that has been drafted again."""
     drafted = db.session.scalars(select(Cost).filter_by(mission_id=mission.id, state=CostState.DRAFTED)).all()
-    twins = (one for one in drafted if all(getattr(one, name) == said[name] for name in _COST))
-    return links.own_record(Cost, said["key"]) or next(twins, None)
+    copies = (one for one in drafted if all(getattr(one, name) == line[name] for name in _COST))
+    return links.own_record(Cost, line["key"]) or next(copies, None)
 
 
-def _cost(received: Received, claim: Claim, missions: dict[str, Mission], said: Facts) -> Cost:
-    if said["offer"] not in missions:
+def _save_cost(received: Received, claim: Claim, missions: dict[str, Mission], line: Facts) -> Cost:
+    if line["offer"] not in missions:
         raise Invalid("A line is for a mission that is not on the claim.", field="costs")
-    if received.is_own and (kept := _own_cost(missions[said["offer"]], said)):
+    if received.is_own and (kept := _own_cost(missions[line["offer"]], line)):
         kept.state = CostState.CONFIRMED
-        links.tie(received.peer, kept, said["key"])
+        links.create_link(received.peer, kept, line["key"])
         return kept
-    reverses = said["reverses"] and received.find(Cost, said["reverses"])
-    part = said["rolls_up"] and received.find(Claim, said["rolls_up"])
-    if (reverses and reverses.provider_id != claim.provider_id) or (
-        part and part.payer is not claim.provider
-    ):
+    reverses = line["reverses"] and received.find(Cost, line["reverses"])
+    part = line["rolls_up"] and received.find(Claim, line["rolls_up"])
+    reverses_anothers = reverses and reverses.provider_id != claim.provider_id
+    if reverses_anothers or (part and part.payer is not claim.provider):
         raise Conflict("A line refers to a cost or a claim that is not its provider's.")
     cost = new_cost(
-        missions[said["offer"]],
+        missions[line["offer"]],
         provider_id=claim.provider_id,
         reverses_id=reverses and reverses.id,
         rolls_up=part,
-        **{one: said[one] for one in _COST},
+        **pick(line, *_COST),
     )
-    links.tie(received.peer, add(cost), said["key"])
+    links.create_link(received.peer, add(cost), line["key"])
     return cost
 
 
 MESSAGE_TYPES = [
-    MessageType("claim", "Claim", PeerClaim, take_claim),
-    MessageType("receipt", "Receipt", PeerReceipt, take_receipt),
+    MessageType("claim", "Claim", PeerClaim, apply_claim),
+    MessageType("receipt", "Receipt", PeerReceipt, apply_receipt),
 ]

@@ -1,4 +1,4 @@
-"""What a peer is told of a resource."""
+"""Listings, which are what a peer is sent about each shared resource."""
 
 from collections.abc import Sequence
 from datetime import UTC, datetime
@@ -10,8 +10,8 @@ from exchange.core import clock, times
 from exchange.core import fields as f
 from exchange.core.database import db
 from exchange.directory.models import Organization
-from exchange.interop.peers import links, listed, remote_organizations
-from exchange.interop.peers.fields import key, name, optional, organizations, words
+from exchange.interop.peers import links, remote_organizations, remote_resources
+from exchange.interop.peers.fields import key, name, optional, organizations, text
 from exchange.interop.peers.protocol import Facts, MessageType, Received
 from exchange.inventory import availability
 from exchange.inventory.models import AVAILABILITY_LOADS, Resource
@@ -26,7 +26,10 @@ _EARLIEST, _LATEST = (datetime(year, 1, 2, tzinfo=UTC) for year in (times.EARLIE
 
 
 # Loader options for a query whose every row will be listed. Owners and definitions are few, and repeat.
-_READ = (*listed.COPIED, *("owner_id", "code", "definition_id", "type", "stated_kind", "quantity", "status"))
+_READ = (
+    *remote_resources.COPIED,
+    *("owner_id", "code", "definition_id", "type", "stated_kind", "quantity", "status"),
+)
 FOR_LISTING = [
     load_only(Resource.created_at, *(getattr(Resource, name) for name in _READ)),
     selectinload(Resource.owner),
@@ -52,7 +55,7 @@ class PeerListing(f.Schema):
     owner = name()
     code = name()
     name = name()
-    description = words()
+    description = text()
     definition = optional(f.Text)
     type = optional(f.Count, 1, 99)
     kind = f.Choice(ResourceKind, required=True)
@@ -66,10 +69,10 @@ class PeerListing(f.Schema):
     max_days = optional(f.Measure)
     max_miles = optional(f.Measure)
     states = f.Many(f.StateCode(), load_default=list)
-    restrictions = words()
-    unit = words()
+    restrictions = text()
+    unit = text()
     capacity = optional(f.Count, 0)
-    capacity_unit = words()
+    capacity_unit = text()
     positions = f.Many(PeerPosition, load_default=list)
     busy = f.Many(PeerBusySpan, most=5000, load_default=list)
 
@@ -86,24 +89,24 @@ def listings_of(resources: Sequence[Resource]) -> list[Facts]:
     return [_listing(one, members[one], spans) for one in resources]
 
 
-def take_inventory(received: Received, facts: Facts) -> None:
-    """Even one with no changes says that the rest is still right."""
+def apply_inventory(received: Received, facts: Facts) -> None:
+    """Save the changed listings. Even an empty message confirms that the rest are up to date."""
     received.check_actual()
     peer = received.peer
-    remote_organizations.keep(peer, facts["organizations"])
-    listed.take_off(peer, facts["removed"])
-    listed.keep(peer, facts["resources"], is_shared=True)
+    remote_organizations.save(peer, facts["organizations"])
+    remote_resources.unlist(peer, facts["removed"])
+    remote_resources.save(peer, facts["resources"], is_shared=True)
     db.session.execute(update(Organization).filter_by(peer_id=peer.id).values(listed_at=received.as_of))
 
 
 def _listing(resource: Resource, members: list[Resource], spans: dict[int, list[Taken]]) -> Facts:
-    """Members are not named. A team is as available as the least available of them."""
+    """Describe a resource. A team's members are not named, and it is only as available as all of them."""
     is_short_handed = any(member.status is not Status.AVAILABLE for member in members)
     taken = [one for one in spans[resource.id] if one.quantity and one.end > clock.now()]
     used_up = [one for one in taken if one.start == BEGINNING]
     taken = [one for one in taken if one not in used_up]
     taken += [Taken(one.start, one.end, 0) for member in members for one in spans[member.id] if one.quantity]
-    listing = {column: getattr(resource, column) for column in listed.COPIED} | {
+    listing = {column: getattr(resource, column) for column in remote_resources.COPIED} | {
         "key": links.own_key(resource),
         "owner": resource.owner.code,
         "code": resource.code,
@@ -127,4 +130,4 @@ def _busy(span: Taken) -> Facts:
     return {"starts_at": start, "ends_at": end, "quantity": span.quantity or None}
 
 
-MESSAGE_TYPES = [MessageType("inventory", "Inventory", PeerInventory, take_inventory, is_news_only=True)]
+MESSAGE_TYPES = [MessageType("inventory", "Inventory", PeerInventory, apply_inventory, is_news_only=True)]

@@ -1,4 +1,4 @@
-"""The agreed rates that go with an offer. A wage goes only once a claim relies on it."""
+"""The agreed rates that go with an offer. A wage is sent only once a claim relies on it."""
 
 from collections.abc import Iterable
 from decimal import Decimal
@@ -17,14 +17,14 @@ def field() -> fields.Dict:
 
 
 def card_of(offer: Offer, paid: Iterable[str] = ()) -> dict[str, Any]:
-    """An offer's card, with no pay rates but the unit's own and those of these people or positions."""
+    """Return an offer's rate card, with pay rates only for the unit and for these people or positions."""
     card = db.session.get_one(Quote, offer.id).card
     wanted = {name_key(one) for one in ("", *card["positions"], *paid)}
     return card | {"rates": [one for one in card["rates"] if not _is_pay(one) or _code(one) in wanted]}
 
 
 def add_pay(offer: Offer, card: dict[str, Any]) -> None:
-    """No rate that came with the offer is replaced."""
+    """Add new pay rates to an offer's card. No rate that came with the offer is replaced."""
     quote = db.session.get_one(Quote, offer.id)
     known = {_code(one) for one in quote.card["rates"] if _is_pay(one)}
     new = [one for one in card["rates"] if _is_pay(one) and _code(one) not in known]

@@ -1,4 +1,4 @@
-"""Asking a peer's owners for a named resource or for offers, and keeping it told of what is still needed."""
+"""Asking a peer's owners for a named resource or for offers, and sending changes to what is needed."""
 
 from typing import TypeAlias
 
@@ -9,23 +9,20 @@ from exchange.core import fields as f
 from exchange.core.access import Actor
 from exchange.core.database import db
 from exchange.core.errors import Conflict, NotFound
-from exchange.core.roles import Permission
 from exchange.directory.models import Agreement, Organization
-from exchange.directory.organizations import state_of
 from exchange.incidents.models import Incident
-from exchange.interop.edxl.messages import MessageKind
-from exchange.interop.peers import links, publishing, remote_organizations
-from exchange.interop.peers.fields import key, name, words
+from exchange.interop.edxl.messages import MessageKind as Kind
+from exchange.interop.peers import links, notices, publishing, remote_organizations
+from exchange.interop.peers.fields import key, name, text
 from exchange.interop.peers.messages import needs
 from exchange.interop.peers.models import Peer, PeerLink, PeerState
 from exchange.interop.peers.protocol import Facts, MessageType, Received
 from exchange.interop.peers.sending import peer_to_send_to, send
 from exchange.inventory.models import Resource
-from exchange.notifications.notices import notify
 from exchange.orders import offers, orders
 from exchange.orders.models import Fill, Line, Offer, Order
-from exchange.orders.notices import describe_need, mark_if_exercise
-from exchange.orders.routing import calls, models
+from exchange.orders.routing import calls
+from exchange.orders.routing.models import Call
 from exchange.orders.vocabulary import Tier
 
 AboutLines: TypeAlias = Incident | Order | Line | Offer | Fill
@@ -39,7 +36,7 @@ class PeerRequest(needs.PeerNeed):
 
 class PeerCall(needs.PeerNeed):
     owners = f.Many(name(), most=5000, load_default=list)
-    note = words()
+    note = text()
 
 
 def send_request(offer: Offer, actor: Actor, _: events.Event) -> None:
@@ -50,56 +47,54 @@ def send_request(offer: Offer, actor: Actor, _: events.Event) -> None:
 
 
 def send_call(line: Line, actor: Actor, _: events.Event) -> None:
-    called = select(Organization).join(models.Call, models.Call.owner_id == Organization.id)
-    owners = db.session.scalars(called.where(models.Call.line_id == line.id)).all()
+    called = select(Organization).join(Call, Call.owner_id == Organization.id)
+    owners = db.session.scalars(called.where(Call.line_id == line.id)).all()
     for peer in _peers_for(line):
-        if codes := [remote_organizations.code_at_home(one) for one in owners if one.peer_id == peer.id]:
+        if codes := [remote_organizations.original_code(one) for one in owners if one.peer_id == peer.id]:
             send(peer, "call", _latest_need(peer, line) | {"owners": codes}, actor, about=line)
 
 
 def send_escalation(line: Line, actor: Actor, event: events.Event) -> None:
-    """A line reaches a peer when it has been escalated as far as their agreement."""
+    """Send a call to each peer whose agreement covers the tier to which the line was escalated."""
     for peer in _peers_for(line):
         if Tier.under(peer.agreement.scope).distance <= line.tier.distance:
             send(peer, "call", _latest_need(peer, line) | {"note": event.note}, actor, about=line)
 
 
 def send_changed_lines(subject: AboutLines, actor: Actor, _: events.Event) -> None:
-    """Send an update for each of these lines that differs from what a peer was last told."""
-    lines = _lines_of(subject)
-    told = select(PeerLink).where(
-        PeerLink.kind == Line.__tablename__, PeerLink.record_id.in_(lines), PeerLink.digest != ""
-    )
-    for link in db.session.scalars(told).all():
+    """Send an update for each of these lines that differs from what a peer was last sent."""
+    line_links = select(PeerLink).filter_by(kind=Line.__tablename__)
+    sent = line_links.where(PeerLink.record_id.in_(_lines_of(subject)), PeerLink.digest != "")
+    for link in db.session.scalars(sent).all():
         line, before = db.session.get_one(Line, link.record_id), link.digest
         need = _latest_need(link.peer, line)
         if link.digest != before:
             send(link.peer, "update", need, actor, about=line)
 
 
-def be_asked(received: Received, facts: Facts) -> None:
-    """The requester's exchange decides how long it waits for an answer."""
+def apply_request(received: Received, facts: Facts) -> None:
+    """Ask the owner for the resource. The requester's exchange decides how long to wait for an answer."""
     if received.is_own:
         resource = received.look_up(Resource, facts["resource"])
     else:
         resource = publishing.listed_resource(received.peer, facts["resource"])
-    line = _keep(received, facts)
-    if received.is_replayed and (resource is None or needs.is_bygone(received, line)):
-        return  # whatever was offered in answer stands without it
+    line = _save_need(received, facts)
+    if received.is_replayed and (resource is None or needs.is_replayed_too_late(received, line)):
+        return  # an offer that answered it is replayed without it
     if resource is None:
         raise NotFound("Its owner no longer shares it with this exchange.")
-    needs.check_agreed(received.peer, line, resource.owner)
+    needs.check_same_agreement(received.peer, line, resource.owner)
     asked = {"line_id": line.id, "resource_id": resource.id, "quantity": facts["quantity"]}
     request = offers.ask(received.acting_for(line.order.requester), **asked, again=True)
     if not received.is_own:
         request.expires_at = line.until
-    links.tie(received.peer, request, facts["offer"])
+    links.create_link(received.peer, request, facts["offer"])
 
 
-def be_called(received: Received, facts: Facts) -> None:
-    """Owners are asked whether or not they share with the peer, which learns only of what they offer."""
-    line = _keep(received, facts)
-    if received.is_own or needs.is_bygone(received, line):
+def apply_call(received: Received, facts: Facts) -> None:
+    """Ask owners for offers, even those who do not share with the peer. It learns only what they offer."""
+    line = _save_need(received, facts)
+    if received.is_own or needs.is_replayed_too_late(received, line):
         return
     orders.lock_open_line(line)
     order, named = line.order, set(facts["owners"])
@@ -108,16 +103,16 @@ def be_called(received: Received, facts: Facts) -> None:
         owners = [one for one in db.session.scalars(partners) if one.code in named and not one.peer_id]
     else:
         owners = [one for one in calls.likely_owners(line, Tier.INTERSTATE) if not one.peer_id]
-        _tell_coordinators(line, received.peer, facts["note"])
+        notices.notify_coordinators_of_call(line, received.peer, facts["note"])
     calls.call_for_offers(line, [owner.id for owner in owners])
     summary = f"Asked this exchange for offers on {line}"
     actor = received.acting_for(order.requester)
     events.record(line, "receive", actor, summary, note=facts["note"], also=[order])
 
 
-def be_updated(received: Received, facts: Facts) -> None:
+def apply_update(received: Received, facts: Facts) -> None:
     if links.look_up(received.peer, Line, facts["line"]["key"]):
-        _keep(received, facts)
+        _save_need(received, facts)
 
 
 def refuse_between_two_peers(offer: Offer, _: Actor, __: events.Event) -> None:
@@ -127,21 +122,21 @@ def refuse_between_two_peers(offer: Offer, _: Actor, __: events.Event) -> None:
 
 def require_same_agreement(offer: Offer, actor: Actor, _: events.Event) -> None:
     if peer := peer_to_send_to(offer, actor):
-        needs.check_agreed(peer, offer.line, offer.provider)
+        needs.check_same_agreement(peer, offer.line, offer.provider)
 
 
-def _keep(received: Received, facts: Facts) -> Line:
+def _save_need(received: Received, facts: Facts) -> Line:
     if not received.is_own:
-        return needs.keep(received, facts)
-    line = needs.keep_own(received, facts)
+        return needs.save(received, facts)
+    line = needs.restore_own(received, facts)
     _latest_need(received.peer, line)
     return line
 
 
 def _latest_need(peer: Peer, line: Line) -> Facts:
-    """For a message that is about to be sent. Only a line of our own has a digest."""
-    need = needs.need_of(peer, line)
-    links.linked(peer, line).digest = links.digest_of(need)
+    """Describe a line for a message, and save the digest. Only a line of our own has a digest."""
+    need = needs.describe(peer, line)
+    links.ensure_link(peer, line).digest = links.digest_of(need)
     return need
 
 
@@ -164,16 +159,8 @@ def _lines_of(subject: AboutLines) -> Select[int] | list[int]:
             return [subject.line_id]
 
 
-def _tell_coordinators(line: Line, peer: Peer, note: str) -> None:
-    order = line.order
-    title = mark_if_exercise(order, f"{order.requester} needs help to fill {line.title}")
-    for state_id in sorted({state_of(one).id for one in peer.agreement.members if not one.peer_id}):
-        path, body = f"/orders/{order.id}", f"{describe_need(line)} {note}".strip()
-        notify(state_id, Permission.ROUTE, title, about=order, path=path, body=body, urgent=True)
-
-
 MESSAGE_TYPES = [
-    MessageType("request", "Request", PeerRequest, be_asked, MessageKind.REQUEST),
-    MessageType("call", "Call for offers", PeerCall, be_called, MessageKind.REQUEST),
-    MessageType("update", "Change to a request", needs.PeerNeed, be_updated, MessageKind.REQUEST),
+    MessageType("request", "Request", PeerRequest, apply_request, Kind.REQUEST),
+    MessageType("call", "Call for offers", PeerCall, apply_call, Kind.REQUEST),
+    MessageType("update", "Change to a request", needs.PeerNeed, apply_update, Kind.REQUEST),
 ]

@@ -4,8 +4,7 @@ from exchange.core import clock, events
 from exchange.core import fields as f
 from exchange.core.access import Actor
 from exchange.core.errors import Conflict
-from exchange.interop.peers.fields import words
-from exchange.interop.peers.messages.offers import PeerOfferStep
+from exchange.interop.peers.fields import PeerOfferStep, text
 from exchange.interop.peers.protocol import Facts, MessageType, Received
 from exchange.interop.peers.sending import send_about
 from exchange.missions.changes.models import ChangeState
@@ -23,7 +22,7 @@ class PeerTerms(PeerOfferStep):
     quantity = f.Count(required=True)
     until = f.Moment(required=True)
     estimate = f.Amount(load_default=None)
-    signer = words()
+    signer = text()
 
 
 def send_terms(agreement: SupportAgreement, actor: Actor, event: events.Event) -> None:
@@ -38,25 +37,25 @@ def send_terms(agreement: SupportAgreement, actor: Actor, event: events.Event) -
     )
 
 
-def be_signed(received: Received, facts: Facts) -> None:
-    """If an amendment of ours crossed it, the terms that were signed are put again."""
+def apply_signature(received: Received, facts: Facts) -> None:
+    """Sign for the assisting state. If an amendment of ours crossed it, restore the signed terms first."""
     agreement = _agreement(received, facts)
     actor = received.acting_for(agreement.assisting_state)
     if agreement.state is SupportState.VOID or facts["quantity"] != agreement.offer.quantity:
         return
     if agreement.state is not SupportState.UNSIGNED or agreement.revisions[-1].until != facts["until"]:
-        _put(agreement, actor, facts)
+        _amend(agreement, actor, facts)
     sequence = agreement.revisions[-1].sequence
     signing.sign(agreement, actor, signer=facts["signer"], sequence=sequence, estimate=facts["estimate"])
 
 
-def be_executed(received: Received, facts: Facts) -> None:
-    """Terms that both states signed are in force, even if a further amendment crossed the signature."""
+def apply_execution(received: Received, facts: Facts) -> None:
+    """Sign for the requesting state. The terms take force even if an amendment crossed the signature."""
     agreement = _agreement(received, facts)
     actor = received.acting_for(agreement.requesting_state)
     if agreement.state is SupportState.VOID:
         return
-    offered = [one for one in agreement.revisions if one.assisting_signed_at and _are_same(one, facts)]
+    offered = [one for one in agreement.revisions if one.assisting_signed_at and _has_terms(one, facts)]
     if not offered:
         raise Conflict(f"{agreement.assisting_state} has not signed those terms.")
     if offered[-1] is agreement.pending:
@@ -64,33 +63,28 @@ def be_executed(received: Received, facts: Facts) -> None:
         return
     offered[-1].requesting_signer, offered[-1].requesting_signed_at = facts["signer"], clock.now()
     agreement.offer.awaits_signatures = False
-    summary, note = (
-        f"Signed the acceptance in {agreement}",
-        f"{offered[-1].title}, signed by {facts['signer']}.",
-    )
+    summary = f"Signed the acceptance in {agreement}"
+    note = f"{offered[-1].title}, signed by {facts['signer']}."
     events.record(agreement, SUPPORT_AGREEMENT_EXECUTED, actor, summary, note=note, also=[agreement.offer])
     notices.signed_or_refused(agreement, actor, note)
 
 
-def be_refused(received: Received, facts: Facts) -> None:
+def apply_refusal(received: Received, facts: Facts) -> None:
     agreement = _agreement(received, facts)
     actor = received.acting_for(agreement.requesting_state, agreement.assisting_state)
     if agreement.pending and agreement.pending.until == facts["until"]:
         signing.refuse(agreement, actor, reason=facts["note"])
 
 
-def be_amended(received: Received, facts: Facts) -> None:
-    """The amendment that follows from cutting an offer down has been made here already."""
+def apply_amendment(received: Received, facts: Facts) -> None:
+    """Amend the terms, unless this exchange made the same amendment itself when the offer was trimmed."""
     agreement = _agreement(received, facts)
     offer, last = agreement.offer, agreement.revisions[-1]
     actor = received.acting_for(offer.requester, offer.provider)
-    is_made = agreement.state is SupportState.UNSIGNED and (last.reason, last.until) == (
-        facts["note"],
-        facts["until"],
-    )
-    if agreement.state is SupportState.VOID or (is_made and last.estimate == facts["estimate"]):
+    is_same = (last.reason, last.until, last.estimate) == (facts["note"], facts["until"], facts["estimate"])
+    if agreement.state is SupportState.VOID or (agreement.state is SupportState.UNSIGNED and is_same):
         return
-    _put(agreement, actor, facts)
+    _amend(agreement, actor, facts)
     asked = pending_extension(mission_of(offer)) if offer.state is OfferState.ACCEPTED else None
     if asked and actor.organization_id == offer.provider_id and asked.until == facts["until"]:
         asked.state = ChangeState.AWAITING_SIGNATURES
@@ -102,17 +96,17 @@ def _agreement(received: Received, facts: Facts) -> SupportAgreement:
     raise Conflict("That offer needs no support agreement here.")
 
 
-def _are_same(revision: Revision, facts: Facts) -> bool:
+def _has_terms(revision: Revision, facts: Facts) -> bool:
     return all(getattr(revision, name) == facts[name] for name in _TERMS)
 
 
-def _put(agreement: SupportAgreement, actor: Actor, facts: Facts) -> None:
+def _amend(agreement: SupportAgreement, actor: Actor, facts: Facts) -> None:
     signing.amend(agreement, actor, reason=facts["note"], until=facts["until"], estimate=facts["estimate"])
 
 
 MESSAGE_TYPES = [
-    MessageType("sign_terms", "Assisting state's signature", PeerTerms, be_signed),
-    MessageType("execute_terms", "Requesting state's signature", PeerTerms, be_executed),
-    MessageType("refuse_terms", "Refusal to sign", PeerTerms, be_refused),
-    MessageType("amend_terms", "Amendment", PeerTerms, be_amended),
+    MessageType("sign_terms", "Assisting state's signature", PeerTerms, apply_signature),
+    MessageType("execute_terms", "Requesting state's signature", PeerTerms, apply_execution),
+    MessageType("refuse_terms", "Refusal to sign", PeerTerms, apply_refusal),
+    MessageType("amend_terms", "Amendment", PeerTerms, apply_amendment),
 ]

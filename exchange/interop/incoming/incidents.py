@@ -1,4 +1,4 @@
-"""The incident that a message means, and the place of a new one."""
+"""Matching a message to an incident, and finding the place of a new one."""
 
 from contextlib import suppress
 from typing import Any
@@ -11,20 +11,20 @@ from exchange.core.places import find_place
 from exchange.core.states import parse_state
 from exchange.incidents.models import Incident, IncidentState
 from exchange.interop.edxl.messages import ContactRole, Location, Message, Schedule
-from exchange.interop.incoming.delivery import IncomingMessage
+from exchange.interop.incoming.message import IncomingMessage
 from exchange.interop.incoming.needs import ARRIVALS
 from exchange.interop.models import ReceivedMessage
 from exchange.orders.models import Order
 
 
-def known_incident(delivery: IncomingMessage, *, own: bool = True) -> Incident | None:
-    """By what the sender's ID for it meant before, by its number here, or by its name."""
-    message, rows = delivery.message, visible(Incident, delivery.viewer)
-    rows = rows.where(Incident.state == IncidentState.OPEN, Incident.exercise == delivery.is_exercise)
-    rows = rows.where(Incident.requester_id == delivery.sender.id) if own else rows
+def known_incident(incoming: IncomingMessage, *, own: bool = True) -> Incident | None:
+    """Find the open incident by what the sender's ID meant before, by its number here, or by its name."""
+    message, rows = incoming.message, visible(Incident, incoming.viewer)
+    rows = rows.where(Incident.state == IncidentState.OPEN, Incident.exercise == incoming.is_exercise)
+    rows = rows.where(Incident.requester_id == incoming.sender.id) if own else rows
     before = select(Order.incident_id).join(ReceivedMessage, ReceivedMessage.order_id == Order.id)
     before = before.where(
-        ReceivedMessage.organization_id == delivery.sender.id,
+        ReceivedMessage.organization_id == incoming.sender.id,
         ReceivedMessage.incident_reference == message.incident_id,
     )
     by_name = func.lower(Incident.name) == (message.incident_name or message.incident_id).lower()
@@ -41,13 +41,13 @@ def place_named(message: Message) -> Location | None:
     return next(filter(None, places), None)
 
 
-def new_incident(delivery: IncomingMessage) -> dict[str, Any]:
-    """What the message says of an incident. It has coordinates only if the place is known."""
-    message, place = delivery.message, place_named(delivery.message) or Location()
+def new_incident(incoming: IncomingMessage) -> dict[str, Any]:
+    """Return the details of a new incident, with coordinates only if the message's place is known."""
+    message, place = incoming.message, place_named(incoming.message) or Location()
     name = message.incident_name or place.description or message.incident_id or f"Request {message.id}"
-    details: dict[str, Any] = {"name": name[:200], "state_code": delivery.sender.state_code}
+    details: dict[str, Any] = {"name": name[:200], "state_code": incoming.sender.state_code}
     try:
-        details["state_code"] = parse_state(place.state or delivery.sender.state_code)
+        details["state_code"] = parse_state(place.state or incoming.sender.state_code)
     except ValueError:
         return details
     names = filter(None, (place.postcode[:5], place.city, place.description))
@@ -57,10 +57,10 @@ def new_incident(delivery: IncomingMessage) -> dict[str, Any]:
     return details
 
 
-def suggested_place(delivery: IncomingMessage) -> dict[str, Any]:
-    """Failing a known place, the requester's own address is the best guess."""
-    details = new_incident(delivery)
-    requester = delivery.message.contact(ContactRole.REQUESTER)
+def suggested_place(incoming: IncomingMessage) -> dict[str, Any]:
+    """Return the details of a new incident, at the requester's own address if no place is known."""
+    details = new_incident(incoming)
+    requester = incoming.message.contact(ContactRole.REQUESTER)
     if "latitude" not in details and requester and (home := requester.place):
         with suppress(ValueError):
             state_code = parse_state(home.state or details["state_code"])

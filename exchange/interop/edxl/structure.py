@@ -1,4 +1,4 @@
-"""Warning of each way in which a message's elements depart from the standard."""
+"""Warnings about each way in which a message's elements depart from the standard."""
 
 from exchange.interop.edxl import rules
 from exchange.interop.edxl.messages import MessageKind
@@ -13,7 +13,7 @@ _HOLD_MESSAGE_ELEMENTS |= {"AssignmentInformation", "ScheduleInformation"}
 _HOLD_FOREIGN_ELEMENTS = {"Address", "AdditionalContactInformation"}
 
 
-def check_shape(root: XmlNode, kind: MessageKind) -> None:
+def check_structure(root: XmlNode, kind: MessageKind) -> None:
     if (namespace := namespace_of(root.element)) != MESSAGE.namespace:
         root.warn(f"The message's namespace is {namespace or 'missing'}. It should be {MESSAGE.namespace}.")
     if kind not in rules.MAY_HAVE_NO_ITEMS and not root["ResourceInformation"]:
@@ -30,8 +30,9 @@ def _check(parent: XmlNode, name: str, kind: MessageKind, *, namespaces: bool) -
         if known is None:
             child.warn(f"{child.name} does not belong in {parent.name}.")
             continue
-        if fault := _fault(child, known, name, seen, kind) or (namespaces and _foreign(child, name)):
-            child.warn(f"{child.name} {fault}.")
+        problem = _problem(child, known, name, seen, kind) or (namespaces and _namespace_problem(child, name))
+        if problem:
+            child.warn(f"{child.name} {problem}.")
         seen.append(known)
         if known in CHILDREN:
             _check(child, known, kind, namespaces=namespaces)
@@ -40,7 +41,7 @@ def _check(parent: XmlNode, name: str, kind: MessageKind, *, namespaces: bool) -
             parent.warn(f"{parent.name} has no {needed}, which the standard requires.")
 
 
-def _fault(child: XmlNode, known: str, parent: str, seen: list[str], kind: MessageKind) -> str | None:
+def _problem(child: XmlNode, known: str, parent: str, seen: list[str], kind: MessageKind) -> str | None:
     if child.name != known:
         return f"was read as {known}"
     if known in RULES[kind].lacks:
@@ -52,7 +53,7 @@ def _fault(child: XmlNode, known: str, parent: str, seen: list[str], kind: Messa
     return None
 
 
-def _foreign(child: XmlNode, parent: str) -> str | None:
+def _namespace_problem(child: XmlNode, parent: str) -> str | None:
     wanted = (MESSAGE if parent in _HOLD_MESSAGE_ELEMENTS else COMMON).namespace
     is_right = parent in _HOLD_FOREIGN_ELEMENTS or namespace_of(child.element) == wanted
     return None if is_right else f"should be in the namespace {wanted}"

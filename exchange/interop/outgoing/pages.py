@@ -9,40 +9,36 @@ from exchange.core.database import db
 from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
 from exchange.directory.models import Organization
-from exchange.interop import feeds
+from exchange.interop.edxl.display import TITLES
 from exchange.interop.edxl.messages import MessageKind
-from exchange.interop.edxl.showing import TITLES
-from exchange.interop.incoming import senders
 from exchange.interop.models import Sender
-from exchange.interop.outgoing import exporting, niem
-from exchange.interop.references import MODELS, Subject
-from exchange.interop.schemas import MessageSenderInput
+from exchange.interop.outgoing import feeds, messages, niem
+from exchange.interop.references import MODELS, Exportable
 from exchange.missions.models import Mission
-from exchange.ui.forms import Form, form_page
-from exchange.ui.pages import FORM_METHODS, Page, done, page_blueprint
+from exchange.ui.pages import Page, page_blueprint
 
 pages = page_blueprint("interop", __name__)
 
 _EXPORT = "/export/<any(order, offer, mission):noun>/<int:record_id>"
 
 
-def export_link(subject: Subject) -> dict[str, Any]:
+def export_link(subject: Exportable) -> dict[str, Any]:
     return {"url": url_for("interop.show_export", noun=subject.noun, record_id=subject.id)}
 
 
 @pages.get(_EXPORT)
 @requires(Permission.VIEW)
 def show_export(noun: str, record_id: int) -> Page:
-    subject = _subject(noun, record_id)
-    kinds = {one.kind: TITLES[one.kind] for one in exporting.messages_for(subject, actor())}
+    subject = find(MODELS[noun], record_id)
+    kinds = {one.kind: TITLES[one.kind] for one in messages.messages_for(subject, actor())}
     return render_template("interop/export.html", subject=subject, kinds=kinds)
 
 
 @pages.get(f"{_EXPORT}/<any({', '.join(MessageKind)}):kind>")
 @requires(Permission.VIEW)
 def download_edxl(noun: str, record_id: int, kind: str) -> Page:
-    subject, wrapped = _subject(noun, record_id), "envelope" in request.args
-    return exporting.export(subject, actor(), message=MessageKind(kind), envelope=wrapped)
+    subject, wrapped = find(MODELS[noun], record_id), "envelope" in request.args
+    return messages.export(subject, actor(), message=MessageKind(kind), envelope=wrapped)
 
 
 @pages.get("/export/mission/<int:mission_id>/niem/<any(request, response):part>")
@@ -68,25 +64,3 @@ def download_layer(layer: str) -> Page:
     response = feeds.collection(feeds.Layer(layer), actor(), past=False)
     response.headers.set("Content-Disposition", "attachment", filename=f"{layer}.geojson")
     return response
-
-
-@pages.route("/connections/senders/new", methods=FORM_METHODS)
-@requires(Permission.ADMINISTER)
-def add_sender() -> Page:
-    def save(data: dict[str, Any]) -> Page:
-        return done(f"Added {senders.add_sender(actor(), **data)}.", back)
-
-    back = url_for(".show_connections")
-    return form_page(Form(MessageSenderInput()), save, title="Add a sender", submit="Add", back=back)
-
-
-@pages.post("/connections/senders/<int:sender_id>/remove")
-@requires(Permission.ADMINISTER)
-def remove_sender(sender_id: int) -> Page:
-    sender = find(Sender, sender_id)
-    senders.remove_sender(sender, actor())
-    return done(f"Removed {sender}.", url_for(".show_connections"))
-
-
-def _subject(noun: str, record_id: int) -> Subject:
-    return find(MODELS[noun], record_id)

@@ -7,9 +7,8 @@ from flask import Response
 from exchange.core.api import ApiBlueprint
 from exchange.core.guards import actor, feed, find, requires
 from exchange.core.roles import Permission
-from exchange.interop import feeds
 from exchange.interop.markup import XML_TYPE
-from exchange.interop.outgoing import exporting, niem
+from exchange.interop.outgoing import feeds, messages, niem
 from exchange.interop.schemas import MapFeedQuery, MessageChoice
 from exchange.missions.models import Mission
 from exchange.orders.models import Offer, Order
@@ -23,7 +22,7 @@ api = ApiBlueprint("interop", __name__, "EDXL-RM, NIEM and GeoJSON for other sys
 @api.file(XML_TYPE)
 def order_as_edxl(order_id: int, query: dict[str, Any]) -> Response:
     """Write an order as an EDXL-RM RequestResource, or as another message."""
-    return exporting.export(find(Order, order_id), actor(), **query)
+    return messages.export(find(Order, order_id), actor(), **query)
 
 
 @api.get("/offers/<int:offer_id>/edxl")
@@ -32,7 +31,7 @@ def order_as_edxl(order_id: int, query: dict[str, Any]) -> Response:
 @api.file(XML_TYPE)
 def offer_as_edxl(offer_id: int, query: dict[str, Any]) -> Response:
     """Write an offer as an EDXL-RM requisition, response, quote or commitment."""
-    return exporting.export(find(Offer, offer_id), actor(), **query)
+    return messages.export(find(Offer, offer_id), actor(), **query)
 
 
 @api.get("/missions/<int:mission_id>/edxl")
@@ -41,7 +40,7 @@ def offer_as_edxl(offer_id: int, query: dict[str, Any]) -> Response:
 @api.file(XML_TYPE)
 def mission_as_edxl(mission_id: int, query: dict[str, Any]) -> Response:
     """Write a mission as an EDXL-RM status report, release, return or extension."""
-    return exporting.export(find(Mission, mission_id), actor(), **query)
+    return messages.export(find(Mission, mission_id), actor(), **query)
 
 
 @api.get("/missions/<int:mission_id>/niem/<any(request, response):part>")

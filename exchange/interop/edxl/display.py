@@ -31,7 +31,7 @@ ITEM_HEADINGS = ("Resource", "Quantity", "Details", "When and where")
 
 
 def headings(message: Message, zone: str) -> list[tuple[str, str]]:
-    """What a message says as a whole, as labels with their values."""
+    """Return the message's own details, as pairs of a label and a value."""
     recall = message.recall
     pairs = [
         ("Message", f"{message.kind} {message.id}"),
@@ -50,7 +50,11 @@ def item_row(item: Item, zone: str) -> tuple[str, str, str, str]:
     quantity = units_of(item)
     price = "" if item.price is None else f"${item.price:,.2f}"
     says = (item.response, item.reason, item.status, price, item.requirements, item.function, *item.keywords)
-    stops = (_stop(schedule, stop, zone) for schedule, stop in item.schedule.items() if stop.at or stop.place)
+    stops = (
+        _schedule_text(schedule, stop, zone)
+        for schedule, stop in item.schedule.items()
+        if stop.at or stop.place
+    )
     return (
         item_title(item),
         "" if quantity is None else f"{quantity:,} {item.unit}".strip(),
@@ -64,7 +68,7 @@ def item_title(item: Item) -> str:
 
 
 def units_of(item: Item) -> int | None:
-    """A unit that is named by its ID, with no quantity, is one unit."""
+    """Return the item's quantity. An item with a resource ID and no quantity is one unit."""
     return 1 if item.quantity is None and item.resource_id else item.quantity
 
 
@@ -112,11 +116,11 @@ def _line(item: Item) -> dict[str, Any]:
 def _problem(
     severity: str, message: str, line: int | None = None, element: str | None = None
 ) -> dict[str, Any]:
-    """In the shape that `exchange check` gives: the rows are the file's lines, and the column an element."""
+    """Return a problem as `exchange check` does, with the file's line as row and the element as column."""
     return {"severity": severity, "rows": [line] if line else [], "column": element, "message": message}
 
 
-def _stop(schedule: Schedule, stop: ScheduleEntry, zone: str) -> str:
+def _schedule_text(schedule: Schedule, stop: ScheduleEntry, zone: str) -> str:
     said = [show_time(stop.at, zone) if stop.at else "", str(stop.place or "")]
     return f"{_spaced(schedule)}: {', '.join(filter(None, said))}"
 

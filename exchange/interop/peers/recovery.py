@@ -1,7 +1,7 @@
-"""Asking a peer for copies of any messages that this exchange has lost, as to the restore of a backup.
+"""Asking a peer for copies of any messages that this exchange has lost, as when a backup is restored.
 
-An exchange cannot tell that it was restored, so it asks whenever it starts and whenever numbers do not fit.
-A copy is believed only on its author's signature, so a peer cannot make up a step of ours.
+An exchange cannot tell that it was restored, so it asks whenever it starts and whenever numbers disagree. A
+copy is trusted only with its author's signature, so a peer cannot make up a step of ours.
 """
 
 import base64
@@ -17,9 +17,9 @@ from exchange.core.access import SYSTEM
 from exchange.core.attachments import MEGABYTE
 from exchange.core.database import add, db, lock, transaction
 from exchange.core.outbox import enqueue
-from exchange.interop.peers import calling, keys, schemas, sending, wire
+from exchange.interop.peers import client, keys, schemas, sending, wire
 from exchange.interop.peers.applying import apply_waiting
-from exchange.interop.peers.calling import Trouble
+from exchange.interop.peers.client import CallFailed
 from exchange.interop.peers.models import Direction, Peer, PeerMessage, PeerMessageState, Whose
 from exchange.interop.peers.notices import notify_host
 
@@ -28,7 +28,7 @@ _MOST_COPIES, _ENOUGH_BYTES = 100, MEGABYTE
 
 
 def copies_for(peer: Peer, asked: bytes, *, sent: int, received: int) -> dict[str, Any]:
-    """The next messages beyond those that the peer knows it has `sent` and `received`. Nothing changes."""
+    """Return copies of the next messages after those that the peer knows it has `sent` and `received`."""
     is_theirs = PeerMessage.direction == Direction.RECEIVED
     is_receipted = ~is_theirs & (PeerMessage.state != PeerMessageState.WAITING)
     beyond = or_(is_theirs & (PeerMessage.number > sent), is_receipted & (PeerMessage.number > received))
@@ -41,10 +41,10 @@ def copies_for(peer: Peer, asked: bytes, *, sent: int, received: int) -> dict[st
     return {"copies": copies, "receipt": keys.sign(_statement(peer.key, asked, copies))}
 
 
-def compare(peer_id: int, url: str, key: str) -> None:
-    """Fetch whatever is missing here, outside any transaction, and then end the doubt."""
+def recover_lost_messages(peer_id: int, url: str, key: str) -> None:
+    """Fetch any missing messages, outside any transaction, and then clear the peer's `in_doubt`."""
     with transaction():
-        known = _known(db.session.get_one(Peer, peer_id))
+        known = _last_numbers(db.session.get_one(Peer, peer_id))
     while copies := _fetch(url, key, known):
         with transaction():
             lock(peer := db.session.get_one(Peer, peer_id))
@@ -61,7 +61,7 @@ def compare(peer_id: int, url: str, key: str) -> None:
 
 
 def _copy(peer: Peer, message: PeerMessage) -> dict[str, Any]:
-    """Its direction is the one that it has for the peer."""
+    """Return a signed copy of a message, with its direction as the peer sees it."""
     assert message.number is not None
     is_ours = message.direction is Direction.SENT
     signed = keys.statement("message", peer.key, message.number, message.body)
@@ -75,13 +75,12 @@ def _copy(peer: Peer, message: PeerMessage) -> dict[str, Any]:
 
 
 def _statement(recipient: str, asked: bytes, copies: Sequence[dict[str, Any]]) -> bytes:
-    """It covers the question and each copy's signature, so that none can be left out on the way."""
-    return keys.statement(
-        "copies", recipient, 0, asked + "".join(one["signature"] for one in copies).encode()
-    )
+    """Return the bytes to sign: the question and each copy's signature, so that none can be dropped."""
+    signatures = "".join(one["signature"] for one in copies)
+    return keys.statement("copies", recipient, 0, asked + signatures.encode())
 
 
-def _known(peer: Peer) -> dict[str, int]:
+def _last_numbers(peer: Peer) -> dict[str, int]:
     waiting = PeerMessage.between(peer.id, Direction.SENT).filter_by(state=PeerMessageState.WAITING)
     first = db.session.scalar(waiting.with_only_columns(func.min(PeerMessage.number)))
     return {Direction.SENT: first - 1 if first else peer.numbered, Direction.RECEIVED: peer.applied}
@@ -89,16 +88,16 @@ def _known(peer: Peer) -> dict[str, int]:
 
 def _fetch(url: str, key: str, known: dict[str, int]) -> list[dict[str, Any]]:
     asked = json.dumps(known).encode()
-    answer = calling.post(url + COPIES, key, 0, asked, wire.JSON)
+    answer = client.post(url + COPIES, key, 0, asked, wire.JSON)
     try:
-        said = schemas.PeerCopiesSchema().load(answer, unknown=EXCLUDE)
-        copies = [one | {"body": base64.b64decode(one["body"])} for one in said["copies"]]
+        page = schemas.PeerCopiesSchema().load(answer, unknown=EXCLUDE)
+        copies = [one | {"body": base64.b64decode(one["body"])} for one in page["copies"]]
     except (ValidationError, ValueError):
-        raise Trouble(calling.UNSIGNED) from None
-    if not keys.is_signed_by(key, said["receipt"], _statement(keys.own_key(), asked, copies)):
-        raise Trouble(calling.UNSIGNED)
+        raise CallFailed(client.UNSIGNED) from None
+    if not keys.is_signed_by(key, page["receipt"], _statement(keys.own_key(), asked, copies)):
+        raise CallFailed(client.UNSIGNED)
     if any(one["number"] <= known[one["direction"]] for one in copies):
-        raise Trouble("It answered with copies that were not asked for.")
+        raise CallFailed("It answered with copies that were not asked for.")
     return copies
 
 
@@ -110,20 +109,20 @@ def _merge(peer: Peer, copy: dict[str, Any]) -> None:
             _recover(peer, copy, PeerMessageState.WAITING)
         return
     if held and held.body != copy["body"]:
-        held.number, held.state = None, PeerMessageState.WAITING  # written since, and to be numbered afresh
+        held.number, held.state = None, PeerMessageState.WAITING  # newer than the backup, so renumber it
         db.session.flush()
     peer.numbered = max(peer.numbered, copy["number"])
     waiting = same_way.filter_by(state=PeerMessageState.WAITING, body=copy["body"])
-    if twin := db.session.scalar(waiting.limit(1)):
-        twin.number, twin.state = copy["number"], PeerMessageState.DELIVERED
+    if duplicate := db.session.scalar(waiting.limit(1)):
+        duplicate.number, duplicate.state = copy["number"], PeerMessageState.DELIVERED
     elif held is None or held.number is None:
         _recover(peer, copy, PeerMessageState.RECOVERED)
 
 
 def _recover(peer: Peer, copy: dict[str, Any], state: PeerMessageState) -> None:
     _check_signed(peer, copy)
-    letter = wire.opened(copy["body"], copy["content_type"])
-    add(PeerMessage(peer_id=peer.id, state=state, **letter.particulars, **copy))
+    content = wire.parse(copy["body"], copy["content_type"])
+    add(PeerMessage(peer_id=peer.id, state=state, **content.columns, **copy))
     if peer.catching_up is not Whose.OURS:
         peer.catching_up = Whose.OURS
         events.record(peer, "fall_behind", SYSTEM, f"Found that messages with {peer} had been lost here")
@@ -135,16 +134,16 @@ def _recover(peer: Peer, copy: dict[str, Any], state: PeerMessageState) -> None:
 
 
 def _check_signed(peer: Peer, copy: dict[str, Any]) -> None:
-    """A backup may have been restored without its secret, so our former key counts too."""
+    """Check a copy's signature. Our former key counts too, as a backup may be restored without its secret."""
     is_ours = copy["direction"] is Direction.SENT
     authors = (keys.own_key(), peer.our_key) if is_ours else (peer.key,)
     signed = keys.statement("message", peer.key if is_ours else keys.own_key(), copy["number"], copy["body"])
     if not any(keys.is_signed_by(author, copy["signature"], signed) for author in authors):
-        raise Trouble(f"Its copy of message {copy['number']:,} does not bear its author's signature.")
+        raise CallFailed(f"Its copy of message {copy['number']:,} does not bear its author's signature.")
 
 
 def _renumber(peer: Peer) -> None:
-    """What the peer lacks goes after all that it holds. A number lost on both sides gets an empty message."""
+    """Number undelivered messages after all that the peer holds. Fill any gap with an empty message."""
     ours = PeerMessage.between(peer.id, Direction.SENT)
     held = ours.where(PeerMessage.state != PeerMessageState.WAITING)
     peer.numbered = db.session.scalar(held.with_only_columns(func.max(PeerMessage.number))) or 0

@@ -22,7 +22,7 @@ from exchange.missions.t_card_board.models import Card
 
 GEOJSON_TYPE = "application/geo+json"
 
-Feature = dict[str, Any]
+GeoFeature = dict[str, Any]
 
 _BATCH = 1000
 _RESOURCE_COLUMNS = (
@@ -39,17 +39,17 @@ class Layer(StrEnum):
 
 
 def collection(layer: Layer, actor: Actor, *, past: bool) -> Response:
-    """`past` adds what is retired, closed or over."""
+    """Return a layer as GeoJSON. `past` adds what is retired, closed or over."""
     features = ",\n".join(json.dumps(one, default=datetime.isoformat) for one in _LAYERS[layer](actor, past))
     document = f'{{"type": "FeatureCollection", "name": "{layer}", "features": [\n{features}\n]}}\n'
     return Response(document, mimetype=GEOJSON_TYPE, headers={"Cache-Control": "private, no-cache"})
 
 
-def _resources(actor: Actor, past: bool) -> Iterator[Feature]:
+def _resources(actor: Actor, past: bool) -> Iterator[GeoFeature]:
     """Only its owner sees where a resource is now. Everyone else sees its home."""
     rows = visible(Resource, actor).options(load_only(*_RESOURCE_COLUMNS)).order_by(Resource.id)
     rows = rows if past else rows.where(Resource.status != Status.RETIRED)
-    situations = DisplayStatuses()
+    statuses = DisplayStatuses()
     for resource in db.session.scalars(rows.execution_options(yield_per=_BATCH)):
         yield _feature(
             resource.id,
@@ -62,14 +62,14 @@ def _resources(actor: Actor, past: bool) -> Iterator[Feature]:
             kind=resource.kind,
             quantity=resource.quantity,
             unit=resource.unit,
-            status=situations.of(resource),
+            status=statuses.of(resource),
             mutual_aid=resource.mutual_aid,
             owner=resource.owner.name,
             owner_code=resource.owner.code,
         )
 
 
-def _incidents(actor: Actor, past: bool) -> Iterator[Feature]:
+def _incidents(actor: Actor, past: bool) -> Iterator[GeoFeature]:
     rows = visible(Incident, actor).order_by(Incident.id)
     for incident in db.session.scalars(rows if past else rows.where(Incident.state == IncidentState.OPEN)):
         yield _feature(
@@ -86,12 +86,12 @@ def _incidents(actor: Actor, past: bool) -> Iterator[Feature]:
         )
 
 
-def _missions(actor: Actor, past: bool) -> Iterator[Feature]:
+def _missions(actor: Actor, past: bool) -> Iterator[GeoFeature]:
     rows = select(Mission, Card).join(Card, Card.mission_id == Mission.id).where(Mission.visible_to(actor))
     rows = rows if past else rows.where(Mission.state.in_(UNFINISHED))
     rows = rows.options(joinedload(Mission.incident), joinedload(Mission.resource)).order_by(Mission.id)
     for mission, card in db.session.execute(rows):
-        point, located = _whereabouts(mission, card)
+        point, located = _last_known_place(mission, card)
         yield _feature(
             mission.id,
             point,
@@ -112,27 +112,23 @@ def _missions(actor: Actor, past: bool) -> Iterator[Feature]:
         )
 
 
-def _whereabouts(mission: Mission, card: Card) -> tuple[Point | None, str]:
-    """The last place that is known, and how it is known. A check-in outranks a report from the road."""
+def _last_known_place(mission: Mission, card: Card) -> tuple[Point | None, str]:
+    """Return the last known place and its source. A check-in replaces an earlier report from the road."""
     reported, arrived = point_at(card.latitude, card.longitude), mission.checked_in_at
-    if (
-        mission.state in AWAY
-        and reported
-        and card.located_at
-        and card.located_at >= (arrived or card.located_at)
-    ):
+    is_latest = card.located_at and card.located_at >= (arrived or card.located_at)
+    if mission.state in AWAY and reported and is_latest:
         return reported, "reported"
     if arrived and mission.state in (MissionState.CHECKED_IN, MissionState.REASSIGNED, *HOMEWARD):
         return mission.incident.point, "incident"
     return mission.resource.point, "home"
 
 
-def _feature(record_id: int, point: Point | None, **properties: Any) -> Feature:
+def _feature(record_id: int, point: Point | None, **properties: Any) -> GeoFeature:
     geometry = point and {"type": "Point", "coordinates": [point.longitude, point.latitude]}
     return {"type": "Feature", "id": record_id, "geometry": geometry, "properties": properties}
 
 
-_LAYERS: dict[Layer, Callable[[Actor, bool], Iterator[Feature]]] = {
+_LAYERS: dict[Layer, Callable[[Actor, bool], Iterator[GeoFeature]]] = {
     Layer.RESOURCES: _resources,
     Layer.INCIDENTS: _incidents,
     Layer.MISSIONS: _missions,

@@ -1,4 +1,4 @@
-"""One signed call to a peer."""
+"""The HTTP client that makes one signed call to a peer."""
 
 import json
 from typing import Any
@@ -12,25 +12,25 @@ from exchange.notifications import outgoing
 
 UNSIGNED = "Something answered, but not with a receipt signed by the peer's key."
 
-# The largest receipt, in base64; and a page of copies that ends with such a message, in base64 again.
+# A message must fit a cost's largest receipt in base64. An answer must fit that message in base64 again.
 LARGEST_MESSAGE = 15 * MEGABYTE
 _LARGEST_ANSWER = 22 * MEGABYTE
 
 
-class Trouble(Exception):
-    """A call came to nothing. The message says why, for an admin."""
+class CallFailed(Exception):
+    """A call to a peer failed. The message says why, for an admin."""
 
 
-class PeerUnreachable(Trouble):
+class PeerUnreachable(CallFailed):
     """No answer came."""
 
 
-class Mismatch(Trouble):
-    """The peer's record of our numbers is not the same as ours."""
+class NumberMismatch(CallFailed):
+    """The peer's record of our message numbers differs from ours."""
 
 
 def post(url: str, key: str, number: int, body: bytes, content_type: str) -> dict[str, Any]:
-    """What the peer answered. Whether it signed that is for the caller to check."""
+    """Post a signed body and return the peer's answer. The caller must check the answer's signature."""
     headers = {
         "Content-Type": content_type,
         "Peer-Key": keys.own_key(),
@@ -41,23 +41,23 @@ def post(url: str, key: str, number: int, body: bytes, content_type: str) -> dic
         answer = outgoing.post(url, body, headers, largest=_LARGEST_ANSWER)
     except outgoing.Unreachable as error:
         raise PeerUnreachable(str(error)) from None
-    said = _object_in(answer.body)
+    reply = _object_in(answer.body)
     if not answer.ok:
-        kind = Mismatch if answer.status == 409 else Trouble
-        raise kind(f"It answered {answer.status}. {text_in(said, 'detail')}".strip())
-    return said
+        kind = NumberMismatch if answer.status == 409 else CallFailed
+        raise kind(f"It answered {answer.status}. {text_in(reply, 'detail')}".strip())
+    return reply
 
 
-def text_in(said: dict[str, Any], name: str) -> str:
+def text_in(reply: dict[str, Any], name: str) -> str:
     try:
-        return str(f.Text(500).deserialize(said.get(name)))
+        return str(f.Text(500).deserialize(reply.get(name)))
     except ValidationError:
         return ""
 
 
 def _object_in(body: bytes) -> dict[str, Any]:
     try:
-        said = json.loads(body)
+        reply = json.loads(body)
     except (ValueError, RecursionError):
         return {}
-    return said if isinstance(said, dict) else {}
+    return reply if isinstance(reply, dict) else {}
