@@ -1,4 +1,4 @@
-"""Routes for members, invitations and tokens."""
+"""API routes for members, invitations, tokens and sessions."""
 
 from typing import Any
 
@@ -7,7 +7,6 @@ from sqlalchemy.orm import joinedload
 
 from exchange.accounts import api_tokens, invitations, members, recovery, schemas, sessions
 from exchange.accounts.models import ApiToken, Invitation, Membership, SignInPolicy, UserSession
-from exchange.accounts.signing_in import second_factor
 from exchange.core.access import Actor, visible
 from exchange.core.api import ApiBlueprint, Paging, Plus, list_of, page_of
 from exchange.core.guards import actor, find, requires
@@ -42,14 +41,6 @@ def list_members(query: dict[str, Any]) -> dict[str, Any]:
 def change_roles(membership_id: int, body: dict[str, Any]) -> Membership:
     """Replace a member's roles."""
     return members.change_roles(find(Membership, membership_id), actor(), **body)
-
-
-@api.delete("/members/<int:membership_id>")
-@requires(Permission.ADMINISTER)
-@api.response(204)
-def remove_member(membership_id: int) -> None:
-    """Remove a user from an organization."""
-    members.remove_member(find(Membership, membership_id), actor())
 
 
 @api.post("/members/<int:membership_id>/reset")
@@ -88,15 +79,6 @@ def list_policies(query: dict[str, Any]) -> dict[str, Any]:
     return page_of(visible(SignInPolicy, actor()), query)
 
 
-@api.post("/sign-in-policies")
-@requires(Permission.ADMINISTER)
-@api.body(schemas.PolicyInput)
-@api.response(200, schemas.PolicySchema)
-def set_policy(body: dict[str, Any]) -> SignInPolicy:
-    """Require a second factor of an organization's users, or stop requiring it."""
-    return second_factor.set_policy(actor(), **body)
-
-
 @api.get("/invitations")
 @requires(Permission.ADMINISTER)
 @api.query(Paging)
@@ -104,14 +86,6 @@ def set_policy(body: dict[str, Any]) -> SignInPolicy:
 def list_invitations(query: dict[str, Any]) -> dict[str, Any]:
     """List the invitations that can still be accepted."""
     return page_of(visible(Invitation, actor()).where(Invitation.is_open()), query)
-
-
-@api.post("/invitations/<int:invitation_id>/withdraw")
-@requires(Permission.ADMINISTER)
-@api.response(200, schemas.InvitationSchema)
-def withdraw_invitation(invitation_id: int) -> Invitation:
-    """Stop an invitation's link from working."""
-    return invitations.withdraw_invitation(find(Invitation, invitation_id), actor())
 
 
 @api.post("/invitations")
@@ -122,7 +96,7 @@ def invite(body: dict[str, Any]) -> Plus:
     """Make a one-time link with which someone joins an organization."""
     invitation, secret = invitations.invite(actor(), **body)
     reply_holds_secret()
-    return Plus(invitation, url=site_url(url_for("joining.accept", secret=secret)))
+    return Plus(invitation, url=site_url(url_for("signing_in.accept_invitation", secret=secret)))
 
 
 @api.get("/tokens")
@@ -152,11 +126,3 @@ def issue_token(body: dict[str, Any]) -> Plus:
 def set_expiry(token_id: int, body: dict[str, Any]) -> ApiToken:
     """Say when an API token stops working."""
     return api_tokens.set_expiry(find(ApiToken, token_id), actor(), **body)
-
-
-@api.post("/tokens/<int:token_id>/revoke")
-@requires(Permission.ADMINISTER)
-@api.response(200, schemas.TokenSchema)
-def revoke_token(token_id: int) -> ApiToken:
-    """Revoke an API token, at once."""
-    return api_tokens.revoke_token(find(ApiToken, token_id), actor())

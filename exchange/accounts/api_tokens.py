@@ -24,7 +24,7 @@ def issue_token(
     feed_only: bool = False,
     expires_at: datetime | None = None,
 ) -> tuple[ApiToken, str]:
-    """A token, and its secret."""
+    """Issue a token, and return it with its secret."""
     secret = new_secret("mae_")
     token = ApiToken(
         name=name,
@@ -51,6 +51,7 @@ def set_expiry(token: ApiToken, actor: Actor, expires_at: datetime | None) -> Ap
 
 
 def revoke_token(token: ApiToken, actor: Actor) -> ApiToken:
+    """Revoke an API token, at once."""
     require_authority(actor, token.organization)
     if token.revoked_at is None:
         token.revoked_at = clock.now()
@@ -59,7 +60,7 @@ def revoke_token(token: ApiToken, actor: Actor) -> ApiToken:
 
 
 def _allowed_expiry(actor: Actor, wanted: datetime | None) -> datetime | None:
-    """A token cannot give anything, itself included, a longer life than its own."""
+    """Return the expiry to store. A token cannot give any token, even itself, a longer life than its own."""
     if wanted and wanted <= clock.now():
         raise Invalid("Give a time that is still to come.", field="expires_at")
     own = db.session.get_one(ApiToken, actor.token_id).expires_at if actor.token_id else None

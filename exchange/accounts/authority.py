@@ -1,4 +1,4 @@
-"""How far an admin's hand reaches."""
+"""Which organizations and users an admin may manage."""
 
 from exchange.accounts.models import ApiToken, User
 from exchange.core.access import Actor, fetch
@@ -9,15 +9,14 @@ from exchange.directory.models import Organization
 
 
 def has_authority(actor: Actor, organization: Organization) -> bool:
-    """The host's admins administer everyone, so only they may hand out or take away access to the host.
+    """Return whether the actor may grant or remove access to an organization.
 
-    Nobody is given access to an organization that is kept on a peer exchange.
+    The host's admins administer everyone, so only they may manage access to the host. Nobody is given access
+    to an organization that is kept on a peer exchange.
     """
-    if organization.peer_id:
+    if organization.peer_id or (organization.hosts_exchange and not actor.hosts_exchange):
         return False
-    return actor.may(Permission.ADMINISTER, organization.id) and (
-        actor.hosts_exchange or not organization.hosts_exchange
-    )
+    return actor.may(Permission.ADMINISTER, organization.id)
 
 
 def require_authority(actor: Actor, organization: Organization) -> None:
@@ -29,19 +28,18 @@ def require_authority(actor: Actor, organization: Organization) -> None:
 
 
 def administered(actor: Actor, organization_id: int | None) -> Organization:
-    """The organization that a grant names, or else the actor's own."""
+    """Return the given organization, or else the actor's own, if the actor has authority over it."""
     organization = fetch(Organization, organization_id or actor.own_id, actor, field="organization_id")
     require_authority(actor, organization)
     return organization
 
 
 def may_recover(actor: Actor, user: User) -> bool:
-    """Whoever resets an account could enter it, so they must administer everywhere that it leads."""
-    return user.id != actor.user_id and all(
-        has_authority(actor, one.organization) for one in user.memberships
-    )
+    """Resetting an account opens it, so the actor must administer all of the user's organizations."""
+    administers_all = all(has_authority(actor, one.organization) for one in user.memberships)
+    return administers_all and user.id != actor.user_id
 
 
 def issuer_of(actor: Actor) -> int | None:
-    """The user who answers for what this actor hands out. What a token issues is its own issuer's."""
+    """Return the ID of the user responsible for what the actor issues. For a token, that is its issuer."""
     return db.session.get_one(ApiToken, actor.token_id).issued_by_id if actor.token_id else actor.user_id

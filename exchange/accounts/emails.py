@@ -1,16 +1,11 @@
-"""How accounts ask for mail, which another feature sends."""
+"""Emails about accounts. The notifications package sends them."""
 
 from exchange.core.hooks import Hook
 from exchange.core.settings import current_settings
 
-# Called with the address, title, body and path of an email.
-email_wanted = Hook[[str, str, str, str], None]()
+# Call with an address, a title, a body and a link's path. It is sent if mail is on, once the caller commits.
+send_email = Hook[[str, str, str, str], None]()
 
 
 def mail_is_on() -> bool:
     return "SMTP_URL" in current_settings().options
-
-
-def write_to(address: str, title: str, body: str, path: str) -> None:
-    """Mail a link to `path`, if mail is on and the current transaction commits."""
-    email_wanted(address, title, body, path)

@@ -1,4 +1,4 @@
-"""From a request's token or session to the actor behind it."""
+"""Finding the actor behind a request's token or session."""
 
 from collections.abc import Iterable
 
@@ -25,19 +25,18 @@ def identify() -> Actor | None:
         return _token_actor()
     if (user := sessions.current_user()) is None:
         return _token_actor() if mark_of("is_feed") else None
-    g.sign_in_step = _step_left(user)
+    g.sign_in_step = _pending_sign_in_step(user)
     return None if g.sign_in_step else member_actor(_acting_membership(user))
 
 
-def proven_user() -> User | None:
-    """Whoever has shown all that their account asks for, whether or not they belong anywhere yet."""
-    return None if second_factor.is_awaited() else sessions.current_user()
+def authenticated_user() -> User | None:
+    """Return the user who has passed every sign-in check, even one who belongs to no organization."""
+    return None if second_factor.is_pending() else sessions.current_user()
 
 
 def member_actor(membership: Membership) -> Actor:
-    return actor_for(
-        membership.organization, membership.roles, membership.user.name, user_id=membership.user_id
-    )
+    user = membership.user
+    return actor_for(membership.organization, membership.roles, user.name, user_id=membership.user_id)
 
 
 def actor_for(
@@ -62,19 +61,19 @@ def actor_for(
     )
 
 
-def _step_left(user: User) -> str | None:
-    """The page at which a user who has signed in is still held."""
-    if second_factor.is_awaited():
-        return "second_factor.give_code"
+def _pending_sign_in_step(user: User) -> str | None:
+    """Return the endpoint of the page that a user must still complete, if there is one."""
+    if second_factor.is_pending():
+        return "signing_in.give_code"
     if not user.memberships:
-        return "joining.no_organization"
+        return "accounts.no_organization"
     if not user.totp_secret and second_factor.required_by(user):
-        return "second_factor.set_up"
+        return "signing_in.set_up_second_factor"
     return None
 
 
 def _acting_membership(user: User) -> Membership:
-    """A link in mail names the organization that it was for, and a page then says that it switched."""
+    """Return the membership in use. A link in an email may switch it, and the page then says so."""
     held = {one.organization_id: one for one in user.memberships}
     acting = held.get(session.get("organization_id", 0), user.memberships[0])
     wanted = held.get(request.args.get("acting_for", 0, type=int), acting)
@@ -86,7 +85,7 @@ def _acting_membership(user: User) -> Membership:
 
 
 def _token_actor() -> Actor | None:
-    """A feed token opens only feeds, and no other is taken from an address, where logs would keep it."""
+    """A feed token opens only feeds. No other token is accepted in a URL, where logs would keep it."""
     scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
     in_address = scheme.lower() != "bearer"
     secret = request.args.get("token", "") if in_address else secret.strip()

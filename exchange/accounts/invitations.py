@@ -24,7 +24,7 @@ LIFETIME = timedelta(days=7)
 
 
 def new_setup_secret() -> str | None:
-    """A secret for making the first admin, or None once anyone can sign in."""
+    """Return a secret for making the first admin, or None once any user exists."""
     if _has_users():
         return None
     secret = new_secret()
@@ -56,7 +56,7 @@ def set_up(secret: str, *, your_name: str, email: str, password: str, **host: An
 def invite(
     actor: Actor, *, email: str, roles: Sequence[Role], organization_id: int | None = None
 ) -> tuple[Invitation, str]:
-    """An invitation, and the secret of its link."""
+    """Make an invitation, and return it with its link's secret."""
     organization = administered(actor, organization_id)
     secret = new_secret()
     invitation = Invitation(
@@ -69,11 +69,12 @@ def invite(
     )
     events.record(add(invitation), "send", actor, f"Invited {email}, as {listed(invitation.roles)}")
     body = f"{actor.name} invites you as {listed(invitation.roles)}. The link lasts {LIFETIME.days} days."
-    emails.write_to(email, f"Join {organization} on the Mutual Aid Exchange", body, f"/join/{secret}")
+    emails.send_email(email, f"Join {organization} on the Mutual Aid Exchange", body, f"/join/{secret}")
     return invitation, secret
 
 
 def withdraw_invitation(invitation: Invitation, actor: Actor) -> Invitation:
+    """Stop an invitation's link from working."""
     require_authority(actor, invitation.organization)
     invitation.expires_at = clock.now()
     events.record(invitation, "withdraw", actor, f"Withdrew the invitation to {invitation.email}")

@@ -31,62 +31,64 @@ def add_user(email: str, name: str, password: str | None) -> User:
 
 
 def join(user: User, organization: Organization, roles: Sequence[str]) -> Membership:
-    """Give a user roles in an organization, beside any that they hold there. The caller has the authority."""
+    """Add to a user's roles in an organization. The caller must check the actor's permission first."""
     held = db.session.scalar(select(Membership).filter_by(user_id=user.id, organization_id=organization.id))
     membership = held or add(Membership(user=user, organization=organization, roles=[]))
     membership.roles = role_names([*membership.roles, *roles])
-    passwords.void_reset_link(user)  # whoever made it may have no authority here
+    passwords.void_reset_link(user)  # whoever made the link may not administer this organization
     return membership
 
 
 def change_roles(membership: Membership, actor: Actor, roles: Sequence[Role]) -> Membership:
     require_authority(actor, membership.organization)
     if Role.ADMIN not in roles:
-        _keep_an_admin(membership, actor)
+        _require_another_admin(membership, actor)
     membership.roles = role_names(roles)
     summary = f"Gave {membership.user.name} the roles {listed(membership.roles)}"
     events.record(membership, MEMBERSHIP_CHANGED, actor, summary)
-    _take_back_grants(membership.user)
+    _revoke_unauthorized_grants(membership.user)
     return membership
 
 
 def remove_member(membership: Membership, actor: Actor) -> None:
-    """End a user's access to an organization, with whatever access they handed out there."""
+    """Remove a user from an organization.
+
+    The tokens and invitations that they issued there stop working.
+    """
     require_authority(actor, membership.organization)
-    _keep_an_admin(membership, actor)
+    _require_another_admin(membership, actor)
     user, membership.roles = membership.user, []
     events.record(membership, MEMBERSHIP_REMOVED, actor, f"Removed {user.name} ({user.email})")
     db.session.delete(membership)
     db.session.flush()
     db.session.expire(user, ["memberships"])
-    _take_back_grants(user)
+    _revoke_unauthorized_grants(user)
     if not user.memberships:
         passwords.void_reset_link(user)
         sessions.end_all(user)
 
 
-def beyond_authority(model: type[Issued], user: User) -> list[Issued]:
-    """What a user handed out, and no longer could."""
+def grants_beyond_authority(model: type[Issued], user: User) -> list[Issued]:
+    """Return what a user issued for organizations that they no longer administer."""
     actors = [member_actor(membership) for membership in user.memberships]
     issued = db.session.scalars(select(model).where(model.issued_by_id == user.id))
     return [one for one in issued if not any(has_authority(actor, one.organization) for actor in actors)]
 
 
-def _take_back_grants(user: User) -> None:
-    """They saw the secret of each token and invitation, so none may outlive their authority."""
-    for token in beyond_authority(ApiToken, user):
+def _revoke_unauthorized_grants(user: User) -> None:
+    """The user saw the secret of each token and invitation, so none may outlast the user's authority."""
+    for token in grants_beyond_authority(ApiToken, user):
         api_tokens.revoke_token(token, SYSTEM)
-    for invitation in beyond_authority(Invitation, user):
+    for invitation in grants_beyond_authority(Invitation, user):
         invitation.expires_at = min(invitation.expires_at, clock.now())
 
 
-def _keep_an_admin(membership: Membership, actor: Actor) -> None:
+def _require_another_admin(membership: Membership, actor: Actor) -> None:
     if (membership.user_id, membership.organization_id) == (actor.user_id, actor.organization_id):
         raise Conflict("You cannot take away your own admin role. Ask another admin to do it.", field="roles")
     if Role.ADMIN in membership.roles and membership.organization_id == actor.organization_id:
         lock(membership.organization)
         others = select(Membership.roles).filter_by(organization_id=membership.organization_id)
-        if not any(
-            Role.ADMIN in held for held in db.session.scalars(others.where(Membership.id != membership.id))
-        ):
+        roles_of_others = db.session.scalars(others.where(Membership.id != membership.id))
+        if not any(Role.ADMIN in roles for roles in roles_of_others):
             raise Conflict(f"{membership.user.name} is the last admin. Make another first.", field="roles")

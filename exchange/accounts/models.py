@@ -42,7 +42,7 @@ class User(Record, UserMixin):
 
 
 class Administered(Guarded):
-    """Part of one organization's set-up, seen by whoever administers it."""
+    """A record of one organization's set-up, which only its admins see."""
 
     __abstract__ = True
 
@@ -106,7 +106,7 @@ class Invitation(IssuedGrant):
 
 
 class ApiToken(IssuedGrant):
-    """A `feed_only` token reads feeds and nothing else, so it may be put in an address."""
+    """A `feed_only` token reads feeds and nothing else, so it may be put in a URL."""
 
     __tablename__ = "api_tokens"
     noun = "token"
@@ -142,13 +142,12 @@ class UserSession(Guarded):
     @classmethod
     def visible_to(cls, actor: Actor) -> ColumnElement[bool]:
         administered = select(Membership.user_id).where(Membership.visible_to(actor)).correlate(None)
-        return and_(
-            cls.expires_at > clock.now(), or_(cls.user_id == actor.user_id, cls.user_id.in_(administered))
-        )
+        is_own_or_administered = or_(cls.user_id == actor.user_id, cls.user_id.in_(administered))
+        return and_(cls.expires_at > clock.now(), is_own_or_administered)
 
 
 class SetupLink(Record):
-    """Makes the first admin of an exchange that has no users."""
+    """A one-time link that makes the first admin of an exchange with no users."""
 
     __tablename__ = "setup_links"
 

@@ -1,20 +1,20 @@
-"""An admin's pages for members, invitations and tokens."""
+"""Pages for a user's own account, and an admin's pages for members, invitations and tokens."""
 
 from typing import Any
 
-from flask import render_template, request, url_for
+from flask import redirect, render_template, request, session, url_for
 from sqlalchemy.orm import contains_eager
 
-from exchange.accounts import api_tokens, emails, invitations, members, schemas, sessions
+from exchange.accounts import api_tokens, emails, invitations, members, recovery, schemas, sessions
 from exchange.accounts.authority import may_recover
-from exchange.accounts.models import ApiToken, Invitation, Membership, User
+from exchange.accounts.models import ApiToken, Invitation, Membership, User, UserSession
 from exchange.core.access import visible
 from exchange.core.database import db
-from exchange.core.guards import actor, find, requires
+from exchange.core.errors import NotFound
+from exchange.core.guards import actor, find, public, requires
 from exchange.core.roles import Permission, Role
 from exchange.core.settings import site_url
 from exchange.core.tokens import reply_holds_secret
-from exchange.ui.controls import Picked
 from exchange.ui.forms import Form, form_page
 from exchange.ui.pages import FORM_METHODS, Page, done, page_blueprint
 from exchange.ui.tables import PAGE_ROWS, Column, Table, table_page
@@ -25,6 +25,47 @@ _GRANT_COLUMNS = [
     Column("Organization", lambda grant: grant.organization.name),
     Column("Roles", lambda grant: ", ".join(grant.roles).capitalize()),
 ]
+
+
+@pages.get("/account")
+@requires(Permission.VIEW)
+def account() -> Page:
+    current = sessions.require_current()
+    everywhere = sessions.sessions_of(current.user, actor())
+    return render_template("accounts/account.html", user=current.user, current=current, sessions=everywhere)
+
+
+@pages.get("/account/no-organization")
+@public
+def no_organization() -> Page:
+    user = sessions.require_current().user
+    return redirect("/") if user.memberships else render_template("accounts/no_organization.html")
+
+
+@pages.post("/account/act-for/<int:organization_id>")
+@requires(Permission.VIEW)
+def act_for(organization_id: int) -> Page:
+    for membership in sessions.require_current().user.memberships:
+        if membership.organization_id == organization_id:
+            session["organization_id"] = organization_id
+            return done(f"You now act for {membership.organization}.", "/")
+    raise NotFound("You are not a member of that organization.")
+
+
+@pages.post("/sessions/<int:session_id>/revoke")
+@requires(Permission.VIEW)
+def end_session(session_id: int) -> Page:
+    ended = find(UserSession, session_id)
+    back = "accounts.account" if ended.user_id == actor().user_id else "accounts.list_members"
+    sessions.end_session(ended, actor())
+    return done("That browser is signed out.", url_for(back))
+
+
+@pages.post("/account/sign-out-elsewhere")
+@requires(Permission.VIEW)
+def end_other_sessions() -> Page:
+    sessions.sign_out_everywhere(sessions.require_current().user, actor())
+    return done("You are signed out everywhere else.", url_for("accounts.account"))
 
 
 @pages.get("/members")
@@ -49,7 +90,7 @@ def list_members() -> Page:
         "Users",
         template="accounts/members.html",
         empty="Nobody has joined yet. Invite someone.",
-        actions={"Invite someone": url_for(".invite"), "Sign-in policy": url_for("access.edit_policy")},
+        actions={"Invite someone": url_for(".invite"), "Sign-in policy": url_for("accounts.set_policy")},
         invitations=db.session.scalars(waiting.order_by(Invitation.id.desc()).limit(PAGE_ROWS)).all(),
     )
 
@@ -76,11 +117,27 @@ def edit_member(membership_id: int) -> Page:
     )
 
 
-@pages.post("/members/<int:membership_id>/remove")
+@pages.post("/members/<int:membership_id>/sign-out")
 @requires(Permission.ADMINISTER)
-def remove_member(membership_id: int) -> Page:
-    members.remove_member(find(Membership, membership_id), actor())
-    return done("Removed.", url_for(".list_members"))
+def sign_member_out(membership_id: int) -> Page:
+    user = find(Membership, membership_id).user
+    sessions.sign_out_everywhere(user, actor())
+    return done(f"{user.name} is signed out.", url_for("accounts.edit_member", membership_id=membership_id))
+
+
+@pages.route("/members/<int:membership_id>/reset", methods=FORM_METHODS)
+@requires(Permission.ADMINISTER)
+def reset_access(membership_id: int) -> Page:
+    def reset(data: dict[str, Any]) -> Page:
+        link = site_url(recovery.reset_access(membership, actor(), **data))
+        lead = f"Give this link to {membership.user.name}. It works once, within a day."
+        return _show_secret(link, title="Reset link made", label="Reset link", lead=lead, back=back)
+
+    membership = find(Membership, membership_id)
+    back = url_for("accounts.edit_member", membership_id=membership_id)
+    lead = "Whoever has the link can enter the account, so first make sure who is asking."
+    title, form = f"Let {membership.user.name} back in", Form(schemas.ResetAccessInput())
+    return form_page(form, reset, title=title, lead=lead, submit="Make a reset link", back=back)
 
 
 @pages.route("/members/invite", methods=FORM_METHODS)
@@ -88,35 +145,26 @@ def remove_member(membership_id: int) -> Page:
 def invite() -> Page:
     def send(data: dict[str, Any]) -> Page:
         invitation, secret = invitations.invite(actor(), **data)
-        link = site_url(url_for("joining.accept", secret=secret))
+        link = site_url(url_for("signing_in.accept_invitation", secret=secret))
         sending = "This link is being emailed" if emails.mail_is_on() else "Send this link"
         lead = f"{sending} to {invitation.email}. It works once, within {invitations.LIFETIME.days} days."
-        return _shown_once(link, title="Invitation made", label="Invitation link", lead=lead, back=back)
+        return _show_secret(link, title="Invitation made", label="Invitation link", lead=lead, back=back)
 
     back = url_for(".list_members")
-    form = Form(schemas.InvitationInput(), initial=_own_organization())
+    form = Form(schemas.InvitationInput(), initial=schemas.own_organization(actor()))
     return form_page(form, send, title="Invite someone", submit="Make the link", back=back)
-
-
-@pages.post("/invitations/<int:invitation_id>/withdraw")
-@requires(Permission.ADMINISTER)
-def withdraw_invitation(invitation_id: int) -> Page:
-    invitations.withdraw_invitation(find(Invitation, invitation_id), actor())
-    return done("The invitation no longer works.", url_for(".list_members"))
 
 
 @pages.get("/tokens")
 @requires(Permission.ADMINISTER)
 def list_tokens() -> Page:
+    def link(token: ApiToken) -> str:
+        return url_for(".show_token", token_id=token.id)
+
     table = Table(
         visible(ApiToken, actor()),
         [
-            Column(
-                "Name",
-                lambda one: one.name,
-                sort=ApiToken.name,
-                link=lambda one: url_for(".token", token_id=one.id),
-            ),
+            Column("Name", lambda one: one.name, sort=ApiToken.name, link=link),
             *_GRANT_COLUMNS,
             Column("Issued", lambda one: one.created_at, "time", sort=ApiToken.created_at, minor=True),
             Column("Expires", lambda one: one.expires_at, "time", sort=ApiToken.expires_at, minor=True),
@@ -124,7 +172,7 @@ def list_tokens() -> Page:
         ],
         search=[ApiToken.name],
     )
-    actions = {"Issue a token": url_for(".issue_token"), "API reference": url_for("api_reference.viewer")}
+    actions = {"Issue a token": url_for(".issue_token"), "API reference": url_for("web.api_reference")}
     return table_page(table, "API tokens", empty="No program has a token yet.", actions=actions)
 
 
@@ -133,36 +181,25 @@ def list_tokens() -> Page:
 def issue_token() -> Page:
     def issue(data: dict[str, Any]) -> Page:
         _, secret = api_tokens.issue_token(actor(), **data)
-        return _shown_once(secret, title="Token issued", label="API token", back=url_for(".list_tokens"))
+        return _show_secret(secret, title="Token issued", label="API token", back=url_for(".list_tokens"))
 
     for_feeds = {"feed_only": True, "roles": [Role.VIEWER]} if request.args.get("feed_only") else {}
-    form = Form(schemas.TokenInput(), initial={**_own_organization(), **for_feeds})
+    form = Form(schemas.TokenInput(), initial={**schemas.own_organization(actor()), **for_feeds})
     return form_page(form, issue, title="Issue a token", submit="Issue", back=url_for(".list_tokens"))
 
 
 @pages.route("/tokens/<int:token_id>", methods=FORM_METHODS)
 @requires(Permission.ADMINISTER)
-def token(token_id: int) -> Page:
+def show_token(token_id: int) -> Page:
     def save(data: dict[str, Any]) -> Page:
-        api_tokens.set_expiry(found, actor(), **data)
-        return done("Saved the expiry.", url_for(".token", token_id=token_id))
+        api_tokens.set_expiry(token, actor(), **data)
+        return done("Saved the expiry.", url_for(".show_token", token_id=token_id))
 
-    found = find(ApiToken, token_id)
-    form = Form(schemas.ExpiryInput(), initial={"expires_at": found.expires_at})
-    return form_page(form, save, template="accounts/token.html", token=found)
-
-
-@pages.post("/tokens/<int:token_id>/revoke")
-@requires(Permission.ADMINISTER)
-def revoke_token(token_id: int) -> Page:
-    revoked = api_tokens.revoke_token(find(ApiToken, token_id), actor())
-    return done(f"Revoked {revoked.name}.", url_for(".list_tokens"))
+    token = find(ApiToken, token_id)
+    form = Form(schemas.ExpiryInput(), initial={"expires_at": token.expires_at})
+    return form_page(form, save, template="accounts/token.html", token=token)
 
 
-def _own_organization() -> dict[str, Picked]:
-    return {"organization_id": Picked(actor().own_id, actor().organization_name)}
-
-
-def _shown_once(secret: str, **context: str) -> Page:
+def _show_secret(secret: str, **context: str) -> Page:
     reply_holds_secret()
     return render_template("ui/secret.html", secret=secret, **context)

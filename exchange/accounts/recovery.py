@@ -1,4 +1,4 @@
-"""Letting a user back in: by an admin, or by whoever holds the server."""
+"""Restoring a user's access, as an admin or from the command line."""
 
 from sqlalchemy import exists, select
 
@@ -16,7 +16,7 @@ from exchange.directory.models import Organization
 
 
 def reset_access(membership: Membership, actor: Actor, *, remove_second_factor: bool = False) -> str:
-    """The path of a one-time link with which the user chooses a new password."""
+    """Return the path of a one-time link with which the user chooses a new password."""
     user: User = membership.user
     if not may_recover(actor, user):
         raise Forbidden(
@@ -28,7 +28,7 @@ def reset_access(membership: Membership, actor: Actor, *, remove_second_factor: 
 
 
 def make_admin(organization: Organization, email: str, *, remove_second_factor: bool = False) -> str:
-    """The path of a one-time link that lets someone in as an admin. An exchange with no host gets one."""
+    """Return the path of a one-time link that admits an admin. With no host yet, theirs becomes it."""
     if not db.session.scalar(select(exists().where(Organization.hosts_exchange))):
         organization.hosts_exchange = True
         events.record(organization, "host", SYSTEM, f"Made {organization} the exchange's host")

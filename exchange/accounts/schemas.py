@@ -2,25 +2,13 @@
 
 from marshmallow import fields
 
-from exchange.accounts.signing_in.schemas import new_password
 from exchange.core import fields as f
+from exchange.core.access import Actor
 from exchange.core.api import RecordSchema
 from exchange.core.roles import ROLE_DUTIES, Role
 from exchange.core.words import label_for
-from exchange.directory.schemas import HostInput, OrganizationBrief
-
-
-class NewUserInput(f.Schema):
-    your_name = f.Text(required=True, autocomplete="name")
-    password = new_password("Password")
-
-
-class _FirstAdmin(f.Schema):
-    email = f.Email(required=True, autocomplete="username")
-
-
-class SetupInput(HostInput, NewUserInput, _FirstAdmin):
-    name = f.Text(required=True, label="Organization", section="The organization that runs this exchange")
+from exchange.directory.schemas import OrganizationBrief
+from exchange.ui.controls import Picked
 
 
 class RolesInput(f.Schema):
@@ -33,6 +21,11 @@ class RolesInput(f.Schema):
 
 class ForOrganization(f.Schema):
     organization_id = f.Id(picker="directory.pick_organization", help="Your own, if left out.")
+
+
+def own_organization(actor: Actor) -> dict[str, Picked]:
+    """Return the starting value of a `ForOrganization` form."""
+    return {"organization_id": Picked(actor.own_id, actor.organization_name)}
 
 
 class _Invitee(f.Schema):

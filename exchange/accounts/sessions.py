@@ -12,6 +12,7 @@ from exchange.accounts.signing_in import history
 from exchange.core import clock
 from exchange.core.access import Actor, visible
 from exchange.core.database import add, db
+from exchange.core.errors import NotSignedIn
 from exchange.core.rate_limits import client_address
 from exchange.core.settings import current_settings
 from exchange.core.tokens import hash_of, new_secret
@@ -38,15 +39,15 @@ def open_session(
     return {"_user_id": user.fs_uniquifier, _COOKIE_KEY: secret}
 
 
-def signed_in(_: object, user: User, **__: Any) -> None:
-    """Follows every way of signing in."""
-    signed_out(None)
+def on_sign_in(_: object, user: User, **__: Any) -> None:
+    """Start a session, whichever way the user signed in."""
+    on_sign_out(None)
     session.update(open_session(user, address=client_address(), user_agent=request.user_agent.string))
     session[_USED_KEY] = _this_minute()
     history.record(user, "sign_in", f"{user.name} signed in", note=f"From {client_address()}")
 
 
-def signed_out(_: object, **__: Any) -> None:
+def on_sign_out(_: object, **__: Any) -> None:
     g.pop("user_session", None)
     session.pop("organization_id", None)
     session.pop(_USED_KEY, None)
@@ -55,7 +56,7 @@ def signed_out(_: object, **__: Any) -> None:
 
 
 def current() -> UserSession | None:
-    """The session behind the request's cookie. A cookie with none behind it is emptied."""
+    """Return the request's session. A cookie whose session has ended is emptied."""
     if not has_request_context():
         return None
     if "user_session" not in g:
@@ -72,6 +73,12 @@ def current() -> UserSession | None:
     return g.user_session
 
 
+def require_current() -> UserSession:
+    if (found := current()) is None:
+        raise NotSignedIn("Sign in first.")
+    return found
+
+
 def current_user() -> User | None:
     found = current()
     return found.user if found else None
@@ -82,13 +89,13 @@ def sessions_of(user: User, actor: Actor) -> list[UserSession]:
 
 
 def end_session(ended: UserSession, actor: Actor) -> None:
-    """Whoever can see a session, its user or their admin, may end it."""
+    """End a session. Anyone who can see it may do so: its user, or their admin."""
     history.record(ended.user, "end_session", f"Signed {ended.user.name} out of {ended.browser}", actor)
     db.session.delete(ended)
 
 
 def sign_out_everywhere(user: User, actor: Actor) -> None:
-    """Everywhere but in the browser that asks."""
+    """End all of a user's sessions except the one that makes this request."""
     end_all(user, but=current())
     history.record(user, "end_sessions", f"Signed {user.name} out everywhere", actor)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from flask import redirect, render_template, session
 
 from exchange.accounts import members
-from exchange.accounts.joining_pages import sign_in_as
+from exchange.accounts.signing_in.pages import sign_in_as
 from exchange.core.errors import NotFound
 from exchange.core.guards import public
 from exchange.core.roles import Role

@@ -1,1 +1,1 @@
-"""Organizations, their users and roles, and the agreements under which they lend."""
+"""Organizations, and the agreements under which they lend."""

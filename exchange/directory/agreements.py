@@ -8,15 +8,16 @@ from werkzeug.datastructures import FileStorage
 
 from exchange.core import events
 from exchange.core.access import Actor, fetch
-from exchange.core.attachments import Attachment, store_upload
+from exchange.core.attachments import store_upload
 from exchange.core.database import add, begin_edit, db
-from exchange.core.errors import Conflict, Forbidden, Invalid, NotFound
+from exchange.core.errors import Conflict, Forbidden, Invalid
 from exchange.core.roles import Permission
-from exchange.directory.models import Agreement, Lineage, Organization, agreement_members
+from exchange.directory.models import Agreement, Organization, coverage_join
 from exchange.directory.vocabulary import Scope
 
 
 def add_agreement(actor: Actor, *, code: str, member_ids: Sequence[int], **details: Any) -> Agreement:
+    """Add an agreement."""
     if db.session.scalar(select(Agreement.id).where(func.lower(Agreement.code) == code.lower())):
         raise Conflict(f"There is already an agreement with the code {code}.", field="code")
     agreement = add(Agreement(code=code, members=_members(member_ids, actor), **details))
@@ -33,7 +34,10 @@ def edit_agreement(
     version: int | None = None,
     **details: Any,
 ) -> Agreement:
-    """Change an agreement. Missions already agreed keep the terms that they froze."""
+    """Replace an agreement's details and members.
+
+    Missions already agreed keep the terms that they froze.
+    """
     require_editor(agreement, actor)
     begin_edit(agreement, version)
     agreement.members = _members(member_ids, actor)
@@ -52,16 +56,9 @@ def file_document(agreement: Agreement, actor: Actor, *, file: FileStorage) -> A
     if document.content_type == "application/octet-stream":
         raise Invalid(f"“{document.filename}” is not a PDF, a PNG or a JPEG.", field="file")
     agreement.document = document
-    events.record(
-        agreement, "file", actor, f"Filed the signed document of {agreement}", note=document.filename
-    )
+    summary = f"Filed the signed document of {agreement}"
+    events.record(agreement, "file", actor, summary, note=document.filename)
     return agreement
-
-
-def signed_document(agreement: Agreement) -> Attachment:
-    if agreement.document is None:
-        raise NotFound(f"No signed document has been filed for {agreement}.")
-    return agreement.document
 
 
 def require_editor(agreement: Agreement, actor: Actor) -> None:
@@ -74,12 +71,11 @@ def may_edit(agreement: Agreement, actor: Actor) -> bool:
 
 
 def agreement_between(requester: Organization, provider: Organization, *, declared: bool) -> Agreement | None:
-    """The nearest agreement that applies, or None where an organization uses its own resources."""
+    """Return the nearest agreement that applies, or None if an organization uses its own resources."""
     if requester.id == provider.id:
         return None
-    both = select(Agreement).where(
-        Agreement.in_force(), *map(Agreement.covering, (requester.id, provider.id))
-    )
+    covers_both = (Agreement.covering(requester.id), Agreement.covering(provider.id))
+    both = select(Agreement).where(Agreement.in_force(), *covers_both)
     shared = sorted(db.session.scalars(both), key=lambda one: (list(Scope).index(one.scope), one.code))
     if usable := [agreement for agreement in shared if declared or not agreement.needs_declaration]:
         return usable[0]
@@ -89,13 +85,10 @@ def agreement_between(requester: Organization, provider: Organization, *, declar
 
 
 def coverage() -> dict[Agreement, frozenset[int]]:
-    """Each agreement in force, with every organization that it covers."""
+    """Return each agreement in force, with the IDs of all the organizations that it covers."""
     covered: dict[int, set[int]] = {}
-    members = agreement_members.c
-    pairs = select(members.agreement_id, Lineage.descendant_id).join(
-        Lineage, Lineage.ancestor_id == members.organization_id
-    )
-    for agreement_id, organization_id in db.session.execute(pairs):
+    agreement_ids, covered_id = coverage_join()
+    for agreement_id, organization_id in db.session.execute(agreement_ids.add_columns(covered_id)):
         covered.setdefault(agreement_id, set()).add(organization_id)
     in_force = db.session.scalars(select(Agreement).where(Agreement.in_force()).order_by(Agreement.code))
     return {agreement: frozenset(covered.get(agreement.id, ())) for agreement in in_force}

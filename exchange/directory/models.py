@@ -17,9 +17,9 @@ from exchange.directory.vocabulary import Level, Scope
 
 
 class Organization(Versioned, Guarded):
-    """One with a `peer_id` stands in for an organization on that peer exchange, and nobody here acts for it.
+    """One with a `peer_id` is a copy of an organization on that peer exchange. Nobody here acts for it.
 
-    `listed_at` is the moment as of which that exchange last vouched for the resources that it lists.
+    `listed_at` is when that exchange last confirmed the resources that it lists.
     """
 
     __tablename__ = "organizations"
@@ -58,7 +58,7 @@ class Organization(Versioned, Guarded):
 
 
 class Lineage(Base):
-    """Each organization with itself and with every one above it, so that "below" is a plain join."""
+    """Pairs each organization with itself and with each ancestor, so that "below" is a plain join."""
 
     __tablename__ = "lineage"
 
@@ -98,7 +98,7 @@ class Agreement(Versioned, Guarded):
 
     @property
     def status(self) -> str:
-        """`in_force`, `not_yet_started` or `ended`."""
+        """Return `in_force`, `not_yet_started` or `ended`."""
         if self.starts_on and self.starts_on > clock.today():
             return "not_yet_started"
         return "ended" if self.ends_on and self.ends_on < clock.today() else "in_force"
@@ -113,8 +113,8 @@ class Agreement(Versioned, Guarded):
 
     @classmethod
     def covering(cls, *organization_ids: int) -> ColumnElement[bool]:
-        """Covers any of these organizations, as a member or from above."""
-        agreements, covered_id = _coverage()
+        """Match agreements that cover any of these organizations, as a member or through an ancestor."""
+        agreements, covered_id = coverage_join()
         return cls.id.in_(agreements.where(covered_id.in_(organization_ids)))
 
     @classmethod
@@ -128,20 +128,18 @@ class Agreement(Versioned, Guarded):
 
 
 @cache
-def _coverage() -> tuple[Select[int], ColumnElement[int]]:
-    """Agreements joined to everyone they cover. Built once: aliases are slow, and most queries need these."""
+def coverage_join() -> tuple[Select[int], ColumnElement[int]]:
+    """Return a query of agreement IDs, and its column of covered organizations. Aliases are slow to build."""
     member, line = agreement_members.alias(), Lineage.__table__.alias()
     joined = select(member.c.agreement_id).join(line, line.c.ancestor_id == member.c.organization_id)
     return joined, line.c.descendant_id
 
 
 def partner_ids(organization_id: int) -> Select[int]:
-    """Everyone who shares an agreement in force with this organization."""
-    shared = (
-        select(Agreement.id).where(Agreement.in_force(), Agreement.covering(organization_id)).correlate(None)
-    )
+    """Select everyone who shares an agreement in force with this organization."""
+    shared = select(Agreement.id).where(Agreement.in_force(), Agreement.covering(organization_id))
     members = agreement_members.c
     covered = select(Lineage.descendant_id).join(
         agreement_members, members.organization_id == Lineage.ancestor_id
     )
-    return covered.where(members.agreement_id.in_(shared)).correlate(None)
+    return covered.where(members.agreement_id.in_(shared.correlate(None))).correlate(None)

@@ -25,7 +25,10 @@ def add_organization(
     parent_id: int | None = None,
     **location: Any,
 ) -> Organization:
-    """Add an organization below one that the actor administers. Only the host adds one at the top."""
+    """Add an organization.
+
+    Its parent must be one that the actor administers. Only the host may add one with no parent.
+    """
     actor.require(Permission.ADMINISTER, parent_id)
     if parent_id is not None:
         _check_parent(parent_id, state_code, actor)
@@ -52,17 +55,18 @@ def edit_organization(
     version: int | None = None,
     **details: Any,
 ) -> Organization:
-    """Its state and parent stay as they are unless `state_code` or `parent_id` is given."""
+    """Replace an organization's name, level and place.
+
+    Its state and parent stay as they are unless `state_code` or `parent_id` is given.
+    """
     actor.require(Permission.ADMINISTER, organization.id)
-    _check_ours(organization, actor)
+    _require_local(organization, actor)
     begin_edit(organization, version)
     organization.name, organization.level = name, level
-    standing = (
-        details.pop("state_code", organization.state_code),
-        details.pop("parent_id", organization.parent_id),
-    )
-    if standing != (organization.state_code, organization.parent_id):
-        _move(organization, actor, *standing)
+    state_code = details.pop("state_code", organization.state_code)
+    parent_id = details.pop("parent_id", organization.parent_id)
+    if (state_code, parent_id) != (organization.state_code, organization.parent_id):
+        _move(organization, actor, state_code, parent_id)
     _locate(organization, **details)
     events.record(organization, "edit", actor, f"Edited {organization}")
     return organization
@@ -74,11 +78,8 @@ def organization_by_code(code: str) -> Organization | None:
 
 def administered_by(actor: Actor) -> Select[Organization]:
     everyone = visible(Organization, actor).filter_by(peer_id=None)
-    return (
-        everyone
-        if actor.hosts_exchange
-        else everyone.where(Organization.id.in_([actor.own_id, *actor.below]))
-    )
+    own_and_below = Organization.id.in_([actor.own_id, *actor.below])
+    return everyone if actor.hosts_exchange else everyone.where(own_and_below)
 
 
 def ids_below(organization_id: int) -> frozenset[int]:
@@ -87,24 +88,23 @@ def ids_below(organization_id: int) -> frozenset[int]:
 
 
 def state_of(organization: Organization) -> Organization:
-    """The state that answers for an organization or, where none is above it, the highest that is."""
+    """Return the state above an organization or, if there is none, its highest ancestor."""
     while organization.level is not Level.STATE and organization.parent:
         organization = organization.parent
     return organization
 
 
 def _move(organization: Organization, actor: Actor, state_code: str, parent_id: int | None) -> None:
-    """Take it elsewhere with all below it. That changes their agreements, and who oversees them."""
+    """Move an organization with its descendants, which changes their agreements and who oversees them."""
     if not actor.hosts_exchange:
         raise Forbidden("Only an admin of the exchange's host may change an organization's state or parent.")
     parent = None if parent_id is None else _check_parent(parent_id, state_code, actor)
-    _take_turns_at_moving()
+    _lock_hierarchy()
     moving = ids_below(organization.id) | {organization.id}
     if parent_id in moving:
         raise Invalid(f"{organization} cannot come under itself, or under one below it.", field="parent_id")
-    db.session.execute(
-        delete(Lineage).where(Lineage.descendant_id.in_(moving), Lineage.ancestor_id.not_in(moving))
-    )
+    to_old_ancestors = (Lineage.descendant_id.in_(moving), Lineage.ancestor_id.not_in(moving))
+    db.session.execute(delete(Lineage).where(*to_old_ancestors))
     above, below = aliased(Lineage), aliased(Lineage)
     pairs = select(above.ancestor_id, below.descendant_id).join_from(above, below, true())
     joined = pairs.where(above.descendant_id == parent_id, below.ancestor_id == organization.id)
@@ -114,15 +114,15 @@ def _move(organization: Organization, actor: Actor, state_code: str, parent_id: 
     events.record(organization, "move", actor, f"Placed {organization} in {state_code}, {where}")
 
 
-def _take_turns_at_moving() -> None:
-    """Two moves at once could each put one organization under the other."""
+def _lock_hierarchy() -> None:
+    """Allow one move at a time, since two at once could put each organization under the other."""
     for host in db.session.scalars(select(Organization).where(Organization.hosts_exchange)).all():
         lock(host)
 
 
 def _check_parent(parent_id: int, state_code: str, actor: Actor) -> Organization:
     parent = fetch(Organization, parent_id, actor, field="parent_id")
-    _check_ours(parent, actor)
+    _require_local(parent, actor)
     if parent.level is Level.STATE and parent.state_code != state_code and not actor.is_system:
         raise Invalid(
             f"An organization in {state_code} cannot come under {parent}, whose agreements would then cover "
@@ -132,7 +132,7 @@ def _check_parent(parent_id: int, state_code: str, actor: Actor) -> Organization
     return parent
 
 
-def _check_ours(organization: Organization, actor: Actor) -> None:
+def _require_local(organization: Organization, actor: Actor) -> None:
     if organization.peer_id and not actor.is_system:
         raise Forbidden(f"{organization} is kept on another exchange, and can be changed only there.")
 

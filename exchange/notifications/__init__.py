@@ -1,1 +1,1 @@
-"""Telling people what needs them."""
+"""Notices, email, webhooks and the audit log."""

@@ -1,4 +1,4 @@
-"""Routes for notices, duty contacts and mail."""
+"""API routes that read notices, duty contacts and emails."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ from exchange.core.api import ApiBlueprint, Paging, Plus, equal_to, list_of, pag
 from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
 from exchange.notifications import inbox, schemas
-from exchange.notifications.mail import contacts, sending, unreached
+from exchange.notifications.mail import unreached
 from exchange.notifications.mail.models import DutyContact, OutgoingEmail
 from exchange.notifications.models import Notice
 
@@ -53,23 +53,6 @@ def list_contacts(query: dict[str, Any]) -> dict[str, Any]:
     return page_of(visible(DutyContact, actor()), query)
 
 
-@api.post("/duty-contacts")
-@requires(Permission.ADMINISTER)
-@api.body(schemas.DutyContactInput)
-@api.response(201, schemas.DutyContactSchema)
-def add_contact(body: dict[str, Any]) -> DutyContact:
-    """Add a desk that gets every urgent notice."""
-    return contacts.add_contact(actor(), **body)
-
-
-@api.delete("/duty-contacts/<int:contact_id>")
-@requires(Permission.ADMINISTER)
-@api.response(204)
-def remove_contact(contact_id: int) -> None:
-    """Remove a duty contact."""
-    contacts.remove_contact(find(DutyContact, contact_id), actor())
-
-
 @api.get("/emails")
 @requires(Permission.ADMINISTER)
 @api.query(schemas.EmailQuery)
@@ -77,11 +60,3 @@ def remove_contact(contact_id: int) -> None:
 def list_emails(query: dict[str, Any]) -> dict[str, Any]:
     """List the last month's emails, without their text."""
     return page_of(visible(OutgoingEmail, actor()).where(*equal_to(query, OutgoingEmail.state)), query)
-
-
-@api.post("/emails/<int:email_id>/retry")
-@requires(Permission.ADMINISTER)
-@api.response(200, schemas.EmailSchema)
-def retry_email(email_id: int) -> OutgoingEmail:
-    """Try an unsent email again now."""
-    return sending.retry(find(OutgoingEmail, email_id))

@@ -1,4 +1,4 @@
-"""Where the exchange may be told to connect. Pure: nothing here looks up a name or opens a connection."""
+"""Which hosts the exchange may connect to. Nothing here looks up a name or opens a connection."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -28,7 +28,7 @@ class Destination(NamedTuple):
 
 
 def destination_of(url: str) -> Destination:
-    """Read an address strictly, so that no other reader could take it for a different host."""
+    """Parse a URL strictly, so that no other parser could read a different host from it."""
     if not re.fullmatch(r"[!-\[\]-~]+", url):
         raise RefusedDestination("An address has no spaces, backslashes or accented letters.")
     try:
@@ -54,8 +54,8 @@ def check_addresses(addresses: Iterable[str], allowed: Sequence[Network] = ()) -
             )
 
 
-def written_addresses(host: str) -> list[str]:
-    """The address that a host spells out without any look-up, if it does."""
+def literal_addresses(host: str) -> list[str]:
+    """Return the IP address that a host stands for without a DNS look-up, if there is one."""
     if host.rstrip(".").rpartition(".")[2] == "localhost":
         return ["127.0.0.1"]
     if ":" not in host and not re.fullmatch(r"(.*\.)?([0-9]+|0x[0-9a-f]*)\.?", host):
@@ -66,7 +66,7 @@ def written_addresses(host: str) -> list[str]:
         raise RefusedDestination("Write a numeric address in its usual form, or use a name.") from None
 
 
-def networks_in(setting: str) -> list[Network]:
+def parse_networks(setting: str) -> list[Network]:
     try:
         return [ip_network(text, strict=False) for text in re.findall(r"[^\s,;]+", setting)]
     except ValueError as error:
@@ -74,7 +74,7 @@ def networks_in(setting: str) -> list[Network]:
 
 
 def _unwrapped(address: Address) -> Address:
-    """The IPv4 address that an IPv6 one really leads to."""
+    """Return the IPv4 address that an IPv6 one leads to, or else the address itself."""
     if isinstance(address, IPv4Address):
         return address
     if address in _NAT64:

@@ -1,4 +1,4 @@
-"""A reader's notices. Each colleague reads for themselves."""
+"""Which notices are unread. Each user and token has its own read marks."""
 
 from collections.abc import Iterable
 from datetime import timedelta
@@ -12,7 +12,7 @@ from exchange.core.edge import name_of
 from exchange.directory.models import Organization
 from exchange.notifications.models import Notice, ReadMark
 
-# Someone who joins today is not met by years of old news.
+# Older notices count as read, so that a new member does not face years of them.
 NEW_FOR = timedelta(days=30)
 MOST_COUNTED = 100
 

@@ -1,4 +1,4 @@
-"""Notices: what one organization's people should be told."""
+"""Sending a notice to an organization's people."""
 
 from sqlalchemy import select
 from sqlalchemy.exc import IntegrityError
@@ -28,7 +28,7 @@ def notify(
     digest. An organization gets only one notice with the same `once`, so a timed job may repeat itself.
     """
     if db.session.get_one(Organization, organization_id).peer_id:
-        return  # its own exchange tells it
+        return  # its own exchange notifies it
     requester_id = getattr(about, "requester_id", None)
     notice = Notice(
         organization_id=organization_id,
@@ -42,18 +42,18 @@ def notify(
         waiting_id=None if requester_id == organization_id else requester_id,
     )
     if _add_once(notice) if once else add(notice):
-        recipients.address(notice)
+        recipients.queue_emails(notice)
 
 
 def _add_once(notice: Notice) -> bool:
-    twin = select(Notice.id).filter_by(organization_id=notice.organization_id, once=notice.once)
-    if db.session.scalar(twin):
+    duplicate = select(Notice.id).filter_by(organization_id=notice.organization_id, once=notice.once)
+    if db.session.scalar(duplicate):
         return False
     try:
         with db.session.begin_nested():
             add(notice)
     except IntegrityError:
-        if not db.session.scalar(twin):  # a twin that was committed meanwhile is no fault
+        if not db.session.scalar(duplicate):  # a duplicate committed meanwhile is not an error
             raise
         return False
     return True

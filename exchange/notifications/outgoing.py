@@ -20,7 +20,7 @@ from exchange.notifications import destinations
 from exchange.notifications.destinations import Destination, Network, RefusedDestination
 
 SECONDS = 10
-LARGEST_ANSWER = 1024 * 1024
+LARGEST_REPLY = 1024 * 1024
 
 
 class Unreachable(Exception):
@@ -37,10 +37,10 @@ class HttpReply(NamedTuple):
 
 
 def check_url(url: str, *, field: str = "url") -> None:
-    """Refuse, on entry, an address that is plainly out of bounds. Names are checked at each call."""
+    """Refuse a URL that is plainly forbidden, when it is entered. Host names are checked at each call."""
     try:
         host = destinations.destination_of(url).host
-        destinations.check_addresses(destinations.written_addresses(host), allowed_networks())
+        destinations.check_addresses(destinations.literal_addresses(host), allowed_networks())
     except RefusedDestination as refusal:
         raise Invalid(str(refusal), field=field) from None
 
@@ -51,33 +51,33 @@ def post(
     headers: Mapping[str, str],
     *,
     seconds: float = SECONDS,
-    largest: int = LARGEST_ANSWER,
+    largest: int = LARGEST_REPLY,
 ) -> HttpReply:
     """Send a body, outside any transaction. The answer is cut off at `largest` bytes."""
     late = threading.Event()
     try:
         connection = _connect(destinations.destination_of(url), seconds)
         with connection, _deadline(connection, seconds, late):
-            answer = _exchange(connection, url, body, headers, seconds, largest)
+            reply = _request(connection, url, body, headers, seconds, largest)
     except RefusedDestination as refusal:
         raise Unreachable(str(refusal)) from None
     except OSError as error:
         raise Unreachable(_reason(TimeoutError() if late.is_set() else error, seconds)) from None
     if late.is_set():
         raise Unreachable(_reason(TimeoutError(), seconds))
-    return answer
+    return reply
 
 
 def allowed_networks() -> list[Network]:
-    return destinations.networks_in(current_settings().options.get("ALLOWED_NETWORKS", ""))
+    return destinations.parse_networks(current_settings().options.get("ALLOWED_NETWORKS", ""))
 
 
 def look_up(destination: Destination) -> list[str]:
     return [str(found[4][0]) for found in socket.getaddrinfo(*destination, type=socket.SOCK_STREAM)]
 
 
-class _Pinned(HTTPAdapter):
-    """Speaks over a connection that is already open. TLS still checks the certificate against the name."""
+class _PinnedAdapter(HTTPAdapter):
+    """Sends over a connection that is already open. TLS still checks the certificate against the name."""
 
     def __init__(self, connection: socket.socket) -> None:
         super().__init__()
@@ -99,21 +99,21 @@ def _connect(destination: Destination, seconds: float) -> socket.socket:
     return socket.create_connection((last, destination.port), seconds)
 
 
-def _exchange(
+def _request(
     connection: socket.socket, url: str, body: bytes, headers: Mapping[str, str], seconds: float, largest: int
 ) -> HttpReply:
     connection.settimeout(seconds)
     own = {"User-Agent": f"mutual-aid-exchange/{__version__}", "Accept-Encoding": "identity"}
     request = requests.Request("POST", url, {**own, **headers}, data=body).prepare()
-    adapter = _Pinned(connection)
+    adapter = _PinnedAdapter(connection)
     try:
         with adapter.send(request, stream=True, timeout=seconds) as reply:
-            return HttpReply(reply.status_code, _first_part(reply, largest))
+            return HttpReply(reply.status_code, _read_at_most(reply, largest))
     finally:
         adapter.close()
 
 
-def _first_part(reply: requests.Response, largest: int) -> bytes:
+def _read_at_most(reply: requests.Response, largest: int) -> bytes:
     content = bytearray()
     for chunk in reply.iter_content(64 * 1024):
         content += chunk

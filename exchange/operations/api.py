@@ -3,23 +3,15 @@
 from typing import Any
 
 from flask import Response
-from marshmallow import fields
 
-from exchange.core.api import ApiBlueprint, Paging, RecordSchema, list_of, page_of
+from exchange.core.api import ApiBlueprint, Paging, list_of, page_of
 from exchange.core.guards import actor, requires
 from exchange.core.outbox import Job
 from exchange.core.roles import Permission
 from exchange.operations import jobs, metrics
+from exchange.operations.schemas import JobSchema
 
 api = ApiBlueprint("operations", __name__, "Running the exchange")
-
-
-class JobSchema(RecordSchema):
-    name = fields.String()
-    state = fields.String()
-    attempts = fields.Integer()
-    run_after = fields.DateTime()
-    error = fields.String()
 
 
 @api.get("/failed-jobs")
@@ -28,7 +20,7 @@ class JobSchema(RecordSchema):
 @api.response(200, list_of(JobSchema))
 def list_failed_jobs(query: dict[str, Any]) -> dict[str, Any]:
     """List the jobs whose last attempt failed. For an admin of the exchange's host."""
-    return page_of(jobs.troubled_jobs(actor()), query)
+    return page_of(jobs.failed_jobs(actor()), query)
 
 
 @api.post("/failed-jobs/<int:job_id>/retry")

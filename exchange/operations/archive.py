@@ -6,20 +6,8 @@ from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime
 from typing import Any
 
-from sqlalchemy import (
-    JSON,
-    Connection,
-    Date,
-    DateTime,
-    LargeBinary,
-    MetaData,
-    Table,
-    Text,
-    cast,
-    event,
-    select,
-)
-from sqlalchemy.types import UserDefinedType
+from sqlalchemy import Connection, MetaData, Table, cast, event, select
+from sqlalchemy.types import JSON, Date, DateTime, LargeBinary, Text, UserDefinedType
 
 BATCH_BYTES = 4 * 1024 * 1024
 
@@ -31,7 +19,7 @@ _DECODERS: dict[type, Callable[[str], Any]] = {
 
 
 class _JsonText(UserDefinedType[str]):
-    """JSON left as its text, so that a stored `null` stays apart from no value."""
+    """JSON left as its text, so that a stored `null` stays distinct from SQL NULL."""
 
     cache_ok = True
 
@@ -40,7 +28,7 @@ class _JsonText(UserDefinedType[str]):
 
 
 def stored_tables(connection: Connection) -> list[Table]:
-    """The tables as the database has them, which may be an older schema than the models'."""
+    """Return the tables as the database has them, which may be an older schema than the models'."""
     metadata = MetaData()
 
     @event.listens_for(metadata, "column_reflect")
@@ -53,7 +41,7 @@ def stored_tables(connection: Connection) -> list[Table]:
 
 
 def lines_of(table: Table, connection: Connection) -> Iterator[bytes]:
-    """A line of column names, then one for each row."""
+    """Yield a line of column names, and then one for each row."""
     yield _line(table.columns.keys())
     batch = 5 if any(isinstance(column.type, LargeBinary) for column in table.columns) else 1000
     rows = select(table).order_by(*table.primary_key).execution_options(yield_per=batch)

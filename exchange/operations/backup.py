@@ -31,7 +31,7 @@ class Manifest:
 
 
 def back_up(engine: Engine, path: Path, secret: str | None) -> Manifest:
-    """Write one moment's data. The file appears only once it is whole, and only its owner may read it."""
+    """Write a consistent snapshot. The file appears only once it is whole, and only its owner may read it."""
     if path.exists() and path.stat().st_size and not _is_backup(path):
         raise Conflict(f"{path} exists and is not a backup, so it was left alone.")
     handle, draft = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.")

@@ -4,13 +4,13 @@ from datetime import timedelta
 
 from exchange.core import idempotency, outbox
 from exchange.core.outbox import JobSpec
-from exchange.operations import api, health, jobs, logs, metrics, pages
+from exchange.operations import api, jobs, logs, metrics, pages
 from exchange.ui.feature import Feature, Link
 
 FEATURE = Feature(
-    blueprints=[logs.hooks, metrics.hooks, health.routes, api.api, pages.pages],
+    blueprints=[logs.hooks, metrics.hooks, api.api, pages.pages],
     navigation=[Link("Administer", "Failed jobs", "operations.list_failed_jobs", shown=jobs.is_operator)],
-    queues=[pages.jobs_that_gave_up],
+    queues=[pages.failed_jobs_queue],
     jobs=[
         JobSpec("replies.forget_old", idempotency.forget_old_replies, every=timedelta(hours=6)),
         JobSpec("outbox.forget_done", outbox.forget_done_jobs, every=timedelta(hours=1)),

@@ -1,4 +1,4 @@
-"""Whether stored holds, offers and missions still say that nothing is promised twice, and all by consent."""
+"""Checks that no resource is promised twice, and that both sides agreed to every mission."""
 
 from collections.abc import Iterator
 from itertools import groupby
@@ -35,7 +35,7 @@ def without_consent() -> Iterator[str]:
 
 
 def _overbooked() -> Iterator[str]:
-    """A unit that is merely late for its next promise is not damage, so the agreed times count."""
+    """Compare the agreed times, because a unit that is merely late for its next mission is not an error."""
     standing = select(Hold).where(Hold.active()).options(joinedload(Hold.resource)).order_by(Hold.resource_id)
     for resource, its in groupby(db.session.scalars(standing), key=lambda hold: hold.resource):
         holds = [hold for hold in its if not hold.shipped]
@@ -57,20 +57,16 @@ def _unheld() -> Iterator[str]:
         Hold.resource_id == Offer.resource_id,
         Hold.quantity >= Offer.quantity,
     )
-    for offer in db.session.scalars(
-        real.where(or_(Offer.state == OfferState.OFFERED, is_under_way), ~is_held)
-    ):
+    needs_hold = or_(Offer.state == OfferState.OFFERED, is_under_way)
+    for offer in db.session.scalars(real.where(needs_hold, ~is_held)):
         yield f"Offer {offer.number} promises {offer.resource}, but does not hold it."
 
 
 def _held_for_nobody() -> Iterator[str]:
     offered = exists().where(Offer.hold_id == Hold.id, Offer.state == OfferState.OFFERED)
-    under_way = Hold.id.in_(
-        select(Mission.hold_id).where(Mission.state.in_(UNFINISHED), Mission.hold_id.is_not(None))
-    )
-    for hold in db.session.scalars(
-        select(Hold).where(Hold.active(), Hold.parent_id.is_(None), ~offered, ~under_way)
-    ):
+    under_way = select(Mission.hold_id).where(Mission.state.in_(UNFINISHED), Mission.hold_id.is_not(None))
+    holds = select(Hold).where(Hold.active(), Hold.parent_id.is_(None))
+    for hold in db.session.scalars(holds.where(~offered, Hold.id.not_in(under_way))):
         yield f"{hold.resource} ({hold.resource.owner}) is held, but for no offer or mission."
 
 
@@ -83,8 +79,7 @@ def _held_for_a_peer() -> Iterator[str]:
 def _overfilled() -> Iterator[str]:
     accepted = func.sum(Offer.quantity)
     lines = select(Offer.line_id, accepted).join(Offer.line).where(Offer.state == OfferState.ACCEPTED)
-    for line_id, units in db.session.execute(
-        lines.group_by(Offer.line_id).having(accepted > func.max(Line.quantity))
-    ):
+    overfilled = lines.group_by(Offer.line_id).having(accepted > func.max(Line.quantity))
+    for line_id, units in db.session.execute(overfilled):
         line = db.session.get_one(Line, line_id)
         yield f"{units:,} are committed to {line}, which asks for {line.quantity:,}."

@@ -19,8 +19,8 @@ def require_operator(actor: Actor) -> None:
         raise Forbidden("Only an admin of the organization that hosts the exchange may do this.")
 
 
-def troubled_jobs(actor: Actor) -> Select[Job]:
-    """Those that have given up, and those that will be tried again."""
+def failed_jobs(actor: Actor) -> Select[Job]:
+    """Select the jobs whose last attempt failed, whether or not they will be tried again."""
     require_operator(actor)
     return select(Job).where(Job.state != JobState.DONE, Job.error != "")
 

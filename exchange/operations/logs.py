@@ -1,6 +1,6 @@
-"""Logs as lines of JSON. A request is named by its ID and its route, never by its address or content.
+"""Logs as lines of JSON. A request is named by its ID and its route, never by its URL or content.
 
-An address may hold the secret of a link, and a body may hold a password.
+A URL may hold the secret of a link, and a body may hold a password.
 """
 
 import json
@@ -66,14 +66,13 @@ def _begin() -> None:
 def _finish(response: Response) -> Response:
     response.headers[HEADER] = _request_id()
     facts = {"status": response.status_code, "milliseconds": round(1000 * seconds_so_far(), 1)}
-    log.log(
-        logging.WARNING if response.status_code >= 500 else logging.INFO, "Answered", extra={"facts": facts}
-    )
+    level = logging.WARNING if response.status_code >= 500 else logging.INFO
+    log.log(level, "Answered", extra={"facts": facts})
     return response
 
 
 def _request_id() -> str:
-    """A proxy's ID if it sent a plain one, so that the two logs can be joined."""
+    """Return a proxy's ID if it sent a well-formed one, so that the two logs can be joined, or a new one."""
     if "request_id" not in g:
         given = request.headers.get(HEADER, "")
         g.request_id = given if re.fullmatch(r"[A-Za-z0-9-]{8,64}", given) else uuid.uuid4().hex
@@ -83,9 +82,5 @@ def _request_id() -> str:
 def _about_request() -> dict[str, Any]:
     facts: dict[str, Any] = {"request_id": _request_id(), "method": request.method, "route": route()}
     if actor := g.get("actor"):
-        facts |= {
-            "organization_id": actor.organization_id,
-            "user_id": actor.user_id,
-            "token_id": actor.token_id,
-        }
+        facts.update(organization_id=actor.organization_id, user_id=actor.user_id, token_id=actor.token_id)
     return facts

@@ -28,7 +28,7 @@ _requests = Histogram(
 )
 
 
-class _Work(Collector):
+class _WorkloadCollector(Collector):
     def collect(self) -> Iterator[GaugeMetricFamily]:
         yield _by_state(Job, JobState)
         yield _by_state(Order, OrderState)
@@ -38,7 +38,7 @@ class _Work(Collector):
         yield GaugeMetricFamily("exchange_job_delay_seconds", "How long the oldest due job has waited.", late)
 
 
-_registry.register(_Work())
+_registry.register(_WorkloadCollector())
 ProcessCollector(registry=_registry)
 
 
@@ -54,12 +54,10 @@ def _measure(response: Response) -> Response:
 
 
 def _by_state(model: Any, states: Any) -> GaugeMetricFamily:
-    counts: dict[str, int] = dict(
-        db.session.execute(select(model.state, func.count()).group_by(model.state)).all()
-    )
-    gauge = GaugeMetricFamily(
-        f"exchange_{model.__tablename__}", "How many are in each state.", labels=["state"]
-    )
+    by_state = select(model.state, func.count()).group_by(model.state)
+    counts: dict[str, int] = dict(db.session.execute(by_state).all())
+    name = f"exchange_{model.__tablename__}"
+    gauge = GaugeMetricFamily(name, "How many are in each state.", labels=["state"])
     for state in states:
         gauge.add_metric([state], counts.get(state, 0))
     return gauge

@@ -1,14 +1,18 @@
-"""The page of failed jobs."""
+"""The page of failed jobs, and the health checks that load balancers call."""
 
 from flask import url_for
+from sqlalchemy.exc import SQLAlchemyError
 
-from exchange.core import fields as f
 from exchange.core.access import Actor
-from exchange.core.guards import actor, requires
+from exchange.core.database import db
+from exchange.core.guards import actor, public, requires
+from exchange.core.migrating import stored_revision
 from exchange.core.outbox import Job, JobState
 from exchange.core.roles import Permission
+from exchange.core.settings import current_settings
 from exchange.core.words import count_of
 from exchange.operations import jobs
+from exchange.operations.schemas import ChosenJobsInput
 from exchange.ui.feature import Queue, Task
 from exchange.ui.forms import Form
 from exchange.ui.pages import Page, done, page_blueprint
@@ -17,15 +21,11 @@ from exchange.ui.tables import Column, Table, table_page
 pages = page_blueprint("operations", __name__)
 
 
-class _Chosen(f.Schema):
-    ids = f.Many(f.Id(picker=None), least=1, required=True)
-
-
 @pages.get("/failed-jobs")
 @requires(Permission.ADMINISTER)
 def list_failed_jobs() -> Page:
     table = Table(
-        jobs.troubled_jobs(actor()),
+        jobs.failed_jobs(actor()),
         [
             Column("Job", lambda one: one.name, sort=Job.name),
             Column("Status", lambda one: one.state, "status", sort=Job.state),
@@ -41,15 +41,50 @@ def list_failed_jobs() -> Page:
 @pages.post("/failed-jobs/retry")
 @requires(Permission.ADMINISTER)
 def retry() -> Page:
-    retried = [jobs.retry(actor(), job_id) for job_id in Form(_Chosen()).load()["ids"]]
+    retried = [jobs.retry(actor(), job_id) for job_id in Form(ChosenJobsInput()).load()["ids"]]
     return done(f"{count_of(len(retried), 'job')} will run again now.", url_for(".list_failed_jobs"))
 
 
-def jobs_that_gave_up(viewer: Actor) -> Queue | None:
+@pages.get("/healthz")
+@public
+def liveness() -> dict[str, str]:
+    return {"status": "ok"}
+
+
+@pages.get("/readyz")
+@public
+def readiness() -> tuple[dict[str, str], int]:
+    """Being ready needs only the database: while Redis is down, work waits in the outbox."""
+    database, queue = _database_status(), _queue_status()
+    report = {"status": "ok" if database == "ok" else "unavailable", "database": database, "queue": queue}
+    return report, 200 if database == "ok" else 503
+
+
+def failed_jobs_queue(viewer: Actor) -> Queue | None:
     if not jobs.is_operator(viewer):
         return None
     url = url_for("operations.list_failed_jobs")
-    rows = jobs.troubled_jobs(viewer).where(Job.state == JobState.FAILED).order_by(Job.id.desc())
+    rows = jobs.failed_jobs(viewer).where(Job.state == JobState.FAILED).order_by(Job.id.desc())
     return Queue.of(
         "Jobs that gave up", rows, lambda job: Task(job.name, job.error[:120], url, "Review"), url
     )
+
+
+def _database_status() -> str:
+    try:
+        return "ok" if stored_revision(db.session.connection()) else "empty"
+    except SQLAlchemyError:
+        return "unreachable"
+
+
+def _queue_status() -> str:
+    if not (url := current_settings().redis_url):
+        return "in process"
+    from redis import Redis, RedisError
+
+    try:
+        with Redis.from_url(url, socket_connect_timeout=1, socket_timeout=1, retry=None) as redis:
+            redis.ping()
+    except RedisError:
+        return "unreachable"
+    return "ok"

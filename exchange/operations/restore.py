@@ -53,16 +53,15 @@ def _clear(connection: Connection, replace: bool) -> None:
         raise Conflict("The database already holds an exchange. To throw that away, give --replace.")
     cascade = " CASCADE" if connection.dialect.name == "postgresql" else ""
     for name in (*tables, "alembic_version"):
-        connection.exec_driver_sql(
-            f"DROP TABLE IF EXISTS {connection.dialect.identifier_preparer.quote(name)}{cascade}"
-        )
+        quoted = connection.dialect.identifier_preparer.quote(name)
+        connection.exec_driver_sql(f"DROP TABLE IF EXISTS {quoted}{cascade}")
 
 
 def _fill(connection: Connection, archive: ZipFile, manifest: Manifest) -> None:
     tables = stored_tables(connection)
     if unknown := manifest.rows.keys() - {table.name for table in tables}:
         raise ValueError(f"its schema has no table {min(unknown)}")
-    with _in_any_order(connection, tables):
+    with _foreign_keys_deferred(connection, tables):
         for table in tables:
             connection.execute(table.delete())
             with archive.open(f"tables/{table.name}.jsonl") as lines:
@@ -71,7 +70,7 @@ def _fill(connection: Connection, archive: ZipFile, manifest: Manifest) -> None:
 
 
 @contextmanager
-def _in_any_order(connection: Connection, tables: list[Table]) -> Iterator[None]:
+def _foreign_keys_deferred(connection: Connection, tables: list[Table]) -> Iterator[None]:
     """On PostgreSQL, check references once at the end, and carry on numbering from the last ID."""
     if connection.dialect.name != "postgresql":
         yield

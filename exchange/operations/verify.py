@@ -1,4 +1,4 @@
-"""Checks of the exchange's promises against what is stored. They only read, so it may be serving."""
+"""Checks that the stored data is consistent. They only read, so the exchange may be serving."""
 
 from collections.abc import Callable, Iterable, Iterator
 
@@ -30,7 +30,7 @@ CHECKS: dict[str, Callable[[], Iterable[str]]] = {
 
 
 def verify() -> dict[str, list[str]]:
-    """Each check's findings, all from one moment's data."""
+    """Return each check's findings, all from one snapshot of the data."""
     db.session.rollback()
     if db.engine.dialect.name == "postgresql":
         db.session.connection(execution_options={"isolation_level": "REPEATABLE READ"})

@@ -1,1 +1,1 @@
-"""Resource definitions, their types, and what may stand in for what."""
+"""Resource definitions, their types, and which may substitute for which."""

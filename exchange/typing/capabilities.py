@@ -26,7 +26,7 @@ class Capability:
         return f"{self.label} ({'1 for yes, 0 for no' if self.unit == YES_OR_NO else self.unit})"
 
     def amount(self, number: float) -> str:
-        """`1,000 gpm`, `1 person` or `yes`."""
+        """Return an amount such as `1,000 gpm`, `1 person` or `yes`."""
         if self.unit == YES_OR_NO:
             return "yes" if number else "no"
         return f"{number:,.10g} {_SINGULAR.get(self.unit, self.unit) if number == 1 else self.unit}"
@@ -111,7 +111,7 @@ class Assessment:
 
 
 def shortfalls(measured: Measured, required: Measured) -> list[Shortfall]:
-    """Each requirement that is missed, or that has no measurement."""
+    """Return each requirement that is missed, or that has no measurement."""
     return [
         Shortfall(CAPABILITIES[key], figure, measured.get(key))
         for key, figure in required.items()
@@ -120,20 +120,20 @@ def shortfalls(measured: Measured, required: Measured) -> list[Shortfall]:
 
 
 def shortfalls_against(entry: "CatalogueEntry", level: int | None, measured: Measured) -> list[Shortfall]:
-    """Where a claimed type is contradicted by a measurement. What was not measured is no fault."""
+    """Return the measurements that contradict a claimed type, ignoring what was not measured."""
     missed = shortfalls(measured, entry.minimums.get(level, {}))
     return [shortfall for shortfall in missed if shortfall.measured is not None]
 
 
 def types_met(entry: "CatalogueEntry", measured: Measured) -> list[int | None]:
-    """The types whose every figure is known, measured and met. None stands for a single type."""
+    """Return the types whose every figure is known, measured and met. None stands for a single type."""
     if not any(key in measured for figures in entry.minimums.values() for key in figures):
         return []
     return [level for level in entry.known_levels if not shortfalls(measured, entry.minimums[level])]
 
 
 def assess(entry: "CatalogueEntry", measured: Measured) -> Assessment:
-    """With no type met, the next is the one that is nearest to being met."""
+    """Return the types that are met, and the next one. If none is met, the next is the closest."""
     met = types_met(entry, measured)
     above = entry.known_levels[: entry.known_levels.index(met[0])] if met else entry.known_levels
     lacking = {level: shortfalls(measured, entry.minimums[level]) for level in reversed(above)}
@@ -145,5 +145,5 @@ def assess(entry: "CatalogueEntry", measured: Measured) -> Assessment:
 
 
 def describe_measurements(measured: Measured) -> list[tuple[str, str]]:
-    """Labels and amounts for a page, such as `("Pump flow", "1,250 gpm")`."""
+    """Return labels and amounts for a page, such as `("Pump flow", "1,250 gpm")`."""
     return [(one.label, one.amount(measured[key])) for key, one in CAPABILITIES.items() if key in measured]

@@ -8,10 +8,12 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cache, cached_property, lru_cache
 from importlib.resources import files
+from itertools import combinations
 from typing import Final, Literal, NamedTuple
 
 from exchange.core.errors import Invalid
 from exchange.core.words import listed
+from exchange.typing.capabilities import Shortfall, shortfalls
 
 LOCAL_PREFIX = "LOCAL-"
 UNKNOWN: Final = "?"
@@ -79,38 +81,41 @@ class CatalogueEntry:
 
 
 class Catalogue:
-    """`substitutions` are pairs of what is sent and what it stands in for."""
+    """Each of `substitutions` pairs the type that is sent with the type that it replaces."""
 
     def __init__(self, entries: Iterable[CatalogueEntry], substitutions: Iterable[Substitution]) -> None:
         self.entries = {entry.code: entry for entry in entries}
         self.substitutions = frozenset(substitutions)
         # Where an import has taken a name that an organization had used, the imported one wins.
         every = sorted(self.entries.values(), key=lambda entry: not entry.code.startswith(LOCAL_PREFIX))
-        self._known_as = {
+        self._by_name = {
             **{normalize_name(alias): entry for entry in every for alias in entry.aliases},
             **{normalize_name(name): entry for entry in every for name in (entry.name, entry.code)},
         }
         self._substitutes: dict[Typed, list[Typed]] = {}
-        self._sending: dict[str, list[Substitution]] = {}
+        self._by_sent_code: dict[str, list[Substitution]] = {}
         for sent, replaced in self.substitutions:
-            self._sending.setdefault(sent.definition, []).append((sent, replaced))
+            self._by_sent_code.setdefault(sent.definition, []).append((sent, replaced))
             self._substitutes.setdefault(replaced, []).append(sent)
 
     def find(self, text: str) -> CatalogueEntry:
-        """The entry with exactly this code, name or alias."""
+        """Return the entry with exactly this code, name or alias."""
         if entry := self.entries.get(text) or self.named(text):
             return entry
         raise ValueError(f"“{text}” is not a known definition. Give its RTLT ID or its name.")
 
+    def categories(self) -> list[str]:
+        return sorted({entry.category for entry in self.entries.values()} - {""})
+
     def named(self, text: str) -> CatalogueEntry | None:
-        return self._known_as.get(normalize_name(text))
+        return self._by_name.get(normalize_name(text))
 
     def substitutes_for(self, wanted: Typed) -> list[Typed]:
         return sorted(self._substitutes.get(wanted, ()), key=str)
 
-    def replaced_by(self, code: str) -> list[Substitution]:
-        """The substitutions in which this definition is what is sent."""
-        return sorted(self._sending.get(code, ()), key=str)
+    def substitutions_by(self, code: str) -> list[Substitution]:
+        """Return the substitutions in which this definition is the one that is sent."""
+        return sorted(self._by_sent_code.get(code, ()), key=str)
 
 
 @cache
@@ -118,18 +123,28 @@ def built_in() -> Catalogue:
     figures: dict[str, dict[str, tuple[Figure, ...]]] = defaultdict(dict)
     for row in _table("minimums"):
         figures[row["definition"]][row["capability"]] = parse_figures(row["figures"])
-    substitutions = [
-        (
-            Typed(row["definition"], parse_type(row["type"])),
-            Typed(row["for_definition"], parse_type(row["for_type"])),
-        )
-        for row in _table("substitutions")
-    ]
+    substitutions = [(_typed(row, ""), _typed(row, "for_")) for row in _table("substitutions")]
     return Catalogue((_entry(row, figures[row["code"]]) for row in _table("definitions")), substitutions)
 
 
+def objections(entry: CatalogueEntry, sent: int | None, replaced: int | None) -> list[Shortfall]:
+    """Return where the type sent may fall short of the type replaced. Unknown figures are ignored."""
+    at = entry.levels.index(sent)
+    missed = shortfalls(entry.minimums[sent], entry.minimums[replaced])
+    return [one for one in missed if entry.figures[one.capability.key][at] != UNKNOWN]
+
+
+def implied_substitutions(entry: CatalogueEntry) -> list[Substitution]:
+    """Let each lower-numbered type replace each higher one, unless the minimums forbid it."""
+    return [
+        (Typed(entry.code, sent), Typed(entry.code, replaced))
+        for sent, replaced in combinations(entry.types, 2)
+        if not objections(entry, sent, replaced)
+    ]
+
+
 def fema_page(code: str) -> str | None:
-    """Where FEMA publishes a definition; None for one that is not RTLT's."""
+    """Return the URL at which FEMA publishes a definition, or None if it is not from RTLT."""
     if found := re.fullmatch(r"[0-9]+-(508|509)-[0-9]+", code):
         shelf = "Resource" if found[1] == "508" else "Position"
         return f"https://rtlt.preptoolkit.fema.gov/Public/{shelf}/View/{code}"
@@ -173,7 +188,7 @@ def title_of(name: str, level: int | None) -> str:
 
 
 def normalize_name(text: str) -> str:
-    """A name without its letter case and punctuation."""
+    """Return a name without its letter case and punctuation."""
     return " ".join(re.findall(r"\w+", text.casefold()))
 
 
@@ -190,6 +205,10 @@ def _entry(row: dict[str, str], figures: dict[str, tuple[Figure, ...]]) -> Catal
         unit=row["unit"],
         figures=figures,
     )
+
+
+def _typed(row: dict[str, str], prefix: str) -> Typed:
+    return Typed(row[f"{prefix}definition"], parse_type(row[f"{prefix}type"]))
 
 
 def _figure(text: str) -> Figure:

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 from exchange.core.words import listed
 from exchange.typing.capabilities import CAPABILITIES, Capability
-from exchange.typing.catalogue import Catalogue, CatalogueEntry, Figure, Typed, title_of
-from exchange.typing.substituting import objections
+from exchange.typing.catalogue import Catalogue, CatalogueEntry, Figure, Typed, objections, title_of
 
 
 @dataclass(frozen=True)
@@ -13,7 +12,7 @@ class Replacement:
     """What may be sent for one type, and why any lower type may not."""
 
     level: int | None
-    stand_ins: list[str]
+    substitutes: list[str]
     refused: list[str]
 
 
@@ -22,7 +21,7 @@ def type_label(level: int | None) -> str:
 
 
 def figure_rows(entry: CatalogueEntry) -> list[tuple[str, list[str | None]]]:
-    """Each capability that some type requires, with a cell for each type; None where it is not required."""
+    """Return a row for each required capability, with a cell for each type: None if it needs none."""
     return [
         (CAPABILITIES[key].label, [_cell(CAPABILITIES[key], figure) for figure in row])
         for key, row in entry.figures.items()
@@ -49,12 +48,9 @@ def _replacement(catalogue: Catalogue, entry: CatalogueEntry, level: int | None)
 
 def _refusal(entry: CatalogueEntry, sent: int | None, replaced: int | None) -> str:
     labels = [one.capability.label.partition(",")[0].lower() for one in objections(entry, sent, replaced)]
-    reason = (
-        f"can fall short on {listed(dict.fromkeys(labels))}"
-        if labels
-        else "is not a like-for-like replacement"
-    )
-    return f"{type_label(sent)} {reason}"
+    if not labels:
+        return f"{type_label(sent)} is not a like-for-like replacement"
+    return f"{type_label(sent)} can fall short on {listed(dict.fromkeys(labels))}"
 
 
 def _cell(capability: Capability, figure: Figure) -> str | None:

@@ -18,22 +18,22 @@ def install_built_in() -> None:
     """Store this release's definitions, leaving alone any that an operator's import has replaced."""
     if db.session.scalar(select(CatalogueRevision.id)) is None:
         add(CatalogueRevision(id=1, token=uuid4().hex))
-    shipped, held = built_in(), current_catalogue()
-    redrawn = {sent.definition for sent, _ in shipped.substitutions ^ held.substitutions}
-    differing = {code for code, entry in shipped.entries.items() if entry != held.entries.get(code)}
+    shipped, current = built_in(), current_catalogue()
+    with_new_substitutions = {sent.definition for sent, _ in shipped.substitutions ^ current.substitutions}
+    differing = {code for code, entry in shipped.entries.items() if entry != current.entries.get(code)}
     replaced = set(db.session.scalars(select(Definition.code).where(Definition.imported)))
-    if not (stale := (differing | redrawn) & shipped.entries.keys() - replaced):
+    if not (stale := (differing | with_new_substitutions) & shipped.entries.keys() - replaced):
         return
     with changing_catalogue():
         stored = definitions_by_code()
         for code in filter(stale.__contains__, shipped.entries):
             definition = stored.get(code) or Definition()
-            definition.take(shipped.entries[code], shipped.replaced_by(code))
+            definition.update_from(shipped.entries[code], shipped.substitutions_by(code))
             db.session.add(definition)
 
 
 def current_catalogue() -> Catalogue:
-    """Everything that this exchange knows how to type, for one small query in each transaction."""
+    """Return the stored catalogue. It is cached, and costs one small query in each transaction."""
     session = db.session()
     read_in, catalogue = session.info.get("catalogue", (None, None))
     if read_in is None or read_in is not session.get_transaction():
@@ -44,7 +44,7 @@ def current_catalogue() -> Catalogue:
 
 @contextmanager
 def changing_catalogue() -> Iterator[Catalogue]:
-    """Wait for any other change, then give the catalogue as it stands before this one."""
+    """Lock the catalogue for a change, and yield it as it stands beforehand."""
     db.session.execute(select(CatalogueRevision.id).with_for_update())
     db.session.info.pop("catalogue", None)
     yield current_catalogue()
@@ -53,14 +53,12 @@ def changing_catalogue() -> Iterator[Catalogue]:
 
 
 def definitions_by_code() -> dict[str, Definition]:
-    return {
-        definition.code: definition
-        for definition in db.session.scalars(select(Definition).order_by(Definition.id))
-    }
+    stored = db.session.scalars(select(Definition).order_by(Definition.id))
+    return {definition.code: definition for definition in stored}
 
 
 def resolve_definition(text: str, level: int | None = None, *, type_required: bool = False) -> Definition:
-    """The definition with this code or name, having checked that it has the type."""
+    """Return the definition with this code or name, after checking that it has the type."""
     try:
         entry = current_catalogue().find(text)
     except ValueError as error:
@@ -70,16 +68,15 @@ def resolve_definition(text: str, level: int | None = None, *, type_required: bo
 
 
 def search_definitions(words: str) -> list[Definition]:
-    """The best match first."""
+    """Return the matching definitions, best match first."""
     codes = [entry.code for entry in search(current_catalogue(), words)]
-    found = {
-        one.code: one for one in db.session.scalars(select(Definition).where(Definition.code.in_(codes)))
-    }
+    stored = db.session.scalars(select(Definition).where(Definition.code.in_(codes)))
+    found = {definition.code: definition for definition in stored}
     return [found[code] for code in codes]
 
 
 @lru_cache(maxsize=4)
 def _catalogue_at(token: str) -> Catalogue:
-    """Tokens are random, so that one from a change that was rolled back is never asked for again."""
+    """Load one revision. Tokens are random, so that of a rolled-back change is never asked for again."""
     stored = definitions_by_code().values()
     return Catalogue((one.entry for one in stored), (pair for one in stored for pair in one.substitutions))

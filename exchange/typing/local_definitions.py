@@ -17,11 +17,11 @@ from exchange.typing.catalogue import (
     Figure,
     ResourceKind,
     check_type,
+    implied_substitutions,
     normalize_name,
 )
 from exchange.typing.definitions import changing_catalogue
 from exchange.typing.models import Definition
-from exchange.typing.substituting import implied_substitutions
 
 _LOCAL_CODE = re.compile(rf"{normalize_name(LOCAL_PREFIX)} [0-9]+")
 
@@ -29,7 +29,10 @@ _LOCAL_CODE = re.compile(rf"{normalize_name(LOCAL_PREFIX)} [0-9]+")
 def add_definition(
     actor: Actor, *, kind: ResourceKind, substitutes: bool = True, **details: Any
 ) -> Definition:
-    """`details` are a `name`, and optionally a `category`, `unit`, `types`, `aliases` and `minimums`."""
+    """Add a definition, which the whole exchange can then use.
+
+    `details` are a `name`, and optionally a `category`, `unit`, `types`, `aliases` and `minimums`.
+    """
     actor.require(Permission.KEEP_INVENTORY)
     with changing_catalogue() as catalogue:
         number = 1 + sum(code.startswith(LOCAL_PREFIX) for code in catalogue.entries)
@@ -48,7 +51,10 @@ def edit_definition(
     substitutes: bool = True,
     **details: Any,
 ) -> Definition:
-    """Replace all but the kind. Types stay, since resources and orders anywhere may have them."""
+    """Replace a definition that your organization added.
+
+    Its kind and its existing types stay, since resources and orders anywhere may use them.
+    """
     require_author(definition, actor)
     with changing_catalogue() as catalogue:
         begin_edit(definition, version)
@@ -67,15 +73,6 @@ def require_author(definition: Definition, actor: Actor) -> None:
     if definition.organization_id is None:
         raise Forbidden("Only the exchange's operator can change this definition, by importing a catalogue.")
     actor.require(Permission.KEEP_INVENTORY, definition.organization_id)
-
-
-def minimum_rows(entry: CatalogueEntry) -> list[dict[str, Any]]:
-    """An entry's minimums in the shape in which these verbs take them."""
-    return [
-        {"type": level, "capability": key, "value": figure}
-        for level, figures in entry.minimums.items()
-        for key, figure in figures.items()
-    ]
 
 
 def _entry(
@@ -123,7 +120,7 @@ def _fill(definition: Definition, entry: CatalogueEntry, substitutes: bool, cata
     for field, names in (("name", [entry.name]), ("aliases", entry.aliases)):
         for name in (name for name in names if name not in had):
             _check_free(name, entry.code, catalogue, field)
-    definition.take(entry, implied_substitutions(entry) if substitutes else ())
+    definition.update_from(entry, implied_substitutions(entry) if substitutes else ())
 
 
 def _check_free(name: str, code: str, catalogue: Catalogue, field: str) -> None:

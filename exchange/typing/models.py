@@ -2,18 +2,20 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict
+from datetime import datetime
 from typing import Any
 
-from sqlalchemy import JSON, ColumnElement, ForeignKey, true
+from sqlalchemy import JSON, ColumnElement, ForeignKey, false, true
 from sqlalchemy.orm import Mapped, mapped_column
 
 from exchange.core.access import Actor, Guarded
 from exchange.core.database import Base, Versioned
+from exchange.core.roles import Permission
 from exchange.typing.catalogue import CatalogueEntry, ResourceKind, Substitution, Typed, fema_page
 
 
 class Definition(Versioned, Guarded):
-    """Never deleted, and seen by everyone: one organization can only order what another can name."""
+    """A definition is never deleted. Everyone sees it, so that anyone can order what another lists."""
 
     __tablename__ = "definitions"
     noun = "definition"
@@ -64,7 +66,7 @@ class Definition(Versioned, Guarded):
     def substitutions(self) -> list[Substitution]:
         return [(Typed(self.code, level), Typed(*replaced)) for level, *replaced in self.stands_in_for]
 
-    def take(self, entry: CatalogueEntry, substitutions: Iterable[Substitution]) -> None:
+    def update_from(self, entry: CatalogueEntry, substitutions: Iterable[Substitution]) -> None:
         for name, value in asdict(entry).items():
             setattr(self, name, list(value) if isinstance(value, tuple) else value)
         self.stands_in_for = [[sent.type, *replaced] for sent, replaced in substitutions]
@@ -77,3 +79,24 @@ class CatalogueRevision(Base):
 
     id: Mapped[int] = mapped_column(primary_key=True)
     token: Mapped[str]
+
+
+class CatalogueImport(Guarded):
+    __tablename__ = "catalogue_imports"
+    noun = "catalogue import"
+
+    filename: Mapped[str]
+    content: Mapped[bytes] = mapped_column(deferred=True)
+    confirmed_at: Mapped[datetime | None]
+
+    @classmethod
+    def visible_to(cls, actor: Actor) -> ColumnElement[bool]:
+        return true() if is_operator(actor) else false()
+
+    @property
+    def state(self) -> str:
+        return "confirmed" if self.confirmed_at else "checked"
+
+
+def is_operator(actor: Actor) -> bool:
+    return actor.hosts_exchange and actor.may(Permission.ADMINISTER)

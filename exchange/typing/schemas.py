@@ -9,6 +9,8 @@ from exchange.typing.capabilities import CAPABILITIES, Measured
 from exchange.typing.catalogue import UNKNOWN, ResourceKind, parse_type
 from exchange.typing.models import Definition
 
+_TYPE_CHOICES = {level: f"Type {level}" for level in range(1, 8)}
+
 
 class DefinitionName(f.Text):
     def __init__(self, **options: Any) -> None:
@@ -19,10 +21,8 @@ class TypeLevel(fields.Field[int | None]):
     """A number; `"1"`, `"T1"` and `"Type I"` are read too."""
 
     def __init__(self, **options: Any) -> None:
-        choices = {level: f"Type {level}" for level in range(1, 8)}
-        super().__init__(
-            **f.hints(**{"type": "integer", "choices": choices, "load_default": None, **options})
-        )
+        defaults = {"type": "integer", "choices": _TYPE_CHOICES, "load_default": None}
+        super().__init__(**f.hints(**defaults | options))
 
     def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> int | None:
         try:
@@ -66,7 +66,7 @@ class Capabilities(f.Many):
 
 
 def capability_rows(measured: Measured) -> list[dict[str, Any]]:
-    """The starting value of a `Capabilities` field in a form."""
+    """Return the starting value of a `Capabilities` field in a form."""
     return [{"capability": key, "value": number} for key, number in measured.items()]
 
 
@@ -74,9 +74,8 @@ def _by_capability(rows: list[dict[str, Any]]) -> dict[str, float]:
     measured: dict[str, float] = {}
     for at, row in enumerate(rows):
         if len(row) == 1:
-            raise ValidationError(
-                {at: {"value" if "capability" in row else "capability": "This is required."}}
-            )
+            missing = "value" if "capability" in row else "capability"
+            raise ValidationError({at: {missing: "This is required."}})
         if row.get("capability") in measured:
             raise ValidationError({at: {"capability": "This capability is given twice."}})
         if row:
@@ -98,7 +97,7 @@ class DefinitionDetails(f.Schema):
     types = f.Many(
         f.Count(1, 7),
         most=7,
-        choices={level: f"Type {level}" for level in range(1, 8)},
+        choices=_TYPE_CHOICES,
         help="Type 1 is the most capable. Choose none for a single type.",
     )
     substitutes = f.Flag(load_default=True, label="A more capable type may stand in where the minimums allow")

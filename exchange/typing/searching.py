@@ -51,7 +51,7 @@ class _Index:
         return sorted(found, key=lambda entry: self._rank(entry, costs))
 
     def _costs(self, typed: str, forgiving: bool) -> dict[str, int]:
-        """The catalogue's words that a typed word may mean."""
+        """Return the catalogue's words that a typed word may mean, each with its cost."""
         costs = {word: BEGINNING for word in self._codes_with if word.startswith(typed)}
         if forgiving and len(typed) > 3 and typed.isalpha():
             costs = self._near(typed) | costs
@@ -68,7 +68,7 @@ class _Index:
         return {word: int(MISTYPED * count) for word, count in slips.items() if int(count) <= allowed}
 
     def _rank(self, entry: CatalogueEntry, costs: list[dict[str, int]]) -> tuple[float, bool]:
-        """By the one name or alias that fits best, with the fewest words to spare; people last."""
+        """Rank by the best-fitting name or alias, then by fewest extra words. Personnel lose a tie."""
         names = self._names[entry.code]
         anywhere = [min(cost[word] for name in names for word in name if word in cost) for cost in costs]
         fits = (

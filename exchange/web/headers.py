@@ -1,4 +1,4 @@
-"""What browsers are told to enforce, and which proxy is believed about who is calling."""
+"""Security headers, and which proxy is trusted to say who is calling."""
 
 import re
 from typing import Any
@@ -35,7 +35,7 @@ def protect(app: Flask, settings: Settings) -> None:
 
 
 def content_policy(tile_url: str | None) -> str:
-    """Nothing inline, and nothing from another host but a configured tile server's images."""
+    """Allow nothing inline, and nothing from another host except a configured tile server's images."""
     images = " ".join(["'self'", "data:", *_tile_origin(tile_url)])
     return (
         f"default-src 'self'; img-src {images}; object-src 'none'; base-uri 'none'; "
@@ -44,7 +44,7 @@ def content_policy(tile_url: str | None) -> str:
 
 
 def server_options(app: Flask) -> dict[str, Any]:
-    """Waitress's keywords. It drops `X-Forwarded-*` headers unless they come from the trusted proxy."""
+    """Return Waitress's options. It drops `X-Forwarded-*` headers unless the trusted proxy sent them."""
     settings: Settings = app.extensions["settings"]
     largest = max(getattr(view, "body_limit", LARGEST_BODY) for view in app.view_functions.values())
     # Twice over, so that a body a little too large gets the exchange's own explanation.

@@ -38,7 +38,7 @@ class DocumentedApi(flask_smorest.Api):
         app.extensions["api"] = self
 
     def register_blueprint(self, blueprint: ApiBlueprint) -> None:
-        """Only the routes: describing them is slow, and waits until the document is asked for."""
+        """Register only the routes. Describing them is slow, and waits until the document is asked for."""
         self._app.extensions["flask-smorest"]["blp_name_to_api"][blueprint.prefix] = self
         self._app.register_blueprint(blueprint)
         self._undescribed.append(blueprint)
@@ -53,7 +53,7 @@ class DocumentedApi(flask_smorest.Api):
                 self._titles[blueprint.prefix] = blueprint.description
             document = copy.deepcopy(self.spec.to_dict())
         _describe_operations(document, self._titles)
-        _open_replies(document)
+        _tidy_schemas(document)
         return document
 
     def _register_error_handlers(self) -> None:
@@ -69,7 +69,7 @@ def _operations(document: dict[str, Any]) -> list[tuple[str, dict[str, Any]]]:
 
 
 def _describe_operations(document: dict[str, Any], titles: dict[str, str]) -> None:
-    """Tag each in plain words, and say which take a key."""
+    """Give each operation its plain-words tag, and each POST its idempotency key."""
     document["tags"] = [{"name": title} for title in dict.fromkeys(titles.values())]
     document["components"]["parameters"] = {"IdempotencyKey": _IDEMPOTENCY_KEY}
     for method, operation in _operations(document):
@@ -78,28 +78,28 @@ def _describe_operations(document: dict[str, Any], titles: dict[str, str]) -> No
             operation.setdefault("parameters", []).append({"$ref": "#/components/parameters/IdempotencyKey"})
 
 
-def _open_replies(document: dict[str, Any]) -> None:
-    """Keep only the schemas in use, and let those of replies gain a later release's fields."""
+def _tidy_schemas(document: dict[str, Any]) -> None:
+    """Keep only the schemas in use, and allow replies to gain fields in a later release."""
     components, operations = document["components"], [operation for _, operation in _operations(document)]
     schemas = components["schemas"]
-    sent = set(_reached([operation.get("requestBody") for operation in operations], schemas))
-    used = set(_reached([operations, components["responses"]], schemas))
+    sent = set(_referenced([operation.get("requestBody") for operation in operations], schemas))
+    used = set(_referenced([operations, components["responses"]], schemas))
     components["schemas"] = {name: schemas[name] for name in sorted(used)}
     for name in used - sent:
         schemas[name].pop("additionalProperties", None)
 
 
-def _reached(node: Any, schemas: dict[str, Any], within: tuple[str, ...] = ()) -> Iterator[str]:
-    """The names of the schemas to which a part of the document refers, at any depth."""
+def _referenced(node: Any, schemas: dict[str, Any], within: tuple[str, ...] = ()) -> Iterator[str]:
+    """Yield the names of the schemas to which a part of the document refers, at any depth."""
     if isinstance(node, dict):
         name = node.get("$ref", "").removeprefix("#/components/schemas/")
         if name in schemas and name not in within:
             yield name
-            yield from _reached(schemas[name], schemas, (*within, name))
+            yield from _referenced(schemas[name], schemas, (*within, name))
         node = list(node.values())
     if isinstance(node, list):
         for part in node:
-            yield from _reached(part, schemas, within)
+            yield from _referenced(part, schemas, within)
 
 
 def _schema_name(schema: Any) -> str:

@@ -22,11 +22,11 @@ from exchange.orders.models import Line, Offer, Order
 from exchange.reimbursement.models import Claim
 from exchange.typing.models import Definition
 
-EACH_KIND = 10
+MOST_PER_KIND = 10
 
 
 @dataclass(frozen=True)
-class Found:
+class SearchHit:
     kind: str
     id: int
     number: str
@@ -36,7 +36,7 @@ class Found:
 
 
 @dataclass(frozen=True)
-class _Kind:
+class _Searchable:
     model: Any
     number: str
     matches: Callable[[str, Actor], ColumnElement[bool]]
@@ -49,14 +49,14 @@ def _named(model: Any, key: Any, words: str) -> ColumnElement[bool]:
     return exists().where(model.id == key, matching(words, model.name))
 
 
-def _indexed(words: str, actor: Actor) -> ColumnElement[bool]:
-    """The newest matches only, so that a common word does not sort the whole inventory."""
+def _matching_resources(words: str, actor: Actor) -> ColumnElement[bool]:
+    """Match only the newest resources, so that a common word does not sort the whole inventory."""
     found = visible(Resource, actor).where(*conditions_for(by_words(words, actor.own_id)))
     newest = found.with_only_columns(Resource.id).order_by(Resource.id.desc()).limit(FEW)
     return Resource.id.in_(newest.correlate(None))
 
 
-def _situations(resources: Sequence[Resource]) -> list[str]:
+def _resource_statuses(resources: Sequence[Resource]) -> list[str]:
     return [*map(DisplayStatuses([one.id for one in resources]).of, resources)] if resources else []
 
 
@@ -66,9 +66,9 @@ def _what_was_ordered(order: Order) -> str:
     return f"{listed(wanted) or 'An order'}, for {order.incident}"
 
 
-_KINDS = (
-    _Kind(Incident, "number", lambda words, _: matching(words, Incident.name), str),
-    _Kind(
+_SEARCHABLES = (
+    _Searchable(Incident, "number", lambda words, _: matching(words, Incident.name), str),
+    _Searchable(
         Order,
         "number",
         lambda words, _: (
@@ -78,9 +78,9 @@ _KINDS = (
         ),
         _what_was_ordered,
     ),
-    _Kind(Offer, "number", lambda words, _: false(), lambda offer: offer.resource.name),
-    _Kind(SupportAgreement, "number", lambda words, _: false(), lambda one: one.offer.resource.name),
-    _Kind(
+    _Searchable(Offer, "number", lambda words, _: false(), lambda offer: offer.resource.name),
+    _Searchable(SupportAgreement, "number", lambda words, _: false(), lambda one: one.offer.resource.name),
+    _Searchable(
         Mission,
         "number",
         lambda words, _: (
@@ -88,7 +88,7 @@ _KINDS = (
         ),
         lambda mission: f"{mission.resource}, for {mission.incident}",
     ),
-    _Kind(
+    _Searchable(
         Claim,
         "number",
         lambda words, _: (
@@ -96,48 +96,48 @@ _KINDS = (
         ),
         lambda claim: f"From {claim.provider} to {claim.requester}",
     ),
-    _Kind(
+    _Searchable(
         Resource,
         "code",
-        _indexed,
+        _matching_resources,
         lambda resource: f"{resource}, {resource.owner}",
-        _situations,
+        _resource_statuses,
         matches_numbers=True,
     ),
 )
 
 
-def search(words: str, actor: Actor) -> list[Found]:
-    """The newest few of each kind, with any whose number is exactly the words first."""
+def search(words: str, actor: Actor) -> list[SearchHit]:
+    """Return the newest few matches of each kind. An exact match on a number comes first."""
     if not (words := words.strip()):
         return []
-    found = [one for kind in _KINDS for one in _of_kind(kind, words, actor)]
+    found = [one for kind in _SEARCHABLES for one in _of_kind(kind, words, actor)]
     found += _lines_numbered(words, actor)
     return sorted(found, key=lambda one: not is_number_of(one, words))
 
 
-def is_number_of(found: Found, words: str) -> bool:
+def is_number_of(found: SearchHit, words: str) -> bool:
     return found.number.lower() == words.strip().lower()
 
 
-def _lines_numbered(words: str, actor: Actor) -> list[Found]:
+def _lines_numbered(words: str, actor: Actor) -> list[SearchHit]:
     """A request number such as `R-5.2` leads to its order."""
     number = func.lower(Order.number + "." + Line.code)
     lines = visible(Line, actor).join(Line.order).where(number == words.lower())
     return [
-        Found(line.noun, line.id, line.number, line.title, line.state, f"/orders/{line.order_id}")
+        SearchHit(line.noun, line.id, line.number, line.title, line.state, f"/orders/{line.order_id}")
         for line in (db.session.scalars(lines) if "." in words else ())
     ]
 
 
-def _of_kind(kind: _Kind, words: str, actor: Actor) -> list[Found]:
+def _of_kind(kind: _Searchable, words: str, actor: Actor) -> list[SearchHit]:
     model = kind.model
     by_number = func.lower(getattr(model, kind.number)) == words.lower()
     matches = kind.matches(words, actor)
     rows = visible(model, actor).where(matches if kind.matches_numbers else by_number | matches)
-    found = db.session.scalars(rows.order_by(by_number.desc(), model.id.desc()).limit(EACH_KIND)).all()
+    found = db.session.scalars(rows.order_by(by_number.desc(), model.id.desc()).limit(MOST_PER_KIND)).all()
     return [
-        Found(
+        SearchHit(
             kind=model.noun,
             id=row.id,
             number=getattr(row, kind.number),

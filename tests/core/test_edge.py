@@ -82,7 +82,10 @@ def test_a_route_with_its_own_secret_needs_no_csrf_token_and_checks_the_secret_b
         return secret
 
     valid, calls = {"a", "b"}, []
-    route("joining.accept", guards.checks_own_secret(holder)(lambda secret: calls.append(secret) or "done"))
+    route(
+        "signing_in.accept_invitation",
+        guards.checks_own_secret(holder)(lambda secret: calls.append(secret) or "done"),
+    )
     assert [a_browser().post(f"/join/{one}", headers=KEY).status_code for one in "aabc"] == [
         200,
         200,
@@ -93,9 +96,7 @@ def test_a_route_with_its_own_secret_needs_no_csrf_token_and_checks_the_secret_b
     assert (a_browser().post("/join/a", headers=KEY).status_code, calls) == (404, ["a", "b"])
 
 
-@pytest.mark.parametrize(
-    ("endpoint", "path"), [("accounts_api.get_caller", "/api/v1/me"), ("home.home", "/")]
-)
+@pytest.mark.parametrize(("endpoint", "path"), [("accounts_api.get_caller", "/api/v1/me"), ("web.home", "/")])
 def test_a_feed_token_opens_only_feeds_and_no_other_works_in_an_address(world, route, endpoint, path):
     route(endpoint, guards.feed(guards.requires(Permission.VIEW)(lambda: guards.actor().name)))
     _, secret = api_tokens.issue_token(acting(world.provider), name="GIS", roles=list(Role), feed_only=True)

@@ -7,8 +7,8 @@ from exchange.notifications.destinations import (
     RefusedDestination,
     check_addresses,
     destination_of,
-    networks_in,
-    written_addresses,
+    literal_addresses,
+    parse_networks,
 )
 
 NOT_PUBLIC = """0.0.0.0 10.0.0.1 100.64.0.1 127.0.0.1 127.9.9.9 169.254.1.1 172.16.0.1 192.0.0.192 192.168.1.1
@@ -25,12 +25,12 @@ def test_an_address_off_the_public_internet_is_refused_even_among_good_ones(addr
 
 
 def test_the_operator_allows_just_the_networks_named():
-    allowed = networks_in("10.2.0.0/16, fd00::/8")
+    allowed = parse_networks("10.2.0.0/16, fd00::/8")
     check_addresses(["10.2.3.4", "::ffff:10.2.3.4", "fd00::7", "8.8.8.8", "2606:4700::1"], allowed)
     with pytest.raises(RefusedDestination):
         check_addresses(["10.3.0.1"], allowed)
     with pytest.raises(Invalid, match="EXCHANGE_ALLOWED_NETWORKS"):
-        networks_in("everything")
+        parse_networks("everything")
 
 
 @pytest.mark.parametrize("url", [*MALFORMED.split(), "", "http://a.example/\r\nX: y", "http://a.example/a b"])
@@ -46,10 +46,10 @@ def test_the_host_and_port_are_read():
 
 def test_an_address_spelled_in_the_host_is_seen():
     hosts = ["localhost", "app.localhost.", "10.0.0.1", "::1", "911.example.org"]
-    assert [*map(written_addresses, hosts)] == [["127.0.0.1"], ["127.0.0.1"], ["10.0.0.1"], ["::1"], []]
+    assert [*map(literal_addresses, hosts)] == [["127.0.0.1"], ["127.0.0.1"], ["10.0.0.1"], ["::1"], []]
 
 
 @pytest.mark.parametrize("host", ["2130706433", "0x7f.1", "0177.0.0.1", "127.1"])
 def test_an_address_in_an_unusual_notation_is_refused(host):
     with pytest.raises(RefusedDestination):
-        written_addresses(host)
+        literal_addresses(host)

@@ -27,9 +27,9 @@ def test_the_tests_own_receiver_is_not_called_once_loopback_is_no_longer_allowed
 
 
 def test_a_redirect_is_not_followed_and_a_long_answer_is_cut_off(receiver):
-    receiver.status, receiver.body = 307, b"x" * (outgoing.LARGEST_ANSWER + 9)
+    receiver.status, receiver.body = 307, b"x" * (outgoing.LARGEST_REPLY + 9)
     answer = outgoing.post(receiver.url, b"", {})
-    assert (answer.ok, len(answer.body), len(receiver.requests)) == (False, outgoing.LARGEST_ANSWER, 1)
+    assert (answer.ok, len(answer.body), len(receiver.requests)) == (False, outgoing.LARGEST_REPLY, 1)
 
 
 @pytest.mark.parametrize("opening", [b"", b"HTTP/1.1 200 OK\r\nX: ", b"HTTP/1.1 200 OK\r\n\r\n"])

@@ -139,4 +139,6 @@ def test_an_admin_adds_tests_replays_and_removes_a_webhook_from_pages(world, rec
     send(client, f"{page}/deliveries/1/replay", page=f"{page}/deliveries/1")
     deliver()
     assert [request.json["type"] for request in receiver.requests] == ["webhook.test"] * 2
+    assert f"{page}/1/resume" in client.submit(f"{page}/1/pause").text
+    assert "Resumed." in client.submit(f"{page}/1/resume").text
     assert "There are no webhooks" in client.submit(f"{page}/1/remove").text

@@ -8,8 +8,14 @@ from itertools import combinations
 import pytest
 
 from exchange.typing.capabilities import CAPABILITIES
-from exchange.typing.catalogue import UNKNOWN, ResourceKind, Typed, built_in, normalize_name
-from exchange.typing.substituting import implied_substitutions
+from exchange.typing.catalogue import (
+    UNKNOWN,
+    ResourceKind,
+    Typed,
+    built_in,
+    implied_substitutions,
+    normalize_name,
+)
 from tests.builders import ALS, BLS, ENGINE, PUMP, STRIKE_TEAM
 
 ENTRIES = built_in().entries

@@ -27,7 +27,7 @@ def test_only_the_listed_routes_are_public(app):
 
 
 def test_a_route_with_no_guard_admits_nobody(app, world, monkeypatch):
-    monkeypatch.setitem(app.view_functions, "home.home", lambda: "secret")
+    monkeypatch.setitem(app.view_functions, "web.home", lambda: "secret")
     assert signed_in(world.requester).get("/").status_code == 403
 
 

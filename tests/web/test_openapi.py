@@ -16,7 +16,7 @@ def test_the_document_describes_every_route_and_names_each_schema_once(app):
     routed = {
         (method, re.sub(r"<[^>]+>", "{}", rule.rule))
         for rule in app.url_map.iter_rules()
-        if rule.rule.startswith("/api/v1/") and rule.endpoint != "api_reference.document"
+        if rule.rule.startswith("/api/v1/") and rule.endpoint != "web.openapi_document"
         for method in rule.methods - {"HEAD", "OPTIONS"}
     }
     assert routed - described == set()

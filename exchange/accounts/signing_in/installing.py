@@ -55,7 +55,7 @@ class _SignInForm(LoginForm):
             raise Invalid("That cannot be an email address and a password.")
         passwords.count_attempt(counted := email.strip().lower())
         if is_right := super().validate(**kwargs):
-            passwords.forgive_attempts(counted)
+            passwords.clear_attempts(counted)
         elif isinstance(self.user, User):
             summary = f"Refused a wrong password for {self.user.name}"
             history.record(self.user, "refuse_sign_in", summary, SYSTEM, note=f"From {client_address()}")
@@ -67,8 +67,8 @@ def install_sign_in(app: Flask) -> None:
     CSRFProtect(app)
     security = Security(app, SQLAlchemyUserDatastore(db, User, None), login_form=_SignInForm)  # type: ignore[arg-type]
     security.want_json(lambda _: False)
-    user_authenticated.connect(sessions.signed_in, app)
-    user_logged_out.connect(sessions.signed_out, app)
+    user_authenticated.connect(sessions.on_sign_in, app)
+    user_logged_out.connect(sessions.on_sign_out, app)
     for endpoint, view in app.view_functions.items():
         if endpoint.startswith("security.") and endpoint != "security.static":
             public(view)  # Flask-Security guards its own views

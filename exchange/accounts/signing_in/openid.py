@@ -9,7 +9,7 @@ from flask import current_app, flash
 from sqlalchemy import select
 
 from exchange.accounts import invitations, members, sessions
-from exchange.accounts.identity import proven_user
+from exchange.accounts.identity import authenticated_user
 from exchange.accounts.models import Invitation, User
 from exchange.accounts.signing_in import history, passwords
 from exchange.core.database import db
@@ -22,19 +22,19 @@ SECONDS = 10
 
 
 def provider_name() -> str | None:
-    """What the sign-in page calls the provider, or None if there is none."""
+    """Return the provider's name for the sign-in page, or None if there is no provider."""
     options = current_settings().options
     return options.get("OIDC_NAME", "your agency's account") if "OIDC_ISSUER" in options else None
 
 
 def start(return_to: str) -> Any:
-    """A redirect to the provider, with a state, a nonce and a PKCE challenge kept in the session."""
+    """Redirect to the provider, keeping a state, a nonce and a PKCE challenge in the session."""
     with _provider() as provider:
         return provider.authorize_redirect(return_to)
 
 
 def finish() -> Mapping[str, Any]:
-    """The claims of the provider's answer, once its signature, issuer, audience, time and nonce hold."""
+    """Return the provider's claims, after checking the signature, issuer, audience, time and nonce."""
     options = current_settings().options
     with _provider() as provider:
         expected = {"iss": options["OIDC_ISSUER"], "aud": options["OIDC_CLIENT_ID"]}
@@ -43,7 +43,7 @@ def finish() -> Mapping[str, Any]:
 
 
 def user_for(claims: Mapping[str, Any]) -> User:
-    """Known by the provider's own ID after the first time, so that a reused address opens nothing."""
+    """Find the user by the provider's ID once linked, so that a reassigned address opens no account."""
     subject = f"{claims['iss']} {claims['sub']}"
     if user := db.session.scalar(select(User).filter_by(openid_subject=subject)):
         return user
@@ -63,9 +63,8 @@ def _verified_email(claims: Mapping[str, Any]) -> str:
 
 
 def _invited_user(email: str, name: str) -> User:
-    waiting = db.session.scalars(
-        select(Invitation).where(Invitation.email == email, Invitation.is_open())
-    ).all()
+    open_invitations = select(Invitation).where(Invitation.email == email, Invitation.is_open())
+    waiting = db.session.scalars(open_invitations).all()
     if not waiting:
         raise Forbidden(f"{email} has no account here. Ask your organization's admin for an invitation.")
     user = members.add_user(email, name, None)
@@ -75,8 +74,8 @@ def _invited_user(email: str, name: str) -> User:
 
 
 def _link(user: User, subject: str) -> None:
-    """Whoever made an account's invitation could have chosen its password, so an unproven one is dropped."""
-    if user.password and proven_user() is not user:
+    """Link the account. Drop its password unless the user just gave it: the inviter may have chosen it."""
+    if user.password and authenticated_user() is not user:
         user.password = None
         passwords.void_reset_link(user)
         sessions.end_all(user)

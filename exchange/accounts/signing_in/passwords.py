@@ -17,7 +17,7 @@ from exchange.core.rate_limits import Limit, client_address
 from exchange.core.tokens import hash_of, new_secret
 
 SHORTEST, LONGEST = 12, 200
-MAILED_LINK_LIFETIME, HANDED_LINK_LIFETIME = timedelta(hours=1), timedelta(hours=24)
+MAILED_LINK_LIFETIME, ADMIN_LINK_LIFETIME = timedelta(hours=1), timedelta(hours=24)
 
 # A stranger's guesses use up only their own address's share, so they cannot easily lock the user out.
 _GUESSES_HERE = Limit("wrong passwords for this account", "10/15 minutes")
@@ -27,7 +27,7 @@ _RESETS = Limit("requests to reset this password", "5/hour")
 
 
 def hashed(password: str) -> str:
-    return hash_password(_normal(password))
+    return hash_password(_normalize(password))
 
 
 def count_attempt(email: str) -> None:
@@ -37,19 +37,19 @@ def count_attempt(email: str) -> None:
     _GUESSES_ANYWHERE.spend(email)
 
 
-def forgive_attempts(email: str) -> None:
+def clear_attempts(email: str) -> None:
     _GUESSES_HERE.forgive(f"{email} {client_address()}")
     _GUESSES_ANYWHERE.forgive(email)
 
 
 def confirm(user: User, password: str) -> None:
-    """Make sure that it is the user at the keyboard, if the account has a password to ask for."""
+    """Refuse unless this is the user's password. An account with no password is not asked for one."""
     if user.password is None:
         return
     count_attempt(user.email)
-    if not verify_password(_normal(password), user.password):
+    if not verify_password(_normalize(password), user.password):
         raise Invalid("That is not your password.", field="current_password")
-    forgive_attempts(user.email)
+    clear_attempts(user.email)
 
 
 def change_password(user: User, *, password: str, current_password: str = "") -> None:
@@ -64,17 +64,14 @@ def ask_for_reset(email: str) -> None:
     _SIGN_INS.spend(client_address())
     _RESETS.spend(email)
     user = db.session.scalar(select(User).filter_by(email=email))
-    if user and emails.mail_is_on():
-        body = (
-            "Someone asked to reset your password. If it was not you, ignore this. The link lasts one hour."
-        )
-        emails.write_to(
-            email, "Reset your password", body, make_reset_link(user, SYSTEM, MAILED_LINK_LIFETIME)
-        )
+    if not user or not emails.mail_is_on():
+        return
+    body = "Someone asked to reset your password. If it was not you, ignore this. The link lasts one hour."
+    emails.send_email(email, "Reset your password", body, make_reset_link(user, SYSTEM, MAILED_LINK_LIFETIME))
 
 
-def make_reset_link(user: User, actor: Actor, lifetime: timedelta = HANDED_LINK_LIFETIME) -> str:
-    """The path of a link that replaces any earlier one. The caller has the authority."""
+def make_reset_link(user: User, actor: Actor, lifetime: timedelta = ADMIN_LINK_LIFETIME) -> str:
+    """Return the path of a link that replaces any earlier one. The caller must check permission first."""
     secret = new_secret()
     user.reset_hash, user.reset_expires_at = hash_of(secret), clock.now() + lifetime
     history.record(user, "make_reset_link", f"Made a link to reset the password of {user.name}", actor)
@@ -89,10 +86,10 @@ def user_of_reset_link(secret: str) -> User:
 
 
 def reset_password(user: User, password: str) -> None:
-    """A second factor is still asked for afterwards: a mailbox alone does not open the account."""
+    """Set a new password. Any second factor is still asked for, so a mailbox alone opens no account."""
     _replace(user, password)
     sessions.end_all(user)
-    forgive_attempts(user.email)
+    clear_attempts(user.email)
     history.record(user, "reset_password", f"{user.name} reset their password")
 
 
@@ -104,9 +101,9 @@ def _replace(user: User, password: str) -> None:
     user.password = hashed(password)
     void_reset_link(user)
     body = "If you did not change it, reset it now and tell your admin."
-    emails.write_to(user.email, "Your password was changed", body, "/forgot-password")
+    emails.send_email(user.email, "Your password was changed", body, "/forgot-password")
 
 
-def _normal(password: str) -> str:
-    """The form that signing in compares, so that `ñ` matches however a keyboard composes it."""
+def _normalize(password: str) -> str:
+    """Return the form that signing in compares, so that `ñ` matches however a keyboard composes it."""
     return unicodedata.normalize("NFKD", password)

@@ -1,4 +1,4 @@
-"""What is typed while signing in, or changing how one does."""
+"""The forms for joining and signing in, and for changing a password or a second factor."""
 
 from typing import Any
 
@@ -6,9 +6,10 @@ from marshmallow import fields, validate
 
 from exchange.accounts.signing_in.passwords import LONGEST, SHORTEST
 from exchange.core import fields as f
+from exchange.directory.schemas import HostInput
 
 
-def new_password(label: str) -> fields.String:
+def _new_password(label: str) -> fields.String:
     return _password(
         validate.Length(SHORTEST, LONGEST, error="Use {min} to {max} characters."),
         label=label,
@@ -28,14 +29,14 @@ class _CurrentPassword(f.Schema):
 
 
 class ResetInput(f.Schema):
-    password = new_password("New password")
+    password = _new_password("New password")
 
 
 class PasswordInput(ResetInput, _CurrentPassword):
     pass
 
 
-class ForgottenInput(f.Schema):
+class EmailAddressInput(f.Schema):
     email = f.Email(required=True, autocomplete="username")
 
 
@@ -45,3 +46,12 @@ class CodeInput(f.Schema):
 
 class SecondFactorInput(_CurrentPassword, CodeInput):
     key = f.Text(required=True, widget="hidden", validate=validate.Regexp(r"[A-Z2-7]{32}\Z"))
+
+
+class NewUserInput(f.Schema):
+    your_name = f.Text(required=True, autocomplete="name")
+    password = _new_password("Password")
+
+
+class SetupInput(HostInput, NewUserInput, EmailAddressInput):
+    name = f.Text(required=True, label="Organization", section="The organization that runs this exchange")

@@ -23,23 +23,27 @@ _GUESSES = Limit("wrong codes", "10/hour")
 _WRONG = "That code is not right. Type the one that your app shows now."
 
 
-def is_awaited() -> bool:
-    """Whether the current session's user has a second factor, and has not yet given it."""
+def is_pending() -> bool:
+    """Return whether the current session's user has a second factor, and has not yet given it."""
     current = sessions.current()
     return bool(current and current.user.totp_secret and not current.gave_second_factor)
 
 
 def turn_on(current: UserSession, *, key: str, code: str, current_password: str = "") -> list[str]:
-    """Adopt a key once the user shows that their app has it. Returns the recovery codes."""
+    """Store a key once the user shows that their app has it, and return the recovery codes."""
     user = current.user
     lock(user)
     if user.totp_secret:
         raise Conflict("You already have a second factor. Turn it off first.")
     passwords.confirm(user, current_password)
-    if (step := totp.matching_step(key, _tidy(code), clock.now())) is None:
+    if (step := totp.matching_step(key, _normalize(code), clock.now())) is None:
         raise Invalid(_WRONG, field="code")
     codes = ["-".join(secrets.token_hex(2) for _ in range(5)) for _ in range(RECOVERY_CODES)]
-    user.totp_secret, user.totp_step, user.recovery_hashes = key, step, [hash_of(_tidy(one)) for one in codes]
+    user.totp_secret, user.totp_step, user.recovery_hashes = (
+        key,
+        step,
+        [hash_of(_normalize(one)) for one in codes],
+    )
     current.gave_second_factor = True
     sessions.end_all(user, but=current)
     history.record(user, "add_second_factor", f"{user.name} turned on a second factor")
@@ -48,7 +52,7 @@ def turn_on(current: UserSession, *, key: str, code: str, current_password: str 
 
 def give_code(current: UserSession, code: str) -> None:
     """Take a code from the app or a recovery code. Either works only once."""
-    user, code = current.user, _tidy(code)
+    user, code = current.user, _normalize(code)
     _GUESSES.spend(user.fs_uniquifier)
     lock(user)
     step = user.totp_secret and totp.matching_step(user.totp_secret, code, clock.now())
@@ -63,22 +67,25 @@ def give_code(current: UserSession, code: str) -> None:
 
 
 def turn_off(current: UserSession, code: str) -> None:
-    """A user whose organization requires one is then asked to set up another, as with a new phone."""
+    """Turn it off. If their organization requires one, the user is then asked to set up another."""
     give_code(current, code)
     remove(current.user, None)
 
 
 def remove(user: User, actor: Actor | None) -> None:
-    """The caller has the authority. Sessions that never gave the factor end, or this would let them in."""
+    """Remove a second factor. The caller must check permission first.
+
+    Other sessions end, or those that never gave the factor would now be let in.
+    """
     user.totp_secret, user.recovery_hashes = None, []
     sessions.end_all(user, but=sessions.current())
     history.record(user, "remove_second_factor", f"Turned off the second factor of {user.name}", actor)
     body = "If you did not ask for this, tell your admin."
-    emails.write_to(user.email, "Your second factor was turned off", body, "/account")
+    emails.send_email(user.email, "Your second factor was turned off", body, "/account")
 
 
 def required_by(user: User) -> Organization | None:
-    """An organization of the user's that requires a second factor."""
+    """Return one of the user's organizations that requires a second factor, if any does."""
     own = [membership.organization_id for membership in user.memberships]
     requiring = select(Organization).join(SignInPolicy).where(SignInPolicy.needs_second_factor)
     return db.session.scalar(requiring.where(Organization.id.in_(own)).limit(1))
@@ -91,6 +98,7 @@ def policy_of(organization_id: int) -> SignInPolicy | None:
 def set_policy(
     actor: Actor, *, needs_second_factor: bool, organization_id: int | None = None
 ) -> SignInPolicy:
+    """Require a second factor of an organization's users, or stop requiring it."""
     organization = administered(actor, organization_id)
     policy = policy_of(organization.id) or add(SignInPolicy(organization_id=organization.id))
     policy.needs_second_factor = needs_second_factor
@@ -106,5 +114,5 @@ def _use_recovery_code(user: User, code: str) -> None:
     history.record(user, "use_recovery_code", f"{user.name} used a recovery code")
 
 
-def _tidy(code: str) -> str:
+def _normalize(code: str) -> str:
     return re.sub(r"[\s-]", "", code).lower()

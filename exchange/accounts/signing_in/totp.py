@@ -1,4 +1,4 @@
-"""The six-digit codes of an authenticator app (RFC 6238). Pure."""
+"""The six-digit codes of an authenticator app (RFC 6238)."""
 
 import base64
 import hmac
@@ -20,14 +20,14 @@ def code_at(key: str, moment: datetime) -> str:
 
 
 def matching_step(key: str, code: str, moment: datetime) -> int | None:
-    """The time step whose code this is, allowing for a clock that is one step out."""
+    """Return the time step that has this code, allowing for a clock that is one step out."""
     now = int(moment.timestamp()) // STEP_SECONDS
     codes = {step: _generator(key).generate(step * STEP_SECONDS) for step in (now + 1, now, now - 1)}
     return next((step for step, right in codes.items() if hmac.compare_digest(right, code.encode())), None)
 
 
 def qr_code(key: str, account: str) -> str:
-    """What an app scans, as an image's `data:` address."""
+    """Return the QR code that an app scans, as a `data:` URL."""
     import segno
 
     address = _generator(key).get_provisioning_uri(account, "Mutual Aid Exchange")

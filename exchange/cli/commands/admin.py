@@ -19,12 +19,12 @@ def admin(org: str, email: str, remove_second_factor: bool) -> None:
       exchange admin --org NC --email duty@example.org
     """
     from exchange.accounts.recovery import make_admin
-    from exchange.accounts.signing_in.schemas import ForgottenInput
+    from exchange.accounts.signing_in.schemas import EmailAddressInput
     from exchange.core.database import transaction
     from exchange.core.settings import site_url
     from exchange.directory.organizations import organization_by_code
 
-    if ForgottenInput().validate({"email": email}):
+    if EmailAddressInput().validate({"email": email}):
         raise click.BadParameter(f"“{email}” is not an email address.", param_hint="--email")
     with open_exchange().app_context(), transaction():
         if (organization := organization_by_code(org)) is None:

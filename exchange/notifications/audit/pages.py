@@ -9,7 +9,7 @@ from exchange.core.errors import Invalid
 from exchange.core.events import Event
 from exchange.core.guards import actor, requires
 from exchange.core.roles import Permission
-from exchange.notifications.audit import schemas, searching
+from exchange.notifications.audit import queries, schemas, tampering
 from exchange.ui.pages import Page, page_blueprint
 from exchange.ui.tables import Column, Table, table_page
 
@@ -41,10 +41,8 @@ _EXPORTED = [
 @pages.get("/audit")
 @requires(Permission.ADMINISTER)
 def search_log() -> Page:
-    table = Table(
-        searching.search(actor(), _asked(schemas.AuditQuery(only=["q", "since", "until", "about"]))),
-        _EXPORTED if request.args.get("export") else _SHOWN,
-    )
+    query = _load_query(schemas.AuditQuery(only=["q", "since", "until", "about"]))
+    table = Table(queries.search_log(actor(), query), _EXPORTED if request.args.get("export") else _SHOWN)
     return table_page(
         table,
         "Audit log",
@@ -58,11 +56,11 @@ def search_log() -> Page:
 @pages.get("/audit/check")
 @requires(Permission.ADMINISTER)
 def check_log() -> Page:
-    asked = _asked(schemas.CheckInput())
-    return render_template("notifications/check.html", check=searching.check(actor(), **asked), kept=asked)
+    kept = _load_query(schemas.CheckInput()).get("checkpoint")
+    return render_template("notifications/check.html", check=tampering.check_recent(actor(), kept), kept=kept)
 
 
-def _asked(schema: Schema) -> dict[str, Any]:
+def _load_query(schema: Schema) -> dict[str, Any]:
     try:
         return schema.load({name: request.args[name] for name in schema.fields if request.args.get(name)})
     except ValidationError as error:

@@ -2,31 +2,46 @@
 
 from collections.abc import Iterator
 from itertools import islice
+from typing import Any
 
 from sqlalchemy import func, or_, select
 from sqlalchemy.orm import selectinload
 
 from exchange.core import chain
+from exchange.core.access import Actor
 from exchange.core.database import db
 from exchange.core.events import Event
+from exchange.core.rate_limits import Limit
 from exchange.core.words import count_of
 
 BATCH = 2000
 MOST_PROBLEMS = 100
+CHECKED_ON_REQUEST = 10_000
+
+_CHECKS = Limit("checks of the audit log", "30/minute")
+
+
+def check_recent(actor: Actor, kept: str | None = None) -> dict[str, Any]:
+    """Check as many of the newest entries as a request has time for. `exchange verify` checks them all."""
+    _CHECKS.spend(str(actor.organization_id))
+    length, _ = chain.head()
+    checked = min(length, CHECKED_ON_REQUEST)
+    problems = check_chain(length - checked) + (_check_checkpoint(kept) if kept else [])
+    return {"problems": problems, "checked": checked, "entries": length, "checkpoint": checkpoint()}
 
 
 def check_chain(after: int = 0) -> list[str]:
-    """What is wrong with the log, or with its entries past `after`; nothing if it is whole. Only reads."""
+    """Return what is wrong with the entries after position `after`, if anything. This writes nothing."""
     return list(islice(_problems(after), MOST_PROBLEMS))
 
 
 def checkpoint() -> str:
-    """The log's length and last seal. Kept elsewhere, it shows even a rewriting of the whole chain."""
+    """Return the log's length and last seal. A copy kept elsewhere exposes even a fully rewritten chain."""
     length, seal = chain.head()
     return f"{length}-{seal}"
 
 
-def check_checkpoint(kept: str) -> list[str]:
+def _check_checkpoint(kept: str) -> list[str]:
     position, _, seal = kept.partition("-")
     if _seal_at(int(position)) == seal:
         return []
@@ -47,8 +62,8 @@ def _problems(after: int) -> Iterator[str]:
         yield _missing(position + 1, length)
     elif seal != last_seal:
         yield "The last entry of the audit log does not match the chain's head."
-    if strays := _count_strays():
-        yield f"The audit log has {count_of(strays, 'entry', 'entries')} that the exchange never sealed."
+    if unsealed := _count_unsealed():
+        yield f"The audit log has {count_of(unsealed, 'entry', 'entries')} that the exchange never sealed."
 
 
 def _entries(after: int, length: int) -> Iterator[Event]:
@@ -59,8 +74,8 @@ def _entries(after: int, length: int) -> Iterator[Event]:
         after = batch[-1].position or length
 
 
-def _count_strays() -> int:
-    """In one statement with the head, so that events being committed meanwhile are not taken for strays."""
+def _count_unsealed() -> int:
+    """Read the head in the same statement, so that events being committed meanwhile are not counted."""
     length = func.coalesce(select(chain.ChainHead.length).scalar_subquery(), 0)
     outside = or_(Event.position.is_(None), Event.position < 1, Event.position > length)
     return db.session.scalar(select(func.count(Event.id)).where(outside)) or 0

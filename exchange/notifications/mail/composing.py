@@ -1,4 +1,4 @@
-"""Letters as plain-text messages, in which nothing that a user typed can be more than text."""
+"""Writing emails as plain text, in which nothing that a user typed can become a header or markup."""
 
 import re
 from collections.abc import Sequence
@@ -16,16 +16,16 @@ from exchange.notifications.mail.models import OutgoingEmail
 LONGEST_DIGEST = 100
 
 
-def compose(letters: Sequence[OutgoingEmail]) -> EmailMessage:
-    """One letter, or one address's digest. A repeat has the same ID, so that mail programs can drop it."""
-    first, message = letters[0], EmailMessage()
-    message["Subject"] = _one_line(_subject(letters))
+def compose(emails: Sequence[OutgoingEmail]) -> EmailMessage:
+    """Compose one email or one digest. A repeat has the same ID, so that mail programs can drop it."""
+    first, message = emails[0], EmailMessage()
+    message["Subject"] = _one_line(_subject(emails))
     message["From"] = Address("Mutual Aid Exchange", addr_spec=sender())
     message["To"] = first.address
     message["Date"] = format_datetime(clock.now())
-    message["Message-ID"] = f"<{first.id}.{len(letters)}.{first.created_at:%Y%m%d%H%M%S%f}@{_domain()}>"
+    message["Message-ID"] = f"<{first.id}.{len(emails)}.{first.created_at:%Y%m%d%H%M%S%f}@{_domain()}>"
     message["Auto-Submitted"] = "auto-generated"
-    parts = [*map(_item, letters[:LONGEST_DIGEST]), *_closing(letters)]
+    parts = [*map(_item, emails[:LONGEST_DIGEST]), *_closing(emails)]
     message.set_content("\n\n".join(parts), cte="quoted-printable")
     return message
 
@@ -37,20 +37,20 @@ def sender() -> str:
     return address
 
 
-def _subject(letters: Sequence[OutgoingEmail]) -> str:
-    first = letters[0]
+def _subject(emails: Sequence[OutgoingEmail]) -> str:
+    first = emails[0]
     if first.in_digest:
-        return f"{count_of(len(letters), 'notice')} from the Mutual Aid Exchange"
+        return f"{count_of(len(emails), 'notice')} from the Mutual Aid Exchange"
     is_unmarked = first.notice and first.notice.urgent and not first.title.lower().startswith("urgent")
     return f"Urgent: {first.title}" if is_unmarked else first.title
 
 
-def _item(letter: OutgoingEmail) -> str:
-    return "\n".join(filter(None, [letter.title, letter.body, site_url(letter.path)]))
+def _item(email: OutgoingEmail) -> str:
+    return "\n".join(filter(None, [email.title, email.body, site_url(email.path)]))
 
 
-def _closing(letters: Sequence[OutgoingEmail]) -> list[str]:
-    first, more = letters[0], len(letters) - LONGEST_DIGEST
+def _closing(emails: Sequence[OutgoingEmail]) -> list[str]:
+    first, more = emails[0], len(emails) - LONGEST_DIGEST
     if first.notice is None:
         return []
     if first.user_id is None:

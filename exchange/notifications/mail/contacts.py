@@ -1,4 +1,4 @@
-"""Duty contacts, and each user's wishes about mail."""
+"""Duty contacts, and each user's email preference."""
 
 from sqlalchemy import delete, select
 
@@ -7,19 +7,15 @@ from exchange.core import events
 from exchange.core.access import Actor
 from exchange.core.database import add, db
 from exchange.core.errors import Conflict
-from exchange.notifications.mail.models import (
-    DIGEST_HOUR,
-    DutyContact,
-    EmailState,
-    OutgoingEmail,
-    Pace,
-    Preference,
-)
+from exchange.notifications.mail.models import DutyContact, EmailState, OutgoingEmail, Pace, Preference
+
+DIGEST_HOUR = 7
 
 
 def add_contact(
     actor: Actor, *, name: str, email: str, phone: str = "", organization_id: int | None = None
 ) -> DutyContact:
+    """Add a desk that gets every urgent notice."""
     organization = administered(actor, organization_id)
     if db.session.scalar(select(DutyContact.id).filter_by(organization_id=organization.id, email=email)):
         raise Conflict(f"{email} is already a duty contact of {organization}.", field="email")
@@ -29,17 +25,16 @@ def add_contact(
 
 
 def remove_contact(contact: DutyContact, actor: Actor) -> None:
+    """Remove a duty contact."""
     require_authority(actor, contact.organization)
     events.record(contact, "remove", actor, f"Removed the duty contact {contact.name} ({contact.email})")
-    theirs = delete(OutgoingEmail).filter_by(
-        organization_id=contact.organization_id, address=contact.email, user_id=None
-    )
-    db.session.execute(theirs.where(OutgoingEmail.state != EmailState.SENT))
+    desk = {"organization_id": contact.organization_id, "address": contact.email, "user_id": None}
+    db.session.execute(delete(OutgoingEmail).filter_by(**desk).where(OutgoingEmail.state != EmailState.SENT))
     db.session.delete(contact)
 
 
 def preference_of(user_id: int) -> Preference:
-    """The user's own, or else the default, unsaved."""
+    """Return the user's preference, or else an unsaved default."""
     return db.session.scalar(select(Preference).filter_by(user_id=user_id)) or default_preference(user_id)
 
 

@@ -1,4 +1,4 @@
-"""Emails, each user's wishes about them, and the desks that get the urgent ones."""
+"""Emails, each user's preference about them, and the duty contacts that get the urgent ones."""
 
 from datetime import datetime
 from enum import StrEnum
@@ -10,8 +10,6 @@ from exchange.accounts.models import Administered, administers
 from exchange.core.access import Actor, Guarded
 from exchange.core.database import Record
 from exchange.notifications.models import Notice
-
-DIGEST_HOUR = 7
 
 
 class Pace(StrEnum):
@@ -56,7 +54,7 @@ class DutyContact(Administered):
 
 
 class OutgoingEmail(Guarded):
-    """One email to one address, or one item of a digest. One about an account belongs to no organization."""
+    """One email to one address, or one item of a digest. An email about an account has no organization."""
 
     __tablename__ = "emails"
     __table_args__ = (Index(None, "state", "send_after"),)

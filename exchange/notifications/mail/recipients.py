@@ -1,4 +1,4 @@
-"""Who is emailed a notice, and when. Letters are written with the notice, so none can go missing unseen."""
+"""Who is emailed a notice, and when. Emails are stored with the notice, so that none is silently lost."""
 
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime, timedelta
@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import delete, select
 from sqlalchemy.orm import joinedload
 
-from exchange.accounts import emails
+from exchange.accounts.emails import mail_is_on
 from exchange.accounts.models import Membership, User
 from exchange.core import clock, events
 from exchange.core.access import Actor
@@ -21,12 +21,12 @@ from exchange.notifications.mail.sending import send_due_mail
 from exchange.notifications.models import Notice
 
 
-def address(notice: Notice) -> None:
-    if not emails.mail_is_on():
+def queue_emails(notice: Notice) -> None:
+    if not mail_is_on():
         return
-    written = {letter.address: letter for letter in (*_for_members(notice), *_for_duty_contacts(notice))}
+    written = {email.address: email for email in (*_for_members(notice), *_for_duty_contacts(notice))}
     db.session.add_all(written.values())
-    if any(not letter.in_digest for letter in written.values()):
+    if any(not email.in_digest for email in written.values()):
         enqueue(send_due_mail)
 
 
@@ -39,19 +39,17 @@ def next_digest(preference: Preference, zone: str, now: datetime) -> datetime:
 
 
 def queue_account_email(address: str, title: str, body: str, path: str) -> None:
-    if emails.mail_is_on():
+    if mail_is_on():
         add(OutgoingEmail(address=address, send_after=clock.now(), title=title, body=body, path=path))
         enqueue(send_due_mail)
 
 
 def withhold_unsent(membership: Membership, actor: Actor, event: events.Event) -> None:
-    """A digest may wait all day, and must not carry what its reader has since lost the right to."""
+    """Delete unsent emails that the member may no longer read, since a digest can wait all day."""
     lost = select(Notice.id).filter_by(organization_id=membership.organization_id)
     lost = lost.where(Notice.permission.not_in(_permissions(membership.roles)))
-    unsent = delete(OutgoingEmail).where(
-        OutgoingEmail.user_id == membership.user_id, OutgoingEmail.state != EmailState.SENT
-    )
-    db.session.execute(unsent.where(OutgoingEmail.notice_id.in_(lost)))
+    unsent = delete(OutgoingEmail).where(OutgoingEmail.state != EmailState.SENT)
+    db.session.execute(unsent.filter_by(user_id=membership.user_id).where(OutgoingEmail.notice_id.in_(lost)))
 
 
 def _for_members(notice: Notice) -> Iterator[OutgoingEmail]:
@@ -63,38 +61,35 @@ def _for_members(notice: Notice) -> Iterator[OutgoingEmail]:
     )
     for membership, chosen in db.session.execute(members).all():
         preference = chosen or default_preference(membership.user_id)
-        unwanted = preference.pace is Pace.NEVER or (
-            preference.pace is Pace.URGENT_ONLY and not notice.urgent
-        )
-        if notice.permission in _permissions(membership.roles) and not unwanted:
+        wanted = notice.urgent if preference.pace is Pace.URGENT_ONLY else preference.pace is not Pace.NEVER
+        if notice.permission in _permissions(membership.roles) and wanted:
             yield _for_member(notice, membership, preference)
 
 
 def _for_member(notice: Notice, membership: Membership, preference: Preference) -> OutgoingEmail:
-    letter = _letter(notice, membership.user.email, user_id=membership.user_id)
+    email = _email(notice, membership.user.email, user_id=membership.user_id)
     if len(membership.user.memberships) > 1:
-        letter.path = _acting_for(notice)
+        email.path = _acting_for(notice)
     if preference.pace in (Pace.HOURLY, Pace.DAILY) and not notice.urgent:
-        letter.in_digest = True
-        letter.send_after = next_digest(preference, membership.organization.timezone, clock.now())
-    return letter
+        email.in_digest = True
+        email.send_after = next_digest(preference, membership.organization.timezone, clock.now())
+    return email
 
 
 def _for_duty_contacts(notice: Notice) -> list[OutgoingEmail]:
     contacts = select(DutyContact.email).filter_by(organization_id=notice.organization_id)
     addresses = db.session.scalars(contacts) if notice.urgent else ()
-    return [_letter(notice, email, path=_acting_for(notice)) for email in addresses]
+    return [_email(notice, address, path=_acting_for(notice)) for address in addresses]
 
 
-def _letter(notice: Notice, address: str, **more: Any) -> OutgoingEmail:
-    text = {"title": notice.title, "body": notice.body, "path": notice.path, **more}
-    return OutgoingEmail(
-        notice=notice, organization_id=notice.organization_id, address=address, send_after=clock.now(), **text
-    )
+def _email(notice: Notice, address: str, **more: Any) -> OutgoingEmail:
+    content = {"title": notice.title, "body": notice.body, "path": notice.path, **more}
+    recipient = {"organization_id": notice.organization_id, "address": address}
+    return OutgoingEmail(notice=notice, send_after=clock.now(), **recipient, **content)
 
 
 def _acting_for(notice: Notice) -> str:
-    """The notice's page, for a reader who may be acting for another of their organizations."""
+    """Return the notice's path, with a parameter that switches the reader to the notice's organization."""
     page, mark, place = notice.path.partition("#")
     return f"{page}{'&' if '?' in page else '?'}acting_for={notice.organization_id}{mark}{place}"
 

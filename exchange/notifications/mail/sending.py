@@ -1,4 +1,4 @@
-"""Sending letters: never inside a transaction, each by one worker, and again later if it fails."""
+"""Sending emails outside any transaction. One worker sends each, and a failure is retried later."""
 
 import smtplib
 from datetime import timedelta
@@ -10,14 +10,16 @@ from sqlalchemy.orm import joinedload
 
 from exchange.accounts.emails import mail_is_on
 from exchange.core import clock
+from exchange.core.access import Actor
 from exchange.core.database import db, lock, transaction
 from exchange.core.errors import Conflict
 from exchange.core.outbox import LEASE, enqueue
+from exchange.core.roles import Permission
 from exchange.notifications.mail import composing, smtp
 from exchange.notifications.mail.models import EmailState, OutgoingEmail
-from exchange.notifications.mail.smtp import Failure
+from exchange.notifications.mail.smtp import SendFailure
 
-WAITS = [timedelta(minutes=minutes) for minutes in (1, 2, 5, 10, 30, 60, 120, 240, 480, 480)]
+RETRY_DELAYS = [timedelta(minutes=minutes) for minutes in (1, 2, 5, 10, 30, 60, 120, 240, 480, 480)]
 ADDRESSES_AT_A_TIME = 10
 KEPT_FOR = timedelta(days=30)
 
@@ -30,91 +32,88 @@ _REFUSALS = (
 
 
 class _Envelope(NamedTuple):
-    letter_ids: list[int]
+    email_ids: list[int]
     address: str
     message: EmailMessage
 
 
 def send_due_mail() -> None:
-    """A server that hangs is waited for once, not once for every letter."""
+    """Send what is due. After one outage the rest are put off, so a hung server is waited for only once."""
     outage = None
-    while mail_is_on() and (envelopes := _claim()):
-        outage = outage or _send(envelopes)
+    while mail_is_on() and (envelopes := _claim_due()):
+        outage = outage or _send_all(envelopes)
         for unsent in envelopes:
-            _settle(unsent.letter_ids, outage)
+            _record_attempt(unsent.email_ids, outage)
 
 
-def retry(letter: OutgoingEmail) -> OutgoingEmail:
-    lock(letter)
-    if not may_retry(letter):
+def retry_email(email: OutgoingEmail, actor: Actor) -> OutgoingEmail:
+    """Try an unsent email again now."""
+    actor.require(Permission.ADMINISTER)
+    lock(email)
+    if not may_retry(email):
         raise Conflict(
             "Only an email that was tried and not sent, and whose link is kept, can be tried again."
         )
-    letter.state, letter.send_after = EmailState.WAITING, clock.now()
+    email.state, email.send_after = EmailState.WAITING, clock.now()
     enqueue(send_due_mail)
-    return letter
+    return email
 
 
-def may_retry(letter: OutgoingEmail) -> bool:
-    return bool(letter.error and letter.path)
+def may_retry(email: OutgoingEmail) -> bool:
+    return bool(email.error and email.path)
 
 
-def forget_old_letters() -> None:
+def forget_old_emails() -> None:
     db.session.execute(delete(OutgoingEmail).where(OutgoingEmail.created_at < clock.now() - KEPT_FOR))
 
 
-def _claim() -> list[_Envelope]:
+def _claim_due() -> list[_Envelope]:
+    """Lease the due emails of a few addresses to this worker, and compose their messages."""
     due = and_(OutgoingEmail.state == EmailState.WAITING, OutgoingEmail.send_after <= clock.now())
     addresses = select(OutgoingEmail.address).where(due).distinct().limit(ADDRESSES_AT_A_TIME).correlate(None)
+    lease = update(OutgoingEmail).where(due, OutgoingEmail.address.in_(addresses)).returning(OutgoingEmail.id)
     with transaction():
-        claim = (
-            update(OutgoingEmail)
-            .where(due, OutgoingEmail.address.in_(addresses))
-            .values(send_after=clock.now() + LEASE)
-        )
-        ids = db.session.scalars(claim.returning(OutgoingEmail.id)).all()
-        claimed = (
-            select(OutgoingEmail).where(OutgoingEmail.id.in_(ids)).options(joinedload(OutgoingEmail.notice))
-        )
+        ids = db.session.scalars(lease.values(send_after=clock.now() + LEASE)).all()
+        claimed = select(OutgoingEmail).where(OutgoingEmail.id.in_(ids)).order_by(OutgoingEmail.id)
         groups: dict[str | int, list[OutgoingEmail]] = {}
-        for letter in db.session.scalars(claimed.order_by(OutgoingEmail.id)):
-            groups.setdefault(letter.address if letter.in_digest else letter.id, []).append(letter)
+        for email in db.session.scalars(claimed.options(joinedload(OutgoingEmail.notice))):
+            groups.setdefault(email.address if email.in_digest else email.id, []).append(email)
         return [
-            _Envelope([letter.id for letter in group], group[0].address, composing.compose(group))
+            _Envelope([email.id for email in group], group[0].address, composing.compose(group))
             for group in groups.values()
         ]
 
 
-def _send(envelopes: list[_Envelope]) -> Failure | None:
-    """Takes each envelope off the list as it is settled. Any that an outage left stay on it."""
+def _send_all(envelopes: list[_Envelope]) -> SendFailure | None:
+    """Send envelopes, removing each from the list once tried. Return the outage that left any, if one did."""
     try:
         with smtp.connected() as server:
             while envelopes:
-                _settle(envelopes[0].letter_ids, _hand_over(server, envelopes[0]))
+                _record_attempt(envelopes[0].email_ids, _send_one(server, envelopes[0]))
                 del envelopes[0]
     except OSError as error:
-        return smtp.outage_in(error)
+        return smtp.describe_outage(error)
     return None
 
 
-def _hand_over(server: smtplib.SMTP, envelope: _Envelope) -> Failure | None:
+def _send_one(server: smtplib.SMTP, envelope: _Envelope) -> SendFailure | None:
     try:
         server.send_message(envelope.message, composing.sender(), [envelope.address])
     except _REFUSALS as error:
-        return smtp.refusal_in(error)
+        return smtp.describe_refusal(error)
     return None
 
 
-def _settle(letter_ids: list[int], failure: Failure | None) -> None:
+def _record_attempt(email_ids: list[int], failure: SendFailure | None) -> None:
     with transaction():
-        for letter in db.session.scalars(select(OutgoingEmail).where(OutgoingEmail.id.in_(letter_ids))):
-            letter.attempts += 1
-            letter.error = failure.reason if failure else ""
+        for email in db.session.scalars(select(OutgoingEmail).where(OutgoingEmail.id.in_(email_ids))):
+            email.attempts += 1
+            email.error = failure.reason if failure else ""
             if failure is None:
-                letter.state, letter.sent_at = EmailState.SENT, clock.now()
-            elif failure.is_final or letter.attempts > len(WAITS):
-                letter.state = EmailState.FAILED
+                email.state, email.sent_at = EmailState.SENT, clock.now()
+            elif failure.is_final or email.attempts > len(RETRY_DELAYS):
+                email.state = EmailState.FAILED
             else:
-                letter.send_after = clock.now() + WAITS[letter.attempts - 1]
-            if letter.notice_id is None and letter.state is not EmailState.WAITING:
-                letter.path = ""  # the link of an invitation or a reset is a secret
+                email.send_after = clock.now() + RETRY_DELAYS[email.attempts - 1]
+            if email.notice_id is None and email.state is not EmailState.WAITING:
+                email.path = ""  # the link of an invitation or a reset is a secret

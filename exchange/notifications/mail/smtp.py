@@ -15,7 +15,7 @@ SECONDS = 15
 _PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
 
 
-class Server(NamedTuple):
+class SmtpServer(NamedTuple):
     scheme: str
     host: str
     port: int
@@ -23,24 +23,26 @@ class Server(NamedTuple):
     password: str
 
 
-class Failure(NamedTuple):
+class SendFailure(NamedTuple):
     reason: str
     is_final: bool
 
 
-def server_in(url: str) -> Server:
+def parse_url(url: str) -> SmtpServer:
     with suppress(ValueError):
         parts = urlsplit(url)
         if parts.scheme in _PORTS and parts.hostname:
             user, password = unquote(parts.username or ""), unquote(parts.password or "")
-            return Server(parts.scheme, parts.hostname, parts.port or _PORTS[parts.scheme], user, password)
+            return SmtpServer(
+                parts.scheme, parts.hostname, parts.port or _PORTS[parts.scheme], user, password
+            )
     raise Invalid("EXCHANGE_SMTP_URL must be like smtp://host:25, smtp+starttls://host or smtps://host.")
 
 
 @contextmanager
 def connected() -> Iterator[smtplib.SMTP]:
     """A password is only ever sent over TLS, with the certificate checked."""
-    server = server_in(current_settings().options["SMTP_URL"])
+    server = parse_url(current_settings().options["SMTP_URL"])
     with closing(_open(server)) as connection:
         if server.scheme == "smtp+starttls" or (server.scheme == "smtp" and server.user):
             connection.starttls(context=ssl.create_default_context())
@@ -51,30 +53,28 @@ def connected() -> Iterator[smtplib.SMTP]:
             connection.quit()
 
 
-def refusal_in(error: smtplib.SMTPException) -> Failure:
-    """Why the server would not take one message."""
+def describe_refusal(error: smtplib.SMTPException) -> SendFailure:
+    """Return why the server refused one message."""
     if isinstance(error, smtplib.SMTPRecipientsRefused):
         ((code, _),) = error.recipients.values()
-        return Failure(f"The mail server refused the address (code {code}).", code >= 500)
+        return SendFailure(f"The mail server refused the address (code {code}).", code >= 500)
     if isinstance(error, smtplib.SMTPResponseException):
-        return Failure(
-            f"The mail server refused the message (code {error.smtp_code}).", error.smtp_code >= 500
-        )
-    return Failure("The mail server cannot take an address with accented letters.", True)
+        code = error.smtp_code
+        return SendFailure(f"The mail server refused the message (code {code}).", code >= 500)
+    return SendFailure("The mail server cannot take an address with accented letters.", True)
 
 
-def outage_in(error: OSError) -> Failure:
-    """Why the server would take no message at all."""
+def describe_outage(error: OSError) -> SendFailure:
+    """Return why the server could take no message at all."""
     if isinstance(error, smtplib.SMTPAuthenticationError):
-        return Failure("The mail server refused the exchange's password.", False)
+        return SendFailure("The mail server refused the exchange's password.", False)
     if isinstance(error, ssl.SSLError | smtplib.SMTPNotSupportedError):
-        return Failure("No secure connection could be made to the mail server.", False)
-    return Failure("The mail server did not answer.", False)
+        return SendFailure("No secure connection could be made to the mail server.", False)
+    return SendFailure("The mail server did not answer.", False)
 
 
-def _open(server: Server) -> smtplib.SMTP:
+def _open(server: SmtpServer) -> smtplib.SMTP:
     if server.scheme == "smtps":
-        return smtplib.SMTP_SSL(
-            server.host, server.port, timeout=SECONDS, context=ssl.create_default_context()
-        )
+        tls = ssl.create_default_context()
+        return smtplib.SMTP_SSL(server.host, server.port, timeout=SECONDS, context=tls)
     return smtplib.SMTP(server.host, server.port, timeout=SECONDS)

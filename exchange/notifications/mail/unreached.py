@@ -1,4 +1,4 @@
-"""Who has not heard, for whoever waits on them. It tells of the sending, never of the other's notice."""
+"""Organizations that a notice has not reached. Whoever waits on them sees why, but never the notice."""
 
 from collections import defaultdict
 from datetime import datetime, timedelta
@@ -17,7 +17,7 @@ from exchange.notifications.mail.models import DutyContact, EmailState, Outgoing
 from exchange.notifications.models import Notice, ReadMark
 
 MATTERS_FOR = timedelta(days=2)
-# A letter this late has no worker to send it.
+# An email this late has no worker to send it.
 LATE_AFTER = timedelta(minutes=2)
 
 
@@ -29,7 +29,7 @@ class Unreached(NamedTuple):
 
 
 def about(subject: Record, actor: Actor) -> list[Unreached]:
-    """For an order or an offer: its own notices, and those of whatever stands on its timeline."""
+    """Return who has not heard about an order or an offer, or about anything on its timeline."""
     key = events.key_of(subject)
     related = select(Event.subject).join(Event.places).where(TimelinePlace.subject == key).correlate(None)
     return _unreached(actor, or_(Notice.subject == key, Notice.subject.in_(related)))
@@ -47,30 +47,30 @@ def _unreached(actor: Actor, *which: ColumnElement[bool]) -> list[Unreached]:
         .limit(1)
     )
     rows = (
-        select(Notice, failure.scalar_subquery(), _has_letter())
+        select(Notice, failure.scalar_subquery(), _has_email())
         .where(recent, *which, ~_was_heard(), _is_stuck())
         .options(joinedload(Notice.organization))
     )
-    # The oldest comes last, and so stands for its organization.
+    # Each organization's oldest notice comes last, and so is the one that is kept.
     found = {row[0].organization: row for row in db.session.execute(rows.order_by(Notice.id.desc()))}
     contacts = _contacts_of([organization.id for organization in found])
     return [
-        Unreached(organization, notice.created_at, error or _reason(has_letter), contacts[organization.id])
-        for organization, (notice, error, has_letter) in found.items()
+        Unreached(organization, notice.created_at, error or _reason(has_email), contacts[organization.id])
+        for organization, (notice, error, has_email) in found.items()
     ]
 
 
-def _has_letter(*conditions: Any) -> ColumnElement[bool]:
+def _has_email(*conditions: Any) -> ColumnElement[bool]:
     return exists().where(OutgoingEmail.notice_id == Notice.id, *conditions)
 
 
 def _is_stuck() -> ColumnElement[bool]:
     late = and_(~OutgoingEmail.in_digest, OutgoingEmail.created_at < clock.now() - LATE_AFTER)
-    return or_(_has_letter(or_(OutgoingEmail.error != "", late)), and_(Notice.urgent, ~_has_letter()))
+    return or_(_has_email(or_(OutgoingEmail.error != "", late)), and_(Notice.urgent, ~_has_email()))
 
 
 def _was_heard() -> ColumnElement[bool]:
-    """A letter went, or someone read it in the inbox, or the organization has since acted on the matter."""
+    """An email was sent, or someone read the notice, or the organization has since acted on its subject."""
     acted = exists().where(
         TimelinePlace.subject == Notice.subject,
         Event.id == TimelinePlace.event_id,
@@ -78,20 +78,19 @@ def _was_heard() -> ColumnElement[bool]:
         Event.created_at >= Notice.created_at,
     )
     read = exists().where(ReadMark.notice_id == Notice.id)
-    return or_(_has_letter(OutgoingEmail.state == EmailState.SENT), read, acted)
+    return or_(_has_email(OutgoingEmail.state == EmailState.SENT), read, acted)
 
 
-def _reason(has_letter: bool) -> str:
-    if has_letter:
+def _reason(has_email: bool) -> str:
+    if has_email:
         return "The email is still waiting to be sent."
     return "Nobody there is set up to get this by email." if mail_is_on() else "This exchange sends no email."
 
 
 def _contacts_of(organization_ids: list[int]) -> dict[int, list[DutyContact]]:
     contacts = defaultdict(list)
-    theirs = select(DutyContact).where(
-        DutyContact.organization_id.in_(organization_ids), DutyContact.phone != ""
-    )
-    for contact in db.session.scalars(theirs.order_by(DutyContact.id)) if organization_ids else ():
+    theirs = select(DutyContact).where(DutyContact.organization_id.in_(organization_ids))
+    with_phone = theirs.where(DutyContact.phone != "").order_by(DutyContact.id)
+    for contact in db.session.scalars(with_phone) if organization_ids else ():
         contacts[contact.organization_id].append(contact)
     return contacts

@@ -1,4 +1,4 @@
-"""Routes for webhooks."""
+"""API routes that read webhooks and their deliveries, or that return a signing secret."""
 
 from typing import Any
 
@@ -41,44 +41,12 @@ def get_webhook(webhook_id: int) -> Webhook:
     return find(Webhook, webhook_id)
 
 
-@api.delete("/webhooks/<int:webhook_id>")
-@requires(Permission.ADMINISTER)
-@api.response(204)
-def remove_webhook(webhook_id: int) -> None:
-    """Remove a webhook, with its log."""
-    subscriptions.remove_webhook(find(Webhook, webhook_id), actor())
-
-
-@api.post("/webhooks/<int:webhook_id>/pause")
-@requires(Permission.ADMINISTER)
-@api.response(200, schemas.WebhookSchema)
-def pause(webhook_id: int) -> Webhook:
-    """Stop sending. Nothing is lost meanwhile."""
-    return subscriptions.pause(find(Webhook, webhook_id), actor())
-
-
-@api.post("/webhooks/<int:webhook_id>/resume")
-@requires(Permission.ADMINISTER)
-@api.response(200, schemas.WebhookSchema)
-def resume(webhook_id: int) -> Webhook:
-    """Send again, beginning with what was missed."""
-    return subscriptions.resume(find(Webhook, webhook_id), actor())
-
-
 @api.post("/webhooks/<int:webhook_id>/secret")
 @requires(Permission.ADMINISTER)
 @api.response(200, schemas.WebhookSchema)
 def replace_secret(webhook_id: int) -> Plus:
     """Replace the secret. For a day, messages carry a signature by each."""
     return _with_secret(subscriptions.replace_secret(find(Webhook, webhook_id), actor()))
-
-
-@api.post("/webhooks/<int:webhook_id>/test")
-@requires(Permission.ADMINISTER)
-@api.response(201, schemas.WebhookDeliverySchema)
-def send_test(webhook_id: int) -> Delivery:
-    """Send a message of the type `webhook.test`."""
-    return subscriptions.send_test(find(Webhook, webhook_id), actor())
 
 
 @api.get("/webhooks/<int:webhook_id>/deliveries")
@@ -90,14 +58,6 @@ def list_deliveries(webhook_id: int, query: dict[str, Any]) -> dict[str, Any]:
     log = visible(Delivery, actor()).filter_by(webhook=find(Webhook, webhook_id))
     log = log.options(joinedload(Delivery.event), selectinload(Delivery.attempts))
     return page_of(log.where(*equal_to(query, Delivery.state)), query)
-
-
-@api.post("/webhook-deliveries/<int:delivery_id>/replay")
-@requires(Permission.ADMINISTER)
-@api.response(200, schemas.WebhookDeliverySchema)
-def replay(delivery_id: int) -> Delivery:
-    """Send a delivery again, under the same `webhook-id`."""
-    return subscriptions.replay(find(Delivery, delivery_id), actor())
 
 
 def _with_secret(webhook: Webhook) -> Plus:

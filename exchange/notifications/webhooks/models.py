@@ -25,7 +25,7 @@ class DeliveryState(StrEnum):
 
 
 class Webhook(IssuedGrant):
-    """Is sent what a token with its roles would read in the event feed. `cursor` is its place there."""
+    """It receives what a token with its roles would read in the event feed. `cursor` is its place there."""
 
     __tablename__ = "webhooks"
     noun = "webhook"
@@ -42,12 +42,12 @@ class Webhook(IssuedGrant):
 
     @classmethod
     def visible_to(cls, actor: Actor) -> ColumnElement[bool]:
-        """Its log tells of the organization's own work, so an admin from above does not see it."""
+        """Its log shows the organization's own work, so the admins of a parent organization do not see it."""
         return cls.organization_id == actor.own_id if actor.may(Permission.ADMINISTER) else false()
 
 
 class Delivery(Guarded):
-    """One event for one webhook. `failures` counts those since it was made or replayed."""
+    """One event for one webhook. `failures` counts failed attempts since it was made or replayed."""
 
     __tablename__ = "webhook_deliveries"
     __table_args__ = (UniqueConstraint("webhook_id", "event_id"),)

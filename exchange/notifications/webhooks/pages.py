@@ -13,24 +13,19 @@ from exchange.core.roles import Permission, Role
 from exchange.core.tokens import reply_holds_secret
 from exchange.notifications.webhooks import deliveries, schemas, subscriptions
 from exchange.notifications.webhooks.models import Delivery, DeliveryState, Webhook
+from exchange.notifications.webhooks.urls import webhook_url
 from exchange.ui.forms import Form, form_page
-from exchange.ui.pages import FORM_METHODS, Page, done, page_blueprint
+from exchange.ui.pages import FORM_METHODS, Page, page_blueprint
 from exchange.ui.tables import Column, Filter, Table, table_page
 
 pages = page_blueprint("webhooks", __name__, url_prefix="/notifications")
-
-_STEPS = {
-    "pause": (subscriptions.pause, "Paused. It will catch up when it is resumed."),
-    "resume": (subscriptions.resume, "Resumed."),
-    "test": (subscriptions.send_test, "A test is on its way."),
-}
 
 
 @pages.get("/webhooks")
 @requires(Permission.ADMINISTER)
 def list_webhooks() -> Page:
     columns = [
-        Column("Name", lambda one: one.name, sort=Webhook.name, link=_page_of),
+        Column("Name", lambda one: one.name, sort=Webhook.name, link=webhook_url),
         Column("Kinds of event", lambda one: ", ".join(one.kinds) or "All", minor=True),
         Column("Status", lambda one: one.state, "status"),
     ]
@@ -56,35 +51,25 @@ def add_webhook() -> Page:
 
 @pages.get("/webhooks/<int:webhook_id>")
 @requires(Permission.ADMINISTER)
-def webhook(webhook_id: int) -> Page:
-    found = find(Webhook, webhook_id)
-    log = visible(Delivery, actor()).filter_by(webhook=found).join(Delivery.event)
+def show_webhook(webhook_id: int) -> Page:
+    def link(delivery: Delivery) -> str:
+        return url_for(".show_delivery", delivery_id=delivery.id)
+
+    webhook = find(Webhook, webhook_id)
+    log = visible(Delivery, actor()).filter_by(webhook=webhook).join(Delivery.event)
+    columns = [
+        Column("Event", lambda one: one.event.summary, link=link),
+        Column("Queued", lambda one: one.created_at, "time", minor=True),
+        Column("Status", lambda one: one.state, "status"),
+        Column("Last attempt", lambda one: one.attempts[-1].outcome if one.attempts else None, minor=True),
+    ]
     table = Table(
         log.options(contains_eager(Delivery.event), selectinload(Delivery.attempts)),
-        [
-            Column(
-                "Event",
-                lambda one: one.event.summary,
-                link=lambda one: url_for(".delivery", delivery_id=one.id),
-            ),
-            Column("Queued", lambda one: one.created_at, "time", minor=True),
-            Column("Status", lambda one: one.state, "status"),
-            Column(
-                "Last attempt", lambda one: one.attempts[-1].outcome if one.attempts else None, minor=True
-            ),
-        ],
+        columns,
         search=[Event.summary, Event.kind],
         filters=[Filter.by("state", "Status", Delivery.state, DeliveryState)],
     )
-    return table_page(table, "Deliveries", template="notifications/webhook.html", webhook=found)
-
-
-@pages.post("/webhooks/<int:webhook_id>/<any(pause, resume, test):step>")
-@requires(Permission.ADMINISTER)
-def take_step(webhook_id: int, step: str) -> Page:
-    verb, message = _STEPS[step]
-    verb(found := find(Webhook, webhook_id), actor())
-    return done(message, _page_of(found))
+    return table_page(table, "Deliveries", template="notifications/webhook.html", webhook=webhook)
 
 
 @pages.post("/webhooks/<int:webhook_id>/secret")
@@ -93,32 +78,14 @@ def replace_secret(webhook_id: int) -> Page:
     return _show_secret(subscriptions.replace_secret(find(Webhook, webhook_id), actor()))
 
 
-@pages.post("/webhooks/<int:webhook_id>/remove")
-@requires(Permission.ADMINISTER)
-def remove_webhook(webhook_id: int) -> Page:
-    subscriptions.remove_webhook(find(Webhook, webhook_id), actor())
-    return done("Removed.", url_for(".list_webhooks"))
-
-
 @pages.get("/webhooks/deliveries/<int:delivery_id>")
 @requires(Permission.ADMINISTER)
-def delivery(delivery_id: int) -> Page:
-    found = find(Delivery, delivery_id)
-    body = json.dumps(json.loads(deliveries.body_of(found)), indent=2, ensure_ascii=False)
-    return render_template("notifications/delivery.html", delivery=found, body=body)
+def show_delivery(delivery_id: int) -> Page:
+    delivery = find(Delivery, delivery_id)
+    body = json.dumps(json.loads(deliveries.body_of(delivery)), indent=2, ensure_ascii=False)
+    return render_template("notifications/delivery.html", delivery=delivery, body=body)
 
 
-@pages.post("/webhooks/deliveries/<int:delivery_id>/replay")
-@requires(Permission.ADMINISTER)
-def replay(delivery_id: int) -> Page:
-    replayed = subscriptions.replay(find(Delivery, delivery_id), actor())
-    return done("It is being sent again.", _page_of(replayed.webhook))
-
-
-def _page_of(found: Webhook) -> str:
-    return url_for(".webhook", webhook_id=found.id)
-
-
-def _show_secret(found: Webhook) -> Page:
+def _show_secret(webhook: Webhook) -> Page:
     reply_holds_secret()
-    return render_template("notifications/signing_secret.html", webhook=found, back=_page_of(found))
+    return render_template("notifications/signing_secret.html", webhook=webhook, back=webhook_url(webhook))

@@ -1,4 +1,4 @@
-"""Adding webhooks and looking after them."""
+"""Adding, pausing, testing and removing webhooks."""
 
 from collections.abc import Sequence
 from datetime import timedelta
@@ -15,9 +15,9 @@ from exchange.core.errors import Conflict
 from exchange.core.roles import Permission, Role
 from exchange.notifications import outgoing
 from exchange.notifications.destinations import destination_of
-from exchange.notifications.signatures import new_signing_secret
 from exchange.notifications.webhooks import deliveries
 from exchange.notifications.webhooks.models import Delivery, DeliveryState, Webhook, WebhookState
+from exchange.notifications.webhooks.signatures import new_signing_secret
 
 MOST_WEBHOOKS = 20
 SECRETS_OVERLAP = timedelta(hours=24)
@@ -26,7 +26,7 @@ SECRETS_OVERLAP = timedelta(hours=24)
 def add_webhook(
     actor: Actor, *, url: str, name: str = "", kinds: Sequence[str] = (), roles: Sequence[Role] = ()
 ) -> Webhook:
-    """It is sent what happens from now on."""
+    """Add a webhook, which receives the events from now on."""
     actor.require(Permission.ADMINISTER)
     outgoing.check_url(url)
     held = db.session.scalar(select(func.count(Webhook.id)).where(Webhook.organization_id == actor.own_id))
@@ -48,22 +48,24 @@ def add_webhook(
 
 
 def resume(webhook: Webhook, actor: Actor) -> Webhook:
-    """It catches up on what it missed, and whoever resumes it now answers for it."""
-    _begin(webhook, actor)
-    webhook.state, webhook.rests_until, webhook.issued_by_id = WebhookState.ACTIVE, None, issuer_of(actor)
+    """Send again, beginning with what was missed."""
+    _lock_for_admin(webhook, actor)
+    webhook.state, webhook.rests_until = WebhookState.ACTIVE, None
+    webhook.issued_by_id = issuer_of(actor)  # whoever resumes it becomes responsible for it
     events.record(webhook, "resume", actor, f"Resumed the webhook {webhook.name}")
     return webhook
 
 
 def pause(webhook: Webhook, actor: Actor) -> Webhook:
-    _begin(webhook, actor)
-    deliveries.halt(webhook, actor)
+    """Stop sending. Nothing is lost meanwhile."""
+    _lock_for_admin(webhook, actor)
+    deliveries.mark_paused(webhook, actor)
     return webhook
 
 
 def replace_secret(webhook: Webhook, actor: Actor) -> Webhook:
-    """For a day, messages are signed with the old secret as well."""
-    _begin(webhook, actor)
+    """Replace the signing secret. For a day, messages are signed with the old one as well."""
+    _lock_for_admin(webhook, actor)
     webhook.old_secret, webhook.old_secret_until = webhook.signing_secret, clock.now() + SECRETS_OVERLAP
     webhook.signing_secret = new_signing_secret()
     events.record(webhook, "replace_secret", actor, f"Replaced the secret of the webhook {webhook.name}")
@@ -71,14 +73,18 @@ def replace_secret(webhook: Webhook, actor: Actor) -> Webhook:
 
 
 def send_test(webhook: Webhook, actor: Actor) -> Delivery:
-    _wake(webhook, actor)
+    """Send a message of the type `webhook.test`."""
+    _prepare_to_send(webhook, actor)
     event = events.record(webhook, "test", actor, f"Sent a test to the webhook {webhook.name}")
     return deliveries.queue(webhook, event)
 
 
 def replay(delivery: Delivery, actor: Actor) -> Delivery:
-    """Send it again now, under the same ID, whether or not it arrived."""
-    _wake(delivery.webhook, actor)
+    """Send a delivery again, under the same `webhook-id`.
+
+    It is sent now, whether or not it arrived before.
+    """
+    _prepare_to_send(delivery.webhook, actor)
     delivery.state, delivery.failures, delivery.send_after = DeliveryState.WAITING, 0, clock.now()
     summary = f"Replayed a delivery to the webhook {delivery.webhook.name}"
     events.record(delivery.webhook, "replay", actor, summary)
@@ -86,24 +92,27 @@ def replay(delivery: Delivery, actor: Actor) -> Delivery:
 
 
 def remove_webhook(webhook: Webhook, actor: Actor) -> None:
-    _begin(webhook, actor)
+    """Remove a webhook, with its log."""
+    _lock_for_admin(webhook, actor)
     events.record(webhook, "remove", actor, f"Removed the webhook {webhook.name}")
     db.session.delete(webhook)
 
 
 def pause_webhooks_of_former_admin(membership: Membership, actor: Actor, event: events.Event) -> None:
-    """The receiver may be the former admin's own."""
-    for webhook in members.beyond_authority(Webhook, membership.user):
-        deliveries.halt(webhook, SYSTEM, f"{membership.user.name}, who set it up, is no longer an admin.")
+    """Pause the webhooks that a former admin set up, since the receiver may be their own."""
+    for webhook in members.grants_beyond_authority(Webhook, membership.user):
+        deliveries.mark_paused(
+            webhook, SYSTEM, f"{membership.user.name}, who set it up, is no longer an admin."
+        )
 
 
-def _begin(webhook: Webhook, actor: Actor) -> None:
+def _lock_for_admin(webhook: Webhook, actor: Actor) -> None:
     actor.require(Permission.ADMINISTER, webhook.organization_id)
     lock(webhook)
 
 
-def _wake(webhook: Webhook, actor: Actor) -> None:
-    _begin(webhook, actor)
+def _prepare_to_send(webhook: Webhook, actor: Actor) -> None:
+    _lock_for_admin(webhook, actor)
     if webhook.state is WebhookState.PAUSED:
         raise Conflict("The webhook is paused. Resume it first.")
     webhook.rests_until = None

@@ -11,8 +11,8 @@ from exchange.core.roles import Permission
 from exchange.sheets.writing import CSV_TYPE, write_csv
 from exchange.typing.definitions import current_catalogue
 from exchange.typing.editions import imports, notation
-from exchange.typing.editions.imports import CatalogueImport
 from exchange.typing.editions.schemas import LARGEST_FILE, CatalogueImportSchema, CatalogueUpload
+from exchange.typing.models import CatalogueImport
 
 api = ApiBlueprint("editions", __name__, "Exporting and importing the catalogue")
 

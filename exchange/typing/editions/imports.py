@@ -1,42 +1,15 @@
 """An operator's import of a newer catalogue: upload, check, confirm."""
 
-from datetime import datetime
-
-from sqlalchemy import ColumnElement, false, true
-from sqlalchemy.orm import Mapped, mapped_column
-
 from exchange.core import clock, events
-from exchange.core.access import Actor, Guarded
+from exchange.core.access import Actor
 from exchange.core.database import add, lock
 from exchange.core.errors import Conflict, Forbidden, Invalid
-from exchange.core.roles import Permission
 from exchange.core.words import capitalized
 from exchange.typing.definitions import changing_catalogue, current_catalogue, definitions_by_code
 from exchange.typing.editions.merging import DefinitionChange, Review, review
-from exchange.typing.models import Definition
+from exchange.typing.models import CatalogueImport, Definition, is_operator
 
 PROBLEMS_QUOTED = 10
-
-
-class CatalogueImport(Guarded):
-    __tablename__ = "catalogue_imports"
-    noun = "catalogue import"
-
-    filename: Mapped[str]
-    content: Mapped[bytes] = mapped_column(deferred=True)
-    confirmed_at: Mapped[datetime | None]
-
-    @classmethod
-    def visible_to(cls, actor: Actor) -> ColumnElement[bool]:
-        return true() if is_operator(actor) else false()
-
-    @property
-    def state(self) -> str:
-        return "confirmed" if self.confirmed_at else "checked"
-
-
-def is_operator(actor: Actor) -> bool:
-    return actor.hosts_exchange and actor.may(Permission.ADMINISTER)
 
 
 def require_operator(actor: Actor) -> None:
@@ -45,7 +18,7 @@ def require_operator(actor: Actor) -> None:
 
 
 def check(content: bytes, filename: str) -> Review:
-    """What a file would change, refusing one that has errors."""
+    """Return what a file would change, or refuse it if it has errors."""
     found = review(content, filename, current_catalogue())
     if errors := found.problems.errors:
         quoted = [capitalized(str(problem)) for problem in errors[:PROBLEMS_QUOTED]]
@@ -63,12 +36,12 @@ def upload(actor: Actor, content: bytes, filename: str) -> CatalogueImport:
 
 
 def preview(pending: CatalogueImport) -> Review:
-    """What confirming would change now."""
+    """Return what confirming would change now."""
     return review(pending.content, pending.filename, current_catalogue())
 
 
 def confirm(pending: CatalogueImport, actor: Actor) -> Review:
-    """Definitions keep their identity, so whatever refers to one still does."""
+    """Apply an uploaded catalogue. Definitions keep their IDs, so references to them still hold."""
     require_operator(actor)
     lock(pending)
     if pending.confirmed_at:
@@ -82,7 +55,7 @@ def confirm(pending: CatalogueImport, actor: Actor) -> Review:
 
 
 def _apply(change: DefinitionChange, definition: Definition, actor: Actor) -> None:
-    definition.take(change.entry, change.substitutions)
+    definition.update_from(change.entry, change.substitutions)
     definition.imported = True
     definition.version += 1
     summary = f"{'Revised' if change.differences else 'Added'} by a catalogue import"

@@ -17,11 +17,12 @@ from exchange.typing.catalogue import (
     Figure,
     Substitution,
     Typed,
+    implied_substitutions,
     normalize_name,
+    objections,
     write_figures,
 )
-from exchange.typing.editions.notation import COLUMNS, write_stand_ins
-from exchange.typing.substituting import implied_substitutions, objections
+from exchange.typing.editions.notation import COLUMNS, write_substitutions
 
 _PLAIN = ("name", "category", "core_capability", "edition", "unit", "aliases")
 
@@ -54,18 +55,17 @@ def review(content: bytes, filename: str, catalogue: Catalogue) -> Review:
         except Invalid as error:
             problems.error(error.message, row.number, *error.fields)
     real = [one for one in changes if one.differences or one.entry.code not in catalogue.entries]
-    _check_together(real, catalogue, problems)
+    _check_whole_catalogue(real, catalogue, problems)
     return Review(real, len(changes) - len(real), problems)
 
 
 def _change(row: Row, catalogue: Catalogue, problems: Problems) -> DefinitionChange:
-    held = catalogue.entries.get(row["code"])
-    entry = _revised(held, row, problems) if held else _new(row)
-    before = catalogue.replaced_by(entry.code) if held else []
-    pairs = sorted(set(_substitutions(row, entry, held, before)), key=str)
-    return DefinitionChange(
-        row.number, entry, pairs, list(_differences(held, entry, before, pairs)) if held else []
-    )
+    stored = catalogue.entries.get(row["code"])
+    entry = _revised(stored, row, problems) if stored else _new(row)
+    before = catalogue.substitutions_by(entry.code) if stored else []
+    pairs = sorted(set(_substitutions(row, entry, stored, before)), key=str)
+    differences = list(_differences(stored, entry, before, pairs)) if stored else []
+    return DefinitionChange(row.number, entry, pairs, differences)
 
 
 def _new(row: Row) -> CatalogueEntry:
@@ -83,48 +83,48 @@ def _with_cells(entry: CatalogueEntry, row: Row) -> CatalogueEntry:
     return replace(entry, types=types, **{name: row[name] for name in _PLAIN if row[name] is not None})
 
 
-def _revised(held: CatalogueEntry, row: Row, problems: Problems) -> CatalogueEntry:
-    if row["kind"] not in (None, held.kind):
+def _revised(stored: CatalogueEntry, row: Row, problems: Problems) -> CatalogueEntry:
+    if row["kind"] not in (None, stored.kind):
         raise Invalid("A definition's kind cannot change. Give the new one another ID.", field="kind")
-    given = _with_cells(held, row)
-    if bool(given.types) != bool(held.types):
+    given = _with_cells(stored, row)
+    if bool(given.types) != bool(stored.types):
         raise Invalid("A single type cannot become several, or the reverse. Use another ID.", field="types")
-    if set(held.types) - set(given.types):
+    if set(stored.types) - set(given.types):
         problems.warning("A type that is left out is kept, since records may use it.", row.number, "types")
-    renamed = normalize_name(given.name) != normalize_name(held.name)
-    aliases = tuple(dict.fromkeys([*given.aliases, held.name])) if renamed else given.aliases
-    entry = replace(given, types=tuple(sorted({*held.types, *given.types})), aliases=aliases)
-    return replace(entry, figures=dict(_merged_figures(held, given, entry, row["minimums"])))
+    renamed = normalize_name(given.name) != normalize_name(stored.name)
+    aliases = tuple(dict.fromkeys([*given.aliases, stored.name])) if renamed else given.aliases
+    entry = replace(given, types=tuple(sorted({*stored.types, *given.types})), aliases=aliases)
+    return replace(entry, figures=dict(_merged_figures(stored, given, entry, row["minimums"])))
 
 
 def _merged_figures(
-    held: CatalogueEntry,
+    stored: CatalogueEntry,
     given: CatalogueEntry,
     entry: CatalogueEntry,
     minimums: dict[str, tuple[Figure, ...]] | None,
 ) -> Iterator[tuple[str, tuple[Figure, ...]]]:
-    """The file's figure where it has one, else the stored one, else unknown."""
-    for key in held.figures if minimums is None else minimums:
-        known = dict(zip(held.levels, held.figures.get(key, ()), strict=False))
+    """Yield the file's figure where it has one, or else the stored one, or else unknown."""
+    for key in stored.figures if minimums is None else minimums:
+        known = dict(zip(stored.levels, stored.figures.get(key, ()), strict=False))
         known.update(zip(given.levels, (minimums or {}).get(key, ()), strict=False))
         yield key, tuple(known.get(level, UNKNOWN) for level in entry.levels)
 
 
 def _substitutions(
-    row: Row, entry: CatalogueEntry, held: CatalogueEntry | None, old: list[Substitution]
+    row: Row, entry: CatalogueEntry, stored: CatalogueEntry | None, old: list[Substitution]
 ) -> list[Substitution]:
-    """Those listed; or else the stored ones that still hold, and the usual ones for any new type."""
+    """Return the row's substitutions, or else the stored ones still valid and those implied for new types."""
     if (stated := row["stands_in_for"]) is not None:
         return [(Typed(entry.code, sent), Typed(code or entry.code, level)) for sent, code, level in stated]
     kept = [(a, b) for a, b in old if a.definition != b.definition or not objections(entry, a.type, b.type)]
-    had = set(held.levels if held else ())
+    had = set(stored.levels if stored else ())
     return kept + [(a, b) for a, b in implied_substitutions(entry) if not {a.type, b.type} <= had]
 
 
 def _differences(
-    held: CatalogueEntry, entry: CatalogueEntry, old: list[Substitution], new: list[Substitution]
+    stored: CatalogueEntry, entry: CatalogueEntry, old: list[Substitution], new: list[Substitution]
 ) -> Iterator[str]:
-    was, now = _as_text(held, old), _as_text(entry, new)
+    was, now = _as_text(stored, old), _as_text(entry, new)
     for name in {**was, **now}:
         if was.get(name) != now.get(name):
             yield f"{name}: {now.get(name) or 'none'} (was {was.get(name) or 'none'})"
@@ -135,11 +135,11 @@ def _as_text(entry: CatalogueEntry, pairs: list[Substitution]) -> dict[str, str]
     return {
         **{name: "; ".join(map(str, one)) if isinstance(one, tuple) else one for name, one in plain.items()},
         **{CAPABILITIES[key].heading: write_figures(row) for key, row in entry.figures.items()},
-        "Stands in for": write_stand_ins(pairs),
+        "Stands in for": write_substitutions(pairs),
     }
 
 
-def _check_together(changes: list[DefinitionChange], catalogue: Catalogue, problems: Problems) -> None:
+def _check_whole_catalogue(changes: list[DefinitionChange], catalogue: Catalogue, problems: Problems) -> None:
     """Check the changed rows against the catalogue as it would be."""
     entries = catalogue.entries | {change.entry.code: change.entry for change in changes}
     holders: dict[str, set[str]] = {}
@@ -149,7 +149,7 @@ def _check_together(changes: list[DefinitionChange], catalogue: Catalogue, probl
     for change in changes:
         _check_names(change, holders, problems)
         for sent, replaced in change.substitutions:
-            if fault := _fault(sent, replaced, entries):
+            if fault := _substitution_error(sent, replaced, entries):
                 problems.error(fault, change.row, "stands_in_for")
 
 
@@ -163,14 +163,13 @@ def _check_names(change: DefinitionChange, holders: dict[str, set[str]], problem
                 report(f"“{name}” also names {listed(others)}.", change.row, column)
 
 
-def _fault(sent: Typed, replaced: Typed, entries: dict[str, CatalogueEntry]) -> str | None:
+def _substitution_error(sent: Typed, replaced: Typed, entries: dict[str, CatalogueEntry]) -> str | None:
     for code, level in (sent, replaced):
         if code not in entries or level not in entries[code].levels:
             return f"There is no {code} of {f'Type {level}' if level else 'a single type'}."
     if sent == replaced:
         return "A type needs no substitution for itself."
-    if sent.definition == replaced.definition and objections(
-        entries[sent.definition], sent.type, replaced.type
-    ):
+    entry = entries[sent.definition]
+    if entry.code == replaced.definition and objections(entry, sent.type, replaced.type):
         return f"By the minimums, Type {sent.type} cannot stand in for Type {replaced.type}."
     return None

@@ -18,15 +18,15 @@ from exchange.typing.catalogue import (
     write_figures,
 )
 
-# A blank cell keeps what is stored, so emptying one takes a word.
+# A blank cell keeps what is stored, so this word is needed to clear a value.
 NONE = "none"
 LONGEST_TEXT = 200
 
-_STAND_IN = re.compile(r"([1-9]?) *> *(?:([1-9])|([^\s:]{2,})(?::([1-9]))?)")
+_SUBSTITUTION = re.compile(r"([1-9]?) *> *(?:([1-9])|([^\s:]{2,})(?::([1-9]))?)")
 
 
 def grid(catalogue: Catalogue) -> Iterator[list[str]]:
-    """All but organizations' own definitions. It imports back unchanged."""
+    """Yield the catalogue's rows, without organizations' own definitions. Importing them changes nothing."""
     yield [column.name for column in COLUMNS]
     for entry in catalogue.entries.values():
         if not entry.code.startswith(LOCAL_PREFIX):
@@ -34,7 +34,7 @@ def grid(catalogue: Catalogue) -> Iterator[list[str]]:
                 *(entry.code, entry.name, entry.kind.value, entry.category, entry.core_capability),
                 *(";".join(map(str, entry.types)), entry.edition, entry.unit, ";".join(entry.aliases)),
                 _write_minimums(entry.figures),
-                write_stand_ins(catalogue.replaced_by(entry.code)),
+                write_substitutions(catalogue.substitutions_by(entry.code)),
             ]
 
 
@@ -42,7 +42,7 @@ def _write_minimums(figures: Mapping[str, tuple[Figure, ...]]) -> str:
     return " | ".join(f"{key}={write_figures(row)}" for key, row in figures.items()) or NONE
 
 
-def write_stand_ins(pairs: Iterable[Substitution]) -> str:
+def write_substitutions(pairs: Iterable[Substitution]) -> str:
     return ";".join(f"{sent.type or ''}>{_target(sent, replaced)}" for sent, replaced in pairs) or NONE
 
 
@@ -98,9 +98,9 @@ def _minimums(text: str) -> dict[str, tuple[Figure, ...]]:
     return figures
 
 
-def _stand_ins(text: str) -> list[tuple[int | None, str | None, int | None]]:
-    """Each is the type sent, then the code (None for the row's own) and type that it replaces."""
-    found = [_STAND_IN.fullmatch(part) for part in _parts(text)]
+def _substitutions(text: str) -> list[tuple[int | None, str | None, int | None]]:
+    """Parse each into the type sent, and the code (None for the row's own) and type that it replaces."""
+    found = [_SUBSTITUTION.fullmatch(part) for part in _parts(text)]
     if not all(found):
         raise ValueError("Write substitutions like 1>2;1>3, or 1>4-508-1276:2 for another definition.")
     return [(parse_type(one[1]), one[3], parse_type(one[2] or one[4] or "")) for one in found if one]
@@ -117,5 +117,5 @@ COLUMNS = [
     FileColumn("unit", _text),
     FileColumn("aliases", _aliases),
     FileColumn("minimums", _minimums),
-    FileColumn("stands_in_for", _stand_ins),
+    FileColumn("stands_in_for", _substitutions),
 ]

@@ -11,8 +11,8 @@ from exchange.core.words import count_of
 from exchange.sheets.writing import XLSX_TYPE, write_xlsx
 from exchange.typing.definitions import current_catalogue
 from exchange.typing.editions import imports, notation
-from exchange.typing.editions.imports import CatalogueImport
 from exchange.typing.editions.schemas import LARGEST_FILE, CatalogueUpload
+from exchange.typing.models import CatalogueImport
 from exchange.ui.forms import Form, form_page
 from exchange.ui.pages import FORM_METHODS, Page, done, page_blueprint
 
@@ -22,9 +22,8 @@ pages = page_blueprint("editions", __name__)
 @pages.get("/definitions/catalogue.xlsx")
 @requires(Permission.VIEW)
 def export() -> Page:
-    return download(
-        write_xlsx({"Catalogue": notation.grid(current_catalogue())}), "catalogue.xlsx", XLSX_TYPE
-    )
+    workbook = write_xlsx({"Catalogue": notation.grid(current_catalogue())})
+    return download(workbook, "catalogue.xlsx", XLSX_TYPE)
 
 
 @pages.route("/definitions/imports/new", methods=FORM_METHODS)
@@ -50,4 +49,5 @@ def check(import_id: int) -> Page:
 @requires(Permission.ADMINISTER)
 def confirm(import_id: int) -> Page:
     changes = imports.confirm(find(CatalogueImport, import_id), actor()).changes
-    return done(f"Added or revised {count_of(len(changes), 'definition')}.", url_for("typing.index"))
+    message = f"Added or revised {count_of(len(changes), 'definition')}."
+    return done(message, url_for("typing.list_definitions"))

@@ -13,7 +13,7 @@ def new_signing_secret() -> str:
 
 
 def signed_headers(message_id: str, body: bytes, at: datetime, *signing_secrets: str) -> dict[str, str]:
-    """One signature for each secret, so that a receiver can change over without missing a message."""
+    """Sign with each secret, so that a receiver can change over without missing a message."""
     timestamp = str(int(at.timestamp()))
     content = f"{message_id}.{timestamp}.".encode() + body
     return {

@@ -1,0 +1,104 @@
+"""Queries for the feed and the audit log. An event is no more visible than the record that it is about."""
+
+from datetime import date, datetime, time, timedelta
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from sqlalchemy import ColumnElement, Select, and_, case, exists, false, or_, select, true
+
+from exchange.accounts.models import Administered, User, administers
+from exchange.core import chain
+from exchange.core.access import Actor, Guarded
+from exchange.core.api import matching
+from exchange.core.database import Base, db
+from exchange.core.events import Event, Party
+from exchange.core.roles import Permission
+from exchange.notifications.audit.schemas import Topic
+
+# Anyone who can see an order gets these events, even if they are not a party to it.
+ANNOUNCED_KINDS = ("order.approve", "order.reopen", "order.fill", "order.close", "order.cancel")
+
+
+def search_log(actor: Actor, query: dict[str, Any]) -> Select[Event]:
+    """Search the events that concern the actor's organization, or the accounts of those that it administers.
+
+    `since` and `until` are days in the reader's time zone, and both are included.
+    """
+    columns = (Event.summary, Event.note, Event.kind, Event.actor_name, Event.organization_name)
+    may_see = or_(_is_about_accounts(actor), _visible_among(_concerns(actor), actor))
+    rows = select(Event).where(may_see, matching(query.get("q", ""), *columns))
+    if "about" in query:
+        of_accounts = Event.subject_table.in_(_account_tables())
+        rows = rows.where(of_accounts if query["about"] is Topic.ACCOUNTS else ~of_accounts)
+    if "since" in query:
+        rows = rows.where(Event.created_at >= _start_of(query["since"], actor))
+    if "until" in query:
+        rows = rows.where(Event.created_at < _start_of(query["until"] + timedelta(days=1), actor))
+    return rows
+
+
+def read_feed(actor: Actor, after: int, limit: int, kinds: list[str]) -> tuple[list[Event], int, bool]:
+    """Return the events after a cursor, the next cursor, and whether more follow. A kind may be a prefix."""
+    newest, _ = chain.head()
+    asked = and_(Event.position > after, Event.position <= newest, _has_kind(kinds))
+    shared = _visible_among(and_(asked, or_(_concerns(actor), Event.kind.in_(ANNOUNCED_KINDS))), actor)
+    feed = select(Event).where(asked, or_(_is_about_accounts(actor), shared)).order_by(Event.position)
+    found = list(db.session.scalars(feed.limit(limit + 1)))
+    if len(found) > limit:
+        return found[:limit], found[limit - 1].position or 0, True
+    return found, max(after, newest), False
+
+
+def _account_tables() -> list[str]:
+    administered = (name for name, model in _models().items() if issubclass(model, Administered))
+    return [User.__tablename__, *administered]
+
+
+def _is_about_accounts(actor: Actor) -> ColumnElement[bool]:
+    if not actor.may(Permission.ADMINISTER):
+        return false()
+    administered = _has_party(administers(actor, Party.organization_id))
+    return and_(Event.subject_table.in_(_account_tables()), administered)
+
+
+def _concerns(actor: Actor) -> ColumnElement[bool]:
+    """Everyone can see an organization, so events about its own record go to that organization alone."""
+    own = _has_party(Party.organization_id == actor.own_id)
+    if len(actor.overseen) == 1:
+        return own
+    overseen = _has_party(actor.oversees(Party.organization_id))
+    return or_(own, and_(Event.subject_table != "organizations", overseen))
+
+
+def _visible_among(candidates: ColumnElement[bool], actor: Actor) -> ColumnElement[bool]:
+    """If the subject is deleted or has no visibility rule, only the acting organization's admins see it."""
+    acted = Event.organization_id == actor.own_id if actor.may(Permission.ADMINISTER) else false()
+    # Finding the tables in use first costs far less than planning a query with every model's rule.
+    needed = set(db.session.scalars(select(Event.subject_table).where(candidates).distinct()))
+    rules = {name: _is_visible(model, actor, acted) for name, model in _models().items() if name in needed}
+    unruled = and_(Event.subject_table.in_(sorted(needed)), acted)
+    return and_(candidates, case(rules, value=Event.subject_table, else_=unruled) if rules else unruled)
+
+
+def _is_visible(model: type[Guarded], actor: Actor, if_gone: ColumnElement[bool]) -> ColumnElement[bool]:
+    subject = exists().where(model.id == Event.subject_id).correlate(Event)
+    return or_(subject.where(model.visible_to(actor)), and_(if_gone, ~subject))
+
+
+def _has_party(condition: ColumnElement[bool]) -> ColumnElement[bool]:
+    return exists().where(Party.event_id == Event.id, condition)
+
+
+def _has_kind(kinds: list[str]) -> ColumnElement[bool]:
+    if not kinds:
+        return true()
+    return or_(Event.kind.in_(kinds), *(Event.kind.startswith(f"{kind}.", autoescape=True) for kind in kinds))
+
+
+def _models() -> dict[str, Any]:
+    mapped = sorted((mapper.class_ for mapper in Base.registry.mappers), key=lambda one: one.__tablename__)
+    return {model.__tablename__: model for model in mapped if issubclass(model, Guarded)}
+
+
+def _start_of(day: date, actor: Actor) -> datetime:
+    return datetime.combine(day, time(), ZoneInfo(actor.timezone))
