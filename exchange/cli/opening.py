@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def open_exchange() -> "Flask":
-    """The application, with its database created or brought up to date."""
+    """Return the application, with its database created or brought up to date."""
     from exchange.app import create_app, prepare_database
 
     settings = Settings.from_environment()
@@ -27,7 +27,7 @@ def open_exchange() -> "Flask":
 
 
 def open_existing_exchange() -> "Flask":
-    """For a command whose success on a new, empty database would mislead."""
+    """Like `open_exchange`, but refuse to create a database, where that would mislead."""
     from exchange.core.migrating import require_exchange
 
     with reporting_failures(), open_database(Settings.from_environment()).connect() as connection:
@@ -36,7 +36,7 @@ def open_existing_exchange() -> "Flask":
 
 
 def open_database(settings: Settings) -> "Engine":
-    """The database as it is, with no application and no migration."""
+    """Return an engine for the database as it is, with no application and no migration."""
     from sqlalchemy import NullPool, create_engine
 
     from exchange.core.database import prepare_engine
@@ -48,7 +48,7 @@ def open_database(settings: Settings) -> "Engine":
 
 @contextmanager
 def reporting_failures() -> Iterator[None]:
-    """A database or a disk that fails is the operator's to mend, so it gets a message and no traceback."""
+    """Report a failure of the database or the disk as a message, without a traceback."""
     from sqlalchemy.exc import ArgumentError, DatabaseError
 
     try:

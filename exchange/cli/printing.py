@@ -29,7 +29,7 @@ def print_json(document: Any) -> None:
 
 
 def printable(cell: Any) -> str:
-    """With nothing in it that a terminal would act on, or that its encoding lacks."""
+    """Replace control characters, and any that the terminal's encoding lacks."""
     text = "" if cell is None else "".join(c if c.isprintable() else " " for c in str(cell))
     encoding = sys.stdout.encoding or "utf-8"
     return text.encode(encoding, "replace").decode(encoding)
@@ -51,6 +51,6 @@ def progress_bar(label: str) -> Iterator[Progress]:
 
 
 def print_warnings(warnings: Iterable[str]) -> None:
-    """On standard error, so that a command's own output can be piped."""
+    """Print to standard error, so that a command's own output can be piped."""
     for warning in warnings:
         click.echo(printable(f"Warning: {warning}"), err=True)

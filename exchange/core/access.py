@@ -27,7 +27,7 @@ class Actor:
     hosts_exchange: bool = False
 
     def may(self, permission: Permission, organization_id: int | None = None) -> bool:
-        """Whether a role allows this; if an organization is named, whether it allows it there."""
+        """Return whether the actor's roles allow this, and for the given organization if there is one."""
         roles = self.roles.intersection(HOLDERS[permission])
         if organization_id in (None, self.organization_id) or self.is_system:
             return bool(roles)
@@ -48,14 +48,14 @@ class Actor:
 
     @property
     def own_id(self) -> int:
-        """The organization acted for, where a verb needs one."""
+        """The ID of the actor's organization. The exchange itself has none, and is refused."""
         if self.organization_id is None:
             raise Forbidden("This must be done for an organization.")
         return self.organization_id
 
     @property
     def overseen(self) -> frozenset[int]:
-        """Whose orders and missions are this actor's business: its own, and a coordinator's those below."""
+        """The IDs of the actor's organization and, for a coordinator, of those below it."""
         return (self.below if Role.COORDINATOR in self.roles else frozenset()) | {self.own_id}
 
     def oversees(self, organization_id: QueryableAttribute[Any]) -> ColumnElement[bool]:
@@ -67,7 +67,7 @@ SYSTEM = Actor("The exchange", None, "The exchange", frozenset(Role), hosts_exch
 
 
 class Guarded(Record):
-    """A record that can be looked up. Nobody sees one until its model says who does."""
+    """A record that users can look up. It is hidden from everyone until its model defines `visible_to`."""
 
     __abstract__ = True
 
@@ -80,12 +80,12 @@ Seen = TypeVar("Seen", bound=Guarded)
 
 
 def visible(model: type[Seen], actor: Actor) -> Select[Seen]:
-    """The start of every query whose rows reach a user: lists, counts, pickers, maps and exports."""
+    """Return a query of the records that the actor may see. Every query that reaches a user starts here."""
     return select(model).where(true() if actor.is_system else model.visible_to(actor))
 
 
 def fetch(model: type[Seen], record_id: int, actor: Actor, *, field: str | None = None) -> Seen:
-    """One record, with the same answer whether it is missing or merely not shared."""
+    """Return one record. One that is missing and one that was not shared get the same refusal."""
     if record := db.session.scalar(visible(model, actor).where(model.id == record_id)):
         return record
     raise NotFound(f"There is no such {model.noun}, or it was not shared with you.", field=field)

@@ -170,7 +170,7 @@ class Plus:
 
 @cache
 def list_of(item: type[f.Schema]) -> type[Any]:
-    """The schema of a page of items."""
+    """Return the schema of a page of these items."""
     return f.Schema.from_dict(
         {"items": fields.List(fields.Nested(item)), "next": fields.String(allow_none=True)},
         name=f"{item.__name__.removesuffix('Schema')}List",
@@ -178,7 +178,7 @@ def list_of(item: type[f.Schema]) -> type[Any]:
 
 
 def page_of(rows: Select[Any], query: dict[str, Any]) -> dict[str, Any]:
-    """One page of a query's records in ID order, which rows added meanwhile cannot disturb."""
+    """Return one page of a query's records. They are in ID order, so new rows do not shift the pages."""
     model = rows.column_descriptions[0]["entity"]
     rows = rows.where(model.id > query["after"]).order_by(None).order_by(model.id).limit(query["limit"] + 1)
     found = db.session.scalars(rows).all()
@@ -187,20 +187,20 @@ def page_of(rows: Select[Any], query: dict[str, Any]) -> dict[str, Any]:
 
 
 def page_of_list(items: Iterable[Any], query: dict[str, Any]) -> dict[str, Any]:
-    """One page of something already in memory, in its own order."""
+    """Return one page of a list that is already in memory, in the list's order."""
     whole, end = list(items), query["after"] + query["limit"]
     return {"items": whole[query["after"] : end], "next": _link(end) if end < len(whole) else None}
 
 
 def matching(words: str, *columns: Any) -> ColumnElement[bool]:
-    """Each word appears in one of the columns, in any case. `%` and `_` are just characters."""
+    """Return a condition that each word is in one of the columns, in any case. `%` and `_` are literal."""
     return and_(
         true(), *(or_(*(c.icontains(word, autoescape=True) for c in columns)) for word in words.split()[:10])
     )
 
 
 def equal_to(query: dict[str, Any], *columns: Any) -> list[ColumnElement[bool]]:
-    """A condition for each of these columns that the query string names."""
+    """Return a condition for each of these columns that the query string names."""
     return [column == query[column.key] for column in columns if column.key in query]
 
 

@@ -25,7 +25,7 @@ def limit_body() -> None:
 
 
 def read_body() -> None:
-    """Read the body now. Any but an upload is kept whole, so JSON sent under a form's type is not lost."""
+    """Read the body now. It is cached unless it is an upload, so JSON sent as a form is not lost."""
     if request.mimetype != "multipart/form-data":
         check_nesting(request.get_data())
     if any(name is None for name in (*request.form, *request.files)):

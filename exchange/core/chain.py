@@ -45,7 +45,7 @@ def extend(session: Session, entries: Sequence[tuple["Event", str]]) -> None:
 
 
 def content_of(event: "Event", more_places: Iterable[str] = ()) -> str:
-    """Everything that an event says, written the same way before and after it is stored."""
+    """Return the text that an event's seal covers, which is the same before and after it is stored."""
     what = [event.kind, event.subject, event.subject_table, event.subject_id, event.summary, event.note]
     who = [event.actor_name, event.user_id, event.token_id, event.organization_id, event.organization_name]
     when = [moment.astimezone(UTC).isoformat() for moment in (event.occurred_at, event.created_at)]

@@ -94,7 +94,7 @@ class Numbered(Record):
 
 
 class Versioned:
-    """For records that people edit: an edit names the version that it started from."""
+    """A record that people edit. An edit names the version that it started from."""
 
     version: Mapped[int] = mapped_column(default=1)
 
@@ -103,14 +103,14 @@ Row = TypeVar("Row", bound=Base)
 
 
 def add(row: Row) -> Row:
-    """Insert a row now, so that it has its ID and any constraint speaks at once."""
+    """Insert a row now, so that it has its ID and a broken constraint fails here."""
     db.session.add(row)
     db.session.flush()
     return row
 
 
 def lock(record: Record) -> None:
-    """Make other writers of this record wait, and re-read it. On SQLite the transaction is the lock."""
+    """Lock a record against other writers, and reload it. On SQLite the transaction is the lock."""
     db.session.flush()
     if db.engine.dialect.name != "sqlite":
         model = type(record)
@@ -132,7 +132,7 @@ def begin_edit(record: Record, version: int | None) -> None:
 
 @contextmanager
 def transaction() -> Iterator[None]:
-    """Commit everything done inside, or nothing. Only an edge opens one: a request, a job or a command."""
+    """Commit everything done inside, or nothing. Only a request, a job or a command opens one."""
     db.session.rollback()
     db.session.connection(execution_options={"writes": True})
     try:
@@ -170,7 +170,7 @@ def _configure_sqlite(connection: sqlite3.Connection, _: object) -> None:
 
 
 def _begin_sqlite(connection: Connection) -> None:
-    """A writer takes the write lock before it reads, so that what it checked stays true."""
+    """Begin a transaction. A writer takes the write lock first, so what it reads cannot change."""
     connection.exec_driver_sql(
         "BEGIN IMMEDIATE" if connection.get_execution_options().get("writes") else "BEGIN"
     )

@@ -10,7 +10,7 @@ _SPELLINGS = {"mi": "miles", "kilometres": "km", "kilometers": "km"}
 
 
 def distance_unit() -> str:
-    """`miles` or `km`, as the exchange is set."""
+    """Return the configured unit: `miles` or `km`."""
     text = current_settings().options.get("DISTANCE_UNIT", "miles").strip()
     unit = _SPELLINGS.get(text.lower(), text.lower())
     if unit not in _PER_MILE:

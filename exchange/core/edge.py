@@ -102,7 +102,7 @@ class GuardedFlask(Flask):
 
 
 def name_of(actor: Actor) -> str:
-    """A lasting name for a caller, under which its attempts and idempotency keys are kept."""
+    """Return the key under which a caller's rate limits and idempotency keys are kept."""
     return f"token {actor.token_id}" if actor.token_id else f"user {actor.user_id} of {actor.organization_id}"
 
 

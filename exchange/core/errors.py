@@ -17,7 +17,7 @@ class Refusal(Exception):
 
     @property
     def detail(self) -> str:
-        """For a program: a fault within a list says where, since its field is not beside it."""
+        """The message for the API. It names the field if that is inside a list."""
         if not any("." in name for name in self.fields):
             return self.message
         return " ".join(f"{name}: {text}" for name, text in self.fields.items())
@@ -41,7 +41,7 @@ class NotFound(Refusal):
 
 
 class Conflict(Refusal):
-    """The request was well formed, but the facts have moved on or forbid it."""
+    """The request is well formed, but the current state of the records forbids it."""
 
     status = 409
     title = "That cannot be done now"
@@ -66,13 +66,13 @@ class Invalid(Refusal):
 
     @classmethod
     def in_each(cls, faults: Mapping[str, str]) -> "Invalid":
-        """Several faults at once, each under its field's dotted name."""
+        """Return one refusal for several faults, each under its field's dotted name."""
         error = cls(" ".join(dict.fromkeys(faults.values())))
         error.fields = dict(faults)
         return error
 
     def under(self, prefix: str) -> "Invalid":
-        """The same refusal, placed within a larger input."""
+        """Return the same refusal, with its fields' names prefixed by their place in a larger input."""
         error = Invalid(self.message)
         error.fields = {f"{prefix}.{name}": text for name, text in self.fields.items()}
         return error

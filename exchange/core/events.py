@@ -45,7 +45,7 @@ class Event(Record):
 
 
 class Party(Base):
-    """An organization that an event concerns. Whether it may see the event is a further question."""
+    """An organization that an event concerns. That alone does not let it see the event."""
 
     __tablename__ = "event_parties"
 

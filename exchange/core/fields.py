@@ -41,7 +41,7 @@ class Schema(marshmallow.Schema):
 
 
 def hints(**options: Any) -> dict[str, Any]:
-    """Marshmallow's keywords for any field, with the rest gathered as its metadata."""
+    """Return marshmallow's keyword arguments for a field, with all others gathered as its metadata."""
     own = {name: options.pop(name) for name in _MARSHMALLOW_OPTIONS & options.keys()}
     if "help" in options:
         options["description"] = options.pop("help")

@@ -43,7 +43,7 @@ def body_limit(size: int) -> Callable[[View], View]:
 
 
 def mark_of(name: Literal["caller", "is_feed", "body_limit"]) -> Any:
-    """One of the marks above on the current request's view, or None."""
+    """Return one of the marks above from the current request's view, or None."""
     return getattr(current_app.view_functions.get(str(request.endpoint)), name, None)
 
 
@@ -52,14 +52,14 @@ def guard_of(view: Callable[..., Any]) -> Guard | None:
 
 
 def actor() -> Actor:
-    """Whoever is making the current request."""
+    """Return whoever is making the current request."""
     if g.get("actor") is None:
         raise NotSignedIn("Sign in first.")
     return g.actor
 
 
 def find(model: type[Seen], record_id: int, *, field: str | None = None) -> Seen:
-    """The record that a request names, if its caller may see it."""
+    """Return the record with this ID, or refuse if the caller may not see it."""
     return fetch(model, record_id, actor(), field=field)
 
 

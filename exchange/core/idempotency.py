@@ -87,7 +87,7 @@ def _fingerprint() -> str:
 
 
 def _canonical(body: bytes) -> bytes:
-    """A retry may write the same JSON with other spacing, or with its keys in another order."""
+    """Normalize a JSON body, because a retry may have other spacing or another order of keys."""
     try:
         return json.dumps(json.loads(body), sort_keys=True).encode()
     except (ValueError, RecursionError):

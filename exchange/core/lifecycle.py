@@ -16,7 +16,7 @@ from exchange.core.workflow import EventKind, SubjectT, action_of
 
 @dataclass(frozen=True)
 class Move:
-    """`parties` names the subject's attributes that hold the organizations which may make the move.
+    """A change of state. `parties` names the attributes that hold the organizations which may make it.
 
     A move with no parties only ever follows from another step.
     """
@@ -65,7 +65,7 @@ class Lifecycle(Generic[SubjectT]):
     def follow(
         self, subject: SubjectT, name: EventKind[SubjectT] | str, actor: Actor, **facts: Any
     ) -> events.Event:
-        """Make a move that follows from an allowed step, without asking for another role."""
+        """Make a move without checking the actor's permission, because it follows from an allowed step."""
         self._check_state(subject, self.moves[action_of(name)])
         return self._make(subject, self.moves[action_of(name)], actor, **facts)
 

@@ -30,7 +30,7 @@ def alembic_config() -> "Config":
 
 
 def known_revisions() -> list[str]:
-    """Newest first."""
+    """Return the schema revisions of this release, newest first."""
     from alembic.script import ScriptDirectory
 
     return [script.revision for script in ScriptDirectory.from_config(alembic_config()).walk_revisions()]
@@ -48,7 +48,7 @@ def stored_revision(connection: Connection) -> str | None:
 
 
 def require_exchange(connection: Connection) -> str:
-    """The stored revision, where there must be one."""
+    """Return the stored schema revision, or refuse if the database holds no exchange."""
     if (revision := stored_revision(connection)) is None:
         raise Invalid("There is no exchange here. Check EXCHANGE_DATA_DIR and EXCHANGE_DATABASE_URL.")
     return revision
@@ -91,7 +91,7 @@ def lock_schema(connection: Connection) -> None:
 
 @contextmanager
 def changing_schema(engine: Engine) -> Iterator[Connection]:
-    """One transaction. SQLite alters a table by rebuilding it, so its references are checked at the end."""
+    """Open a transaction for migrations. SQLite rebuilds tables, so foreign keys are checked last."""
     with engine.connect().execution_options(writes=True) as connection:
         is_sqlite = engine.dialect.name == "sqlite"
         if is_sqlite:

@@ -35,6 +35,6 @@ def parse_amount(text: str, *, decimal_comma: bool = False) -> Decimal:
 
 
 def show_money(amount: Decimal) -> str:
-    """Dollars with at least two decimals; a rate keeps any further digits but zeros."""
+    """Format dollars with two decimals, or more for a rate that has further non-zero digits."""
     places = max(2, -int(amount.normalize().as_tuple().exponent))
     return f"{'-' if amount < 0 else ''}${abs(amount):,.{places}f}"

@@ -130,7 +130,7 @@ def run_job(job_id: int) -> None:
 
 
 def forget_done_jobs() -> None:
-    """A timed job's row outlasts its period, or that period would be scheduled again."""
+    """Delete old finished jobs. A timed job's row stays for its period, or it would run again."""
     done = delete(Job).where(Job.state == JobState.DONE, Job.run_after < clock.now() - KEPT_FOR)
     db.session.execute(done.where(or_(Job.slot.is_(None), Job.slot.not_in(_current_slots()))))
 
@@ -165,7 +165,7 @@ def _run(lease: _Lease) -> None:
 
 
 def _settle(lease: _Lease, **values: Any) -> bool:
-    """False if the job has since been leased again."""
+    """Store the outcome of a run. Return False if the job has since been leased again."""
     held = update(Job).where(Job.id == lease.job_id, Job.attempts == lease.attempts)
     return db.session.scalar(held.values(**values).returning(Job.id)) is not None
 

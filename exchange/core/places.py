@@ -41,7 +41,7 @@ def great_circle_miles(start: Point, end: Point) -> float:
 def resolve_point(
     latitude: float | None, longitude: float | None, place: str | None, state_code: str
 ) -> Point | None:
-    """The point that an input means: its coordinates if it has them, else its named place."""
+    """Return the input's coordinates if it has them, and otherwise those of its named place."""
     if (latitude is None) != (longitude is None):
         missing = "latitude" if latitude is None else "longitude"
         raise Invalid("Give both latitude and longitude, or neither.", field=missing)
@@ -111,7 +111,7 @@ def from_usng(text: str) -> Point:
 
 
 def timezone_at(point: Point | None, state_code: str) -> str:
-    """The zone of the state's nearest ZIP code, since many states span two zones."""
+    """Return the time zone of the state's nearest ZIP code, since many states span two zones."""
     if point and (zone := provinces.zone_at(state_code, *point)):
         return zone
     if point and state_code in _SPLIT_STATES:
@@ -128,7 +128,7 @@ _ZONE_MILES = 60  # less than a degree of latitude
 
 @cache
 def _zones(state_code: str) -> dict[Point, str]:
-    """The time zone at the middle of each ZIP code. Where several share a middle, that of the first."""
+    """Map the middle of each ZIP code to its time zone. Where several share a middle, the first wins."""
     import zipcodes
 
     zones: dict[Point, str] = {}

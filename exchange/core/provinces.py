@@ -60,7 +60,7 @@ _CITIES = {
 
 
 def zone_at(code: str, latitude: float, longitude: float) -> str | None:
-    """The zone of a point that keeps another time than most of its province."""
+    """Return a point's time zone if it differs from that of most of its province."""
     for province, (south, north, west, east), zone in _OTHER_ZONES:
         if province == code and south <= latitude <= north and west <= longitude <= east:
             return zone

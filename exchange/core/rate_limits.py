@@ -33,7 +33,7 @@ class TooManyRequests(Refusal):
 
 
 class Counters:
-    """Counts in this process and, where there is Redis, across processes. Losing Redis refuses nobody."""
+    """Counts attempts in Redis if there is one, and in this process. If Redis is down, nobody is refused."""
 
     def __init__(self, settings: Settings) -> None:
         self.requests = Limit("requests", f"{settings.number('RATE_LIMIT', REQUESTS_A_MINUTE)}/minute", False)

@@ -40,7 +40,7 @@ class Settings:
         )
 
     def check(self) -> None:
-        """A mistyped setting stops the start, not the first urgent request."""
+        """Refuse a mistyped setting at start-up, before any request depends on it."""
         for name in sorted(WHOLE_NUMBERS):
             self.number(name, 1)
         if self.public_url and not self.public_url.startswith(("http://", "https://")):
@@ -53,7 +53,7 @@ class Settings:
             raise Invalid("Set EXCHANGE_OIDC_CLIENT_ID as well as EXCHANGE_OIDC_ISSUER.")
 
     def misspellings(self) -> list[str]:
-        """A warning for each variable that is nearly a setting. Others may be another program's."""
+        """Return a warning for each variable whose name is close to a setting's."""
         return [
             f"EXCHANGE_{name} is not a setting, and is ignored. Did you mean EXCHANGE_{meant}?"
             for name in sorted(self.options.keys() - SETTING_NAMES)
@@ -61,7 +61,7 @@ class Settings:
         ]
 
     def number(self, name: str, default: int) -> int:
-        """An option that is a whole number above zero."""
+        """Return an option that must be a whole number above zero."""
         text = self.options.get(name, str(default)).strip()
         if not (text.isascii() and text.isdigit() and len(text) < 10 and int(text)):
             raise Invalid(f"EXCHANGE_{name} must be a whole number above zero, not “{text}”.")
@@ -98,7 +98,7 @@ def current_settings() -> Settings:
 
 
 def site_url(path: str) -> str:
-    """A link for use elsewhere. The configured address comes first, because a caller chooses `Host`."""
+    """Return an absolute link. The configured address is preferred, because a caller can forge `Host`."""
     from flask import has_request_context, request
 
     seen = request.host_url.rstrip("/") if has_request_context() else "http://127.0.0.1:8000"

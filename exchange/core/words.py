@@ -25,5 +25,5 @@ def label_for(name: str) -> str:
 
 
 def capitalized(text: str) -> str:
-    """Unlike `str.capitalize`, leaves the other letters alone."""
+    """Capitalize the first letter. Unlike `str.capitalize`, this leaves the others alone."""
     return text[:1].upper() + text[1:]

@@ -39,7 +39,7 @@ PARTS = {
 
 
 def cast(stage: Stage, parts: Mapping[str, DemoRole] = PARTS) -> None:
-    """A user for each part. None has a password."""
+    """Create a user for each role of the demo. None has a password."""
     for key, part in parts.items():
         members.join(
             members.add_user(_address(key), part.title, None), stage.organizations[part.place], part.roles

@@ -14,7 +14,7 @@ from exchange.demo.stage import Stage
 
 
 def create_demo_app(folder: Path, **options: str) -> Flask:
-    """The environment's settings are never read, so the demo cannot reach a real exchange's data."""
+    """Build the demo's application. It ignores the environment, so it cannot reach real data."""
     app = create_app(Settings(data_dir=folder, options=options), also=[entrance.FEATURE, tour.FEATURE])
     app.config["SESSION_COOKIE_NAME"] = "demo_session"
     return app

@@ -89,7 +89,7 @@ def create_pair(folder: Path) -> tuple[Flask, Flask]:
 
 
 def introduce(carolina: Flask, carolina_url: str, virginia: Flask, virginia_url: str) -> None:
-    """Each approves the other. Chesapeake shares its fleet, and the coast orders what only it has."""
+    """Pair the two exchanges. Chesapeake shares its fleet, and the coast orders what only it has."""
     carolina_key, virginia_key = _key_of(carolina), _key_of(virginia)
     with virginia.app_context(), transaction():
         peer = _approve("NC", "North Carolina's exchange", carolina_url, carolina_key)

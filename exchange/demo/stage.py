@@ -17,7 +17,7 @@ from exchange.missions.models import Mission
 
 
 class Stage:
-    """Times are given in hours from the moment at which the demo started."""
+    """What the scenes share. Times are in hours from the moment at which the demo started."""
 
     def __init__(self) -> None:
         self.start = clock.now().replace(second=0, microsecond=0)

@@ -12,14 +12,14 @@ _UNUSUAL = re.compile(r"[^\x00-\x7f\xa0-\u017f–—‘’“”•…]")
 
 
 class Typesetting(NamedTuple):
-    """`stand_ins` is a table for `str.translate`."""
+    """The fonts for a document. `stand_ins` maps characters that they lack, for `str.translate`."""
 
     fonts: Any
     stand_ins: dict[int, str]
 
 
 def typesetting_for(text: str) -> Typesetting:
-    """The bundled fonts if they are enough. Else the machine's too, and numbers for what is still missing."""
+    """Use the bundled fonts, then the machine's, and print code numbers for what is still missing."""
     if not (missing := _missing(set(_UNUSUAL.findall(text)), _fonts(system=False))):
         return Typesetting(_fonts(system=False), {})
     fonts = _fonts(system=True)

@@ -98,7 +98,7 @@ class FormSheet:
 
 @dataclass(frozen=True)
 class Document:
-    """With the `number` of an official form, such as `ICS 211`, it is titled as adapted from that form.
+    """A form to print. If it has an official `number`, such as `ICS 211`, it is titled as adapted from it.
 
     A `mark` such as EXERCISE stands on every page.
     """
@@ -121,13 +121,13 @@ class Document:
 
 
 def bind(title: str, documents: Sequence[Document], files: Mapping[str, bytes] | None = None) -> bytes:
-    """Several forms as one PDF, with its pages numbered throughout."""
+    """Render several forms as one PDF, with its pages numbered throughout."""
     data = [{**_plain(document), "title": document.title} for document in documents]
     return render_pdf(_TEMPLATE, {"title": title, "documents": data}, files)
 
 
 def signature_row(label: str, name: str, position: str, when: str) -> list[Block]:
-    """Such as `17. Prepared by`. The signature itself is left for a pen."""
+    """Return a row such as `17. Prepared by`, with a blank for the signature."""
     return [
         Block(label, name, width=1.3),
         Block("Position/Title", position, width=1.3),
@@ -137,7 +137,7 @@ def signature_row(label: str, name: str, position: str, when: str) -> list[Block
 
 
 def qr_code(address: str) -> str:
-    """An SVG picture, which scales to any size."""
+    """Return a QR code as SVG, which scales to any size."""
     import segno
 
     picture = io.BytesIO()

@@ -14,7 +14,7 @@ _NOT_FIXED_PITCH = re.compile(r"[^ -~\xa1-\xac\xae-\u017f–—‘’“”]")
 
 
 class Ledger(NamedTuple):
-    """`widths` are in characters, gaps included. Each text in `rows` is a band of a few, but for the last.
+    """A table as fixed-pitch text. `widths` count characters and gaps. Each of `rows` holds a few lines.
 
     A row stays as cells if it has letters of other widths.
     """

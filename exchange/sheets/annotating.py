@@ -15,7 +15,7 @@ _COLOURS = {"error": "#FCE4E2", "warning": "#FDF0CF"}
 def annotated_workbook(
     sheet: Sheet, columns: Sequence[FileColumn], problems: Problems, known: Mapping[str, int] | None = None
 ) -> bytes:
-    """Every row keeps its number. A faulty cell is coloured, and the last column says what is wrong.
+    """Return the file with faulty cells coloured and a column of messages. Rows keep their numbers.
 
     `known` gives the positions of columns that were found by more than their headings.
     """

@@ -11,7 +11,7 @@ _LAST_ROW = 10_000
 
 
 def blank_workbook(name: str, columns: Sequence[FileColumn]) -> bytes:
-    """Text columns are formatted as text, so that an ID keeps its leading zeros."""
+    """Return a template. Text columns are formatted as text, so that IDs keep leading zeros."""
     from xlsxwriter.utility import xl_range_abs
 
     listed = [column for column in columns if column.options]

@@ -29,7 +29,7 @@ moment = Dated(in_utc_if_zoned, "a time like 2026-09-28T14:00Z")
 
 
 def number(least: float = 0, most: float = 1e9, units: str = "") -> Number[float]:
-    """A measure, never money. `units` is a pattern such as `mi|miles`."""
+    """Return a reader of measurements, never of money. `units` is a pattern such as `mi|miles`."""
     return Number(lambda value, text: float(_within(value, least, most, text)), exponents=True, units=units)
 
 
@@ -43,7 +43,7 @@ def whole_number(least: int = 0, most: int = 10**9) -> Number[int]:
 
 
 def exact(places: int = 4, least: int = 0, most: int = 999_999_999, units: str = "") -> Number[Decimal]:
-    """Money, a rate or hours, with the digits that were written."""
+    """Return a reader of money, rates or hours, which keeps the digits that were written."""
 
     def finish(value: Decimal, text: str) -> Decimal:
         if _within(value, least, most, text) != round(value, places):
@@ -58,7 +58,7 @@ def text_up_to(longest: int) -> Callable[[str], str]:
 
 
 def is_text(read: Callable[[str], object]) -> bool:
-    """Whether a reader takes any words, so that “None” or “n/a” may be just what was meant."""
+    """Return whether a reader takes any text, in which case “None” or “n/a” is not a blank."""
     return read is str or isinstance(read, _Text)
 
 
@@ -69,7 +69,7 @@ def yes_or_no(text: str) -> bool:
 
 
 def one_of(kind: type[Member], synonyms: Mapping[Member, str] | None = None) -> Callable[[str], Member]:
-    """`synonyms` gives a member's other names, separated by commas."""
+    """Return a reader of an enum. `synonyms` gives a member's other names, separated by commas."""
     members = {
         heading_key(word): member for member, words in (synonyms or {}).items() for word in words.split(",")
     }
@@ -101,7 +101,7 @@ def time_of_day(text: str) -> time:
 
 
 def zip_code(text: str) -> str:
-    """Five digits, with the leading zeros that a spreadsheet drops and without the last four."""
+    """Read a ZIP code as five digits, restoring leading zeros and dropping the last four."""
     if re.fullmatch(r"[0-9]{1,2}[,. ][0-9]{3}", text):  # formatted as a number
         text = text[:-4] + text[-3:]
     if not (found := re.fullmatch(r"([0-9]{3,5})(\.0+|-[0-9]{0,4}| [0-9]{4})?|([0-9]{4,5})[0-9]{4}", text)):

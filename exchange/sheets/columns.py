@@ -23,7 +23,7 @@ _OTHER_UNIT = re.compile(
 
 @dataclass(frozen=True)
 class FileColumn:
-    """`aliases` are in order of preference. `title` and `options` are for pages and blank templates."""
+    """An expected column. `aliases` are in order of preference; `title` and `options` are for display."""
 
     name: str
     read: Callable[[str], Any] = str
@@ -44,7 +44,7 @@ def match_columns(
     chosen: Mapping[str, str] | None = None,
     barred: Container[tuple[int, str]] = (),
 ) -> dict[int, FileColumn]:
-    """Which position holds which column: as chosen, else by its own name, else by its best alias.
+    """Find each column's position: as the user chose, else by its name, else by its best alias.
 
     `barred` has the positions that are known not to hold a column, each with that column's name.
     """
@@ -70,7 +70,7 @@ def match_columns(
 
 
 def likely_meant(heading: str, absent: Sequence[FileColumn]) -> str | None:
-    """The name of the column that a heading is a slip of the keys away from."""
+    """Return the name of the column of which this heading is probably a misspelling."""
     key, names = heading_key(heading), {heading_key(column.name): column.name for column in absent}
     close = difflib.get_close_matches(key, names, 1, 0.82)
     is_slip = close and close[0][:1] == key[:1] and close[0] != key and not _names_another_unit(heading)

@@ -77,12 +77,12 @@ def find_pair(text: str) -> tuple[float, float] | None:
 
 
 def read_pair(text: str) -> tuple[float, float] | tuple[()]:
-    """Empty for a cell with no pair, since such columns often hold a bare address here and there."""
+    """Read two coordinates. A cell with none reads as empty, since some cells hold only an address."""
     return find_pair(text) or ()
 
 
 def read_utm_zone(text: str) -> int:
-    """Its letter is passed over, since `17S` is a band of the Carolinas to some and the south to others."""
+    """Read a UTM zone's number. The letter is ignored: in `17S` it may be a band or the hemisphere."""
     if (found := _UTM_ZONE.fullmatch(text)) and 1 <= int(found[1]) <= 60:
         return int(found[1])
     raise ValueError(f"{quoted(text)} is not a UTM zone like 17 or 17N.")
@@ -97,7 +97,7 @@ def read_utm(text: str) -> tuple[int, float, float]:
 
 @lru_cache(maxsize=8192)
 def settle_utm(zone: int, easting: float, northing: float) -> tuple[Point | None, str | None]:
-    """As `settle`. The hemisphere is whichever puts the point in the country."""
+    """Like `settle`, for UTM. The hemisphere is whichever puts the point in the country."""
     if 100_000 <= easting <= 900_000 and 0 < northing < _SOUTHERN_ORIGIN:
         for origin in (0, _SOUTHERN_ORIGIN):
             if _in_the_country(*(pair := from_utm(zone, easting, northing - origin))):
@@ -110,7 +110,7 @@ def settle_utm(zone: int, easting: float, northing: float) -> tuple[Point | None
 
 @lru_cache(maxsize=8192)
 def settle(latitude: float, longitude: float) -> tuple[Point | None, str | None]:
-    """The point that a pair means, and what its owner should be told. Raises `ValueError` if it is none."""
+    """Return the point that a pair means and any warning for its owner, or raise `ValueError`."""
     if _in_the_country(latitude, longitude):
         return _point(latitude, longitude), None
     if latitude == longitude == 0:
@@ -134,7 +134,7 @@ def is_projected(y: float, x: float) -> bool:
 
 
 def _projected(y: float, x: float) -> tuple[Point | None, str | None]:
-    """No State Plane X is far below zero, as Web Mercator's is in all but the western Pacific."""
+    """Read X and Y as Web Mercator. Warn if X is positive, since it could then be State Plane."""
     if not _in_the_country(*(pair := from_web_mercator(x, y))):
         return None, UNKNOWN_GRID
     doubt = (

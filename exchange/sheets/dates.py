@@ -39,7 +39,7 @@ _CLOCK = re.compile(
 
 @dataclass(frozen=True)
 class Dated(ColumnReader[Value]):
-    """With `asks`, a date that could be read either way is an error until the user says which.
+    """A reader of dates. With `asks`, an ambiguous date is an error until the user gives the order.
 
     With `months`, a month alone such as `06/2028` means its last day.
     """

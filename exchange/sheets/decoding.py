@@ -30,7 +30,7 @@ _WELL_FORMED = re.compile(r"[\xa1-\u017f\u2010-\u2026\ufeff]")
 
 
 class Decoded(NamedTuple):
-    """`doubt` is for the file's owner, when the encoding could only be judged likely."""
+    """A file's text. `doubt` is a warning for its owner, if the encoding had to be guessed."""
 
     text: str
     doubt: str | None = None
@@ -54,7 +54,7 @@ def decode(content: bytes, encoding: str | None = None) -> Decoded:
 
 
 def clean(text: str) -> str:
-    """Without invisible characters, with ordinary spaces and line ends, and with accents joined on."""
+    """Remove invisible characters, normalize spaces and line ends, and compose accents."""
     if text.isascii() and text.isprintable():
         return text
     text = _ODD_SPACE.sub(" ", _UNSEEN.sub("", text)).replace("\r\n", "\n").replace("\r", "\n")
@@ -84,7 +84,7 @@ def _likely_code_page(content: bytes) -> str:
 
 
 def _has_foreign_run(content: bytes) -> bool:
-    """Western words have an accent here and there; other scripts have nothing else."""
+    """Return whether non-ASCII letters come in a run, which Western words do not have."""
     return re.search(rb"[\x80-\x9f\xa1-\xff]{3}", content) is not None
 
 

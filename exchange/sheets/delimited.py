@@ -44,7 +44,7 @@ def _is_something_else(start: str) -> bool:
 
 
 def _likely_separator(sample: str) -> str:
-    """The one that cuts the largest share of rows into the same number of cells."""
+    """Return the separator that cuts the most rows into the same number of cells."""
 
     def regularity(separator: str) -> tuple[float, int]:
         reader = csv.reader(io.StringIO(sample), delimiter=separator, skipinitialspace=True)
@@ -68,7 +68,7 @@ def _rows(text: str, separator: str, filename: str) -> Iterator[NumberedRow]:
 
 
 def _records(text: str, separator: str, filename: str) -> Iterator[list[str]]:
-    """A quotation mark that is never closed would swallow the rows below it, so it is refused."""
+    """Split text into records. An unclosed quotation mark is refused, as it would swallow later rows."""
     lines = f"{text}\n\0".split("\n")
     reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)
     number = 1

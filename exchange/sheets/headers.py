@@ -34,7 +34,7 @@ def find_header(
 
 
 def headings(rows: Sequence[NumberedRow], position: int, columns: Sequence[FileColumn]) -> list[str]:
-    """Each on one line and distinct.
+    """Return the header's cells, each on one line and made distinct.
 
     Under a row of groups, a blank takes the word above it, and "Name" under "Contact" is "Contact Name".
     """

@@ -24,7 +24,7 @@ _UNIT = re.compile(
 
 
 def records_among(every: list[NumberedRow], position: int, notes: Problems) -> list[NumberedRow]:
-    """The records below the header at a position. Each row left out is named in a warning."""
+    """Return the records below the header. Each row that is left out is named in a warning."""
     header, rows = every[position][1], every[position + 1 :]
     asides = {number: "A total, so it was left out." for number, cells in rows if _is_total(cells)}
     asides |= {
@@ -57,7 +57,7 @@ def _is_units(cells: list[str]) -> bool:
 
 
 def _page_titles(rows: list[NumberedRow], titles: Sequence[NumberedRow]) -> list[int]:
-    """A printed report has its titles again on each page, but for the page's number."""
+    """Find the titles that a printed report repeats on each page, with only the page number changed."""
 
     def wording(cells: list[str]) -> str:
         return re.sub(r"(?i)page \d+", "", " ".join(filter(None, cells)))
@@ -67,7 +67,7 @@ def _page_titles(rows: list[NumberedRow], titles: Sequence[NumberedRow]) -> list
 
 
 def _sections(rows: list[NumberedRow]) -> list[int]:
-    """Lone cells, such as "STATION 1", that divide a table from its top and begin as no record does."""
+    """Find section titles: lone cells such as "STATION 1" that divide the table and match no record."""
     if not rows or filled(rows[0][1]) > 1:
         return []
     lone = {number: "".join(cells) for number, cells in rows if filled(cells) == 1}

@@ -19,7 +19,7 @@ _STORED = re.compile(r"-?[0-9]+\.[0-9]+")
 
 @dataclass(frozen=True)
 class Number(ColumnReader[Value]):
-    """`finish` checks and converts. `units` is a pattern for words that may follow the digits."""
+    """A reader of numbers. `finish` checks and converts; `units` matches words after the digits."""
 
     finish: Callable[[Decimal, str], Value]
     exponents: bool = False
@@ -48,7 +48,7 @@ class Number(ColumnReader[Value]):
 
 
 def decimal_mark_of(texts: Iterable[str], separator: str | None) -> DecimalMark | None:
-    """What the numbers of a whole file show. Only one that is not comma-separated may use decimal commas."""
+    """Infer a file's decimal mark. A comma-separated file cannot use decimal commas."""
     if separator in (",", None):
         return "point"
     marks = {_shown_mark(text) for text in texts} - {None}

@@ -49,7 +49,7 @@ class Problem:
 
 
 class Problems:
-    """Iterates errors first. Many messages that differ only in the value they quote become one."""
+    """A file's problems, errors first. Messages that differ only in the value they quote are merged."""
 
     def __init__(self) -> None:
         self._found: dict[tuple[Severity, str | None, str], Problem] = {}
@@ -69,7 +69,7 @@ class Problems:
         return [problem for problem in self if problem.severity == "error"]
 
     def each(self) -> Iterable[Problem]:
-        """Every message by itself, however alike."""
+        """Return every message separately, without merging similar ones."""
         return self._found.values()
 
     def refuse_errors(self) -> None:

@@ -10,7 +10,7 @@ Progress = Callable[[float], None]
 
 
 def unwatched(share: float) -> None:
-    """For work that nobody is watching."""
+    """Ignore progress, for work that nobody is watching."""
 
 
 def part_of(progress: Progress, start: float, end: float) -> Progress:

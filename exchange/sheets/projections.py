@@ -16,7 +16,7 @@ def from_web_mercator(x: float, y: float) -> tuple[float, float]:
 
 
 def from_utm(zone: int, easting: float, northing: float) -> tuple[float, float]:
-    """By Krüger's series. A northing south of the equator is negative."""
+    """Convert by Krüger's series. A northing south of the equator is negative."""
     north, east = northing / _UTM_RADIUS, (easting - 500_000) / _UTM_RADIUS
     terms = [(2 * order, factor) for order, factor in enumerate(_TO_SPHERE, 1)]
     up = north - sum(factor * math.sin(k * north) * math.cosh(k * east) for k, factor in terms)

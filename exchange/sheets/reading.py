@@ -22,7 +22,7 @@ NOTES_HEADING = "Problems found"
 
 @dataclass(frozen=True)
 class Sheet:
-    """Each row has a cell for every heading, and the number that a spreadsheet program shows beside it.
+    """A file's table. Each row has a cell for every heading, and its row number in the file.
 
     `notes` says what was assumed or left out on the way; `read_rows` passes it on.
     """

@@ -17,7 +17,7 @@ def _found_unless_chosen(options: dict[str, str]) -> f.Text:
 
 
 class SpellingInput(f.Schema):
-    """The answers to what a file leaves open."""
+    """The user's answers on how a file writes its dates and numbers."""
 
     sheet = f.Text(load_default=None, width="half", blank="Work it out")
     header_row = f.Count(1, 10_000, load_default=None)
@@ -43,7 +43,7 @@ class FileProblemSchema(f.Schema):
 
 
 def choices_from(loaded: dict[str, Any]) -> Choices:
-    """What either input said. It is plain JSON, so it can be stored as it is."""
+    """Return the `Choices` that either input gives. The input is plain JSON, so it can be stored."""
     mapped = {one["heading"]: one["column"] for one in loaded.get("columns", ())}
     said: dict[str, Any] = {name: loaded.get(name) for name in SpellingInput().fields}
     return Choices(columns=mapped, **said)

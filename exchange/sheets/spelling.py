@@ -12,7 +12,7 @@ Value = TypeVar("Value", covariant=True)
 
 @dataclass(frozen=True)
 class Spelling:
-    """None means that nothing settles it. `typed_cells` is true of a workbook, which stores numbers."""
+    """How a file writes numbers and dates; None is unknown. A workbook has `typed_cells`."""
 
     decimal_mark: DecimalMark | None = "point"
     date_order: DateOrder | None = None
@@ -26,7 +26,7 @@ class ColumnReader(ABC, Generic[Value]):
     def fitted(
         self, texts: Collection[str], spelling: Spelling, say: Callable[[str], None]
     ) -> Callable[[str], Value]:
-        """The reader for a column of these cells. `say` tells the user of anything assumed."""
+        """Return a reader for a column of these cells. `say` tells the user of anything assumed."""
 
     def __call__(self, text: str) -> Value:
         return self.fitted([text], Spelling(), lambda _: None)(text)

@@ -69,7 +69,7 @@ def _means_damage(error: BaseException) -> bool:
 
 
 def _inspect_archive(content: bytes, filename: str) -> list[str]:
-    """Refuse what would fill the memory once opened, and say what the reader would pass over in silence."""
+    """Refuse a workbook that would fill the memory, and warn of what the reader would skip."""
     check_archive(content, filename)
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         failed = []
@@ -97,7 +97,7 @@ def _inspect_worksheet(part: IO[bytes], filename: str) -> list[str]:
 
 
 def _inspect_open_document(xml: bytes, filename: str) -> None:
-    """A few bytes can repeat a cell a billion times."""
+    """Check an ODS file's repeat counts, since a few bytes can repeat a cell a billion times."""
     rows = columns = height = width = 0
     for tag in _OPEN_DOCUMENT_TAG.finditer(xml):
         repeated = _REPEATED.search(tag[2])
@@ -134,7 +134,7 @@ def _grid(sheet: Any, hidden: bool, doubts: list[str], filename: str) -> Grid:
 
 
 def _fill_merged(cells: list[list[Any]], ranges: Any) -> None:
-    """Words merged down a column, such as a station's name, hold for each row that they span."""
+    """Copy text that is merged down a column, such as a station's name, into each of its rows."""
     for (top, left), (bottom, right) in ranges:
         if left == right and top < len(cells) and left < len(cells[top]):
             for row in cells[top + 1 : bottom + 1] if isinstance(cells[top][left], str) else ():

@@ -84,7 +84,7 @@ class Entries:
                 self.typed.setlist(name, ["; ".join(texts)] if widget_of(schema_field) == "list" else texts)
 
     def read(self, schema: Schema, prefix: str = "") -> dict[str, Any]:
-        """What a program would have sent. A blank is null where null is allowed, and else left out."""
+        """Return what was typed as an API body. A blank is null where null is allowed, and else left out."""
         data: dict[str, Any] = {}
         for key, schema_field in schema.load_fields.items():
             name, widget = prefix + key, widget_of(schema_field)
@@ -175,7 +175,7 @@ class Entries:
 
 
 def _plain_number(typed: Any, *, is_percent: bool) -> str:
-    """`2,000` and `25%` as a program would send them. A comma that might be a decimal mark is left."""
+    """Turn `2,000` and `25%` into plain numbers. A comma that might be a decimal mark is left."""
     text = str(typed).strip().removesuffix("%" if is_percent else "").rstrip()
     return text.replace(",", "") if _GROUPED.fullmatch(text) else text
 

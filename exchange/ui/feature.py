@@ -97,7 +97,7 @@ def installed_features() -> Sequence[Feature]:
 
 
 def panels(slot: str, subject: Any) -> Markup:
-    """What other features show about `subject` at this place on a page."""
+    """Render the panels that features add at this slot of a page about `subject`."""
     wanted = (panel for feature in installed_features() for panel in feature.panels if panel.slot == slot)
     filled = ((panel.template, panel.context(subject)) for panel in wanted)
     return Markup(

@@ -14,7 +14,7 @@ from exchange.ui.pages import Page
 
 
 class Form:
-    """`choices` supplies the options of fields whose options depend on the page."""
+    """A schema's form. `choices` supplies the options of fields whose options depend on the page."""
 
     def __init__(
         self,
@@ -50,7 +50,7 @@ class Form:
 
     @property
     def problem(self) -> str | None:
-        """What to say above the form: the refusal itself, unless marked fields already say it."""
+        """The message above a refused form: the refusal itself, unless marked fields already say it."""
         if self.refusal is None:
             return None
         marked = any(control.error and control.widget != "hidden" for control in _each(list(self)))
@@ -63,7 +63,7 @@ class Form:
         return {control.name: control for control in self}[name]
 
     def load(self) -> dict[str, Any]:
-        """The checked input of the current POST. For a form within another page, a refusal shows there."""
+        """Return the checked input of the current POST, or raise `Invalid`."""
         typed: MultiDict[str, Any] = MultiDict(request.form)
         typed.update(request.files)
         self._entries = Entries(typed, self.zone)
@@ -81,7 +81,7 @@ def form_page(
 
 
 def current_values(schema: Schema, record: object, **overrides: Any) -> dict[str, Any]:
-    """A record's attributes, as the starting values of its edit form."""
+    """Return a record's attributes, as the starting values of its edit form."""
     return {name: getattr(record, name) for name in schema.load_fields if hasattr(record, name)} | overrides
 
 

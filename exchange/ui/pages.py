@@ -19,7 +19,7 @@ def page_blueprint(prefix: str, import_name: str, **options: Any) -> Blueprint:
 
 
 def done(message: str, url: str) -> Page:
-    """Say what happened, on the page where the user goes next."""
+    """Flash a message of success, and redirect."""
     flash(message, "success")
     return redirect(url, 303)
 

@@ -79,7 +79,7 @@ def handle_refusals(app: Flask) -> None:
 
 
 def _failure(status: int, title: str, detail: str, *, bare: bool = False) -> Page:
-    """A `bare` page asks nothing of the database, which may be what failed."""
+    """Render a failure. A `bare` page makes no queries, because the database may be what failed."""
     db.session.rollback()
     if is_api_request():
         return problem(status, title, detail)

@@ -26,7 +26,7 @@ VAST = 2000
 
 @dataclass(frozen=True)
 class Column:
-    """`zone` gives a time's zone; without it the viewer's own is used. `minor` hides it on a phone."""
+    """A table's column. `zone` gives a time's zone, by default the viewer's. `minor` hides it on a phone."""
 
     heading: str
     value: Callable[[Any], Any]
@@ -104,7 +104,7 @@ class Table:
         return "?" + urlencode({name: value for name, value in arguments.items() if value is not None})
 
     def export(self, name: str) -> Page | None:
-        """Every matching row as a file, if the address asks for one."""
+        """Return every matching row as a file, if the address asks for one."""
         kind = request.args.get("export")
         if kind not in ("csv", "xlsx"):
             return None

@@ -45,7 +45,7 @@ def _ask(stage: Stage, line: Line, owner: str, code: str) -> Offer:
 
 
 def _left_unanswered(stage: Stage) -> None:
-    """Its time is up, so the running exchange passes it on within a minute."""
+    """Leave a request past its deadline, so that the running exchange passes it on in a minute."""
     with stage.at(-4.5):
         _ask(stage, order(stage, COAST, BLS, None, 1, by=28, note="Stand by at the shelter."), "Pender", "A1")
 
