@@ -109,7 +109,8 @@ WHEN_AN_ORDER_CHANGES = [
         effects=[extensions.apply_signed_amendment],
         notices=[peer_signatures.send_terms],
     ),
-    # lines.cancel_line and closing.cancel_order withdraw the requests and offers that are still open.
+    # closing.close_order, closing.cancel_order and lines.cancel_line withdraw open requests and offers.
+    Step(orders.ORDER_CLOSED),
     Step(orders.LINE_CANCELLED, effects=[commitment.cancel_undeparted]),
     Step(orders.ORDER_CANCELLED, effects=[commitment.cancel_undeparted]),
     Step(incidents.PLACE_CLOSED, checks=[cards.require_place_empty]),

@@ -62,6 +62,11 @@ class Actor:
         return organization_id.in_(sorted(self.overseen))
 
 
+def is_operator(actor: Actor) -> bool:
+    """Return whether the actor is an admin of the organization that hosts the exchange."""
+    return actor.hosts_exchange and actor.may(Permission.ADMINISTER)
+
+
 # The exchange itself: timed jobs, and commands run by whoever holds the server.
 SYSTEM = Actor("The exchange", None, "The exchange", frozenset(Role), hosts_exchange=True)
 

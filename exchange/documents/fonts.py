@@ -4,7 +4,7 @@ import re
 from functools import cache
 from typing import Any, NamedTuple
 
-STAND_IN_NOTE = "[U+…] is the Unicode number of a character that this server has no font for."
+MISSING_FONT_NOTE = "[U+…] is the Unicode number of a character that this server has no font for."
 
 # Asked for an accessible PDF, Typst names each character that it cannot draw. Otherwise it prints a box.
 _PROBE = b'#set document(title: "Probe")\n#for one in sys.inputs.text.codepoints() { par(one) }'
@@ -12,10 +12,10 @@ _UNUSUAL = re.compile(r"[^\x00-\x7f\xa0-\u017f–—‘’“”•…]")
 
 
 class Typesetting(NamedTuple):
-    """The fonts for a document. `stand_ins` maps characters that they lack, for `str.translate`."""
+    """The fonts for a document. `replacements` maps characters that they lack, for `str.translate`."""
 
     fonts: Any
-    stand_ins: dict[int, str]
+    replacements: dict[int, str]
 
 
 def typesetting_for(text: str) -> Typesetting:

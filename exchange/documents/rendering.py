@@ -6,7 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from exchange.documents.fonts import STAND_IN_NOTE, typesetting_for
+from exchange.documents.fonts import MISSING_FONT_NOTE, typesetting_for
 
 PDF_TYPE = "application/pdf"
 
@@ -23,11 +23,12 @@ def render_pdf(template: Path, data: Mapping[str, Any], files: Mapping[str, byte
     files = files or {}
     texts = {name: content.decode() for name, content in files.items() if name.endswith(".svg")}
     texts["data.json"] = json.dumps(data, ensure_ascii=False)
-    fonts, stand_ins = typesetting_for("".join(texts.values()))
+    fonts, replacements = typesetting_for("".join(texts.values()))
     legible = {
-        name: (text.translate(stand_ins) if stand_ins else text).encode() for name, text in texts.items()
+        name: (text.translate(replacements) if replacements else text).encode()
+        for name, text in texts.items()
     }
-    notes = {"font-note": STAND_IN_NOTE} if stand_ins else {}
+    notes = {"font-note": MISSING_FONT_NOTE} if replacements else {}
     with TemporaryDirectory() as folder:
         root = Path(folder)
         for source in (*_SHARED_TEMPLATES.glob("*.typ"), *template.parent.glob("*.typ")):

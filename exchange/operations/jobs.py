@@ -3,15 +3,10 @@
 from sqlalchemy import Select, select
 
 from exchange.core import clock, events
-from exchange.core.access import Actor
+from exchange.core.access import Actor, is_operator
 from exchange.core.database import db, lock
 from exchange.core.errors import Conflict, Forbidden, NotFound
 from exchange.core.outbox import Job, JobState
-from exchange.core.roles import Permission
-
-
-def is_operator(actor: Actor) -> bool:
-    return actor.hosts_exchange and actor.may(Permission.ADMINISTER)
 
 
 def require_operator(actor: Actor) -> None:

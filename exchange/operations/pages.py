@@ -3,6 +3,7 @@
 from flask import url_for
 from sqlalchemy.exc import SQLAlchemyError
 
+from exchange.core import access
 from exchange.core.access import Actor
 from exchange.core.database import db
 from exchange.core.guards import actor, public, requires
@@ -61,7 +62,7 @@ def readiness() -> tuple[dict[str, str], int]:
 
 
 def failed_jobs_queue(viewer: Actor) -> Queue | None:
-    if not jobs.is_operator(viewer):
+    if not access.is_operator(viewer):
         return None
     url = url_for("operations.list_failed_jobs")
     rows = jobs.failed_jobs(viewer).where(Job.state == JobState.FAILED).order_by(Job.id.desc())

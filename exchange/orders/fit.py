@@ -92,8 +92,8 @@ def _check_ready(resource: Resource) -> None:
 def _serves_as(resource: Resource, line: Line) -> list[Typed]:
     if line.typed is None:
         return []
-    stand_ins = current_catalogue().substitutes_for(line.typed) if line.substitutes else []
-    return [typed for typed in (line.typed, *stand_ins) if typed in resource.positions]
+    substitutes = current_catalogue().substitutes_for(line.typed) if line.substitutes else []
+    return [typed for typed in (line.typed, *substitutes) if typed in resource.positions]
 
 
 def _kind_deviations(resource: Resource, line: Line) -> Iterator[str]:

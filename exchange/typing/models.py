@@ -8,9 +8,8 @@ from typing import Any
 from sqlalchemy import JSON, ColumnElement, ForeignKey, false, true
 from sqlalchemy.orm import Mapped, mapped_column
 
-from exchange.core.access import Actor, Guarded
+from exchange.core.access import Actor, Guarded, is_operator
 from exchange.core.database import Base, Versioned
-from exchange.core.roles import Permission
 from exchange.typing.catalogue import CatalogueEntry, ResourceKind, Substitution, Typed, fema_page
 
 
@@ -96,7 +95,3 @@ class CatalogueImport(Guarded):
     @property
     def state(self) -> str:
         return "confirmed" if self.confirmed_at else "checked"
-
-
-def is_operator(actor: Actor) -> bool:
-    return actor.hosts_exchange and actor.may(Permission.ADMINISTER)

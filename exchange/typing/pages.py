@@ -9,7 +9,7 @@ from marshmallow import ValidationError
 from sqlalchemy import Select, case
 
 from exchange.core import events
-from exchange.core.access import Actor, visible
+from exchange.core.access import Actor, is_operator, visible
 from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
 from exchange.core.words import label_for
@@ -17,7 +17,7 @@ from exchange.typing import comparing
 from exchange.typing.capabilities import CAPABILITIES, Capability, assess, shortfalls_against
 from exchange.typing.catalogue import CatalogueEntry, ResourceKind
 from exchange.typing.definitions import current_catalogue
-from exchange.typing.models import Definition, is_operator
+from exchange.typing.models import Definition
 from exchange.typing.schemas import MeasuredQuery
 from exchange.typing.searching import search
 from exchange.typing.urls import definition_url

@@ -7,14 +7,13 @@ from flask import current_app, jsonify, redirect, render_template, request, url_
 from sqlalchemy import Select, select
 
 from exchange.accounts.models import Invitation
-from exchange.core.access import Actor
+from exchange.core.access import Actor, is_operator
 from exchange.core.database import db
 from exchange.core.edge import API_ROOT
 from exchange.core.guards import actor, public, requires
 from exchange.core.roles import Permission
 from exchange.directory.models import Agreement, Organization
 from exchange.inventory.models import Resource
-from exchange.operations.jobs import is_operator
 from exchange.ui.feature import installed_features
 from exchange.ui.pages import Page, page_blueprint
 from exchange.web.search import MOST_PER_KIND, is_number_of, search

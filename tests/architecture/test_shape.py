@@ -7,11 +7,12 @@ from importlib import import_module
 
 from flask import Blueprint
 
+from exchange.core.api import ModuleBlueprint
 from exchange.ui.actions import BlueprintPair
 from tests.architecture.source import FILES, layer_of, module_of
+from tests.processes import ROOT
 
 ROUTE_FILES = {"actions", "api", "downloads", "pages"}
-GENERATORS = {"exchange.ui.actions", "exchange.core.api"}
 
 
 def in_a_feature(module):
@@ -27,27 +28,24 @@ def blueprints_in(module):
             yield from value
 
 
-FEATURE_MODULES = [*filter(in_a_feature, map(module_of, FILES))]
+FEATURE_MODULES = [module_of(one) for one in FILES if one.stem != "feature" and in_a_feature(module_of(one))]
 
 
-def test_routes_are_only_in_files_or_folders_with_the_usual_names(app):
-    with_routes = {
-        blueprint.import_name
-        for blueprint in app.blueprints.values()
-        if in_a_feature(blueprint.import_name) and blueprint.deferred_functions
-    }
-    assert len(with_routes) > 50
-    assert sorted(one for one in with_routes if ROUTE_FILES.isdisjoint(one.split(".")[-2:])) == []
+def test_every_blueprint_is_listed_by_its_feature_and_only_one_module_holds_it(app):
+    held = Counter(one for module in FEATURE_MODULES for one in blueprints_in(module))
+    assert len(held) > 50
+    assert [one.name for one in held if one not in app.blueprints.values()] == []
+    assert [one.name for one, holders in held.items() if holders > 1] == []
 
 
-def test_every_blueprint_is_listed_by_its_feature_and_no_other_module_holds_it(app):
-    listed = set(app.blueprints.values())
-    found = [(module, blueprint) for module in FEATURE_MODULES for blueprint in blueprints_in(module)]
-    assert [module for module, blueprint in found if blueprint not in listed] == []
-    shared = [
-        module for module, one in found if one.import_name != module and not module.endswith(".feature")
+def test_routes_are_only_in_files_or_folders_with_the_usual_names():
+    with_routes = [
+        module
+        for module in FEATURE_MODULES
+        if any(isinstance(one, ModuleBlueprint) for one in blueprints_in(module))
     ]
-    assert shared == []
+    assert len(with_routes) > 50
+    assert [one for one in with_routes if ROUTE_FILES.isdisjoint(one.split(".")[-2:])] == []
 
 
 def test_no_two_classes_share_a_name():
@@ -57,9 +55,8 @@ def test_no_two_classes_share_a_name():
 
 
 def test_the_architecture_page_names_only_files_that_exist():
-    root = FILES[0].parent.parent
-    named = set(re.findall(r"`([\w/]+/\w+\.(?:py|html))`", (root / "docs/architecture.md").read_text()))
+    named = set(re.findall(r"`([\w/]+/\w+\.(?:py|html))`", (ROOT / "docs/architecture.md").read_text()))
     assert len(named) > 20
     assert [
-        one for one in named if not (root / one).exists() and not (root / "exchange" / one).exists()
+        one for one in named if not (ROOT / one).exists() and not (ROOT / "exchange" / one).exists()
     ] == []

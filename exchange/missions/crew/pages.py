@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from datetime import datetime, timedelta
+from importlib.resources import files
 from typing import Any
 
-from flask import Response, jsonify, redirect, render_template, request, url_for
+from flask import Response, jsonify, redirect, render_template, request, send_from_directory, url_for
 from marshmallow import Schema
 from sqlalchemy import select
 
@@ -19,7 +20,6 @@ from exchange.missions.crew import links, reports, schemas
 from exchange.missions.crew.models import CrewEntry, ReceiptKind
 from exchange.missions.lifecycle import lifecycle_of
 from exchange.missions.models import Mission
-from exchange.missions.pages import pages as mission_pages
 from exchange.missions.rosters.rosters import serving_on
 from exchange.missions.schemas import FILE_ADVICE, EtaInput, StepInput, TripInput
 from exchange.missions.t_card_board.models import Card
@@ -49,7 +49,7 @@ def _crew_of(secret: str, **_: str) -> str:
 @public
 def worker() -> Response:
     """Serve the service worker here, because it controls only the pages beside and below its address."""
-    return mission_pages.send_static_file("crew_worker.js")
+    return send_from_directory(str(files("exchange.missions") / "static"), "crew_worker.js")
 
 
 @pages.get("/crew/<secret>")

@@ -80,5 +80,5 @@ def _related_pairs() -> list[tuple[int | None, int | None]]:
     )
     people = select(Qualification.definition_id, Resource.definition_id).join(Qualification.resource)
     ids = dict(db.session.execute(select(Definition.code, Definition.id)).all())
-    stand_ins = [(ids[a.definition], ids[b.definition]) for a, b in current_catalogue().substitutions]
-    return [*stand_ins, *((one, other) for one, other in db.session.execute(teams.union(people)))]
+    substitutes = [(ids[a.definition], ids[b.definition]) for a, b in current_catalogue().substitutions]
+    return [*substitutes, *((one, other) for one, other in db.session.execute(teams.union(people)))]

@@ -45,8 +45,8 @@ def matching_resources(line: Line) -> ColumnElement[bool]:
     in_service = Resource.status == Status.AVAILABLE
     if line.typed is None:
         return in_service
-    stand_ins = current_catalogue().substitutes_for(line.typed) if line.substitutes else []
-    codes = {typed.definition for typed in (line.typed, *stand_ins)}
+    substitutes = current_catalogue().substitutes_for(line.typed) if line.substitutes else []
+    codes = {typed.definition for typed in (line.typed, *substitutes)}
     ids = db.session.scalars(select(Definition.id).where(Definition.code.in_(codes))).all()
     return in_service & Resource.typed_as(ids)
 

@@ -1,13 +1,13 @@
 """An operator's import of a newer catalogue: upload, check, confirm."""
 
 from exchange.core import clock, events
-from exchange.core.access import Actor
+from exchange.core.access import Actor, is_operator
 from exchange.core.database import add, lock
 from exchange.core.errors import Conflict, Forbidden, Invalid
 from exchange.core.words import capitalized
 from exchange.typing.definitions import changing_catalogue, current_catalogue, definitions_by_code
 from exchange.typing.editions.merging import DefinitionChange, Review, review
-from exchange.typing.models import CatalogueImport, Definition, is_operator
+from exchange.typing.models import CatalogueImport, Definition
 
 PROBLEMS_QUOTED = 10
 
