@@ -1,8 +1,9 @@
 """An order's life from approval to payment, with everything that one package adds to another's step.
 
-A verb calls whatever lies in its own package or below, and then records an event. What higher packages add
-is listed here, and runs at once in three phases: `checks` may refuse, `effects` change records, and `notices`
-tell others. The comment above a step names its verb, and says what that verb does by itself.
+A verb directly calls whatever lies in its own package or below, including its notices to people's inboxes.
+What higher packages add is listed here, and runs at the moment when the verb records its event: `checks` may
+refuse, `effects` change records, and `notices` tell others, such as a peer exchange. The comments say what
+the verbs do by themselves.
 """
 
 from exchange.accounts import events as accounts
@@ -34,19 +35,20 @@ from exchange.reimbursement.costs import timesheets
 from exchange.reimbursement.rates import quoting
 
 FROM_ORDER_TO_PAYMENT = [
-    # orders.approve_order opens the order to the requester's partners.
+    # orders.approve_order opens the order to the requester's partners. The broker now proposes resources.
     Step(orders.ORDER_APPROVED),
-    # offers.ask asks an owner for a resource, usually one that the broker proposed. Nothing is held yet.
+    # offers.ask asks an owner for a resource, and notifies it. Nothing is held yet.
     Step(
         orders.OFFER_REQUESTED,
         checks=[peer_requests.require_same_agreement, peer_requests.refuse_between_two_peers],
         notices=[peer_requests.send_request],
     ),
-    # offers.make_offer holds the resource. Between states it also draws up a support agreement.
+    # offers.make_offer holds the resource and notifies the requester. Between states it also draws up a
+    # support agreement.
     Step(
         orders.OFFER_MADE,
         checks=[
-            peer_offers.refuse_offer_for_a_peer,
+            peer_offers.refuse_offering_a_peers_resource,
             peer_requests.require_same_agreement,
             catching_up.refuse_if_offered_before_restore,
             peer_requests.refuse_between_two_peers,
@@ -54,24 +56,24 @@ FROM_ORDER_TO_PAYMENT = [
         effects=[quoting.quote_offer],
         notices=[peer_offers.send_offer],
     ),
-    # offers.accept confirms the hold, and withdraws whatever else the line no longer needs.
+    # offers.accept confirms the hold, notifies the owner, and withdraws what the line no longer needs.
     Step(
         orders.OFFER_ACCEPTED, effects=[commitment.create_from_offer], notices=[peer_offers.send_acceptance]
     ),
-    # commitment.create_from_offer makes the mission, its card and its roster.
+    # The effect above has made the mission, with its frozen terms, its card and its roster.
     Step(missions.MISSION_COMMITTED, effects=[quoting.put_terms_in_words]),
     # signing.sign: between states, the assisting state signs first, and then the requesting state.
-    Step(orders.SUPPORT_AGREEMENT_SIGNED, notices=[peer_signatures.send_terms]),
+    Step(orders.ASSISTING_STATE_SIGNED, notices=[peer_signatures.send_terms]),
     Step(
-        orders.SUPPORT_AGREEMENT_EXECUTED,
-        effects=[extensions.apply_signed_amendment],
+        orders.BOTH_STATES_SIGNED,
+        effects=[extensions.match_end_to_support_agreement],
         notices=[peer_signatures.send_terms],
     ),
     # movement.depart refuses until both states have signed, and takes supplies out of stock.
     Step(missions.MISSION_DEPARTED, notices=[peer_missions.send_movement, peer_reports.send_roster]),
     # check_in.check_in puts the unit on the board, and compares who came with the roster.
     Step(missions.MISSION_CHECKED_IN, notices=[peer_missions.send_movement]),
-    # movement.release refuses until the ICS 221 is signed, and takes the unit off the board.
+    # movement.release asks for any ICS 221 sign-offs that the incident requires, and closes the unit's card.
     Step(
         missions.MISSION_RELEASED,
         checks=[transfers.require_command_transferred],
@@ -79,13 +81,15 @@ FROM_ORDER_TO_PAYMENT = [
         notices=[peer_missions.send_movement],
     ),
     Step(missions.MISSION_HEADING_HOME, notices=[peer_missions.send_movement]),
-    # movement.arrive_home restocks supplies and releases the hold.
+    # movement.arrive_home restocks supplies and releases the hold. Aid that is free gets no claim.
     Step(missions.MISSION_RETURNED, effects=[timesheets.draft_claim], notices=[peer_missions.send_movement]),
-    # review.submit sends the claim to its payer, who may send it back for an answer.
+    # The provider confirms the drafted costs (recording.confirm_costs). Then review.submit sends the claim
+    # to its payer, who may send it back for an answer.
     Step(reimbursement.CLAIM_SUBMITTED, notices=[peer_settlement.send_submission]),
     Step(reimbursement.CLAIM_DISPUTED, notices=[peer_settlement.send_review]),
     Step(reimbursement.CLAIM_RESUBMITTED, notices=[peer_settlement.send_review]),
-    # review.approve fixes what is owed. Between states it adds that to the state's own claim.
+    # review.approve fixes what is owed. Between states it adds that to the assisting state's own claim,
+    # the R-1, which takes these same steps in its turn.
     Step(reimbursement.CLAIM_APPROVED, notices=[peer_settlement.send_review]),
     # recording.record_payment books a payment. The last one marks the claim as paid.
     Step(reimbursement.PAYMENT_RECORDED, notices=[peer_settlement.send_payment]),
@@ -98,15 +102,15 @@ WHEN_AN_ORDER_CHANGES = [
     Step(orders.REQUEST_TRIMMED, notices=[peer_offers.send_trim]),
     Step(orders.OFFER_TRIMMED, effects=[quoting.estimate_offer], notices=[peer_offers.send_trim]),
     # offers.end releases the hold, and voids any support agreement.
-    Step(orders.OFFER_DECLINED, notices=[peer_offers.send_ending]),
-    Step(orders.OFFER_TURNED_DOWN, notices=[peer_offers.send_ending]),
-    Step(orders.OFFER_WITHDRAWN, notices=[peer_offers.send_ending]),
-    Step(orders.OFFER_RETRACTED, notices=[peer_offers.send_ending]),
+    Step(orders.DECLINED_BY_OWNER, notices=[peer_offers.send_ending]),
+    Step(orders.DECLINED_BY_REQUESTER, notices=[peer_offers.send_ending]),
+    Step(orders.WITHDRAWN_BY_OWNER, notices=[peer_offers.send_ending]),
+    Step(orders.WITHDRAWN_BY_REQUESTER, notices=[peer_offers.send_ending]),
     Step(orders.OFFER_EXPIRED, notices=[peer_offers.send_ending]),
     Step(orders.SUPPORT_AGREEMENT_AMENDED, notices=[peer_signatures.send_terms]),
     Step(
         orders.SUPPORT_AGREEMENT_REFUSED,
-        effects=[extensions.apply_signed_amendment],
+        effects=[extensions.match_end_to_support_agreement],
         notices=[peer_signatures.send_terms],
     ),
     # closing.close_order, closing.cancel_order and lines.cancel_line withdraw open requests and offers.
@@ -173,7 +177,7 @@ CORRECTIONS = [
     Step(missions.CREW_SWAP_CORRECTED, effects=[timesheets.redraft], notices=[peer_reports.send_roster]),
     Step(
         missions.STEP_STRUCK_OUT,
-        checks=[timesheets.refuse_if_claimed_or_timed, transfers.refuse_if_crew_holds_a_position],
+        checks=[timesheets.refuse_if_claim_or_hours_depend_on_it, transfers.refuse_if_crew_holds_a_position],
         effects=[timesheets.redraft_without_step],
     ),
     Step(
@@ -191,7 +195,7 @@ CORRECTIONS = [
 ]
 
 WHEN_SOMEONE_LOSES_A_ROLE = [
-    Step(kind, effects=[recipients.withhold_unsent, subscriptions.pause_webhooks_of_former_admin])
+    Step(kind, effects=[recipients.delete_unsent_emails, subscriptions.pause_webhooks_of_former_admin])
     for kind in (accounts.MEMBERSHIP_CHANGED, accounts.MEMBERSHIP_REMOVED)
 ]
 

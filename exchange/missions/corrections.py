@@ -89,7 +89,7 @@ def _move_estimate(mission: Mission, step: MissionStep, before: datetime, at: da
 def _record(mission: Mission, actor: Actor, step: MissionStep, before: datetime, reason: str) -> None:
     at, zone = times_of(mission)[step], mission.timezone
     cards.fit_to_corrected_times(mission)
-    overlaps.refuse_two_places(mission)
+    overlaps.refuse_overlapping_missions(mission)
     pending.match_reassignment_time(mission)
     swaps.refuse_if_outside_trip(mission, step, at)
     summary = f"Corrected “{label_of(mission, step)}” from {show_time(before, zone)} to {show_time(at, zone)}"

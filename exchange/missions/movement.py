@@ -74,7 +74,10 @@ def give_eta(mission: Mission, actor: Actor, *, eta: datetime, at: datetime | No
 def depart(
     mission: Mission, actor: Actor, *, at: datetime | None = None, note: str = "", eta: datetime | None = None
 ) -> Mission:
-    """Record, as the provider, that the resource has left home."""
+    """Record, as the provider, that the resource has left home.
+
+    Between states this is refused until both have signed the support agreement.
+    """
     at = check_step(mission, MISSION_DEPARTED, actor, at)
     check_year(at, mission.created_at, mission.timezone)
     return record_departure(mission, actor, at, note, eta)
@@ -91,7 +94,7 @@ def record_departure(
     if eta or mission.journey:
         mission.eta = _checked_eta(mission, at, eta or at + mission.journey)
     signing.require_both_signatures(mission.offer)
-    overlaps.refuse_two_places(mission)
+    overlaps.refuse_overlapping_missions(mission)
     lifecycle_of(mission).follow(mission, MISSION_DEPARTED, actor, at=at, note=note, detail=detail)
     if mission.hold:
         holds.send_out(mission.hold, at)
@@ -101,13 +104,14 @@ def record_departure(
 
 
 def check_in(mission: Mission, actor: Actor, *, at: datetime | None = None, note: str = "") -> Mission:
+    """Check in a unit with no comparison of its roster, as when another system reports its arrival."""
     return record_check_in(mission, actor, check_step(mission, MISSION_CHECKED_IN, actor, at), note)
 
 
 def record_check_in(mission: Mission, actor: Actor, at: datetime, note: str = "", **detail: Any) -> Mission:
     """Record a check-in. The caller must check the actor's permission first."""
     mission.checked_in_at, mission.offer.on_scene = at, mission.quantity
-    overlaps.refuse_two_places(mission)
+    overlaps.refuse_overlapping_missions(mission)
     lifecycle_of(mission).follow(mission, MISSION_CHECKED_IN, actor, at=at, note=note, detail=detail)
     cards.put_on_board(mission, at, detail.get("place_id"))
     update_location(mission)
@@ -116,12 +120,12 @@ def record_check_in(mission: Mission, actor: Actor, at: datetime, note: str = ""
 
 def release(mission: Mission, actor: Actor, *, at: datetime | None = None, note: str = "") -> Mission:
     """Record, as the requester, that the resource is no longer needed."""
-    send_home(mission, MISSION_RELEASED, actor, at, note)
+    release_or_recall(mission, MISSION_RELEASED, actor, at, note)
     notify_other_side(mission, actor, f"{mission.resource} is released", note)
     return mission
 
 
-def send_home(
+def release_or_recall(
     mission: Mission, step: EventKind[Mission], actor: Actor, at: datetime | None, note: str
 ) -> None:
     """End a mission's service by a release, a recall or turning it back."""
@@ -144,7 +148,7 @@ def end_service(
         if step is MISSION_REASSIGNED:
             counts.restock(mission, actor)
 
-    overlaps.refuse_two_places(mission)
+    overlaps.refuse_overlapping_missions(mission)
     if step is MISSION_RELEASED:
         check_out.check_signed_off(mission)
     lifecycle_of(mission).follow(mission, step, actor, at=at, note=note, own_effects=leave_incident, **facts)
@@ -156,7 +160,7 @@ def head_home(
     """Record, as the provider, that the resource has left the incident."""
     mission.left_at = at = check_step(mission, MISSION_HEADING_HOME, actor, at)
     mission.home_eta = _checked_eta(mission, at, eta or at + mission.journey)
-    overlaps.refuse_two_places(mission)
+    overlaps.refuse_overlapping_missions(mission)
     lifecycle_of(mission).follow(mission, MISSION_HEADING_HOME, actor, at=at, note=note)
     update_location(mission)
     return mission
@@ -188,7 +192,7 @@ def record_return(
         counts.restock(mission, actor)
 
     mission.home_at, detail = at, {"ready_at": ready_at.isoformat()} if ready_at else {}
-    overlaps.refuse_two_places(mission)
+    overlaps.refuse_overlapping_missions(mission)
     lifecycle_of(mission).follow(
         mission, MISSION_RETURNED, actor, at=at, note=note, detail=detail, own_effects=close_out
     )

@@ -17,8 +17,11 @@ from exchange.missions.steps import times_of
 _ROUNDING = timedelta(minutes=1)  # a form's times have no seconds
 
 
-def refuse_two_places(mission: Mission) -> None:
-    """Compare only the recorded part of the trip, so that an earlier trip can still be entered later."""
+def refuse_overlapping_missions(mission: Mission) -> None:
+    """Refuse times that would put a unit, or one of its crew, on two missions at once.
+
+    Only the recorded part of the trip counts, so that an earlier trip can still be entered later.
+    """
     if not mission.hold or mission.hold.consumes or not mission.departed_at:
         return
     parts = [part for part in (mission.hold, *mission.hold.parts) if not part.relieved]

@@ -12,7 +12,7 @@ from exchange.core.errors import Conflict, Forbidden, Invalid
 from exchange.core.roles import Permission
 from exchange.inventory import holds
 from exchange.orders import offers, orders
-from exchange.orders.events import OFFER_DECLINED, OFFER_MADE
+from exchange.orders.events import DECLINED_BY_OWNER, OFFER_MADE
 from exchange.orders.models import Line, Offer, OfferState, Order
 from exchange.orders.offers import OFFER_LIFECYCLE
 
@@ -30,7 +30,7 @@ def answer(request: Offer, actor: Actor, *, resource_id: int | None = None, **te
     resource_id = resource_id or request.resource_id
     offer = offers.make_offer(actor, line_id=request.line_id, resource_id=resource_id, **terms)
     if offer is not request:
-        offers.end(request, OFFER_DECLINED, actor, f"Offered {offer.resource} instead.")
+        offers.end(request, DECLINED_BY_OWNER, actor, f"Offered {offer.resource} instead.")
     return offer
 
 
@@ -55,8 +55,8 @@ def answer_together(
     orders.lock_order(order)
     _lock_resources(to_offer)
     for request in to_decline:
-        OFFER_LIFECYCLE.check(request, OFFER_DECLINED, actor)
-        offers.end(request, OFFER_DECLINED, actor, reason)
+        OFFER_LIFECYCLE.check(request, DECLINED_BY_OWNER, actor)
+        offers.end(request, DECLINED_BY_OWNER, actor, reason)
     for request in to_offer:
         answer(request, actor, keep_back_override=keep_back_override)
     return requests
@@ -94,7 +94,7 @@ def record_phone_answer(
         raise Invalid(f"The request is for {request.quantity:,}, so that is the most.", field="quantity")
     request.answered_by = answered_by
     if not offered:
-        return offers.end(request, OFFER_DECLINED, actor, f"By phone, from {answered_by}. {note}".strip())
+        return offers.end(request, DECLINED_BY_OWNER, actor, f"By phone, from {answered_by}. {note}".strip())
     orders.lock_open_line(request.line, quantity or request.quantity)
     request.quantity, request.difference = quantity or request.quantity, note
     return offers.hold_and_offer(request, actor, arrives_at=arrives_at)

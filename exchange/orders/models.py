@@ -308,7 +308,7 @@ class Offer(Numbered, Guarded):
 
     @property
     def cautions(self) -> list[str]:
-        """The deviations, plus any lateness that has come of waiting for acceptance."""
+        """The deviations, plus a warning if the wait for acceptance has made it late."""
         expected, offered = self.expected_at, self.arrives_at
         if expected and offered and expected - max(offered, self.line.needed_by) > NOTABLE_DELAY:
             late = show_span(expected - self.line.needed_by)

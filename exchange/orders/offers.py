@@ -15,15 +15,15 @@ from exchange.inventory.models import Resource
 from exchange.orders import deadlines, fit, notices, offer_holds, orders
 from exchange.orders.emac import signing
 from exchange.orders.events import (
+    DECLINED_BY_OWNER,
+    DECLINED_BY_REQUESTER,
     OFFER_ACCEPTED,
-    OFFER_DECLINED,
     OFFER_MADE,
     OFFER_REQUESTED,
-    OFFER_RETRACTED,
     OFFER_TRIMMED,
-    OFFER_TURNED_DOWN,
-    OFFER_WITHDRAWN,
     REQUEST_TRIMMED,
+    WITHDRAWN_BY_OWNER,
+    WITHDRAWN_BY_REQUESTER,
 )
 from exchange.orders.models import PENDING_STATES, Line, Offer
 from exchange.orders.models import OfferState as State
@@ -140,18 +140,21 @@ def record_acceptance(offer: Offer, actor: Actor) -> Offer:
 
 def decline(offer: Offer, actor: Actor, *, reason: str) -> Offer:
     """Refuse a request as its owner, or an offer as its requester."""
-    return _end_as_party(offer, actor, reason, OFFER_DECLINED, OFFER_TURNED_DOWN)
+    return _end_as_party(offer, actor, reason, DECLINED_BY_OWNER, DECLINED_BY_REQUESTER)
 
 
 def withdraw(offer: Offer, actor: Actor, *, reason: str) -> Offer:
     """Take back an offer as its owner, or a request as its requester."""
-    return _end_as_party(offer, actor, reason, OFFER_WITHDRAWN, OFFER_RETRACTED)
+    return _end_as_party(offer, actor, reason, WITHDRAWN_BY_OWNER, WITHDRAWN_BY_REQUESTER)
 
 
 def end(offer: Offer, move: EventKind[Offer], actor: Actor, reason: str) -> Offer:
     """End a pending request or offer, and release its hold. The caller must lock the order."""
-    by_provider = move in (OFFER_DECLINED, OFFER_WITHDRAWN)
-    offer.reason, offer.passed_over = reason, by_provider or move is OFFER_TURNED_DOWN or offer.passed_over
+    by_provider = move in (DECLINED_BY_OWNER, WITHDRAWN_BY_OWNER)
+    offer.reason, offer.passed_over = (
+        reason,
+        by_provider or move is DECLINED_BY_REQUESTER or offer.passed_over,
+    )
     offer_holds.release(offer)
     event = OFFER_LIFECYCLE.follow(offer, move, actor, note=reason)
     signing.void_for_offer(offer, actor, reason)
@@ -182,13 +185,13 @@ def withdraw_surplus(line: Line, actor: Actor) -> None:
 
 def retract_pending(line: Line, actor: Actor, reason: str) -> None:
     for offer in _pending(line):
-        end(offer, OFFER_RETRACTED, actor, reason)
+        end(offer, WITHDRAWN_BY_REQUESTER, actor, reason)
 
 
 def ask_again(line: Line, actor: Actor) -> None:
     """Retract an amended line's pending requests and offers, and ask again for those that still fit."""
     for offer in _pending(line):
-        end(offer, OFFER_RETRACTED, actor, "The request was amended.")
+        end(offer, WITHDRAWN_BY_REQUESTER, actor, "The request was amended.")
         if fit.fits(offer.resource, line) and _may_be_asked(offer):
             _request(line, offer.resource, offer.quantity, actor)
 
@@ -235,7 +238,7 @@ def trim(offer: Offer, quantity: int, actor: Actor) -> None:
 def _end_as_party(
     offer: Offer, actor: Actor, reason: str, by_provider: EventKind[Offer], by_requester: EventKind[Offer]
 ) -> Offer:
-    """End an offer by the move of the actor's own side, so that a refusal names the move that it meant."""
+    """End an offer by the owner's move or the requester's, according to who is acting."""
     orders.lock_order(offer.line.order)
     is_provider = OFFER_LIFECYCLE.allows(offer, by_provider, actor)
     move = by_requester if not is_provider and offer.requester_id in actor.overseen else by_provider

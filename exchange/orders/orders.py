@@ -128,7 +128,7 @@ def amend_order(
 
 
 def copy_order(order: Order, actor: Actor, *, incident_id: int | None = None) -> Order:
-    """Make a draft like this order, with its times shifted so that it gives the same notice from now."""
+    """Make a draft like this order, with its times shifted so that it keeps the same lead time."""
     actor.require(Permission.ORDER, order.requester_id)
     lines = [line_details.details_of(line) for line in order.lines if line.state is not LineState.CANCELLED]
     lines = lines or [*map(line_details.details_of, order.lines)]

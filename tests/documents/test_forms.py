@@ -49,7 +49,7 @@ def test_a_name_that_no_font_can_draw_is_printed_as_numbers_with_a_note(monkeypa
     (page,) = printed(
         [Block("Leader", "张伟 Zhang")], Listing("", [Heading("Name")], [["김 さ \U000f0000 😀"]])
     )
-    for words in ("[U+5F20][U+4F1F] Zhang", "[U+AE40] [U+3055] [U+F0000] [U+1F600]", fonts.STAND_IN_NOTE):
+    for words in ("[U+5F20][U+4F1F] Zhang", "[U+AE40] [U+3055] [U+F0000] [U+1F600]", fonts.MISSING_FONT_NOTE):
         assert words in page
 
 

@@ -16,7 +16,7 @@ from exchange.interop.peers.models import Peer, PeerLink, PeerMessage, PeerMessa
 from exchange.inventory.availability import everyone_in
 from exchange.inventory.models import Resource
 from exchange.orders import offers, orders
-from exchange.orders.events import OFFER_RETRACTED
+from exchange.orders.events import WITHDRAWN_BY_REQUESTER
 from exchange.orders.models import PENDING_STATES, Line, Offer
 
 _NOT_HELD = "Its owner's exchange was restored from a backup, and could not hold the unit again."
@@ -43,7 +43,7 @@ def call_off_loan(peer: Peer, actor: Actor) -> Peer:
     facts = wire.parse_stored(message).facts
     if (request := links.look_up(peer, Offer, facts["offer"])) and request.state in PENDING_STATES:
         orders.lock_order(request.line.order)
-        offers.end(request, OFFER_RETRACTED, SYSTEM, _NOT_HELD)
+        offers.end(request, WITHDRAWN_BY_REQUESTER, SYSTEM, _NOT_HELD)
     else:
         line = links.look_up(peer, Line, facts["line"])
         sending.send(peer, "withdraw", {"offer": facts["offer"], "note": _NOT_HELD}, actor, about=line)

@@ -62,7 +62,7 @@ def decline_extension(extension: Extension, actor: Actor, *, reason: str) -> Ext
     return extension
 
 
-def apply_signed_amendment(agreement: SupportAgreement, actor: Actor, _: events.Event) -> None:
+def match_end_to_support_agreement(agreement: SupportAgreement, actor: Actor, _: events.Event) -> None:
     """Make a mission between states last as long as the support agreement in force says."""
     mission = db.session.scalar(select(Mission).filter_by(offer_id=agreement.offer_id))
     if mission is None or mission.state not in SERVING:

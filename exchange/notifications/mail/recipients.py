@@ -44,7 +44,7 @@ def queue_account_email(address: str, title: str, body: str, path: str) -> None:
         enqueue(send_due_mail)
 
 
-def withhold_unsent(membership: Membership, actor: Actor, event: events.Event) -> None:
+def delete_unsent_emails(membership: Membership, actor: Actor, event: events.Event) -> None:
     """Delete unsent emails that the member may no longer read, since a digest can wait all day."""
     lost = select(Notice.id).filter_by(organization_id=membership.organization_id)
     lost = lost.where(Notice.permission.not_in(_permissions(membership.roles)))

@@ -19,10 +19,10 @@ from exchange.orders.emac import notices
 from exchange.orders.emac.models import Revision, SupportAgreement
 from exchange.orders.emac.models import SupportState as State
 from exchange.orders.events import (
+    ASSISTING_STATE_SIGNED,
+    BOTH_STATES_SIGNED,
     SUPPORT_AGREEMENT_AMENDED,
-    SUPPORT_AGREEMENT_EXECUTED,
     SUPPORT_AGREEMENT_REFUSED,
-    SUPPORT_AGREEMENT_SIGNED,
 )
 from exchange.orders.models import Offer, OfferState
 
@@ -85,7 +85,7 @@ def sign(
     is_offer = not actor.may(_SIGN, agreement.requesting_state_id)
     if not is_offer and agreement.state is State.UNSIGNED:
         raise Conflict(f"{agreement.assisting_state} signs first, as the assisting state.")
-    move = SUPPORT_AGREEMENT_SIGNED if is_offer else SUPPORT_AGREEMENT_EXECUTED
+    move = ASSISTING_STATE_SIGNED if is_offer else BOTH_STATES_SIGNED
     SUPPORT_LIFECYCLE.check(agreement, move, actor)
     revision = agreement.revisions[-1]
     if sequence != revision.sequence:

@@ -14,7 +14,7 @@ class ClaimLine:
 
     @property
     def allowed(self) -> Decimal:
-        """The last amount that either side put on the line, or else all that was claimed."""
+        """The latest amount from the review or its answers, or else the amount claimed."""
         return next(
             (note.amount for note in reversed(self.notes) if note.amount is not None), self.cost.amount
         )

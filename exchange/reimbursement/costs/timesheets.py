@@ -75,7 +75,7 @@ def redraft_without_step(mission: Mission, _: Actor, event: events.Event) -> Non
     refresh(mission)
 
 
-def refuse_if_claimed_or_timed(mission: Mission, _: Actor, event: events.Event) -> None:
+def refuse_if_claim_or_hours_depend_on_it(mission: Mission, _: Actor, event: events.Event) -> None:
     """Refuse to strike out a step on which a sent claim or entered hours depend."""
     if event.detail["step"] in (MissionStep.DEPART, MissionStep.RETURN):
         refuse_if_claim_sent(mission)

@@ -19,11 +19,14 @@ from exchange.interop.peers.protocol import Facts, MessageType, Received, title_
 from exchange.interop.peers.sending import send
 from exchange.notifications.notices import notify
 from exchange.orders import offers, orders
-from exchange.orders.events import OFFER_DECLINED, OFFER_RETRACTED
+from exchange.orders.events import DECLINED_BY_OWNER, WITHDRAWN_BY_REQUESTER
 from exchange.orders.models import Offer, OfferState
 
 # A request or an offer that the peer refused is ended here too.
-_ENDINGS = {("request", OfferState.REQUESTED): OFFER_DECLINED, ("offer", OfferState.OFFERED): OFFER_RETRACTED}
+_ENDINGS = {
+    ("request", OfferState.REQUESTED): DECLINED_BY_OWNER,
+    ("offer", OfferState.OFFERED): WITHDRAWN_BY_REQUESTER,
+}
 
 
 class PeerGreeting(f.Schema):

@@ -33,8 +33,8 @@ from exchange.reimbursement.pricing.kinds import Category
 
 # The event that each ending is recorded as, when the provider sends it and when the requester does.
 _ENDINGS = {
-    "decline": (order_events.OFFER_DECLINED, order_events.OFFER_TURNED_DOWN),
-    "withdraw": (order_events.OFFER_WITHDRAWN, order_events.OFFER_RETRACTED),
+    "decline": (order_events.DECLINED_BY_OWNER, order_events.DECLINED_BY_REQUESTER),
+    "withdraw": (order_events.WITHDRAWN_BY_OWNER, order_events.WITHDRAWN_BY_REQUESTER),
     "expire": (order_events.OFFER_EXPIRED, order_events.OFFER_EXPIRED),
 }
 # How long an offer stays open after a restart, so that a delayed acceptance can still arrive.
@@ -80,7 +80,7 @@ class PeerOffer(PeerOfferStep):
     rates = rates.field()
 
 
-def refuse_offer_for_a_peer(offer: Offer, actor: Actor, _: events.Event) -> None:
+def refuse_offering_a_peers_resource(offer: Offer, actor: Actor, _: events.Event) -> None:
     if offer.provider.peer_id and peer_to_send_to(offer, actor):
         raise Conflict(f"{offer.provider} is on another exchange, and must offer it there.")
 
@@ -171,7 +171,7 @@ def apply_ending(step: str, received: Received, facts: Facts) -> None:
     move = by_provider if is_providers else by_requester
     if offer.state in PENDING_STATES:
         is_possible = offer.state in offers.OFFER_LIFECYCLE.moves[move.action].sources
-        offers.end(offer, move if is_possible else order_events.OFFER_RETRACTED, actor, facts["note"])
+        offers.end(offer, move if is_possible else order_events.WITHDRAWN_BY_REQUESTER, actor, facts["note"])
     elif offer.state is OfferState.ACCEPTED and is_providers:
         reason = f"The offer ended before the acceptance reached its owner. {facts['note']}"
         end_mission_without_hold(commitment.mission_of(offer), actor, reason)

@@ -12,7 +12,7 @@ from exchange.missions.changes.pending import pending_extension
 from exchange.missions.commitment import mission_of
 from exchange.orders.emac import notices, signing
 from exchange.orders.emac.models import Revision, SupportAgreement, SupportState
-from exchange.orders.events import SUPPORT_AGREEMENT_EXECUTED
+from exchange.orders.events import BOTH_STATES_SIGNED
 from exchange.orders.models import OfferState
 
 _TERMS = ("quantity", "until", "estimate")
@@ -65,7 +65,7 @@ def apply_execution(received: Received, facts: Facts) -> None:
     agreement.offer.awaits_signatures = False
     summary = f"Signed the acceptance in {agreement}"
     note = f"{offered[-1].title}, signed by {facts['signer']}."
-    events.record(agreement, SUPPORT_AGREEMENT_EXECUTED, actor, summary, note=note, also=[agreement.offer])
+    events.record(agreement, BOTH_STATES_SIGNED, actor, summary, note=note, also=[agreement.offer])
     notices.signed_or_refused(agreement, actor, note)
 
 
