@@ -11,8 +11,9 @@ from exchange.accounts.signing_in.installing import install_sign_in
 from exchange.core import events, outbox
 from exchange.core.api import ApiBlueprint
 from exchange.core.bodies import LARGEST_BODY
-from exchange.core.database import db, listen_to_sessions, prepare_engine, transaction
+from exchange.core.database import db, listen_to_sessions, transaction
 from exchange.core.edge import GuardedFlask
+from exchange.core.engines import prepare_engine
 from exchange.core.migrating import lock_schema, migrate
 from exchange.core.rate_limits import Counters
 from exchange.core.settings import Settings

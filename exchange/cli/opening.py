@@ -39,7 +39,7 @@ def open_database(settings: Settings) -> "Engine":
     """Return an engine for the database as it is, with no application and no migration."""
     from sqlalchemy import NullPool, create_engine
 
-    from exchange.core.database import prepare_engine
+    from exchange.core.engines import prepare_engine
 
     engine = create_engine(settings.sqlalchemy_url(), poolclass=NullPool, hide_parameters=True)
     prepare_engine(engine)

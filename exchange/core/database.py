@@ -1,6 +1,5 @@
 """The database, its base classes, and the only place where a transaction is committed."""
 
-import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
@@ -12,8 +11,6 @@ from flask_sqlalchemy import SQLAlchemy
 from sqlalchemy import (
     JSON,
     ColumnElement,
-    Connection,
-    Engine,
     Enum,
     MetaData,
     Text,
@@ -28,8 +25,6 @@ from sqlalchemy.orm import DeclarativeBase, Mapped, Session, mapped_column, regi
 from exchange.core import clock
 from exchange.core.columns import ExactDecimal, UtcDateTime
 from exchange.core.errors import Conflict
-
-SQLITE_WAIT_SECONDS = 30
 
 Listeners: TypeAlias = list[tuple[str, Callable[..., None]]]
 
@@ -143,34 +138,8 @@ def transaction() -> Iterator[None]:
         raise
 
 
-def prepare_engine(engine: Engine) -> None:
-    if engine.dialect.name == "sqlite":
-        event.listen(engine, "connect", _configure_sqlite)
-        event.listen(engine, "begin", _begin_sqlite)
-
-
 def listen_to_sessions(listeners: Listeners) -> None:
     """Attach listeners to every session, once however many applications a process builds."""
     for name, listener in listeners:
         if not event.contains(Session, name, listener):
             event.listen(Session, name, listener)
-
-
-def _configure_sqlite(connection: sqlite3.Connection, _: object) -> None:
-    connection.isolation_level = None
-    for pragma in (
-        f"busy_timeout={SQLITE_WAIT_SECONDS * 1000}",
-        "journal_mode=WAL",
-        "synchronous=FULL",
-        "foreign_keys=ON",
-    ):
-        connection.execute(f"PRAGMA {pragma}")
-    # SQLite's own lower() knows only ASCII, so a search for "doña" would miss "DOÑA".
-    connection.create_function("lower", 1, lambda text: text and str(text).lower(), deterministic=True)
-
-
-def _begin_sqlite(connection: Connection) -> None:
-    """Begin a transaction. A writer takes the write lock first, so what it reads cannot change."""
-    connection.exec_driver_sql(
-        "BEGIN IMMEDIATE" if connection.get_execution_options().get("writes") else "BEGIN"
-    )

@@ -10,10 +10,11 @@ from werkzeug.routing import IntegerConverter, Map, Rule
 
 from exchange.core import bodies, idempotency
 from exchange.core.access import Actor
-from exchange.core.database import db, transaction
+from exchange.core.database import db
 from exchange.core.errors import Forbidden, Invalid, NotSignedIn
 from exchange.core.fields import LARGEST_ID
 from exchange.core.guards import guard_of, mark_of
+from exchange.core.heavy_work import transact
 from exchange.core.rate_limits import Limit, client_address, counters
 
 API_ROOT = "/api/v1"
@@ -70,14 +71,15 @@ class GuardedFlask(Flask):
             self.extensions["csrf"].protect()
         self._admit(g.actor)
         bodies.read_body()
-        return self._transact(caller)
+        return transact(lambda: self._respond_once(caller))
 
-    def _transact(self, caller: str | None) -> Response:
-        with transaction():
-            caller = _secret_holder() or caller
-            response = idempotency.once(caller, self._respond) if caller else self._respond()
-            if response.status_code >= 400:
-                db.session.rollback()
+    def _respond_once(self, caller: str | None) -> Response:
+        for _, upload in request.files.items(multi=True):
+            upload.seek(0)  # heavy work runs a view more than once
+        caller = _secret_holder() or caller
+        response = idempotency.once(caller, self._respond) if caller else self._respond()
+        if response.status_code >= 400:
+            db.session.rollback()
         return response
 
     def _admit(self, actor: Actor | None) -> None:
