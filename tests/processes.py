@@ -11,8 +11,8 @@ ROOT = Path(__file__).parent.parent
 
 
 class Processes:
-    def __init__(self, folder):
-        self.folder, self.started = folder, []
+    def __init__(self, folder, root=ROOT):
+        self.folder, self.root, self.started = folder, root, []
         inherited = {name: value for name, value in os.environ.items() if not name.startswith("EXCHANGE_")}
         self.environment = {**inherited, "EXCHANGE_DATA_DIR": str(folder / "data"), "PYTHONUNBUFFERED": "1"}
 
@@ -36,7 +36,7 @@ class Processes:
     def run(self, *arguments):
         command = [sys.executable, "-m", "exchange", *map(str, arguments)]
         return subprocess.run(
-            command, env=self.environment, cwd=ROOT, capture_output=True, text=True, timeout=300
+            command, env=self.environment, cwd=self.root, capture_output=True, text=True, timeout=300
         )
 
     def start(self, *arguments):
@@ -44,7 +44,9 @@ class Processes:
         log = self.folder / f"process-{len(self.started)}.log"
         with log.open("w") as output:
             command = [sys.executable, "-m", "exchange", *map(str, arguments)]
-            process = subprocess.Popen(command, env=self.environment, cwd=ROOT, stdout=output, stderr=output)
+            process = subprocess.Popen(
+                command, env=self.environment, cwd=self.root, stdout=output, stderr=output
+            )
         process.log = log
         self.started.append(process)
         return process
