@@ -1,6 +1,7 @@
 """The released code, taken from git, so that a benchmark can run it beside the present code."""
 
 import io
+import os
 import subprocess
 import tarfile
 from pathlib import Path
@@ -18,11 +19,34 @@ def checkout(folder: Path) -> Path:
     return folder / "release"
 
 
+def process_tree(pid: int) -> list[int]:
+    """Return a process and all below it."""
+    parents = {int(one.name): _status(int(one.name))[1:2] for one in Path("/proc").glob("[0-9]*")}
+    found = [pid]
+    for parent in found:
+        found += [child for child, its in parents.items() if its == [str(parent)]]
+    return found
+
+
 def megabytes_of(pid: int) -> float:
     """Return the memory of a process and all below it, with pages that they share counted once (PSS)."""
+    sizes = (_read(one, "smaps_rollup").partition("Pss:")[2].split()[:1] for one in process_tree(pid))
+    return sum(int(size[0]) for size in sizes if size) / 1024
+
+
+def cpu_seconds_of(pid: int) -> float:
+    """Return the processor time of a process and all below it, including those that have ended."""
+    ticks = sum(int(count) for one in process_tree(pid) for count in _status(one)[11:15])
+    return ticks / os.sysconf("SC_CLK_TCK")
+
+
+def _status(pid: int) -> list[str]:
+    """Return the fields of /proc/PID/stat that follow the program's name."""
+    return _read(pid, "stat").rpartition(")")[2].split()
+
+
+def _read(pid: int, name: str) -> str:
     try:
-        own = int(Path(f"/proc/{pid}/smaps_rollup").read_text().split("Pss:")[1].split()[0]) / 1024
-        children = " ".join(one.read_text() for one in Path(f"/proc/{pid}/task").glob("*/children"))
-    except (OSError, IndexError):  # it ended meanwhile
-        return 0
-    return own + sum(megabytes_of(int(child)) for child in children.split())
+        return Path(f"/proc/{pid}/{name}").read_text()
+    except OSError:  # it ended meanwhile
+        return ""
