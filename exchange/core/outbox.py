@@ -1,6 +1,7 @@
 """Background jobs. Each is a row written in the transaction that calls for it, and runs once that commits.
 
 Jobs must be idempotent, because one may run twice. They run under RQ or in the server's own threads.
+A job that works through many records does so with `batches.for_each`.
 """
 
 import logging
@@ -79,10 +80,13 @@ def install(jobs: Iterable[JobSpec]) -> None:
 
 def enqueue(job: Callable[..., None] | str, *, after: datetime | None = None, **arguments: Any) -> Job:
     """Run a listed job, given by function or by name, with JSON arguments, if the transaction commits."""
-    name = next(name for name, task in _tasks.items() if job in (name, task.function))
-    row = add(Job(name=name, arguments=arguments, run_after=after or clock.now()))
+    row = add(Job(name=name_of(job), arguments=arguments, run_after=after or clock.now()))
     db.session.info.setdefault("new_jobs", []).append(row.id)
     return row
+
+
+def name_of(job: Callable[..., None] | str) -> str:
+    return next(name for name, task in _tasks.items() if job in (name, task.function))
 
 
 def schedule_timed_jobs() -> None:
@@ -125,7 +129,7 @@ def run_job(job_id: int) -> None:
                 lease,
                 state=JobState.FAILED if lease.attempts >= ATTEMPTS else JobState.WAITING,
                 run_after=clock.now() + timedelta(seconds=5 * 3 ** (min(lease.attempts, ATTEMPTS) - 1)),
-                error=_storable(f"{type(error).__name__}: {error}"),
+                error=describe_error(error),
             )
 
 
@@ -133,6 +137,12 @@ def forget_done_jobs() -> None:
     """Delete old finished jobs. A timed job's row stays for its period, or it would run again."""
     done = delete(Job).where(Job.state == JobState.DONE, Job.run_after < clock.now() - KEPT_FOR)
     db.session.execute(done.where(or_(Job.slot.is_(None), Job.slot.not_in(_current_slots()))))
+
+
+def describe_error(error: Exception, preface: str = "") -> str:
+    """Return an error as text that either database can store."""
+    text = f"{preface}{type(error).__name__}: {error}"
+    return text[:2000].replace("\0", "").encode(errors="replace").decode()
 
 
 def _current_slots() -> dict[str, str]:
@@ -166,12 +176,8 @@ def _run(lease: _Lease) -> None:
 
 def _settle(lease: _Lease, **values: Any) -> bool:
     """Store the outcome of a run. Return False if the job has since been leased again."""
-    held = update(Job).where(Job.id == lease.job_id, Job.attempts == lease.attempts)
+    held = update(Job).filter_by(id=lease.job_id, attempts=lease.attempts, state=JobState.WAITING)
     return db.session.scalar(held.values(**values).returning(Job.id)) is not None
-
-
-def _storable(text: str) -> str:
-    return text[:2000].replace("\0", "").encode(errors="replace").decode()
 
 
 def _announce(session: Session) -> None:
