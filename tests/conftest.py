@@ -8,6 +8,7 @@ import hypothesis
 import pytest
 
 from exchange.app import create_app, prepare_database
+from exchange.core import isolated_child, isolation
 from exchange.core.database import db
 from exchange.core.settings import Settings
 from exchange.demo.exercise import create_demo, create_demo_app
@@ -73,6 +74,15 @@ def pytest_runtest_makereport(item):
     if report.skipped and item.config.getoption("--fail-on-skip"):
         report.outcome = "failed"
     return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_protocol(item):
+    """A quick test starts no process: its isolated work is pickled as usual, but done in this one."""
+    with pytest.MonkeyPatch.context() as patch:
+        if item.get_closest_marker("quick"):
+            patch.setattr(isolation, "_ask_child", lambda question, *_: isolated_child.answer(question))
+        return (yield)
 
 
 @pytest.fixture

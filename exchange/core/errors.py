@@ -15,6 +15,10 @@ class Refusal(Exception):
         self.message = message
         self.fields: dict[str, str] = {field: message} if field else {}
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle without calling `__init__`, whose arguments differ from one kind to another."""
+        return _blank, (type(self), self.args), self.__dict__
+
     @property
     def detail(self) -> str:
         """The message for the API. It names the field if that is inside a list."""
@@ -76,6 +80,10 @@ class Invalid(Refusal):
         error = Invalid(self.message)
         error.fields = {f"{prefix}.{name}": text for name, text in self.fields.items()}
         return error
+
+
+def _blank(kind: type[Refusal], args: tuple[Any, ...]) -> Refusal:
+    return kind.__new__(kind, *args)
 
 
 def _flatten(messages: Any, path: tuple[str, ...]) -> Iterator[tuple[str, str]]:

@@ -13,6 +13,7 @@ from exchange.core.bodies import LARGEST_BODY
 from exchange.core.database import db
 from exchange.core.edge import is_api_request
 from exchange.core.errors import Conflict, NotSignedIn, Refusal
+from exchange.core.isolation_turns import Busy
 from exchange.core.rate_limits import TooManyRequests
 from exchange.ui.pages import Page
 
@@ -40,8 +41,9 @@ def handle_refusals(app: Flask) -> None:
             return redirect(page, 303)
         return _failure(refusal.status, refusal.title, refusal.message)
 
+    @app.errorhandler(Busy)
     @app.errorhandler(TooManyRequests)
-    def throttled(refusal: TooManyRequests) -> Page:
+    def throttled(refusal: Busy | TooManyRequests) -> Page:
         response = app.make_response(refused(refusal))
         response.headers["Retry-After"] = str(refusal.seconds)
         return response
