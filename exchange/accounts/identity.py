@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from flask import flash, g, request, session
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 
 from exchange.accounts import sessions
 from exchange.accounts.models import ApiToken, Membership, User
@@ -17,6 +17,8 @@ from exchange.core.roles import REACHING_ROLES, Role
 from exchange.core.tokens import hash_of
 from exchange.directory.models import Organization
 from exchange.directory.organizations import ids_below
+
+_TOKEN = select(ApiToken).filter_by(secret_hash=bindparam("hash"))
 
 
 def identify() -> Actor | None:
@@ -89,7 +91,7 @@ def _token_actor() -> Actor | None:
     scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
     in_address = scheme.lower() != "bearer"
     secret = request.args.get("token", "") if in_address else secret.strip()
-    token = db.session.scalar(select(ApiToken).filter_by(secret_hash=hash_of(secret))) if secret else None
+    token = db.session.scalar(_TOKEN, {"hash": hash_of(secret)}) if secret else None
     if token is None or token.state != "in_use" or (in_address and not token.feed_only):
         return None
     if token.feed_only and not (mark_of("is_feed") and request.method in READ_METHODS):

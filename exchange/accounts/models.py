@@ -12,6 +12,7 @@ from sqlalchemy.orm import Mapped, QueryableAttribute, declared_attr, mapped_col
 from exchange.core import clock
 from exchange.core.access import Actor, Guarded
 from exchange.core.database import Record
+from exchange.core.prebuilt import at_run_time
 from exchange.core.roles import Permission, Role
 from exchange.directory.models import Organization
 
@@ -143,7 +144,7 @@ class UserSession(Guarded):
     def visible_to(cls, actor: Actor) -> ColumnElement[bool]:
         administered = select(Membership.user_id).where(Membership.visible_to(actor)).correlate(None)
         is_own_or_administered = or_(cls.user_id == actor.user_id, cls.user_id.in_(administered))
-        return and_(cls.expires_at > clock.now(), is_own_or_administered)
+        return and_(cls.expires_at > at_run_time(clock.now), is_own_or_administered)
 
 
 class SetupLink(Record):
@@ -157,7 +158,7 @@ class SetupLink(Record):
 def administers(actor: Actor, organization_id: QueryableAttribute[Any]) -> ColumnElement[bool]:
     if not actor.may(Permission.ADMINISTER):
         return false()
-    return true() if actor.hosts_exchange else organization_id.in_([actor.own_id, *actor.below])
+    return true() if actor.hosts_exchange else actor.reaches(organization_id)
 
 
 def role_names(roles: Sequence[str]) -> list[str]:

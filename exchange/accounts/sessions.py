@@ -5,7 +5,8 @@ from typing import Any
 
 from flask import flash, g, has_request_context, request, session
 from flask_security import logout_user
-from sqlalchemy import delete, select
+from sqlalchemy import bindparam, delete, select
+from sqlalchemy.orm import joinedload
 
 from exchange.accounts.models import User, UserSession
 from exchange.accounts.signing_in import history
@@ -26,6 +27,12 @@ _COOKIE_KEY = "session_secret"
 _USED_KEY = "used_in_minute"
 _BROWSERS = {"Edg": "Edge", "Firefox": "Firefox", "Chrome": "Chrome", "Safari": "Safari"}
 _SYSTEMS = {"iPhone": "iPhone", "iPad": "iPad", "Android": "Android", "Windows": "Windows", "Mac": "Mac"}
+
+_BY_SECRET = (
+    select(UserSession)
+    .filter_by(secret_hash=bindparam("hash"))
+    .options(joinedload(UserSession.user).joinedload(User.memberships))
+)
 
 
 def open_session(
@@ -110,7 +117,7 @@ def forget_expired_sessions() -> None:
 
 
 def _find(secret: str) -> UserSession | None:
-    found = db.session.scalar(select(UserSession).filter_by(secret_hash=hash_of(secret)))
+    found = db.session.scalars(_BY_SECRET, {"hash": hash_of(secret)}).unique().one_or_none()
     return found if found and found.expires_at > clock.now() and found.user.active else None
 
 

@@ -30,8 +30,8 @@ from exchange.core.guards import actor, find, public, requires
 from exchange.core.roles import Permission
 from exchange.incidents.models import Incident, IncidentState
 from exchange.reimbursement.reports.spending import Spending
-from exchange.ui.feature import Queue, Task
 from exchange.ui.pages import FORM_METHODS, Page, page_blueprint
+from exchange.ui.queues import Queue, Task
 from exchange.ui.tables import Column, Table, table_page
 
 pages = page_blueprint("command", __name__, static_folder="static", static_url_path="/static/command")
@@ -194,7 +194,7 @@ def releases_to_approve(viewer: Actor) -> Queue | None:
     ours = or_(Command.requester_id == viewer.own_id, Command.members.any(organization_id=viewer.own_id))
     drafts = visible(Release, viewer).filter_by(state=ReleaseState.DRAFT).where(Release.command.has(ours))
     drafts = drafts.options(joinedload(Release.command)).order_by(Release.id)
-    return Queue.of("Releases to approve", drafts, task, url_for("command.show_coordination"))
+    return Queue("Releases to approve", drafts, task, url_for("command.show_coordination"))
 
 
 def _listing(command: Command, table: Table, title: str, empty: str, links: dict[str, str]) -> Page:

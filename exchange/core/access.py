@@ -1,15 +1,31 @@
 """Who is acting, what they may do, and what they may see."""
 
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from functools import cache, cached_property
+from typing import Any, NoReturn, TypeVar
 
-from sqlalchemy import ColumnElement, Select, false, select, true
-from sqlalchemy.orm import QueryableAttribute
+from sqlalchemy import (
+    ColumnElement,
+    Integer,
+    Select,
+    SQLColumnExpression,
+    Text,
+    bindparam,
+    column,
+    false,
+    select,
+    table,
+    true,
+)
 
 from exchange.core.database import Record, db
 from exchange.core.errors import Forbidden, NotFound
+from exchange.core.prebuilt import prebuilt
 from exchange.core.roles import HOLDERS, REACHING_ROLES, Permission, Role
 from exchange.core.words import listed
+
+# Each organization with itself and all below it. The directory keeps this table.
+_lineage = table("lineage", column("ancestor_id", Integer), column("descendant_id", Integer))
 
 
 @dataclass(frozen=True)
@@ -54,12 +70,64 @@ class Actor:
         return self.organization_id
 
     @property
+    def key(self) -> str:
+        """A lasting name, under which the actor's rate limits, idempotency keys and read marks are kept."""
+        return f"token {self.token_id}" if self.token_id else f"user {self.user_id} of {self.organization_id}"
+
+    @property
+    def oversees_others(self) -> bool:
+        return Role.COORDINATOR in self.roles and bool(self.below)
+
+    @cached_property
     def overseen(self) -> frozenset[int]:
         """The IDs of the actor's organization and, for a coordinator, of those below it."""
-        return (self.below if Role.COORDINATOR in self.roles else frozenset()) | {self.own_id}
+        return (self.below if self.oversees_others else frozenset()) | {self.own_id}
 
-    def oversees(self, organization_id: QueryableAttribute[Any]) -> ColumnElement[bool]:
-        return organization_id.in_(sorted(self.overseen))
+    def oversees(self, organization_id: SQLColumnExpression[Any]) -> ColumnElement[bool]:
+        """Return the condition that a column is among `overseen`."""
+        return self.reaches(organization_id) if self.oversees_others else organization_id == self.own_id
+
+    def reaches(self, organization_id: SQLColumnExpression[Any]) -> ColumnElement[bool]:
+        """Return the condition that a column is the actor's organization or one in `below`."""
+        if not self.below:
+            return organization_id == self.own_id
+        own_and_below = select(_lineage.c.descendant_id).where(_lineage.c.ancestor_id == self.own_id)
+        return organization_id.in_(own_and_below.correlate(None))
+
+    @cached_property
+    def placeholder(self) -> "Actor":
+        """The actor that stands for all of this kind while a `prebuilt` statement is built."""
+        return self if self.is_system else _placeholder(self.roles, self.hosts_exchange, bool(self.below))
+
+    @cached_property
+    def parameters(self) -> dict[str, Any]:
+        """The values with which to run a `prebuilt` statement for this actor."""
+        return {"actor_own_id": self.organization_id, "actor_user_id": self.user_id, "actor_key": self.key}
+
+
+class _Unknown(frozenset[int]):
+    """The organizations below a placeholder. There are some, but they differ from actor to actor."""
+
+    def __bool__(self) -> bool:
+        return True
+
+    def __iter__(self, *_: object) -> NoReturn:
+        raise RuntimeError("A prebuilt statement must use `oversees` or `reaches`, and not a list of IDs.")
+
+    __contains__ = __or__ = __iter__
+
+
+class _Placeholder(Actor):
+    key: Any = bindparam("actor_key", type_=Text)
+    __hash__ = object.__hash__
+
+
+@cache
+def _placeholder(roles: frozenset[Role], hosts_exchange: bool, has_below: bool) -> Actor:
+    own_id: Any = bindparam("actor_own_id", type_=Integer)
+    user_id: Any = bindparam("actor_user_id", type_=Integer)
+    below = _Unknown() if has_below else frozenset()
+    return _Placeholder("", own_id, "", roles, below, user_id=user_id, hosts_exchange=hosts_exchange)
 
 
 def is_operator(actor: Actor) -> bool:
@@ -91,6 +159,11 @@ def visible(model: type[Seen], actor: Actor) -> Select[Seen]:
 
 def fetch(model: type[Seen], record_id: int, actor: Actor, *, field: str | None = None) -> Seen:
     """Return one record. One that is missing and one that was not shared get the same refusal."""
-    if record := db.session.scalar(visible(model, actor).where(model.id == record_id)):
+    if record := db.session.scalar(_by_id(actor, model), {"record_id": record_id, **actor.parameters}):
         return record
     raise NotFound(f"There is no such {model.noun}, or it was not shared with you.", field=field)
+
+
+@prebuilt
+def _by_id(actor: Actor, model: type[Guarded]) -> Select[Any]:
+    return visible(model, actor).where(model.id == bindparam("record_id"))

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from typing import Any
 from urllib.parse import urlencode
@@ -12,7 +12,7 @@ from flask import Blueprint, Response, jsonify, request
 from flask.blueprints import BlueprintSetupState
 from flask.sansio.app import App
 from marshmallow import EXCLUDE, ValidationError, fields
-from sqlalchemy import ColumnElement, Select, and_, or_, true
+from sqlalchemy import ColumnElement, Select, Text, and_, bindparam, or_, true
 from webargs.flaskparser import FlaskParser
 
 from exchange.core import fields as f
@@ -24,6 +24,7 @@ from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
 
 PAGE_SIZE, LARGEST_PAGE = 100, 500
+MOST_WORDS = 10
 
 
 class _Parser(FlaskParser):
@@ -181,7 +182,11 @@ def page_of(rows: Select[Any], query: dict[str, Any]) -> dict[str, Any]:
     """Return one page of a query's records. They are in ID order, so new rows do not shift the pages."""
     model = rows.column_descriptions[0]["entity"]
     rows = rows.where(model.id > query["after"]).order_by(None).order_by(model.id).limit(query["limit"] + 1)
-    found = db.session.scalars(rows).all()
+    return page_of_found(db.session.scalars(rows).all(), query)
+
+
+def page_of_found(found: Sequence[Any], query: dict[str, Any]) -> dict[str, Any]:
+    """Return a page of records in ID order, given one more than its limit if another page follows."""
     items = found[: query["limit"]]
     return {"items": items, "next": _link(items[-1].id) if len(found) > len(items) else None}
 
@@ -194,9 +199,21 @@ def page_of_list(items: Iterable[Any], query: dict[str, Any]) -> dict[str, Any]:
 
 def matching(words: str, *columns: Any) -> ColumnElement[bool]:
     """Return a condition that each word is in one of the columns, in any case. `%` and `_` are literal."""
-    return and_(
-        true(), *(or_(*(c.icontains(word, autoescape=True) for c in columns)) for word in words.split()[:10])
-    )
+    return _containing(word_parameters(words).values(), columns)
+
+
+def matching_parameters(count: int, *columns: Any) -> ColumnElement[bool]:
+    """Like `matching`, for a prebuilt statement that is run with this many `word_parameters`."""
+    return _containing([bindparam(f"word_{at}", type_=Text) for at in range(count)], columns)
+
+
+def word_parameters(words: str) -> dict[str, str]:
+    escaped = (re.sub("[/%_]", r"/\g<0>", word) for word in words.split()[:MOST_WORDS])
+    return {f"word_{at}": word for at, word in enumerate(escaped)}
+
+
+def _containing(words: Iterable[Any], columns: Iterable[Any]) -> ColumnElement[bool]:
+    return and_(true(), *(or_(*(one.icontains(word, escape="/") for one in columns)) for word in words))
 
 
 def equal_to(query: dict[str, Any], *columns: Any) -> list[ColumnElement[bool]]:

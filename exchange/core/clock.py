@@ -2,13 +2,18 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import UTC, date, datetime
 from zoneinfo import ZoneInfo
 
 _fixed: datetime | None = None
+# Set while a statement is built for reuse, since it would keep the time at which it was built.
+is_off_limits = ContextVar("is_off_limits", default=False)
 
 
 def now() -> datetime:
+    if is_off_limits.get():
+        raise RuntimeError("A prebuilt statement must read the clock through `at_run_time`.")
     return _fixed or datetime.now(UTC)
 
 

@@ -13,10 +13,12 @@ from sqlalchemy import (
     ColumnElement,
     Enum,
     MetaData,
+    Select,
     Text,
     cast,
     event,
     func,
+    literal_column,
     select,
 )
 from sqlalchemy.ext.hybrid import hybrid_property
@@ -143,3 +145,8 @@ def listen_to_sessions(listeners: Listeners) -> None:
     for name, listener in listeners:
         if not event.contains(Session, name, listener):
             event.listen(Session, name, listener)
+
+
+def count_of_rows(rows: Select[Any]) -> Select[int]:
+    ones: Select[Any] = rows.order_by(None).with_only_columns(literal_column("1"), maintain_column_froms=True)
+    return select(func.count()).select_from(ones.subquery())

@@ -60,7 +60,7 @@ class GuardedFlask(Flask):
             return self._respond()
         _check_address()
         g.actor = self._identify()
-        caller = g.actor and name_of(g.actor)
+        caller = g.actor and g.actor.key
         counters().requests.spend(caller or client_address())
         if request.method in READ_METHODS:
             self._admit(g.actor)
@@ -101,11 +101,6 @@ class GuardedFlask(Flask):
         if g.get("reply_holds_secret"):
             response.cache_control.no_store = True
         return response
-
-
-def name_of(actor: Actor) -> str:
-    """Return the key under which a caller's rate limits and idempotency keys are kept."""
-    return f"token {actor.token_id}" if actor.token_id else f"user {actor.user_id} of {actor.organization_id}"
 
 
 def _secret_holder() -> str | None:

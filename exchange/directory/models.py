@@ -12,6 +12,7 @@ from exchange.core.access import Actor, Guarded
 from exchange.core.attachments import Attachment
 from exchange.core.database import Base, Versioned
 from exchange.core.places import Point, point_at
+from exchange.core.prebuilt import at_run_time
 from exchange.core.roles import Permission
 from exchange.directory.vocabulary import Level, Scope
 
@@ -105,7 +106,7 @@ class Agreement(Versioned, Guarded):
 
     @classmethod
     def in_force(cls) -> ColumnElement[bool]:
-        today = clock.today()
+        today = at_run_time(clock.today)
         return and_(
             or_(cls.starts_on.is_(None), cls.starts_on <= today),
             or_(cls.ends_on.is_(None), cls.ends_on >= today),
@@ -119,9 +120,10 @@ class Agreement(Versioned, Guarded):
 
     @classmethod
     def visible_to(cls, actor: Actor) -> ColumnElement[bool]:
+        agreements, covered_id = coverage_join()
         if actor.may(Permission.ADMINISTER):
-            return true() if actor.hosts_exchange else cls.covering(actor.own_id, *actor.below)
-        return cls.covering(*actor.overseen)
+            return true() if actor.hosts_exchange else cls.id.in_(agreements.where(actor.reaches(covered_id)))
+        return cls.id.in_(agreements.where(actor.oversees(covered_id)))
 
     def __str__(self) -> str:
         return self.name

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sqlalchemy import Select, delete, insert, literal, select, true
+from sqlalchemy import Select, bindparam, delete, insert, literal, select, true
 from sqlalchemy.orm import aliased
 
 from exchange.core import events
@@ -13,6 +13,9 @@ from exchange.core.places import resolve_point, timezone_at
 from exchange.core.roles import Permission
 from exchange.directory.models import Lineage, Organization
 from exchange.directory.vocabulary import Level
+
+_BY_CODE = select(Organization).filter_by(lower_code=bindparam("code"))
+_OWN_AND_BELOW = select(Lineage.descendant_id).filter_by(ancestor_id=bindparam("id"))
 
 
 def add_organization(
@@ -73,18 +76,16 @@ def edit_organization(
 
 
 def organization_by_code(code: str) -> Organization | None:
-    return db.session.scalar(select(Organization).filter_by(lower_code=code.lower()))
+    return db.session.scalar(_BY_CODE, {"code": code.lower()})
 
 
 def administered_by(actor: Actor) -> Select[Organization]:
     everyone = visible(Organization, actor).filter_by(peer_id=None)
-    own_and_below = Organization.id.in_([actor.own_id, *actor.below])
-    return everyone if actor.hosts_exchange else everyone.where(own_and_below)
+    return everyone if actor.hosts_exchange else everyone.where(actor.reaches(Organization.id))
 
 
 def ids_below(organization_id: int) -> frozenset[int]:
-    below = select(Lineage.descendant_id).where(Lineage.ancestor_id == organization_id)
-    return frozenset(db.session.scalars(below)) - {organization_id}
+    return frozenset(db.session.scalars(_OWN_AND_BELOW, {"id": organization_id})) - {organization_id}
 
 
 def state_of(organization: Organization) -> Organization:

@@ -21,9 +21,9 @@ from exchange.interop.schemas import MessageCompletion, MessageUpload
 from exchange.orders.urls import order_url
 from exchange.typing.definitions import current_catalogue
 from exchange.typing.schemas import capability_rows
-from exchange.ui.feature import Queue, Task
 from exchange.ui.forms import Form, form_page
 from exchange.ui.pages import FORM_METHODS, Page, done, page_blueprint
+from exchange.ui.queues import Queue, Task
 from exchange.ui.tables import Column, Filter, Table, table_page
 
 pages = page_blueprint("messages", __name__)
@@ -71,7 +71,7 @@ def upload() -> Page:
         where = url_for(".list_messages") if others else first_url
         return done(f"Received {count_of(len(receipts), 'message')}.", where)
 
-    passes_on = actor().overseen != {actor().own_id}
+    passes_on = actor().oversees_others
     return form_page(
         Form(MessageUpload() if passes_on else MessageUpload(only=["file"])),
         save,
@@ -113,7 +113,7 @@ def drafts_to_complete(actor: Actor) -> Queue | None:
     if not actor.may(Permission.ORDER):
         return None
     rows = visible(ReceivedMessage, actor).filter_by(state=MessageState.DRAFT).order_by(ReceivedMessage.id)
-    return Queue.of("Requests to complete", rows, task, url_for("messages.list_messages", state="draft"))
+    return Queue("Requests to complete", rows, task, url_for("messages.list_messages", state="draft"))
 
 
 def _marked_title(message: ReceivedMessage) -> str:

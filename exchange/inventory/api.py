@@ -2,11 +2,9 @@
 
 from typing import Any
 
-from sqlalchemy import select
-
 from exchange.core import events
 from exchange.core.access import visible
-from exchange.core.api import ApiBlueprint, EventSchema, Paging, list_of, page_of, page_of_list
+from exchange.core.api import ApiBlueprint, EventSchema, Paging, list_of, page_of, page_of_found, page_of_list
 from exchange.core.errors import NotFound
 from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
@@ -30,7 +28,7 @@ def list_resources(query: dict[str, Any]) -> dict[str, Any]:
     """Search what the caller owns or was shown: by words, definition, capability, distance and free dates."""
     paging = {name: query.pop(name) for name in ("after", "limit")}
     found = SearchRequest(actor(), **query).page(paging["after"], paging["limit"] + 1)
-    return page_of(select(Resource).where(Resource.id.in_([one.id for one in found])), paging)
+    return page_of_found(found, paging)
 
 
 @api.post("/resources")

@@ -25,6 +25,7 @@ from exchange.core.access import Actor, Guarded
 from exchange.core.columns import Money
 from exchange.core.database import Base, Versioned
 from exchange.core.places import Point, point_at
+from exchange.core.prebuilt import at_run_time
 from exchange.directory.models import Organization, partner_ids
 from exchange.inventory.vocabulary import QualificationStage, Sharing, Status, StockChange, is_another_unit
 from exchange.inventory.windows import FOREVER, end_of
@@ -223,7 +224,9 @@ class Resource(Versioned, Guarded):
 
     @classmethod
     def stale(cls) -> ColumnElement[bool]:
-        return and_(cls.status != Status.RETIRED, cls.confirmed_at < clock.now() - STALE_AFTER)
+        return and_(
+            cls.status != Status.RETIRED, cls.confirmed_at < at_run_time(lambda: clock.now() - STALE_AFTER)
+        )
 
     @classmethod
     def shared_with(cls, organization_id: int) -> ColumnElement[bool]:

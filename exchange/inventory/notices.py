@@ -9,6 +9,7 @@ from sqlalchemy.orm import contains_eager, selectinload
 
 from exchange.core import clock
 from exchange.core.database import db
+from exchange.core.prebuilt import at_run_time
 from exchange.core.roles import Permission
 from exchange.core.times import show_date
 from exchange.core.words import count_of
@@ -19,6 +20,11 @@ from exchange.notifications.notices import notify
 
 NOTICE = timedelta(days=30)
 STALE_PATH = "/resources?checked=stale"
+
+_SOON = at_run_time(lambda: clock.today() + NOTICE)
+_CREDENTIAL_IS_DUE = Qualification.expires_on <= _SOON
+_LOT_IS_DUE = (Lot.quantity > 0) & (Lot.expires_on <= _SOON)
+_IS_WATCHED = Resource.restock_level.is_not(None)
 
 
 class Reminder(NamedTuple):
@@ -34,6 +40,12 @@ class Reminder(NamedTuple):
 def reminders_for(whose: ColumnElement[bool]) -> list[Reminder]:
     in_use = whose & (Resource.status != Status.RETIRED)
     return [*_credentials(in_use), *_low_stocks(in_use), *_lots(in_use)]
+
+
+def may_have_reminders(whose: ColumnElement[bool]) -> ColumnElement[bool]:
+    """Return a cheap condition that is false only if `reminders_for` would find nothing."""
+    is_due = Resource.qualifications.any(_CREDENTIAL_IS_DUE) | Resource.lots.any(_LOT_IS_DUE) | _IS_WATCHED
+    return select(Resource.id).where(whose, is_due).exists()
 
 
 def remind() -> None:
@@ -69,7 +81,7 @@ def stale_title(count: int) -> str:
 
 def _credentials(whose: ColumnElement[bool]) -> Iterator[Reminder]:
     due = select(Qualification).join(Qualification.resource).options(contains_eager(Qualification.resource))
-    due = due.where(whose, Qualification.expires_on <= clock.today() + NOTICE)
+    due = due.where(whose, _CREDENTIAL_IS_DUE)
     for held in db.session.scalars(due.order_by(Qualification.expires_on)).all():
         ending = _ending(held.expires_on, held.lasts_until <= clock.now())
         title = f"{held.resource}: {held.title} {ending}"
@@ -79,7 +91,7 @@ def _credentials(whose: ColumnElement[bool]) -> Iterator[Reminder]:
 
 def _lots(whose: ColumnElement[bool]) -> Iterator[Reminder]:
     due = select(Lot).join(Lot.resource).options(contains_eager(Lot.resource))
-    due = due.where(whose, Lot.quantity > 0, Lot.expires_on <= clock.today() + NOTICE)
+    due = due.where(whose, _LOT_IS_DUE)
     for lot in db.session.scalars(due.order_by(Lot.expires_on)).all():
         ending = _ending(lot.expires_on, lot.lasts_until <= clock.now())
         title, detail = f"{lot.resource}: lot {lot.number} {ending}", f"{lot.quantity:,} are left in it."
@@ -90,7 +102,7 @@ def _low_stocks(whose: ColumnElement[bool]) -> Iterator[Reminder]:
     refills = select(func.max(StockEntry.id)).where(
         StockEntry.resource_id == Resource.id, StockEntry.change > 0
     )
-    watched = select(Resource, refills.scalar_subquery()).where(whose, Resource.restock_level.is_not(None))
+    watched = select(Resource, refills.scalar_subquery()).where(whose, _IS_WATCHED)
     for supply, last_refill in db.session.execute(watched.options(selectinload(Resource.lots))).all():
         if supply.needs_restocking:
             detail = (

@@ -1,19 +1,23 @@
 """Pages for missions."""
 
+from collections.abc import Callable
 from datetime import datetime
+from functools import partial
 from operator import attrgetter
 from typing import Any
 
 from flask import render_template, request, url_for
 from sqlalchemy import Select, and_, or_, select
-from sqlalchemy.orm import selectinload
+from sqlalchemy.orm import contains_eager, joinedload, lazyload, load_only, selectinload
 
 from exchange.core import events
 from exchange.core.access import Actor, visible
 from exchange.core.database import db
 from exchange.core.guards import actor, find, requires
+from exchange.core.prebuilt import prebuilt
 from exchange.core.roles import Permission
 from exchange.core.tokens import reply_holds_secret
+from exchange.directory.models import Organization
 from exchange.documents.forms import qr_code
 from exchange.incidents.models import Incident
 from exchange.inventory.models import Resource
@@ -39,8 +43,8 @@ from exchange.missions.urls import find_own_incident, mission_url
 from exchange.orders.emac.models import SupportAgreement
 from exchange.orders.emac.signing import first_signed_at
 from exchange.orders.models import Line, Offer, Order
-from exchange.ui.feature import Queue, Task
 from exchange.ui.pages import Page, page_blueprint
+from exchange.ui.queues import Queue, Task
 from exchange.ui.tables import PAGE_ROWS, Column, Filter, Table, table_page
 
 _MAIN_STATES = [*UNFINISHED, MissionState.HOME]
@@ -50,6 +54,19 @@ _ZONE = attrgetter("timezone")
 pages = page_blueprint("missions", __name__, static_folder="static", static_url_path="/static/missions")
 
 
+_LISTING_LOADS = [
+    load_only(
+        Mission.code, Mission.state, Mission.mode, Mission.until, Mission.resource_id, Mission.incident_id
+    ),
+    contains_eager(Mission.resource).options(
+        load_only(Resource.name, Resource.owner_id),
+        joinedload(Resource.owner).load_only(Organization.name),
+        lazyload(Resource.definition),
+    ),
+    contains_eager(Mission.incident),
+]
+
+
 def missions_seen_by(viewer: Actor) -> Select[Mission]:
     return visible(Mission, viewer).options(selectinload(Mission.resource), selectinload(Mission.incident))
 
@@ -57,9 +74,16 @@ def missions_seen_by(viewer: Actor) -> Select[Mission]:
 @pages.get("/missions")
 @requires(Permission.VIEW)
 def list_missions() -> Page:
-    lent = actor().oversees(Mission.provider_id)
-    table = Table(
-        missions_seen_by(actor()).join(Mission.resource).join(Mission.incident),
+    table = _missions_table(actor())()
+    return table_page(table, "Missions", empty="No missions. Accepting an offer makes one.")
+
+
+@prebuilt
+def _missions_table(viewer: Actor) -> Callable[[], Table]:
+    lent = viewer.oversees(Mission.provider_id)
+    return partial(
+        Table,
+        visible(Mission, viewer).join(Mission.resource).join(Mission.incident).options(*_LISTING_LOADS),
         [
             Column("Mission", lambda one: one.number, sort=Mission.id, link=mission_url),
             Column("Resource", lambda one: one.resource.name, sort=Resource.name),
@@ -72,10 +96,10 @@ def list_missions() -> Page:
         filters=[
             Filter("side", "Side", {"lent": ("Lent", lent), "borrowed": ("Borrowed", ~lent)}),
             Filter.by("state", "Status", Mission.state, MissionState),
-            Filter("attention", "Needs attention", _alert_filters()),
+            Filter("attention", "Needs attention", _alert_filters(viewer)),
         ],
+        is_prebuilt=True,
     )
-    return table_page(table, "Missions", empty="No missions. Accepting an offer makes one.")
 
 
 @pages.get("/missions/<int:mission_id>")
@@ -200,7 +224,7 @@ def printed_agreement_link(agreement: SupportAgreement) -> dict[str, Any]:
 
 def movements_to_record(viewer: Actor) -> Queue | None:
     def task(mission: Mission) -> Task:
-        label = lifecycle_of(mission).moves_for(mission, viewer)[0].label
+        label = lifecycle_of(mission).moves_for(mission, actor())[0].label
         return Task(mission.resource.name, mission.incident.name, mission_url(mission), label, mission.stage)
 
     if not viewer.may(Permission.TRACK):
@@ -212,11 +236,11 @@ def movements_to_record(viewer: Actor) -> Queue | None:
     )
     unsigned = and_(Mission.state == MissionState.COMMITTED, Mission.offer.has(Offer.awaits_signatures))
     rows = missions_seen_by(viewer).where(ours, ~unsigned).order_by(Mission.needed_by)
-    return Queue.of("Movements to record", rows, task, url_for("missions.list_missions"))
+    return Queue("Movements to record", rows, task, url_for("missions.list_missions"))
 
 
-def _alert_filters() -> dict[str, Any]:
-    scope = Mission.visible_to(actor())
+def _alert_filters(viewer: Actor) -> dict[str, Any]:
+    scope = Mission.visible_to(viewer)
     kinds = {str(kind): (rule.label, alerts.has_alert([kind], scope)) for kind, rule in alerts.RULES.items()}
     return {"overdue": ("Overdue", alerts.has_alert(alerts.OVERDUE, scope)), **kinds}
 

@@ -1,5 +1,7 @@
 """Pages for the inbox, duty contacts and emails, and the panels that warn of undelivered email."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from flask import redirect, render_template, url_for
@@ -10,6 +12,7 @@ from exchange.accounts.models import User
 from exchange.core.access import Actor, visible
 from exchange.core.database import Record
 from exchange.core.guards import actor, find, requires
+from exchange.core.prebuilt import prebuilt
 from exchange.core.roles import Permission
 from exchange.notifications import inbox, schemas
 from exchange.notifications.mail import contacts, sending, unreached
@@ -25,9 +28,20 @@ pages = page_blueprint("notifications", __name__)
 @pages.get("/inbox")
 @requires(Permission.VIEW)
 def list_notices() -> Page:
-    shown = {"unread": ("Unread", inbox.is_unread(actor())), "urgent": ("Urgent", Notice.urgent.is_(True))}
-    table = Table(
-        visible(Notice, actor()).order_by(Notice.created_at.desc()),
+    table = _inbox_table(actor())()
+    if export := table.export("inbox"):
+        return export
+    notices = table.rows()
+    unread = inbox.unread_among(notices, actor())
+    return render_template("notifications/inbox.html", table=table, notices=notices, unread=unread)
+
+
+@prebuilt
+def _inbox_table(viewer: Actor) -> Callable[[], Table]:
+    shown = {"unread": ("Unread", inbox.is_unread(viewer)), "urgent": ("Urgent", Notice.urgent.is_(True))}
+    return partial(
+        Table,
+        visible(Notice, viewer).order_by(Notice.created_at.desc()),
         [
             Column("Notice", lambda one: one.title),
             Column("Details", lambda one: one.body),
@@ -35,12 +49,8 @@ def list_notices() -> Page:
         ],
         search=[Notice.title, Notice.body],
         filters=[Filter("show", "Show", shown)],
+        is_prebuilt=True,
     )
-    if export := table.export("inbox"):
-        return export
-    notices = table.rows()
-    unread = inbox.unread_among(notices, actor())
-    return render_template("notifications/inbox.html", table=table, notices=notices, unread=unread)
 
 
 @pages.post("/inbox/<int:notice_id>/open")

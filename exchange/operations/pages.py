@@ -14,9 +14,9 @@ from exchange.core.settings import current_settings
 from exchange.core.words import count_of
 from exchange.operations import jobs
 from exchange.operations.schemas import ChosenJobsInput
-from exchange.ui.feature import Queue, Task
 from exchange.ui.forms import Form
 from exchange.ui.pages import Page, done, page_blueprint
+from exchange.ui.queues import Queue, Task
 from exchange.ui.tables import Column, Table, table_page
 
 pages = page_blueprint("operations", __name__)
@@ -66,9 +66,7 @@ def failed_jobs_queue(viewer: Actor) -> Queue | None:
         return None
     url = url_for("operations.list_failed_jobs")
     rows = jobs.failed_jobs(viewer).where(Job.state == JobState.FAILED).order_by(Job.id.desc())
-    return Queue.of(
-        "Jobs that gave up", rows, lambda job: Task(job.name, job.error[:120], url, "Review"), url
-    )
+    return Queue("Jobs that gave up", rows, lambda job: Task(job.name, job.error[:120], url, "Review"), url)
 
 
 def _database_status() -> str:

@@ -217,19 +217,29 @@ class Line(Guarded):
 
     @classmethod
     def is_short(cls) -> ColumnElement[bool]:
+        return and_(cls.state == LineState.OPEN, cls.quantity > cls._committed_in_sql())
+
+    @classmethod
+    def gap_in_sql(cls) -> ColumnElement[int]:
+        """Return `gap` as an expression, except that a surplus is negative."""
+        return case((cls.state == LineState.CANCELLED, 0), else_=cls.quantity - cls._committed_in_sql())
+
+    @classmethod
+    def _committed_in_sql(cls) -> ColumnElement[int]:
         accepted = select(func.coalesce(func.sum(Offer.quantity), 0)).where(
             Offer.state == OfferState.ACCEPTED
         )
         outside = select(func.coalesce(func.sum(Fill.quantity), 0)).where(Fill.state != FillState.CANCELLED)
-        committed = (
+        return (
             accepted.where(Offer.line_id == cls.id).correlate(cls).scalar_subquery()
             + outside.where(Fill.line_id == cls.id).correlate(cls).scalar_subquery()
         )
-        return and_(cls.state == LineState.OPEN, cls.quantity > committed)
 
     @classmethod
     def visible_to(cls, actor: Actor) -> ColumnElement[bool]:
-        return cls.order_id.in_(select(Order.id).where(Order.visible_to(actor)).correlate(None))
+        return (
+            select(Order.id).where(Order.id == cls.order_id, Order.visible_to(actor)).correlate(cls).exists()
+        )
 
     def route_to(self, tier: Tier) -> None:
         self.tier = max(self.tier, tier, key=lambda one: one.distance)

@@ -32,12 +32,15 @@ def install_built_in() -> None:
             db.session.add(definition)
 
 
+_REVISION = select(CatalogueRevision.token)
+
+
 def current_catalogue() -> Catalogue:
     """Return the stored catalogue. It is cached, and costs one small query in each transaction."""
     session = db.session()
     read_in, catalogue = session.info.get("catalogue", (None, None))
     if read_in is None or read_in is not session.get_transaction():
-        catalogue = _catalogue_at(session.scalars(select(CatalogueRevision.token)).one())
+        catalogue = _catalogue_at(session.scalars(_REVISION).one())
         session.info["catalogue"] = (session.get_transaction(), catalogue)
     return catalogue
 

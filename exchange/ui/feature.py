@@ -6,15 +6,12 @@ from typing import Any
 
 from flask import Blueprint, current_app, render_template, request, url_for
 from markupsafe import Markup
-from sqlalchemy import Select, func, select
 
 from exchange.core.access import Actor
-from exchange.core.database import db
 from exchange.core.hooks import Binding
 from exchange.core.outbox import JobSpec
 from exchange.core.roles import Role
-
-TASKS_SHOWN = 6
+from exchange.ui.queues import QueueSource
 
 
 @dataclass(frozen=True)
@@ -41,33 +38,6 @@ class Link:
 
 
 @dataclass(frozen=True)
-class Task:
-    """One thing that waits on the user, and where to deal with it."""
-
-    title: str
-    detail: str
-    url: str
-    action: str
-    status: str | None = None
-
-
-@dataclass(frozen=True)
-class Queue:
-    """A home-page list of tasks of one kind. `url` leads to all of them."""
-
-    title: str
-    tasks: Sequence[Task]
-    total: int
-    url: str
-
-    @classmethod
-    def of(cls, title: str, rows: Select[Any], task: Callable[[Any], Task], url: str) -> "Queue":
-        total = db.session.scalar(select(func.count()).select_from(rows.order_by(None).subquery())) or 0
-        first = db.session.scalars(rows.limit(TASKS_SHOWN)) if total else ()
-        return cls(title, [task(row) for row in first], total, url)
-
-
-@dataclass(frozen=True)
 class Panel:
     """A section that one feature adds to another's page. `context` returns None to show nothing."""
 
@@ -85,7 +55,7 @@ class Feature:
 
     blueprints: Sequence[Blueprint] = ()
     navigation: Sequence[Link] = ()
-    queues: Sequence[Callable[[Actor], Queue | None]] = ()
+    queues: Sequence[QueueSource] = ()
     panels: Sequence[Panel] = ()
     jobs: Sequence[JobSpec] = ()
     hooks: Sequence[Binding] = ()

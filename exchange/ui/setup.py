@@ -13,22 +13,13 @@ from exchange.core import clock, times, words
 from exchange.core.distances import show_distance
 from exchange.core.money import show_money
 from exchange.core.roles import Permission
+from exchange.ui.badges import badge, tone_of
 from exchange.ui.feature import Link, installed_features, panels
 from exchange.ui.pages import page_blueprint
 from exchange.ui.refusals import handle_refusals
 
 NAVIGATION_GROUPS = ("Respond", "Prepare", "Money", "Administer")
 
-# Every status is shown as its word; the tone only reinforces it. One not listed here is neutral.
-_TONES = {
-    "good": "available filled accepted home approved paid shared checked_in done in_force signed delivered "
-    "applied redone recovered",
-    "active": "open offered committed en_route returning submitted assigned deployed partly_deployed "
-    "partly_committed partly_offered",
-    "warning": "requested released warning waiting unsigned part_signed stale short_of_type not_redone",
-    "bad": "urgent declined expired disputed out_of_service overdue error failed refused unable_to_fill",
-}
-_TONE_OF = {status: tone for tone, statuses in _TONES.items() for status in statuses.split()}
 
 _ZONE_NAMES = {
     "AST": "Atlantic",
@@ -57,6 +48,7 @@ def install_ui(app: Flask) -> None:
         new_key=lambda: secrets.token_urlsafe(12),
     )
     environment.filters.update(
+        badge=badge,
         count_of=words.count_of,
         date=times.show_date,
         distance=show_distance,
@@ -65,7 +57,7 @@ def install_ui(app: Flask) -> None:
         money=show_money,
         span=times.show_span,
         time=_time,
-        tone=lambda status: _TONE_OF.get(status, "neutral"),
+        tone=tone_of,
         zone_name=_zone_name,
     )
 

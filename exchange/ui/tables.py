@@ -4,29 +4,46 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property, lru_cache
 from typing import Any, Literal
 from urllib.parse import urlencode
 
 from flask import render_template, request
-from sqlalchemy import ColumnElement, Select, func, select
+from markupsafe import Markup, escape
+from sqlalchemy import BigInteger, ColumnElement, Select, bindparam
 
-from exchange.core.api import matching
+from exchange.core.api import matching_parameters, word_parameters
 from exchange.core.attachments import download
-from exchange.core.database import db
+from exchange.core.database import count_of_rows, db
 from exchange.core.fields import LARGEST_ID
 from exchange.core.guards import actor
-from exchange.core.times import to_local
+from exchange.core.money import show_money
+from exchange.core.prebuilt import EVERYTHING, Narrowing
+from exchange.core.times import show_date, show_time, to_local
 from exchange.core.words import label_for, spoken
 from exchange.sheets.writing import CSV_TYPE, XLSX_TYPE, write_csv, write_xlsx
+from exchange.ui.badges import badge
 from exchange.ui.pages import Page
 
 PAGE_ROWS = 50
 VAST = 2000
+EXPORT_BATCH = 1000
+
+_CLASSES = {"number": "number", "money": "number", "time": "moment", "date": "text-nowrap"}
+_SHOW: dict[str, Callable[[Any], Any]] = {
+    "text": lambda value: value,
+    "number": "{:,}".format,
+    "money": show_money,
+    "date": show_date,
+}
 
 
 @dataclass(frozen=True)
 class Column:
-    """A table's column. `zone` gives a time's zone, by default the viewer's. `minor` hides it on a phone."""
+    """A table's column. `zone` gives a time's zone, by default the viewer's. `minor` hides it on a phone.
+
+    With `in_bulk`, `value` is given many rows and returns all their values, so that it needs one query.
+    """
 
     heading: str
     value: Callable[[Any], Any]
@@ -35,17 +52,44 @@ class Column:
     link: Callable[[Any], str] | None = None
     zone: Callable[[Any], str] | None = None
     minor: bool = False
+    in_bulk: bool = False
 
-    def zone_of(self, row: Any) -> str:
-        return self.zone(row) if self.zone else actor().timezone
+    @cached_property
+    def classes(self) -> str:
+        return _CLASSES.get(self.kind, "") + " minor" * self.minor
 
-    def exported(self, row: Any) -> Any:
-        value = self.value(row)
+    def values(self, rows: Sequence[Any]) -> Sequence[Any]:
+        return self.value(rows) if self.in_bulk else [*map(self.value, rows)]
+
+    def cells(self, rows: Sequence[Any]) -> list[str]:
+        """Return the column's HTML for each row."""
+        shown = [self._shown(row, value) for row, value in zip(rows, self.values(rows), strict=True)]
+        if self.link:
+            urls = (escape(self.link(row)) for row in rows)
+            shown = [f'<a href="{url}">{html}</a>' for url, html in zip(urls, shown, strict=True)]
+        return [f'<td class="{self.classes}">{html}</td>' for html in shown]
+
+    def exported(self, rows: Sequence[Any]) -> list[Any]:
+        return [self._exported(row, value) for row, value in zip(rows, self.values(rows), strict=True)]
+
+    def _shown(self, row: Any, value: Any) -> str:
+        if value is None:
+            return ""
+        if self.kind == "status":
+            return badge(value)
+        return escape(
+            show_time(value, self._zone_of(row)) if self.kind == "time" else _SHOW[self.kind](value)
+        )
+
+    def _exported(self, row: Any, value: Any) -> Any:
         if value is None:
             return None
         if self.kind == "time":
-            return to_local(value, self.zone_of(row))
+            return to_local(value, self._zone_of(row))
         return spoken(value) if self.kind == "status" else value
+
+    def _zone_of(self, row: Any) -> str:
+        return self.zone(row) if self.zone else actor().timezone
 
 
 @dataclass(frozen=True)
@@ -70,7 +114,8 @@ class Table:
     """The rows of a query, narrowed and ordered as the page's address asks.
 
     One that `may_be_vast` counts only as far as it must. Past `VAST` rows it lists the newest first unless
-    asked otherwise, since any other order would read them all.
+    asked otherwise, since any other order would read them all. If its rows, columns and conditions all come
+    from `prebuilt` functions, `is_prebuilt` lets it keep its own statements too.
     """
 
     def __init__(
@@ -81,23 +126,41 @@ class Table:
         search: Sequence[Any] = (),
         filters: Sequence[Filter] = (),
         may_be_vast: bool = False,
+        narrowed_by: Narrowing = EVERYTHING,
+        is_prebuilt: bool = False,
     ) -> None:
         self.columns, self.filters, self.searchable = columns, filters, bool(search)
         self.words, self.sort = request.args.get("q", ""), request.args.get("sort", "")
-        conditions = [one.options[one.chosen][1] for one in filters if one.chosen in one.options]
-        if search and self.words.strip():
-            conditions.append(matching(self.words, *search))
-        self.is_narrowed = bool(conditions)
-        rows, page = rows.where(*conditions), min(max(1, request.args.get("page", 1, type=int)), LARGEST_ID)
+        chosen = [one.options[one.chosen][1] for one in filters if one.chosen in one.options]
+        words = word_parameters(self.words) if search else {}
+        self.is_narrowed = bool(chosen or words)
+        self._parameters = {**actor().parameters, **words, **narrowed_by.parameters}
+        sort = next((one.sort for one in columns if one.heading == self.sort.removeprefix("-")), None)
+        statements = (_kept_statements if is_prebuilt else _Statements)(
+            rows, (*narrowed_by.conditions, *chosen), tuple(search), len(words), sort, self.sort[:1] == "-"
+        )
+        page = min(max(1, request.args.get("page", 1, type=int)), LARGEST_ID)
         enough = max(VAST, page * PAGE_ROWS) + 1 if may_be_vast else None
-        self.total = _count(rows, enough)
+        count = statements.capped_count if may_be_vast else statements.count
+        self.total = db.session.scalar(count, {"most": enough, **self._parameters}) or 0
         self.has_more = self.total == enough
-        self.query = self._ordered(rows.order_by(None) if may_be_vast and self.total > VAST else rows)
+        is_vast = may_be_vast and self.total > VAST
+        self._all, self._one_page = statements.newest_first if is_vast else statements.in_order
         self.pages = max(1, math.ceil(self.total / PAGE_ROWS))
         self.page = min(page, self.pages)
 
     def rows(self) -> Sequence[Any]:
-        return db.session.scalars(self.query.limit(PAGE_ROWS).offset((self.page - 1) * PAGE_ROWS)).all()
+        window = {"most": PAGE_ROWS, "skipped": (self.page - 1) * PAGE_ROWS}
+        return db.session.scalars(self._one_page, {**window, **self._parameters}).all()
+
+    def rows_with_cells(self) -> list[tuple[Any, Markup]]:
+        rows = self.rows()
+        cells = zip(*(column.cells(rows) for column in self.columns), strict=True)
+        return [(row, Markup("\n".join(its))) for row, its in zip(rows, cells, strict=True)]
+
+    def ids(self) -> list[int]:
+        """Return the ID of every matching row, on every page."""
+        return list(db.session.scalars(self._all.with_only_columns(_id_of(self._all)), self._parameters))
 
     def url(self, **changes: Any) -> str:
         arguments = {**request.args.to_dict(), "page": None, **changes}
@@ -108,26 +171,57 @@ class Table:
         kind = request.args.get("export")
         if kind not in ("csv", "xlsx"):
             return None
-        grid = [[column.heading for column in self.columns]]
-        grid += [[column.exported(row) for column in self.columns] for row in db.session.scalars(self.query)]
+        grid: list[Sequence[Any]] = [[column.heading for column in self.columns]]
+        for rows in db.session.scalars(self._all, self._parameters).partitions(EXPORT_BATCH):
+            grid += zip(*(column.exported(rows) for column in self.columns), strict=True)
         if kind == "csv":
             return download(write_csv(grid), f"{name}.csv", CSV_TYPE)
         return download(write_xlsx({"Rows": grid}), f"{name}.xlsx", XLSX_TYPE)
 
-    def _ordered(self, rows: Select[Any]) -> Select[Any]:
-        for column in self.columns:
-            if column.sort is not None and self.sort.removeprefix("-") == column.heading:
-                rows = rows.order_by(None).order_by(
-                    column.sort.desc() if self.sort[0] == "-" else column.sort
-                )
-        return rows.order_by(rows.column_descriptions[0]["entity"].id.desc())
+
+class _Statements:
+    """A table's statements for one choice of filters and order. Each is built when it is first used."""
+
+    def __init__(
+        self,
+        rows: Select[Any],
+        conditions: Sequence[ColumnElement[bool]],
+        search: Sequence[Any],
+        word_count: int,
+        sort: Any,
+        is_descending: bool,
+    ) -> None:
+        self._rows = rows.where(*conditions, matching_parameters(word_count, *search))
+        self._order = None if sort is None else sort.desc() if is_descending else sort
+
+    @cached_property
+    def count(self) -> Select[int]:
+        return count_of_rows(self._rows)
+
+    @cached_property
+    def capped_count(self) -> Select[int]:
+        return count_of_rows(self._rows.limit(_MOST))
+
+    @cached_property
+    def in_order(self) -> tuple[Select[Any], Select[Any]]:
+        return self._all_and_one_page(self._rows)
+
+    @cached_property
+    def newest_first(self) -> tuple[Select[Any], Select[Any]]:
+        return self._all_and_one_page(self._rows.order_by(None))
+
+    def _all_and_one_page(self, rows: Select[Any]) -> tuple[Select[Any], Select[Any]]:
+        rows = rows if self._order is None else rows.order_by(None).order_by(self._order)
+        rows = rows.order_by(_id_of(rows).desc())
+        return rows, rows.limit(_MOST).offset(_SKIPPED)
 
 
-def _count(rows: Select[Any], most: int | None) -> int:
-    rows = rows.order_by(None)
-    if most:
-        rows = rows.with_only_columns(rows.column_descriptions[0]["entity"].id).limit(most)
-    return db.session.scalar(select(func.count()).select_from(rows.subquery())) or 0
+_MOST, _SKIPPED = bindparam("most", type_=BigInteger), bindparam("skipped", type_=BigInteger)
+_kept_statements = lru_cache(maxsize=200)(_Statements)
+
+
+def _id_of(rows: Select[Any]) -> Any:
+    return rows.column_descriptions[0]["entity"].id
 
 
 def table_page(table: Table, title: str, *, template: str = "ui/table_page.html", **context: Any) -> Page:

@@ -16,6 +16,7 @@ from exchange.directory.models import Agreement, Organization
 from exchange.inventory.models import Resource
 from exchange.ui.feature import installed_features
 from exchange.ui.pages import Page, page_blueprint
+from exchange.ui.queues import task_lists
 from exchange.web.search import MOST_PER_KIND, is_number_of, search
 
 pages = page_blueprint("web", __name__, static_folder="static", static_url_path="/static/web")
@@ -37,8 +38,8 @@ class ChecklistItem(NamedTuple):
 @pages.get("/")
 @requires(Permission.VIEW)
 def home() -> Page:
-    queues = (queue_for(actor()) for feature in installed_features() for queue_for in feature.queues)
-    return render_template("web/home.html", queues=[queue for queue in queues if queue and queue.total])
+    sources = [source for feature in installed_features() for source in feature.queues]
+    return render_template("web/home.html", queues=task_lists(actor(), sources))
 
 
 @pages.get("/search")

@@ -4,18 +4,21 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import ColumnElement, exists, false, func
+from sqlalchemy import ColumnElement, Select, Text, bindparam, exists, false, func, select
+from sqlalchemy.orm import selectinload
 
 from exchange.core.access import Actor, visible
-from exchange.core.api import matching
+from exchange.core.api import matching_parameters, word_parameters
 from exchange.core.database import db
+from exchange.core.prebuilt import prebuilt
 from exchange.core.words import listed
 from exchange.directory.models import Organization
 from exchange.incidents.models import Incident
-from exchange.inventory.display_status import DisplayStatuses
+from exchange.inventory.display_status import display_statuses
 from exchange.inventory.models import Resource
+from exchange.inventory.pages.listing import LISTING_LOADS
 from exchange.inventory.search.filters import by_words
-from exchange.inventory.search.queries import FEW, conditions_for
+from exchange.inventory.search.queries import FEW, narrowing_for
 from exchange.missions.models import Mission
 from exchange.orders.emac.models import SupportAgreement
 from exchange.orders.models import Line, Offer, Order
@@ -35,29 +38,18 @@ class SearchHit:
     path: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Searchable:
+    """A kind of record that has a number. `matches` is given how many words there are."""
+
     model: Any
-    number: str
-    matches: Callable[[str, Actor], ColumnElement[bool]]
+    matches: Callable[[int], ColumnElement[bool]]
     title: Callable[[Any], str]
-    states: Callable[[Sequence[Any]], list[str]] = lambda rows: [row.state for row in rows]
-    matches_numbers: bool = False
+    loads: Sequence[Any] = ()
 
 
-def _named(model: Any, key: Any, words: str) -> ColumnElement[bool]:
-    return exists().where(model.id == key, matching(words, model.name))
-
-
-def _matching_resources(words: str, actor: Actor) -> ColumnElement[bool]:
-    """Match only the newest resources, so that a common word does not sort the whole inventory."""
-    found = visible(Resource, actor).where(*conditions_for(by_words(words, actor.own_id)))
-    newest = found.with_only_columns(Resource.id).order_by(Resource.id.desc()).limit(FEW)
-    return Resource.id.in_(newest.correlate(None))
-
-
-def _resource_statuses(resources: Sequence[Resource]) -> list[str]:
-    return [*map(DisplayStatuses([one.id for one in resources]).of, resources)] if resources else []
+def _named(model: Any, key: Any, words: int) -> ColumnElement[bool]:
+    return exists().where(model.id == key, matching_parameters(words, model.name))
 
 
 def _what_was_ordered(order: Order) -> str:
@@ -67,44 +59,36 @@ def _what_was_ordered(order: Order) -> str:
 
 
 _SEARCHABLES = (
-    _Searchable(Incident, "number", lambda words, _: matching(words, Incident.name), str),
+    _Searchable(Incident, lambda words: matching_parameters(words, Incident.name), str),
     _Searchable(
         Order,
-        "number",
-        lambda words, _: (
+        lambda words: (
             _named(Incident, Order.incident_id, words)
-            | matching(words, Order.note)
+            | matching_parameters(words, Order.note)
             | Order.lines.any(_named(Definition, Line.definition_id, words))
         ),
         _what_was_ordered,
+        [selectinload(Order.lines).lazyload(Line.fills)],
     ),
-    _Searchable(Offer, "number", lambda words, _: false(), lambda offer: offer.resource.name),
-    _Searchable(SupportAgreement, "number", lambda words, _: false(), lambda one: one.offer.resource.name),
+    _Searchable(Offer, lambda _: false(), lambda offer: offer.resource.name),
+    _Searchable(SupportAgreement, lambda _: false(), lambda one: one.offer.resource.name),
     _Searchable(
         Mission,
-        "number",
-        lambda words, _: (
+        lambda words: (
             _named(Resource, Mission.resource_id, words) | _named(Incident, Mission.incident_id, words)
         ),
         lambda mission: f"{mission.resource}, for {mission.incident}",
+        [selectinload(Mission.resource).options(*LISTING_LOADS), selectinload(Mission.incident)],
     ),
     _Searchable(
         Claim,
-        "number",
-        lambda words, _: (
+        lambda words: (
             _named(Organization, Claim.provider_id, words) | _named(Organization, Claim.requester_id, words)
         ),
         lambda claim: f"From {claim.provider} to {claim.requester}",
     ),
-    _Searchable(
-        Resource,
-        "code",
-        _matching_resources,
-        lambda resource: f"{resource}, {resource.owner}",
-        _resource_statuses,
-        matches_numbers=True,
-    ),
 )
+_NUMBER = bindparam("number", type_=Text)
 
 
 def search(words: str, actor: Actor) -> list[SearchHit]:
@@ -112,7 +96,8 @@ def search(words: str, actor: Actor) -> list[SearchHit]:
     if not (words := words.strip()):
         return []
     found = [one for kind in _SEARCHABLES for one in _of_kind(kind, words, actor)]
-    found += _lines_numbered(words, actor)
+    found += _resources(words, actor)
+    found += _lines_numbered(words, actor) if "." in words else []
     return sorted(found, key=lambda one: not is_number_of(one, words))
 
 
@@ -126,24 +111,47 @@ def _lines_numbered(words: str, actor: Actor) -> list[SearchHit]:
     lines = visible(Line, actor).join(Line.order).where(number == words.lower())
     return [
         SearchHit(line.noun, line.id, line.number, line.title, line.state, f"/orders/{line.order_id}")
-        for line in (db.session.scalars(lines) if "." in words else ())
+        for line in db.session.scalars(lines)
     ]
 
 
-def _of_kind(kind: _Searchable, words: str, actor: Actor) -> list[SearchHit]:
-    model = kind.model
-    by_number = func.lower(getattr(model, kind.number)) == words.lower()
-    matches = kind.matches(words, actor)
-    rows = visible(model, actor).where(matches if kind.matches_numbers else by_number | matches)
-    found = db.session.scalars(rows.order_by(by_number.desc(), model.id.desc()).limit(MOST_PER_KIND)).all()
-    return [
-        SearchHit(
-            kind=model.noun,
-            id=row.id,
-            number=getattr(row, kind.number),
-            title=kind.title(row),
-            state=state,
-            path=f"/{model.__tablename__.replace('_', '-')}/{row.id}",
-        )
-        for row, state in zip(found, kind.states(found), strict=True)
-    ]
+def _of_kind(kind: _Searchable, text: str, actor: Actor) -> list[SearchHit]:
+    words = word_parameters(text)
+    parameters = {"number": text.lower(), **words, **actor.parameters}
+    found = db.session.scalars(_newest_of_kind(actor, kind, len(words)), parameters)
+    return [_hit(one, one.number, kind.title(one), one.state) for one in found]
+
+
+@prebuilt
+def _newest_of_kind(actor: Actor, kind: _Searchable, words: int) -> Select[Any]:
+    by_number = func.lower(kind.model.number) == _NUMBER
+    rows = visible(kind.model, actor).where(by_number | kind.matches(words)).options(*kind.loads)
+    return rows.order_by(by_number.desc(), kind.model.id.desc()).limit(MOST_PER_KIND)
+
+
+def _resources(text: str, actor: Actor) -> list[SearchHit]:
+    conditions, parameters = narrowing_for(by_words(text, actor.own_id))
+    rows = _newest_resources(actor, *conditions)
+    found = db.session.scalars(rows, {"number": text.lower(), **parameters, **actor.parameters}).all()
+    statuses = zip(found, display_statuses(found), strict=True)
+    return [_hit(one, one.code, f"{one}, {one.owner}", status) for one, status in statuses]
+
+
+@prebuilt
+def _newest_resources(actor: Actor, *conditions: ColumnElement[bool]) -> Select[Resource]:
+    """Look for an exact ID only among the newest matches, so that a common word does not sort them all."""
+    matches = visible(Resource, actor).where(*conditions).with_only_columns(Resource.id)
+    newest = matches.order_by(Resource.id.desc()).limit(FEW).correlate(None)
+    order = ((func.lower(Resource.code) == _NUMBER).desc(), Resource.id.desc())
+    return (
+        select(Resource)
+        .where(Resource.id.in_(newest))
+        .order_by(*order)
+        .limit(MOST_PER_KIND)
+        .options(*LISTING_LOADS)
+    )
+
+
+def _hit(record: Any, number: str, title: str, state: str) -> SearchHit:
+    path = f"/{record.__tablename__.replace('_', '-')}/{record.id}"
+    return SearchHit(record.noun, record.id, number, title, state, path)

@@ -3,7 +3,7 @@
 from datetime import timedelta
 from typing import Any
 
-from flask import Flask
+from flask import Flask, g
 from flask_login import user_logged_out
 from flask_security import LoginForm, Security, SQLAlchemyUserDatastore, user_authenticated
 from flask_wtf import CSRFProtect
@@ -62,10 +62,20 @@ class _SignInForm(LoginForm):
         return is_right
 
 
+class _Users(SQLAlchemyUserDatastore):
+    def find_user(self, case_insensitive: bool = False, **wanted: Any) -> Any:
+        """Flask-Login asks for the cookie's user, whom the request has usually loaded with its session."""
+        loaded = g.get("user_session")
+        if loaded and wanted == {"fs_uniquifier": loaded.user.fs_uniquifier}:
+            return loaded.user
+        return super().find_user(case_insensitive, **wanted)
+
+
 def install_sign_in(app: Flask) -> None:
     app.config.update(_CONFIGURATION)
     CSRFProtect(app)
-    security = Security(app, SQLAlchemyUserDatastore(db, User, None), login_form=_SignInForm)  # type: ignore[arg-type]
+    security = Security(app, _Users(db, User, None), login_form=_SignInForm)  # type: ignore[arg-type]
+    security.principal.identity_loaders.clear()  # unused, and they would query in every request
     security.want_json(lambda _: False)
     user_authenticated.connect(sessions.on_sign_in, app)
     user_logged_out.connect(sessions.on_sign_out, app)

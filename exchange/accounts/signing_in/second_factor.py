@@ -3,11 +3,11 @@
 import re
 import secrets
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 
 from exchange.accounts import emails, sessions
 from exchange.accounts.authority import administered
-from exchange.accounts.models import SignInPolicy, User, UserSession
+from exchange.accounts.models import Membership, SignInPolicy, User, UserSession
 from exchange.accounts.signing_in import history, passwords, totp
 from exchange.core import clock, events
 from exchange.core.access import Actor
@@ -84,11 +84,18 @@ def remove(user: User, actor: Actor | None) -> None:
     emails.send_email(user.email, "Your second factor was turned off", body, "/account")
 
 
+_REQUIRING = (
+    select(Organization)
+    .join(SignInPolicy)
+    .join(Membership, Membership.organization_id == Organization.id)
+    .where(SignInPolicy.needs_second_factor, Membership.user_id == bindparam("user_id"))
+    .limit(1)
+)
+
+
 def required_by(user: User) -> Organization | None:
     """Return one of the user's organizations that requires a second factor, if any does."""
-    own = [membership.organization_id for membership in user.memberships]
-    requiring = select(Organization).join(SignInPolicy).where(SignInPolicy.needs_second_factor)
-    return db.session.scalar(requiring.where(Organization.id.in_(own)).limit(1))
+    return db.session.scalar(_REQUIRING, {"user_id": user.id})
 
 
 def policy_of(organization_id: int) -> SignInPolicy | None:

@@ -14,7 +14,7 @@ from exchange.core.access import Actor, visible
 from exchange.core.database import db
 from exchange.core.places import Point, point_at
 from exchange.incidents.models import Incident, IncidentState
-from exchange.inventory.display_status import DisplayStatuses
+from exchange.inventory.display_status import display_statuses
 from exchange.inventory.models import Resource
 from exchange.inventory.vocabulary import Status
 from exchange.missions.models import AWAY, HOMEWARD, UNFINISHED, Mission, MissionState
@@ -49,8 +49,10 @@ def _resources(actor: Actor, past: bool) -> Iterator[GeoFeature]:
     """Only its owner sees where a resource is now. Everyone else sees its home."""
     rows = visible(Resource, actor).options(load_only(*_RESOURCE_COLUMNS)).order_by(Resource.id)
     rows = rows if past else rows.where(Resource.status != Status.RETIRED)
-    statuses = DisplayStatuses()
-    for resource in db.session.scalars(rows.execution_options(yield_per=_BATCH)):
+    batches = db.session.scalars(rows.execution_options(yield_per=_BATCH)).partitions()
+    for resource, status in (
+        pair for one in batches for pair in zip(one, display_statuses(one), strict=True)
+    ):
         yield _feature(
             resource.id,
             resource.present_point if resource.owner_id == actor.organization_id else resource.point,
@@ -62,7 +64,7 @@ def _resources(actor: Actor, past: bool) -> Iterator[GeoFeature]:
             kind=resource.kind,
             quantity=resource.quantity,
             unit=resource.unit,
-            status=statuses.of(resource),
+            status=status,
             mutual_aid=resource.mutual_aid,
             owner=resource.owner.name,
             owner_code=resource.owner.code,

@@ -3,12 +3,13 @@
 from typing import Any
 
 from flask import render_template, url_for
-from sqlalchemy import func, select
+from sqlalchemy import Select, func, select
 
 from exchange.core import clock
 from exchange.core.access import Actor, visible
 from exchange.core.database import db
 from exchange.core.guards import actor, find, requires
+from exchange.core.prebuilt import prebuilt
 from exchange.core.roles import Permission
 from exchange.core.settings import site_url
 from exchange.directory.models import Agreement, Organization
@@ -91,7 +92,12 @@ def choose_sharing(peer_id: int, choice: str) -> Page:
 
 
 def has_peers(viewer: Actor) -> bool:
-    return is_host_admin(viewer) or db.session.scalar(visible(Peer, viewer).limit(1)) is not None
+    return is_host_admin(viewer) or db.session.scalar(_any_peer(viewer), viewer.parameters) is not None
+
+
+@prebuilt
+def _any_peer(viewer: Actor) -> Select[int]:
+    return visible(Peer, viewer).with_only_columns(Peer.id).limit(1)
 
 
 def remote_side_panel(subject: Resource | Order | Offer | Mission) -> dict[str, Any] | None:

@@ -1,23 +1,28 @@
 """The list of resources, and what can be done to many of them at once."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from flask import redirect, request, url_for
 from sqlalchemy import func
+from sqlalchemy.orm import joinedload, load_only
 
-from exchange.core.access import visible
+from exchange.core.access import Actor, visible
 from exchange.core.database import db
 from exchange.core.errors import Invalid
 from exchange.core.fields import LARGEST_ID
 from exchange.core.guards import actor, requires
+from exchange.core.prebuilt import Narrowing, prebuilt
 from exchange.core.roles import Permission
 from exchange.core.words import count_of, label_for, listed
+from exchange.directory.models import Organization
 from exchange.inventory import upkeep
-from exchange.inventory.display_status import DisplayStatuses
+from exchange.inventory.display_status import display_statuses
 from exchange.inventory.models import Resource
 from exchange.inventory.schemas import inputs
 from exchange.inventory.search.filters import by_words
-from exchange.inventory.search.queries import conditions_for
+from exchange.inventory.search.queries import narrowing_for
 from exchange.inventory.urls import name_of, resource_url
 from exchange.inventory.vocabulary import Sharing, Status
 from exchange.typing.catalogue import ResourceKind
@@ -28,6 +33,20 @@ from exchange.ui.tables import Column, Filter, Table, table_page
 NAMES_SHOWN = 5
 
 _OWNERS_NAME = func.coalesce(func.nullif(Resource.full_name, ""), Resource.name)
+LISTING_LOADS = [
+    load_only(
+        *(
+            Resource.code,
+            Resource.name,
+            Resource.full_name,
+            Resource.owner_id,
+            Resource.definition_id,
+            Resource.type,
+        ),
+        *(Resource.sharing, Resource.quantity, Resource.status, Resource.confirmed_at, Resource.capabilities),
+    ),
+    joinedload(Resource.owner).load_only(Organization.name),
+]
 _SEEN_BY = {Sharing.OWNER: "Only us", Sharing.PARTNERS: "Partners", Sharing.EVERYONE: "Everyone"}
 
 
@@ -37,14 +56,14 @@ pages = page_blueprint(
 )
 
 
-def columns_for(statuses: DisplayStatuses, *, only_ours: bool) -> list[Column]:
+def columns_for(*, only_ours: bool) -> list[Column]:
     seen_by = Column("Seen by", lambda one: _SEEN_BY[one.sharing], sort=Resource.sharing, minor=True)
     return [
         Column("Name", name_of, sort=_OWNERS_NAME if only_ours else Resource.name, link=resource_url),
         Column("What it is", lambda one: one.title),
         seen_by if only_ours else Column("Owner", lambda one: one.owner.name, minor=True),
         Column("Quantity", lambda one: one.quantity, "number", sort=Resource.quantity, minor=True),
-        Column("Status", statuses.of, "status"),
+        Column("Status", display_statuses, "status", in_bulk=True),
         Column("To check", _to_check, "status", sort=Resource.confirmed_at, minor=True),
     ]
 
@@ -65,7 +84,7 @@ def act_on_chosen() -> Page:
     """Confirm or edit the ticked rows. The query string has the filters that define "every row" here."""
     ids = _ids_in(request.form.getlist("ids"))
     if request.form.get("every_row"):
-        ids = list(db.session.scalars(_table().query.with_only_columns(Resource.id)))
+        ids = _table().ids()
     if not ids:
         raise Invalid("Tick at least one resource first.")
     if request.form.get("action") == "edit":
@@ -94,13 +113,26 @@ def edit_chosen() -> Page:
 @pages.get("/pickers/resources")
 @requires(Permission.VIEW)
 def pick_own() -> Page:
-    own = visible(Resource, actor()).where(Resource.owner_id == actor().own_id, *_with_words())
+    conditions, parameters = _with_words()
+    own = visible(Resource, actor()).where(Resource.owner_id == actor().own_id, *conditions)
     rows = own.where(Resource.status != Status.RETIRED).order_by(Resource.name).limit(PICKER_ROWS)
-    return picker_options((one.id, name_of(one), one.title) for one in db.session.scalars(rows))
+    return picker_options((one.id, name_of(one), one.title) for one in db.session.scalars(rows, parameters))
 
 
 def _table() -> Table:
-    ours, keeps = Resource.owner_id == actor().own_id, actor().may(Permission.KEEP_INVENTORY)
+    only_ours = request.args.get("whose", _whose_by_default(actor())) == "ours"
+    table = _prebuilt_table(actor(), only_ours)(narrowed_by=_with_words())
+    table.searchable = True  # the words are looked up in the search index, not in columns
+    return table
+
+
+def _whose_by_default(viewer: Actor) -> str:
+    return "ours" if viewer.may(Permission.KEEP_INVENTORY) else ""
+
+
+@prebuilt
+def _prebuilt_table(viewer: Actor, only_ours: bool) -> Callable[..., Table]:
+    ours = Resource.owner_id == viewer.own_id
     statuses = {"in_use": ("Not retired", Resource.status != Status.RETIRED)}
     statuses |= {str(one): (label_for(one), Resource.status == one) for one in Status}
     statuses["available"] = ("In service", Resource.status == Status.AVAILABLE)
@@ -108,22 +140,19 @@ def _table() -> Table:
     kinds = {str(kind): (label_for(kind), Resource.of_kind(kind)) for kind in ResourceKind}
     needs = {"stale": ("Checking", Resource.stale()), "untyped": ("Typing", Resource.definition_id.is_(None))}
     filters = [
-        Filter("whose", "Whose", owners, "ours" * keeps),
+        Filter("whose", "Whose", owners, _whose_by_default(viewer)),
         Filter("kind", "Kind", kinds),
         Filter("status", "Status", statuses, "in_use"),
         Filter("checked", "Needs", needs),
     ]
-    rows, only_ours = visible(Resource, actor()).where(*_with_words()), filters[0].chosen == "ours"
+    rows = visible(Resource, viewer).options(*LISTING_LOADS)
     rows = rows.order_by(Resource.definition_id.is_(None), _OWNERS_NAME if only_ours else Resource.name)
-    table = Table(
-        rows, columns_for(DisplayStatuses(), only_ours=only_ours), filters=filters, may_be_vast=not only_ours
-    )
-    table.searchable = True  # the words were looked up in the index, above
-    return table
+    columns = columns_for(only_ours=only_ours)
+    return partial(Table, rows, columns, filters=filters, may_be_vast=not only_ours, is_prebuilt=True)
 
 
-def _with_words() -> list[Any]:
-    return conditions_for(by_words(request.args.get("q", ""), actor().own_id))
+def _with_words() -> Narrowing:
+    return narrowing_for(by_words(request.args.get("q", ""), actor().own_id))
 
 
 def _ids_in(texts: list[str]) -> list[int]:

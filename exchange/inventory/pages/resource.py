@@ -12,7 +12,7 @@ from exchange.core.places import Point, to_usng
 from exchange.core.roles import Permission
 from exchange.core.words import label_for
 from exchange.inventory import availability, resources, stock, teams
-from exchange.inventory.display_status import HOLD_WORDS, DisplayStatuses
+from exchange.inventory.display_status import HOLD_WORDS, display_statuses
 from exchange.inventory.models import Lot, Qualification, Resource
 from exchange.inventory.plain_fields import GROUPS, OWNER_ONLY_FIELDS, PERSONAL_FIELDS, PlainField
 from exchange.inventory.qualifications import record_position
@@ -63,7 +63,7 @@ def show_resource(resource_id: int) -> Page:
         "inventory/resource.html",
         resource=resource,
         ours=ours,
-        display_status=DisplayStatuses([resource.id]).of(resource),
+        display_status=display_statuses([resource])[0],
         keeps=actor().may(Permission.KEEP_INVENTORY, resource.owner_id),
         seen_by=SHARING_LABELS[resource.sharing],
         facts={name: _facts(resource, group, ours) for name, group in GROUPS.items()},

@@ -12,7 +12,6 @@ from exchange.core.errors import Invalid
 from exchange.core.guards import actor, requires
 from exchange.core.places import Point, great_circle_miles
 from exchange.core.roles import Permission
-from exchange.inventory.display_status import DisplayStatuses
 from exchange.inventory.models import Resource
 from exchange.inventory.pages.listing import columns_for
 from exchange.inventory.schemas import inputs
@@ -64,7 +63,7 @@ def _table(found: list[Resource], centre: Point | None) -> Table:
 
     rank = case({0: 0} | {one.id: place for place, one in enumerate(found)}, value=Resource.id)
     rows = select(Resource).where(Resource.id.in_([one.id for one in found])).order_by(rank)
-    columns = columns_for(DisplayStatuses([one.id for one in found]), only_ours=False)
+    columns = columns_for(only_ours=False)
     return Table(rows, [*columns[:2], Column("Distance", distance, sort=rank), *columns[2:]])
 
 

@@ -1,11 +1,25 @@
 """Search filters. Each is a test of one row, with the index queries that contain its matches."""
 
 import math
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property, lru_cache
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Select, and_, exists, false, func, or_, select
+from sqlalchemy import (
+    BindParameter,
+    ColumnElement,
+    Integer,
+    Select,
+    and_,
+    bindparam,
+    exists,
+    false,
+    func,
+    or_,
+    select,
+    union_all,
+)
 
 from exchange.core.places import EARTH_RADIUS_MILES, Point
 from exchange.directory.models import Organization
@@ -21,33 +35,51 @@ from exchange.typing.models import Definition
 MOST_WORDS, SHORTEST_CATALOGUE_WORD = 10, 3
 
 
-class SearchFilter(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class SearchFilter:
     """Every resource that passes `test` has its ID in one of the `sources`."""
 
     test: ColumnElement[bool]
     sources: Sequence[Select[Any]]
 
+    @cached_property
+    def probes(self) -> tuple[Select[int], Select[Any]]:
+        """Statements that count and that list the IDs in the sources, up to the parameter `most`."""
+        capped = union_all(*self.sources).limit(bindparam("most", type_=Integer)).subquery()
+        return select(func.count()).select_from(capped), select(capped)
 
-def by_words(text: str, seeker_id: int) -> list[SearchFilter]:
-    """Return a filter for each word, which must begin a word of the resource or of its definition."""
+
+class Criteria(NamedTuple):
+    """Filters, with the values for those that were built once."""
+
+    filters: Sequence[SearchFilter] = ()
+    parameters: Mapping[str, Any] = {}
+
+    def plus(self, other: "Criteria") -> "Criteria":
+        return Criteria([*self.filters, *other.filters], {**self.parameters, **other.parameters})
+
+
+_NOTHING = SearchFilter(false(), [select(Resource.id).where(false())])
+
+
+def by_words(text: str, seeker_id: int) -> Criteria:
+    """Filter by each word, which must begin a word of the resource or of its definition."""
     words = index.words_in(text)[:MOST_WORDS]
     if text.strip() and not words:
-        return [SearchFilter(false(), [select(Resource.id).where(false())])]
-    return [_by_word(word, seeker_id) for word in words]
+        return Criteria([_NOTHING])
+    parameters: dict[str, Any] = {}
+    for at, word in enumerate(words):
+        bounds = (*index.range_of(word), *index.range_of(word, seeker_id))
+        parameters |= {f"term_{at}_{place}": bound for place, bound in enumerate(bounds)}
+        parameters[f"codes_{at}"] = _definitions_named(current_catalogue(), word)
+    return Criteria([*map(_word_filter, range(len(words)))], parameters)
 
 
-def by_definition(definition: Definition, level: int | None) -> SearchFilter:
-    own = Resource.definition_id == definition.id
-    held = and_(
-        Qualification.definition_id == definition.id, Qualification.step != QualificationStage.TRAINEE
-    )
-    if level:
-        own, held = own & (Resource.type == level), held & (Qualification.type == level)
-    sources = [select(Resource.id).where(own), select(Qualification.resource_id).where(held)]
-    return SearchFilter(own | Resource.qualifications.any(held), sources)
+def by_definition(definition: Definition, level: int | None) -> Criteria:
+    return Criteria([_definition_filter(bool(level))], {"definition_id": definition.id, "level": level})
 
 
-def by_capability(key: str, figure: float) -> SearchFilter:
+def by_capability(key: str, figure: float) -> Criteria:
     """Filter by a measured capability, or where none was measured, by what the type guarantees."""
     capability = CAPABILITIES[key]
     enough = index.measuring(key) & (
@@ -62,8 +94,12 @@ def by_capability(key: str, figure: float) -> SearchFilter:
     ]
     guaranteed = or_(false(), *guarantees)
     test = _has_term(enough) | (guaranteed & ~_has_term(index.measuring(key)))
-    return SearchFilter(
-        test, [select(terms.c.resource_id).where(enough), select(Resource.id).where(guaranteed)]
+    return Criteria(
+        [
+            SearchFilter(
+                test, [select(terms.c.resource_id).where(enough), select(Resource.id).where(guaranteed)]
+            )
+        ]
     )
 
 
@@ -103,23 +139,37 @@ def _haversine(centre: Point, latitude: Any, longitude: Any) -> ColumnElement[fl
     return (along + across * math.cos(math.radians(centre.latitude))) * 0.5
 
 
-def _by_word(word: str, seeker_id: int) -> SearchFilter:
-    ranges = [index.beginning_with(word), index.beginning_with(word, seeker_id)]
-    test = _has_term(or_(*ranges))
-    sources = [select(terms.c.resource_id).where(one) for one in ranges]
-    if codes := _definitions_named(current_catalogue(), word):
-        named = _definition_ids(codes)
-        test = Resource.typed_as(named) | test
-        sources.append(select(Resource.id).where(Resource.definition_id.in_(named)))
-        sources.append(select(Qualification.resource_id).where(Qualification.definition_id.in_(named)))
-    return SearchFilter(test, sources)
+@cache
+def _word_filter(at: int) -> SearchFilter:
+    bounds = [bindparam(f"term_{at}_{place}", type_=terms.c.term.type) for place in range(4)]
+    ranges = [terms.c.term.between(bounds[0], bounds[1]), terms.c.term.between(bounds[2], bounds[3])]
+    named = _definition_ids(bindparam(f"codes_{at}"))
+    sources = [
+        *(select(terms.c.resource_id).where(one) for one in ranges),
+        select(Resource.id).where(Resource.definition_id.in_(named)),
+        select(Qualification.resource_id).where(Qualification.definition_id.in_(named)),
+    ]
+    return SearchFilter(Resource.typed_as(named) | _has_term(or_(*ranges)), sources)
+
+
+@cache
+def _definition_filter(has_level: bool) -> SearchFilter:
+    definition_id, level = (bindparam(name, type_=Integer) for name in ("definition_id", "level"))
+    own = Resource.definition_id == definition_id
+    held = and_(
+        Qualification.definition_id == definition_id, Qualification.step != QualificationStage.TRAINEE
+    )
+    if has_level:
+        own, held = own & (Resource.type == level), held & (Qualification.type == level)
+    sources = [select(Resource.id).where(own), select(Qualification.resource_id).where(held)]
+    return SearchFilter(own | Resource.qualifications.any(held), sources)
 
 
 def _has_term(condition: ColumnElement[bool]) -> ColumnElement[bool]:
     return exists().where(terms.c.resource_id == Resource.id, condition).correlate(Resource)
 
 
-def _definition_ids(codes: Sequence[str]) -> Select[int]:
+def _definition_ids(codes: Sequence[str] | BindParameter[Any]) -> Select[int]:
     return select(Definition.id).where(Definition.code.in_(codes)).correlate(None)
 
 

@@ -57,10 +57,10 @@ def findable_by(text: str) -> set[str]:
     return {word for chunk in text.split() for word in _endings_of(chunk)}
 
 
-def beginning_with(word: str, owner_id: int | None = None) -> ColumnElement[bool]:
-    """Match the terms that begin with a word: the shared ones, or those that only one owner may find."""
+def range_of(word: str, owner_id: int | None = None) -> tuple[bytes, bytes]:
+    """Return the bounds of the terms that begin with a word: the shared ones, or one owner's own."""
     prefix = _term(word, owner_id)
-    return terms.c.term.between(prefix, prefix + b"\xff")
+    return prefix, prefix + b"\xff"
 
 
 def measuring(capability: str) -> ColumnElement[bool]:

@@ -12,6 +12,7 @@ from sqlalchemy.orm import aliased, selectinload
 from exchange.core import clock
 from exchange.core.access import Actor
 from exchange.core.database import db
+from exchange.core.prebuilt import at_run_time
 from exchange.core.settings import current_settings
 from exchange.core.times import show_span, show_time
 from exchange.incidents.models import Incident
@@ -52,29 +53,29 @@ def _late_by() -> datetime:
 
 
 def _not_arrived(*scope: Any) -> Select[int]:
-    return _missions(*scope, Mission.state.in_(OUTBOUND), Mission.eta < _late_by())
+    return _missions(*scope, Mission.state.in_(OUTBOUND), Mission.eta < at_run_time(_late_by))
 
 
 def _not_home(*scope: Any) -> Select[int]:
-    return _missions(*scope, Mission.state.in_(HOMEWARD), Mission.home_eta < _late_by())
+    return _missions(*scope, Mission.state.in_(HOMEWARD), Mission.home_eta < at_run_time(_late_by))
 
 
 def _overworked(*scope: Any) -> Select[int]:
     """Select missions past the work/rest limit, by the board or by the last two days' reported hours."""
-    by_board = select(Card.mission_id).where(Card.rest_due_at <= clock.now())
-    lately = DayLog.day >= clock.today() - timedelta(days=2)
+    by_board = select(Card.mission_id).where(Card.rest_due_at <= at_run_time(clock.now))
+    lately = DayLog.day >= at_run_time(lambda: clock.today() - timedelta(days=2))
     by_hours = select(DayLog.mission_id).where(DayLog.beyond_work_rest == true(), lately)
     return _among(union_all(by_board, by_hours), UNFINISHED, scope)
 
 
 def _on_last_day(*scope: Any) -> Select[int]:
     is_serving = (Mission.state == MissionState.CHECKED_IN, Mission.mode != Mode.SUPPLY)
-    return _missions(*scope, *is_serving, Mission.until <= clock.now() + LAST_DAY)
+    return _missions(*scope, *is_serving, Mission.until <= at_run_time(lambda: clock.now() + LAST_DAY))
 
 
 def _lapsing(*scope: Any) -> Select[int]:
     """Select missions on which someone's credential ends within days and has not been renewed."""
-    soon, later = clock.today() + CREDENTIAL_NOTICE, aliased(Qualification)
+    soon, later = at_run_time(lambda: clock.today() + CREDENTIAL_NOTICE), aliased(Qualification)
 
     def of_entry(held: Any) -> ColumnElement[bool]:
         is_theirs = held.resource_id == RosterEntry.resource_id

@@ -16,8 +16,8 @@ from exchange.missions.arrivals.models import Arrival, ArrivalState
 from exchange.missions.models import Mission
 from exchange.missions.t_card_board.models import Card
 from exchange.missions.urls import card_url, find_own_incident, mission_url
-from exchange.ui.feature import Queue, Task
 from exchange.ui.pages import Page, page_blueprint
+from exchange.ui.queues import Queue, Task
 from exchange.ui.tables import Column, Table, table_page
 
 pages = page_blueprint("missions", __name__)
@@ -92,4 +92,4 @@ def overdue_units(viewer: Actor) -> Queue | None:
     if not viewer.may(Permission.TRACK):
         return None
     rows = alerts.missions_with(None, [Mission.visible_to(viewer)]).order_by(Mission.id)
-    return Queue.of("Overdue", rows, task, url_for("missions.list_missions", attention="overdue"))
+    return Queue("Overdue", rows, task, url_for("missions.list_missions", attention="overdue"))

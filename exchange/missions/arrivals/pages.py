@@ -13,8 +13,8 @@ from exchange.inventory.models import Resource
 from exchange.missions.arrivals import arrivals
 from exchange.missions.arrivals.models import Arrival, ArrivalState
 from exchange.missions.urls import arrival_url, find_own_incident
-from exchange.ui.feature import Queue, Task
 from exchange.ui.pages import PICKER_ROWS, Page, page_blueprint, picker_options
+from exchange.ui.queues import Queue, Task
 from exchange.ui.tables import Column, Filter, Table, table_page
 
 pages = page_blueprint("missions", __name__)
@@ -65,7 +65,7 @@ def waiting_arrivals(viewer: Actor) -> Queue | None:
     if not viewer.may(Permission.SIGN):
         return None
     rows = visible(Arrival, viewer).filter_by(requester_id=viewer.own_id, state=ArrivalState.WAITING)
-    return Queue.of(
+    return Queue(
         "Unrequested arrivals",
         rows.options(selectinload(Arrival.incident)).order_by(Arrival.id),
         lambda one: Task(one.name, f"{one.agency}, at {one.incident}", arrival_url(one), "Decide"),

@@ -17,8 +17,8 @@ from exchange.missions.models import Mission
 from exchange.missions.urls import mission_url, reassignment_url
 from exchange.orders.models import Line, Order, OrderState
 from exchange.typing.models import Definition
-from exchange.ui.feature import Queue, Task
 from exchange.ui.pages import PICKER_ROWS, Page, page_blueprint, picker_options
+from exchange.ui.queues import Queue, Task
 
 pages = page_blueprint("missions", __name__)
 
@@ -56,7 +56,7 @@ def extensions_to_answer(viewer: Actor) -> Queue | None:
         return None
     rows = visible(Extension, viewer).join(Extension.mission).order_by(Extension.id)
     rows = rows.where(Extension.state == ChangeState.REQUESTED, Mission.provider_id == viewer.own_id)
-    return Queue.of("Requests for more time", rows, task, url_for("missions.list_missions"))
+    return Queue("Requests for more time", rows, task, url_for("missions.list_missions"))
 
 
 def reassignments_to_answer(viewer: Actor) -> Queue:
@@ -67,7 +67,7 @@ def reassignments_to_answer(viewer: Actor) -> Queue:
     }
     ours = or_(false(), *(condition for permission, condition in parts.items() if viewer.may(permission)))
     rows = visible(Reassignment, viewer).join(Reassignment.mission).order_by(Reassignment.id)
-    return Queue.of(
+    return Queue(
         "Reassignments to answer",
         rows.where(Reassignment.state == ChangeState.REQUESTED, ours),
         lambda one: Task(

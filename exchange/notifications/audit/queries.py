@@ -1,6 +1,7 @@
 """Queries for the feed and the audit log. An event is no more visible than the record that it is about."""
 
 from datetime import date, datetime, time, timedelta
+from functools import cache
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -64,7 +65,7 @@ def _is_about_accounts(actor: Actor) -> ColumnElement[bool]:
 def _concerns(actor: Actor) -> ColumnElement[bool]:
     """Everyone can see an organization, so events about its own record go to that organization alone."""
     own = _has_party(Party.organization_id == actor.own_id)
-    if len(actor.overseen) == 1:
+    if not actor.oversees_others:
         return own
     overseen = _has_party(actor.oversees(Party.organization_id))
     return or_(own, and_(Event.subject_table != "organizations", overseen))
@@ -95,6 +96,7 @@ def _has_kind(kinds: list[str]) -> ColumnElement[bool]:
     return or_(Event.kind.in_(kinds), *(Event.kind.startswith(f"{kind}.", autoescape=True) for kind in kinds))
 
 
+@cache
 def _models() -> dict[str, Any]:
     mapped = sorted((mapper.class_ for mapper in Base.registry.mappers), key=lambda one: one.__tablename__)
     return {model.__tablename__: model for model in mapped if issubclass(model, Guarded)}

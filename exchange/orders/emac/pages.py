@@ -16,9 +16,9 @@ from exchange.orders.emac.models import SupportAgreement, SupportState
 from exchange.orders.emac.urls import support_url
 from exchange.orders.models import Line, Offer
 from exchange.orders.notices import mark_if_exercise
-from exchange.ui.feature import Queue, Task
 from exchange.ui.forms import Form, form_page
 from exchange.ui.pages import FORM_METHODS, Page, done, page_blueprint
+from exchange.ui.queues import Queue, Task
 from exchange.ui.tables import Column, Filter, Table, table_page
 
 pages = page_blueprint("emac", __name__)
@@ -91,7 +91,7 @@ def agreements_to_sign(actor: Actor) -> Queue | None:
         and_(model.state == SupportState.PART_SIGNED, model.requesting_state_id == actor.own_id),
     )
     rows = _visible_agreements(actor).where(ours).order_by(model.id)
-    return Queue.of("Support agreements to sign", rows, task, url_for("emac.list_agreements"))
+    return Queue("Support agreements to sign", rows, task, url_for("emac.list_agreements"))
 
 
 def _visible_agreements(actor: Actor) -> Select[SupportAgreement]:

@@ -1,17 +1,21 @@
 """Pages that list, show, place and copy orders."""
 
+from collections import Counter
+from collections.abc import Callable, Sequence
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from flask import render_template, url_for
-from sqlalchemy import Select, func, select
-from sqlalchemy.orm import selectinload
+from sqlalchemy import Select, bindparam, func, select
+from sqlalchemy.orm import contains_eager, joinedload, lazyload, load_only, selectinload
 
-from exchange.core.access import visible
+from exchange.core.access import Actor, visible
 from exchange.core.database import db
 from exchange.core.errors import Conflict
 from exchange.core.guards import actor, find, requires
 from exchange.core.money import show_money
+from exchange.core.prebuilt import prebuilt
 from exchange.core.roles import Permission
 from exchange.directory.models import Organization
 from exchange.incidents.incidents import open_incident
@@ -27,6 +31,7 @@ from exchange.orders.schemas import IncidentAndOrder, OrderDetails
 from exchange.orders.suggestions import suggest_definitions
 from exchange.orders.urls import order_url
 from exchange.typing.capabilities import CAPABILITIES
+from exchange.typing.models import Definition
 from exchange.ui.forms import Form, form_page
 from exchange.ui.pages import FORM_METHODS, Page, done, page_blueprint
 from exchange.ui.tables import Column, Filter, Table, table_page
@@ -42,6 +47,18 @@ def dollars(amount: str) -> str:
     return show_money(Decimal(amount))
 
 
+_LISTING_LOADS = [
+    load_only(Order.code, Order.state, Order.priority, Order.note, Order.incident_id),
+    contains_eager(Order.incident).options(load_only(Incident.name), lazyload(Incident.requester)),
+    selectinload(Order.lines).options(
+        load_only(Line.quantity, Line.type, Line.capability, Line.definition_id),
+        joinedload(Line.definition).load_only(Definition.name, Definition.unit),
+        lazyload(Line.fills),
+    ),
+]
+_GAPS = select(Line.order_id, Line.gap_in_sql()).where(Line.order_id.in_(bindparam("ids")))
+
+
 def with_counts(rows: Select[Order]) -> Select[Order]:
     return rows.options(selectinload(Order.lines).selectinload(Line.offers))
 
@@ -53,15 +70,23 @@ def summarize_lines(order: Order) -> str:
 @pages.get("/orders")
 @requires(Permission.VIEW)
 def list_orders() -> Page:
-    ours = actor().oversees(Order.requester_id)
-    table = Table(
-        with_counts(visible(Order, actor())).join(Order.incident),
+    table = _orders_table(actor())()
+    actions = {"Ask for help": url_for(".ask_for_help")} if actor().may(Permission.ORDER) else {}
+    return table_page(table, "Orders", empty="No orders yet. Ask for help when you need it.", actions=actions)
+
+
+@prebuilt
+def _orders_table(viewer: Actor) -> Callable[[], Table]:
+    ours = viewer.oversees(Order.requester_id)
+    return partial(
+        Table,
+        visible(Order, viewer).join(Order.incident).options(*_LISTING_LOADS),
         [
             Column("Order", lambda one: one.number, sort=Order.id, link=order_url),
             Column("Incident", lambda one: one.incident.name, sort=Incident.name, minor=True),
             Column("For", summarize_lines),
             Column("Priority", lambda one: one.priority, "status", minor=True),
-            Column("Gap", lambda one: sum(line.gap for line in one.lines), "number"),
+            Column("Gap", _gaps, "number", in_bulk=True),
             Column("Status", lambda one: one.state, "status", sort=Order.state),
         ],
         search=[Order.number, Incident.name],
@@ -69,9 +94,15 @@ def list_orders() -> Page:
             Filter("whose", "Whose", {"ours": ("Ours", ours), "partners": ("Our partners'", ~ours)}),
             Filter.by("state", "Status", Order.state, OrderState),
         ],
+        is_prebuilt=True,
     )
-    actions = {"Ask for help": url_for(".ask_for_help")} if actor().may(Permission.ORDER) else {}
-    return table_page(table, "Orders", empty="No orders yet. Ask for help when you need it.", actions=actions)
+
+
+def _gaps(listed: Sequence[Order]) -> list[int]:
+    gaps = Counter[int]()
+    for order_id, gap in db.session.execute(_GAPS, {"ids": [order.id for order in listed]}):
+        gaps[order_id] += max(0, gap)
+    return [gaps[order.id] for order in listed]
 
 
 @pages.route("/incidents/<int:incident_id>/orders/new", methods=FORM_METHODS)

@@ -13,7 +13,7 @@ from exchange.orders.pages.offers import with_resource_and_order
 from exchange.orders.pages.orders import summarize_lines, with_counts
 from exchange.orders.routing.models import Call
 from exchange.orders.urls import offer_url, order_url
-from exchange.ui.feature import Queue, Task
+from exchange.ui.queues import Queue, Task
 
 
 def requests_to_answer(actor: Actor) -> Queue | None:
@@ -34,7 +34,7 @@ def drafts_to_approve(actor: Actor) -> Queue | None:
     if not actor.may(Permission.SIGN):
         return None
     rows = visible(Order, actor).filter_by(requester_id=actor.own_id, state=OrderState.DRAFT)
-    return Queue.of(
+    return Queue(
         "Orders to approve",
         with_counts(rows).order_by(Order.id),
         lambda one: Task(
@@ -56,7 +56,7 @@ def unfilled_lines(actor: Actor) -> Queue | None:
         return None
     rows = _short_lines(actor).where(actor.oversees(Order.requester_id))
     url = url_for("orders.list_orders", whose="ours", state=OrderState.OPEN)
-    return Queue.of("Still unfilled", rows.order_by(BY_PRIORITY, Line.needed_by), task, url)
+    return Queue("Still unfilled", rows.order_by(BY_PRIORITY, Line.needed_by), task, url)
 
 
 def calls_for_offers(actor: Actor) -> Queue | None:
@@ -65,7 +65,7 @@ def calls_for_offers(actor: Actor) -> Queue | None:
     called = select(Call.line_id).filter_by(owner_id=actor.own_id)
     answered = select(Offer.line_id).filter_by(provider_id=actor.own_id)
     rows = _short_lines(actor).where(Line.id.in_(called), Line.id.not_in(answered))
-    return Queue.of(
+    return Queue(
         "Calls for offers",
         rows.order_by(Line.needed_by, Line.id),
         lambda line: _line_task(line, url_for("offers.make_offer", line_id=line.id), "Answer"),
@@ -76,8 +76,10 @@ def calls_for_offers(actor: Actor) -> Queue | None:
 def escalated_lines(actor: Actor) -> Queue | None:
     if not actor.may(Permission.ROUTE):
         return None
-    rows = _short_lines(actor).where(Line.escalated, Order.requester_id.in_(actor.below))
-    return Queue.of(
+    rows = _short_lines(actor).where(
+        Line.escalated, actor.reaches(Order.requester_id), Order.requester_id != actor.own_id
+    )
+    return Queue(
         "Escalated to you",
         rows.order_by(Line.needed_by, Line.id),
         lambda line: _line_task(line, order_url(line.order), "Route"),
@@ -103,7 +105,7 @@ def _offer_queue(title: str, rows: Select[Offer], state: OfferState, action: str
         return Task(offer.resource.name, detail, offer_url(offer), action, offer.line.priority)
 
     rows = with_resource_and_order(rows.filter_by(state=state)).order_by(Offer.id)
-    return Queue.of(title, rows, task, url_for("offers.list_offers", state=state))
+    return Queue(title, rows, task, url_for("offers.list_offers", state=state))
 
 
 def _needed_by(line: Line) -> str:

@@ -28,9 +28,9 @@ from exchange.reimbursement.models import Claim, ClaimState, Cost, CostState
 from exchange.reimbursement.notices import NEXT_STEP
 from exchange.reimbursement.payments.recording import may_reverse
 from exchange.reimbursement.urls import claim_url
-from exchange.ui.feature import Queue, Task
 from exchange.ui.forms import Form, form_page
 from exchange.ui.pages import FORM_METHODS, Page, done, page_blueprint
+from exchange.ui.queues import Queue, Task
 from exchange.ui.tables import Column, Filter, Table, table_page
 
 pages = page_blueprint("reimbursement", __name__)
@@ -190,4 +190,4 @@ def claims_queue(viewer: Actor) -> Queue | None:
         return None
     waiting = visible(Claim, viewer).where(Claim.waiting_on(viewer.own_id))
     rows = waiting.order_by(Claim.due_on.nulls_last(), Claim.id)
-    return Queue.of("Claims that wait on you", rows, task, url_for("reimbursement.list_claims", show="ours"))
+    return Queue("Claims that wait on you", rows, task, url_for("reimbursement.list_claims", show="ours"))
