@@ -1,38 +1,48 @@
-"""Typst templates to tagged PDF. Data goes in as JSON, so users' text is never read as markup."""
+"""Typst templates to tagged PDF, in a capped process. Hold no lock while calling anything here."""
 
 import json
 from collections.abc import Mapping
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
-from exchange.documents.fonts import MISSING_FONT_NOTE, typesetting_for
+from exchange.core.isolation import PastCap, run_isolated
+from exchange.documents import compiling
 
 PDF_TYPE = "application/pdf"
-
-_SHARED_TEMPLATES = Path(__file__).parent / "templates"
 
 
 def render_pdf(template: Path, data: Mapping[str, Any], files: Mapping[str, bytes] | None = None) -> bytes:
     """Compile a template, which can import its neighbours and the shared `theme.typ` by name.
 
-    The template reads `data` as `json("data.json")`, and each of `files` (such as images) by its name.
+    The template reads `data` as `json("data.json")`, so users' text is never read as markup. It reads each
+    of `files` (such as images) by its name.
     """
-    import typst
+    return run_isolated(
+        compiling.compile_pdf,
+        template,
+        json.dumps(data, ensure_ascii=False),
+        dict(files or {}),
+        what="Making this PDF",
+        advice="Print less at once, or ask whoever runs this exchange to allow more.",
+    )
 
-    files = files or {}
-    texts = {name: content.decode() for name, content in files.items() if name.endswith(".svg")}
-    texts["data.json"] = json.dumps(data, ensure_ascii=False)
-    fonts, replacements = typesetting_for("".join(texts.values()))
-    legible = {
-        name: (text.translate(replacements) if replacements else text).encode()
-        for name, text in texts.items()
-    }
-    notes = {"font-note": MISSING_FONT_NOTE} if replacements else {}
-    with TemporaryDirectory() as folder:
-        root = Path(folder)
-        for source in (*_SHARED_TEMPLATES.glob("*.typ"), *template.parent.glob("*.typ")):
-            (root / source.name).write_bytes(source.read_bytes())
-        for name, content in {**files, **legible}.items():
-            (root / name).write_bytes(content)
-        return typst.compile(str(root / template.name), root=folder, font_paths=fonts, sys_inputs=notes)
+
+def drawable(files: Mapping[str, bytes]) -> set[str]:
+    """Return the names of the images and PDFs whose first page can be drawn within the caps."""
+    try:
+        return run_isolated(compiling.drawable, dict(files), what="Making this PDF") if files else set()
+    except PastCap:
+        return {name for name in files if len(files) > 1 and drawable({name: files[name]})}
+
+
+def count_pages(filename: str, extension: str, content: bytes, most: int) -> int:
+    """Return the pages of an upload: 0 if any cannot be drawn, and `most + 1` if it has too many."""
+    return run_isolated(
+        compiling.count_pages,
+        f"trial.{extension}",
+        content,
+        most,
+        what=f"Drawing “{filename}”",
+        advice="Save it at a lower resolution, or in parts.",
+        field="file",
+    )

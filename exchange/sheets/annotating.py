@@ -2,14 +2,26 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
+from exchange.core.isolation import run_isolated
 from exchange.sheets.columns import FileColumn, match_columns
-from exchange.sheets.problems import Problem, Problems
+from exchange.sheets.grids import NumberedRow
+from exchange.sheets.problems import Problem, Problems, Severity
 from exchange.sheets.reading import NOTES_HEADING, Sheet
 from exchange.sheets.writing import workbook
 
 _COLOURS = {"error": "#FCE4E2", "warning": "#FDF0CF"}
+
+
+class _Marked(NamedTuple):
+    """`notes` and `marks` are keyed by row number, and each row's marks by column."""
+
+    rows: list[NumberedRow]
+    header_row: int
+    notes_column: int
+    notes: dict[int, str]
+    marks: dict[int, dict[int, Severity]]
 
 
 def annotated_workbook(
@@ -27,16 +39,26 @@ def annotated_workbook(
         for number in problem.rows or [sheet.header_row]:
             by_row[number].append(problem)
     last = positions.get(NOTES_HEADING, max(len(cells) for _, cells in sheet.grid.rows))
+    marks = {
+        number: {positions.get(problem.column or "", last): problem.severity for problem in said}
+        for number, said in by_row.items()
+    }
+    notes = {number: _note(said) for number, said in by_row.items()} | {sheet.header_row: NOTES_HEADING}
+    marked = _Marked(sheet.grid.rows, sheet.header_row, last, notes, marks)
+    return run_isolated(_write, marked, what="Marking this file", advice="Split it, and upload each part.")
+
+
+def _write(marked: _Marked) -> bytes:
+    last = marked.notes_column
     with workbook(constant_memory=True) as (book, content):
         page = book.add_worksheet("Rows")
         styles = {severity: book.add_format({"bg_color": colour}) for severity, colour in _COLOURS.items()}
         page.set_column(0, last, 16)
         page.set_column(last, last, 90)
-        page.freeze_panes(sheet.header_row, 0)
-        for number, cells in sheet.grid.rows:
-            said = by_row.get(number, [])
-            marks = {positions.get(problem.column or "", last): styles[problem.severity] for problem in said}
-            note = NOTES_HEADING if number == sheet.header_row else _note(said)
+        page.freeze_panes(marked.header_row, 0)
+        for number, cells in marked.rows:
+            marks = {index: styles[severity] for index, severity in marked.marks.get(number, {}).items()}
+            note = marked.notes.get(number, "")
             _write_row(page, number - 1, [*cells[:last], *[""] * (last - len(cells)), note], marks)
     return content.getvalue()
 

@@ -2,12 +2,16 @@
 
 import csv
 import io
+import pickle
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime
 from decimal import Decimal
+from itertools import chain, islice, zip_longest
 from typing import Any
+
+from exchange.core.isolation import run_isolated
 
 CSV_TYPE = "text/csv"
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -16,6 +20,10 @@ Grid = Iterable[Sequence[Any]]
 
 # Text that a spreadsheet would run, or that already looks guarded: reading takes one apostrophe off.
 FORMULA_GUARD = re.compile(r"'*[-=+@\t\r]")
+
+_PLAIN_TYPES = frozenset({str, int, float, Decimal, date, type(None)})
+_ROWS_IN_A_BATCH = 1000
+_NARROWEST, _WIDEST = 10, 80  # characters
 
 
 def write_csv(rows: Grid) -> bytes:
@@ -26,18 +34,18 @@ def write_csv(rows: Grid) -> bytes:
 
 
 def write_xlsx(sheets: Mapping[str, Grid]) -> bytes:
-    """One worksheet for each grid, whose first row is its header."""
-    with workbook() as (book, content):
-        for name, rows in sheets.items():
-            add_table(book, name, rows).autofit()
-    return content.getvalue()
+    """One worksheet for each grid, whose first row is its header. Hold no lock while calling this.
+
+    Rows are packed as they come, so that their number costs little memory. Many go to a capped process.
+    """
+    packed = {name: list(_packed(rows)) for name, rows in sheets.items()}
+    if all(len(batches) <= 1 for batches in packed.values()):
+        return _write_packed(packed)
+    return run_isolated(_write_packed, packed, what="Making this workbook", advice="Download it as CSV.")
 
 
 def write_long_xlsx(name: str, rows: Grid) -> bytes:
-    """One worksheet, written a row at a time, so that its length costs no memory."""
-    with workbook(constant_memory=True) as (book, content):
-        add_table(book, name, rows).set_column(0, 200, 18)
-    return content.getvalue()
+    return write_xlsx({name: rows})
 
 
 @contextmanager
@@ -51,24 +59,53 @@ def workbook(**options: Any) -> Iterator[tuple[Any, io.BytesIO]]:
 
 
 def add_table(book: Any, name: str, rows: Grid) -> Any:
+    """Add a worksheet of text, numbers and dates, whose first row is its header."""
     sheet, bold = book.add_worksheet(name[:31]), book.add_format({"bold": True, "bottom": 1})
-    # write() alone would take some text for a formula or a link.
-    sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
+    # write() would take some text for a formula or a link, and is slower.
+    writers = {date: sheet.write_datetime, **dict.fromkeys((int, float, Decimal), sheet.write_number)}
     for number, row in enumerate(rows):
-        sheet.write_row(number, 0, [_plain(cell) for cell in row], None if number else bold)
+        for column, cell in enumerate(row):
+            if cell is not None:
+                writers.get(type(cell), sheet.write_string)(number, column, cell, None if number else bold)
     sheet.freeze_panes(1, 0)
     return sheet
 
 
+def _packed(rows: Grid) -> Iterator[bytes]:
+    plain = ([cell if type(cell) in _PLAIN_TYPES else _plain(cell) for cell in row] for row in rows)
+    while batch := list(islice(plain, _ROWS_IN_A_BATCH)):
+        yield pickle.dumps(batch)
+
+
+def _write_packed(sheets: Mapping[str, list[bytes]]) -> bytes:
+    with workbook(constant_memory=True) as (book, content):
+        for name, batches in sheets.items():
+            sheet = add_table(book, name, chain.from_iterable(map(pickle.loads, batches)))
+            for first in batches[:1]:
+                _fit_columns(sheet, pickle.loads(first))
+    return content.getvalue()
+
+
+def _fit_columns(sheet: Any, rows: Grid) -> None:
+    for column, cells in enumerate(zip_longest(*rows)):
+        longest = max((len(str(cell)) for cell in cells if cell is not None), default=0)
+        sheet.set_column(column, column, min(max(longest + 2, _NARROWEST), _WIDEST))
+
+
 def _csv_cell(cell: Any) -> Any:
-    if isinstance(cell, str) and FORMULA_GUARD.match(cell):
-        return f"'{cell}"
-    return f"{cell:f}" if isinstance(cell, Decimal) else _plain(cell)
+    if isinstance(cell, str):
+        return f"'{cell}" if FORMULA_GUARD.match(cell) else str(cell)
+    if isinstance(cell, Decimal):
+        return f"{cell:f}"
+    return cell if type(cell) in _PLAIN_TYPES else _plain(cell)
 
 
 def _plain(cell: Any) -> Any:
+    """Return a cell that is of none of the plain types as one that is."""
     if isinstance(cell, bool):
         return "yes" if cell else "no"
     if isinstance(cell, datetime):
         return cell.isoformat(timespec="minutes")
-    return cell if cell is None or isinstance(cell, int | float | Decimal | date) else str(cell)
+    if isinstance(cell, int | float):
+        return int(cell) if isinstance(cell, int) else float(cell)
+    return str.__str__(str(cell))  # str() alone may return a subclass

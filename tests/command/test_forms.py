@@ -7,10 +7,12 @@ from pypdf import PdfWriter
 
 from exchange.command.forms.drawings import draw_chart
 from exchange.command.forms.plan_forms import PLAN_FORMS
+from exchange.command.planning import enclosures
 from exchange.core import clock
 from tests.builders import ENGINE, hours_from_now
 from tests.clients import signed_in
 from tests.command.builders import notices
+from tests.locks import watch_lock
 
 HOSTILE = '<script>alert(1)</script> #panic("x") & </svg>'
 
@@ -165,3 +167,9 @@ def test_every_form_of_the_demo_opens_with_its_editor(demo):
         assert page.status_code == 200, form
         if f"{form}/edit" in page.text:
             assert client.get(f"{form}/edit").status_code == 200, form
+
+
+def test_an_attachment_is_tried_once_and_with_no_lock_held(plan, monkeypatch):
+    locked = watch_lock(monkeypatch, enclosures, "count_pages")
+    assert attach(plan, blank_pdf(3)).json["pages"] == 3
+    assert locked == [False]

@@ -12,7 +12,7 @@ from exchange.core.roles import Role
 from exchange.interop.edxl.messages import DistributionStatus, Recall, RecallType, Response
 from exchange.interop.edxl.messages import MessageKind as Kind
 from exchange.interop.edxl.writing import write
-from exchange.interop.incoming import drafts
+from exchange.interop.incoming import drafts, receiving
 from exchange.interop.incoming.receiving import receive
 from exchange.interop.models import ReceivedMessage
 from exchange.interop.outgoing.messages import request_for
@@ -21,6 +21,7 @@ from exchange.orders.models import Order
 from tests.builders import ALS, ENGINE, a_line, a_resource, acting, an_incident
 from tests.clients import Api, signed_in
 from tests.interop.messaging import a_message, a_need, a_request, an_envelope, an_item, post, reply_to, send
+from tests.locks import watch_lock
 
 
 def count(model):
@@ -234,3 +235,9 @@ def test_bad_input_is_refused_at_the_endpoint_and_on_the_page(world):
     upload = {"file": (io.BytesIO(b"<!DOCTYPE a><a/>"), "a.xml")}
     assert "has a DTD" in signed_in(world.requester).submit("/edxl-messages/new", upload).text
     assert count(ReceivedMessage) == 0
+
+
+def test_a_message_is_parsed_with_no_lock_held(world, monkeypatch):
+    locked = watch_lock(monkeypatch, receiving, "read_all")
+    assert post(Api(world.requester), write(a_vague_request())).status_code == 201
+    assert locked == [False]

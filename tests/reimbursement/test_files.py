@@ -6,9 +6,11 @@ from python_calamine import CalamineWorkbook
 
 from exchange.reimbursement.costs.recording import drafted_costs
 from exchange.reimbursement.models import FileKind
+from exchange.sheets import parsing
 from exchange.sheets.writing import write_xlsx
 from tests.builders import an_incident
 from tests.clients import Api
+from tests.locks import watch_lock
 from tests.reimbursement.builders import a_claim, a_trip, errors_in, upload
 
 PER_DIEM = [
@@ -279,3 +281,12 @@ def test_a_mapping_that_names_no_such_column_is_refused(world):
     assert provider.send("PUT", path, {"columns": [{"heading": "Wage", "column": "wage"}]}).status_code == 422
     mapped = [{"heading": "Wage", "column": "rate"}, {"heading": "Who", "column": "code"}]
     assert column(provider.put(path, columns=mapped, starts_on="2026-01-01"), "Rate") == ["$40.00"]
+
+
+def test_a_file_is_parsed_once_in_each_request_and_with_no_lock_held(world, monkeypatch):
+    locked, state = watch_lock(monkeypatch, parsing, "read_sheet"), Api(world.state)
+    preview = upload(state, "gsa_per_diem", write_xlsx({"Master": PER_DIEM}), "rates.xlsx")
+    assert locked == [False]
+    state.put(f"/finance-files/{preview['id']}/choices", date_order="month_first")
+    assert confirm(state, preview)["confirmed_at"]
+    assert locked == [False] * 4  # new choices are checked against the old ones

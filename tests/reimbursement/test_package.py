@@ -1,13 +1,17 @@
 import csv
 import io
+import struct
+import zlib
 from decimal import Decimal
 
+import pytest
 from pypdf import PdfReader, PdfWriter
 from python_calamine import CalamineWorkbook
 
+from exchange.core.attachments import store
 from exchange.core.database import db
 from exchange.core.outbox import run_job
-from exchange.reimbursement.costs.recording import confirm_costs
+from exchange.reimbursement.costs.recording import attach_receipt, confirm_costs
 from exchange.reimbursement.costs.timesheets import save_time
 from exchange.reimbursement.package import formats, stored_pdfs
 from tests.builders import acting
@@ -88,3 +92,34 @@ def test_a_package_made_by_a_job_serves_until_the_claim_changes(world):
     assert stored_pdfs.pdf_of(claim) == stored_pdfs.stored_package(claim).content
     a_cost(claim.mission, "20")
     assert stored_pdfs.stored_package(claim) is None
+
+
+@pytest.mark.system
+def test_a_receipt_too_large_to_draw_is_embedded_and_spoils_no_other(world, monkeypatch):
+    def chunk(kind, body):
+        return struct.pack(">I", len(body)) + kind + body + struct.pack(">I", zlib.crc32(kind + body))
+
+    side = 11_000
+    header = chunk(b"IHDR", struct.pack(">IIBBBBB", side, side, 1, 0, 0, 0, 0))
+    pixels = chunk(b"IDAT", zlib.compress(bytes(side * (1 + side // 8))))
+    vast = b"\x89PNG\r\n\x1a\n" + header + pixels + chunk(b"IEND", b"")
+    claim = a_claim(world, "10", state="draft")
+    for content in (vast, a_blank_pdf()):
+        attach_receipt(claim.costs[0], acting(world.provider), store("receipt", content))
+    monkeypatch.setenv("EXCHANGE_HEAVY_WORK_MEGABYTES", "110")
+    pdf = formats.as_pdf(claim)
+    assert " ".join(pages_of(pdf)).count("cannot be drawn") == 1
+    assert len(PdfReader(io.BytesIO(pdf)).attachments) == 2
+
+
+@pytest.mark.system
+def test_a_package_past_the_cap_ends_the_wait_and_its_download_says_why(world, monkeypatch):
+    claim = a_claim(world, "10", state="draft")
+    stored_pdfs.prepare_package(claim, acting(world.provider))
+    job_id = db.session.info["new_jobs"][-1]
+    db.session.commit()
+    monkeypatch.setenv("EXCHANGE_HEAVY_WORK_MEGABYTES", "1")
+    run_job(job_id)
+    assert stored_pdfs.stored_package(claim).ready
+    refused = Api(world.provider).send("GET", f"/claims/{claim.id}/package.pdf")
+    assert (refused.status_code, "limit of 1 MB" in refused.json["detail"]) == (413, True)

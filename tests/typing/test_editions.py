@@ -8,12 +8,14 @@ from click.testing import CliRunner
 from exchange.cli.main import main
 from exchange.core.access import SYSTEM
 from exchange.core.errors import Invalid
+from exchange.sheets import parsing
 from exchange.typing.catalogue import UNKNOWN, ResourceKind, Typed, built_in
 from exchange.typing.definitions import current_catalogue, install_built_in, resolve_definition
 from exchange.typing.editions import imports
 from exchange.typing.local_definitions import add_definition
 from tests.builders import ALS, BLS, ENGINE, PUMP, a_mission, acting
 from tests.clients import Api, signed_in
+from tests.locks import watch_lock
 
 HEADER = "code,name,kind,types,minimums,stands_in_for\n"
 NEWER = f"{ENGINE},Structure Pumper,,1;2;3;4;5,,\n4-508-2000,Foam Trailer,equipment,1;2,foam_gal=300;100,\n"
@@ -148,3 +150,11 @@ def test_the_command_checks_imports_and_exports(tmp_path):
     assert "Changed 2 definitions" in run("import")
     run("export")
     assert "Foam Trailer" in file.read_text()
+
+
+def test_a_catalogue_is_parsed_with_no_lock_held(operator, monkeypatch):
+    locked, api = watch_lock(monkeypatch, parsing, "read_sheet"), Api(operator)
+    pending = api.send("POST", "/catalogue-imports", data=as_upload()).json
+    api.post(f"/catalogue-imports/{pending['id']}/confirm")
+    assert locked == [False, False]
+    assert "4-508-2000" in current_catalogue().entries

@@ -1,7 +1,6 @@
 """Attaching maps and other plans to a period's plan."""
 
-import re
-from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 
 from werkzeug.datastructures import FileStorage
@@ -15,7 +14,8 @@ from exchange.core.access import Actor
 from exchange.core.attachments import Attachment, store_upload
 from exchange.core.database import add, db
 from exchange.core.errors import Conflict, Invalid
-from exchange.documents.forms import Document, FormSheet, Picture, bind
+from exchange.core.heavy_work import outside_lock
+from exchange.documents.rendering import count_pages
 
 MOST_PAGES, MOST_ENCLOSURES = 50, 20
 
@@ -46,26 +46,11 @@ def _count_pages(attachment: Attachment) -> int:
     name = attachment.filename
     if attachment.content_type not in EXTENSIONS:
         raise Invalid(f"“{name}” is not a PDF, a PNG or a JPEG.", field="file")
-    pages = 1
-    if EXTENSIONS[attachment.content_type] == "pdf":
-        # Asked for a page past the end, Typst says how many there are.
-        if not (objection := _printing_error(attachment, [MOST_PAGES + 1])):
-            raise Invalid(f"“{name}” has more than {MOST_PAGES} pages.", field="file")
-        pages = int(found[1]) if (found := re.search(r"only has (\d+) page", objection)) else 1
-    if _printing_error(attachment, range(1, max(pages, 1) + 1)):
+    trial = partial(count_pages, name, EXTENSIONS[attachment.content_type], attachment.content, MOST_PAGES)
+    pages = outside_lock(("pages", attachment.sha256), trial)
+    if pages > MOST_PAGES:
+        raise Invalid(f"“{name}” has more than {MOST_PAGES} pages.", field="file")
+    if not pages:
         message = f"“{name}” cannot be printed. It may be damaged, or locked with a password."
         raise Invalid(message, field="file")
     return pages
-
-
-def _printing_error(attachment: Attachment, pages: Iterable[int]) -> str:
-    """Return the reason why these pages cannot be printed, or a blank if they can."""
-    from typst import TypstError
-
-    file = f"trial.{EXTENSIONS[attachment.content_type]}"
-    sheets = [FormSheet([], [Picture(file, "Trial", 1, page)]) for page in pages]
-    try:
-        bind("Trial", [Document("Trial", sheets)], {file: attachment.content})
-    except TypstError as error:
-        return " ".join([str(error), *error.hints])
-    return ""

@@ -11,6 +11,7 @@ from exchange.core.access import Actor, fetch
 from exchange.core.attachments import Attachment, store
 from exchange.core.database import add, db, lock
 from exchange.core.errors import Conflict, Invalid
+from exchange.core.heavy_work import outside_lock
 from exchange.core.roles import Role
 from exchange.directory.models import Organization
 from exchange.interop.edxl.messages import DistributionStatus, Item, Message, RecallType
@@ -59,10 +60,10 @@ def receive(
 ) -> list[ReceiveResult]:
     """Apply every message in a file, or none. A time with no offset is in its sender's zone."""
     zone = fetch(Organization, organization_id or actor.own_id, actor, field="organization_id").timezone
-    messages = read_all(content, zone)
+    messages = _read(content, zone)
     sender = sender_of(messages[0], actor, organization_id)
     if sender.timezone != zone:
-        messages = read_all(content, sender.timezone)
+        messages = _read(content, sender.timezone)
     lock(sender)
     original, receipts = cache(partial(store, filename, content)), []
     for position, message in enumerate(messages):
@@ -73,6 +74,10 @@ def receive(
             events.record(stored, "receive", actor, f"Received {stored}")
         receipts.append(ReceiveResult(stored, is_repeat=earlier is not None))
     return receipts
+
+
+def _read(content: bytes, zone: str) -> list[Message]:
+    return outside_lock(("EDXL", content, zone), partial(read_all, content, zone))
 
 
 def _already_received(message: Message, sender: Organization) -> ReceivedMessage | None:

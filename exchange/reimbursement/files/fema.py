@@ -16,7 +16,7 @@ from exchange.reimbursement.pricing.rate_cards import RateEntry, RateKind, RateU
 from exchange.sheets import cells
 from exchange.sheets.columns import FileColumn
 from exchange.sheets.problems import Problems
-from exchange.sheets.records import Row, read_rows
+from exchange.sheets.records import Row
 
 COLUMNS = [
     FileColumn("cost_code", document_number, required=True, aliases=("code",)),
@@ -43,13 +43,12 @@ _UNUSED = [
 
 
 def read_fema(upload: FinanceUpload, problems: Problems) -> FileReading:
-    rows = read_rows(upload.sheet, FEMA_EQUIPMENT.known_columns, problems)
     starts_on = upload.starts_on
     if starts_on is None and (year := year_named(upload, r"(?<![0-9])20([0-9]{2})(?![0-9])", problems)):
         starts_on = dt.date(year, 1, 1)
     if starts_on is None:
         problems.error("The file does not say which year's schedule it is. Say when its rates start.")
-    entries = [(row.number, _entry(row, starts_on)) for row in rows if starts_on]
+    entries = [(row.number, _entry(row, starts_on)) for row in upload.rows if starts_on]
     return rates_reading(upload, entries, problems, published=True)
 
 

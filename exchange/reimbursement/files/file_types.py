@@ -11,12 +11,14 @@ from exchange.missions.models import Mission
 from exchange.sheets.columns import FileColumn
 from exchange.sheets.problems import Problems
 from exchange.sheets.reading import Sheet
+from exchange.sheets.records import Row
 
 
 class FinanceUpload(NamedTuple):
-    """A file's table, with what its uploader said about it."""
+    """A file's table and the rows that read cleanly, with what its uploader said about it."""
 
     sheet: Sheet
+    rows: list[Row]
     filename: str
     actor: Actor
     starts_on: dt.date | None = None

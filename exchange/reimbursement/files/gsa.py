@@ -17,7 +17,7 @@ from exchange.reimbursement.rates.destinations import place_code
 from exchange.sheets import cells
 from exchange.sheets.columns import FileColumn
 from exchange.sheets.problems import Problems, quoted
-from exchange.sheets.records import Row, read_rows
+from exchange.sheets.records import Row
 
 
 def _state(text: str) -> str:
@@ -50,12 +50,11 @@ COLUMNS = [
 
 
 def read_gsa(upload: FinanceUpload, problems: Problems) -> FileReading:
-    rows = read_rows(upload.sheet, GSA_PER_DIEM.known_columns, problems)
     said = upload.starts_on and upload.starts_on.year + (upload.starts_on.month >= 10)
     year = said or year_named(upload, r"FY[ _]?(?:20)?([0-9]{2})(?![0-9])", problems)
     if year is None:
         problems.error("The file does not say which fiscal year it is for. Say when its rates start.")
-    entries = [(row.number, entry) for row in rows if year for entry in _per_diem(row, year, problems)]
+    entries = [(row.number, entry) for row in upload.rows if year for entry in _per_diem(row, year, problems)]
     return rates_reading(upload, entries, problems, published=True)
 
 

@@ -23,8 +23,9 @@ from exchange.reimbursement.files.file_types import FileReading, FinanceUpload
 from exchange.reimbursement.models import FileKind, FinanceFile
 from exchange.sheets.annotating import annotated_workbook
 from exchange.sheets.blanks import blank_workbook
+from exchange.sheets.parsing import Parsed, parse_upload
 from exchange.sheets.problems import Problems
-from exchange.sheets.reading import Sheet, check_mapping, read_sheet
+from exchange.sheets.reading import Sheet, check_mapping
 from exchange.sheets.schemas import choices_from
 from exchange.sheets.writing import XLSX_TYPE
 
@@ -73,7 +74,7 @@ def upload_file(
     mission = _mission(mission_id, actor) if kind is FileKind.TIMESHEET else None
     facts = {"kind": kind, "mission": mission, "starts_on": starts_on, "choices": choices}
     stored = add(FinanceFile(owner_id=actor.own_id, attachment=store_upload(file), **facts))
-    _sheet_of(stored)
+    _parse(stored)
     return stored
 
 
@@ -82,17 +83,17 @@ def set_choices(
 ) -> FinanceFile:
     """Store the user's choices of how to read the file's dates, decimals and columns."""
     _lock_unconfirmed(file, actor)
-    before = _sheet_of(file).header
+    before = _parse(file).sheet.header
     file.starts_on, file.choices = starts_on, choices
     # A form that picks another sheet still names the columns of the previous one.
-    headings = [*before, *_sheet_of(file).header]
+    headings = [*before, *_parse(file).sheet.header]
     check_mapping(choices_from(choices).columns, headings, FILE_TYPES[file.kind].known_columns)
     return file
 
 
 def preview(file: FinanceFile, actor: Actor) -> FilePreview:
-    sheet, problems = _sheet_of(file), Problems()
-    upload = FinanceUpload(sheet, file.attachment.filename, actor, file.starts_on, file.mission)
+    sheet, rows, problems = _parse(file)
+    upload = FinanceUpload(sheet, rows, file.attachment.filename, actor, file.starts_on, file.mission)
     return FilePreview(sheet, problems, FILE_TYPES[file.kind].read(upload, problems))
 
 
@@ -133,9 +134,9 @@ def _mission(mission_id: int | None, actor: Actor) -> Mission:
     return mission
 
 
-def _sheet_of(file: FinanceFile) -> Sheet:
+def _parse(file: FinanceFile) -> Parsed:
     content, columns = file.attachment, FILE_TYPES[file.kind].known_columns
-    return read_sheet(content.content, content.filename, columns, choices_from(file.choices))
+    return parse_upload(content.content, content.filename, columns, choices_from(file.choices))
 
 
 def _texts(row: Any, reading: FileReading) -> list[str]:

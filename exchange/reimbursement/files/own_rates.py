@@ -11,7 +11,6 @@ from exchange.reimbursement.rates.editing import own_source, unit_for
 from exchange.sheets import cells
 from exchange.sheets.columns import FileColumn
 from exchange.sheets.problems import Problems
-from exchange.sheets.records import read_rows
 
 _KIND = cells.one_of(RateKind, {RateKind.PAY: "labor,personnel,wage", RateKind.MEALS: "m&ie,per diem"})
 
@@ -43,7 +42,7 @@ COLUMNS = [
 
 def read_own(upload: FinanceUpload, problems: Problems) -> FileReading:
     entries, source = [], own_source(upload.actor.organization_name)
-    for row in read_rows(upload.sheet, COLUMNS, problems):
+    for row in upload.rows:
         facts: dict[str, Any] = {**row.values, "starts_on": row["starts_on"] or upload.starts_on}
         facts["code"] = "" if row["code"].casefold() == "any" else row["code"]
         try:

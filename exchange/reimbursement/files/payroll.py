@@ -21,7 +21,7 @@ from exchange.reimbursement.pricing.rate_cards import name_key
 from exchange.sheets import cells
 from exchange.sheets.columns import FileColumn
 from exchange.sheets.problems import Problems, quoted
-from exchange.sheets.records import Row, read_rows
+from exchange.sheets.records import Row
 
 _TEXT = cells.text_up_to(200)
 
@@ -77,7 +77,7 @@ class _NameMatcher:
 def read_payroll(upload: FinanceUpload, problems: Problems) -> FileReading:
     """Read hours, adding up each person's rows for a day. The agreement decides which are overtime."""
     assert upload.mission is not None
-    entries = _entries(read_rows(upload.sheet, PAYROLL.known_columns, problems), upload.mission, problems)
+    entries = _entries(upload.rows, upload.mission, problems)
     rows = [
         [one["date"], one["name"], one["position"], one["hours_worked"], one["hours_committed"], _remark(one)]
         for one in entries

@@ -14,7 +14,7 @@ from exchange.reimbursement.payments.recording import apply_payment
 from exchange.sheets import cells
 from exchange.sheets.columns import FileColumn
 from exchange.sheets.problems import Problems
-from exchange.sheets.records import Row, read_rows
+from exchange.sheets.records import Row
 
 _TEXT = cells.text_up_to(2000)
 _AMOUNT = cells.exact(2, least=-(10**12), most=10**12)
@@ -78,10 +78,9 @@ def _file_type(title: str, advice: str, *, received: bool) -> FileType:
 
 def read_payments(upload: FinanceUpload, problems: Problems, *, received: bool) -> FileReading:
     matcher, matches, left_over = PaymentMatcher(upload.actor, received=received), [], []
-    rows = read_rows(upload.sheet, (RECEIVED if received else MADE).known_columns, problems)
-    if rows and all(row["amount"] is None for row in rows):
+    if upload.rows and all(row["amount"] is None for row in upload.rows):
         problems.error("No row has an amount. Say which column holds it.", column="amount")
-    for row in rows:
+    for row in upload.rows:
         try:
             matches.append(matcher.match(row))
         except UnmatchedRow as reason:

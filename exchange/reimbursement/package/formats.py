@@ -10,7 +10,7 @@ from exchange.core.attachments import Attachment
 from exchange.core.money import show_money
 from exchange.core.times import show_date
 from exchange.documents.ledgers import ledger_of
-from exchange.documents.rendering import PDF_TYPE, render_pdf
+from exchange.documents.rendering import PDF_TYPE, drawable, render_pdf
 from exchange.reimbursement.claims.lines import lines_of
 from exchange.reimbursement.models import Claim
 from exchange.reimbursement.package.contents import contents_of
@@ -31,7 +31,7 @@ _CSV_HEADINGS = (
 def as_pdf(claim: Claim) -> bytes:
     contents = contents_of(claim)
     files = {_name_of(file): file.content for _, file in contents.receipts}
-    shown = {name for name, content in files.items() if _can_be_shown(name, content)}
+    shown = drawable(files)  # a damaged or locked receipt is still embedded
     data = {
         "title": claim.title,
         "footer": f"{'EXERCISE · ' if claim.exercise else ''}{claim.title} from {claim.provider}",
@@ -90,14 +90,3 @@ def _text(cell: Any, mark: str) -> str:
 
 def _name_of(file: Attachment) -> str:
     return f"receipt-{file.sha256[:16]}.{_EXTENSIONS.get(file.content_type, 'bin')}"
-
-
-def _can_be_shown(name: str, content: bytes) -> bool:
-    """Return whether a receipt can be printed. A damaged or locked one is still embedded in the PDF."""
-    import typst
-
-    try:
-        render_pdf(_TEMPLATES / "receipt.typ", {"file": name}, {name: content})
-    except typst.TypstError:
-        return False
-    return True

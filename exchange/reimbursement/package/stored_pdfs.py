@@ -1,10 +1,13 @@
 """A long claim's PDF is made by a job, and kept until the claim changes."""
 
+from contextlib import suppress
+
 from sqlalchemy import func, select
 
 from exchange.core import events
 from exchange.core.access import Actor
 from exchange.core.database import add, db, lock, transaction
+from exchange.core.isolation import PastCap
 from exchange.core.outbox import enqueue
 from exchange.core.roles import Permission
 from exchange.reimbursement.claims.rollup import r2_claims_on
@@ -45,7 +48,10 @@ def prepare_package(claim: Claim, actor: Actor) -> StoredPackage:
 
 def make_package(claim_id: int) -> None:
     claim = db.session.get_one(Claim, claim_id)
-    fingerprint, content = _fingerprint(claim), as_pdf(claim)
+    fingerprint, content = _fingerprint(claim), None
+    # Past a cap, the wait ends with nothing stored. The download then tries once more, and gives the reason.
+    with suppress(PastCap):
+        content = as_pdf(claim)
     with transaction():
         stored = db.session.scalars(select(StoredPackage).filter_by(claim_id=claim_id)).one()
         stored.fingerprint, stored.content, stored.ready = fingerprint, content, True

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 from exchange.core.errors import Invalid
 from exchange.core.words import label_for, listed
+from exchange.sheets.parsing import parse_upload
 from exchange.sheets.problems import Problems
-from exchange.sheets.reading import read_sheet
-from exchange.sheets.records import Row, read_rows
+from exchange.sheets.records import Row
 from exchange.typing.capabilities import CAPABILITIES
 from exchange.typing.catalogue import (
     LOCAL_PREFIX,
@@ -45,8 +45,9 @@ class Review:
 
 
 def review(content: bytes, filename: str, catalogue: Catalogue) -> Review:
-    problems, changes, seen = Problems(), [], set()
-    for row in read_rows(read_sheet(content, filename, COLUMNS), COLUMNS, problems):
+    _, rows, problems = parse_upload(content, filename, COLUMNS)
+    changes, seen = [], set()
+    for row in rows:
         try:
             if row["code"] in seen:
                 raise Invalid("This ID is on an earlier row too.", field="code")

@@ -54,7 +54,7 @@
   [The whole file is embedded in this PDF as #receipt.file.]
   if receipt.shown {
     image(receipt.file, alt: "Receipt for " + receipt.title, width: 100%, height: 6in, fit: "contain")
-  } else [ It is damaged or locked, so it cannot be drawn here.]
+  } else [ It is damaged, locked or too large, so it cannot be drawn here.]
 }
 
 #for file in data.files { pdf.attach(file, description: "Receipt") }
