@@ -5,7 +5,10 @@ import re
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
+
+import psutil
 
 ROOT = Path(__file__).parent.parent
 
@@ -51,11 +54,35 @@ class Processes:
         self.started.append(process)
         return process
 
-    def serve(self, command="serve", port=0):
-        """A server that is ready, with its `url`."""
-        process = self.start(command, "--port", port)
+    def serve(self, command="serve", port=0, workers=None):
+        """A server that is ready, with its `url`. It has a worker for each core unless told otherwise."""
+        process = self.start(command, "--port", port, *(["--workers", workers] if workers else []))
         process.url = printed(process, r"Serving on (\S+)")
         return process
+
+
+def family(process):
+    """A process and all that it has started."""
+    parent = psutil.Process(process.pid)
+    return [parent, *parent.children(recursive=True)]
+
+
+def signal_all(members, number):
+    for member in members:
+        with suppress(psutil.NoSuchProcess):
+            member.send_signal(number)
+
+
+def have_ended(members):
+    """An orphan that has ended stays a zombie if nothing in a container collects it."""
+
+    def has_ended(member):
+        try:
+            return member.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    return all(map(has_ended, members))
 
 
 def printed(process, pattern):

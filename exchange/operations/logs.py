@@ -39,7 +39,7 @@ def log_to_terminal(level: str) -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(JsonFormatter())
     logging.basicConfig(level=level.upper(), handlers=[handler], force=True)
-    for chatty in ("waitress.queue", "alembic", "urllib3"):
+    for chatty in ("uvicorn", "alembic", "urllib3"):
         logging.getLogger(chatty).setLevel(logging.ERROR)
 
 

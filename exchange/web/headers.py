@@ -1,12 +1,10 @@
-"""Security headers, and which proxy is trusted to say who is calling."""
+"""Security headers."""
 
 import re
-from typing import Any
 
 from flask import Flask, Response, request
 from flask.sessions import SecureCookieSessionInterface
 
-from exchange.core.bodies import LARGEST_BODY
 from exchange.core.errors import Invalid
 from exchange.core.settings import Settings, current_settings
 
@@ -41,21 +39,6 @@ def content_policy(tile_url: str | None) -> str:
         f"default-src 'self'; img-src {images}; object-src 'none'; base-uri 'none'; "
         "form-action 'self'; frame-ancestors 'none'"
     )
-
-
-def server_options(app: Flask) -> dict[str, Any]:
-    """Return Waitress's options. It drops `X-Forwarded-*` headers unless the trusted proxy sent them."""
-    settings: Settings = app.extensions["settings"]
-    largest = max(getattr(view, "body_limit", LARGEST_BODY) for view in app.view_functions.values())
-    # Twice over, so that a body a little too large gets the exchange's own explanation.
-    options: dict[str, Any] = {"max_request_body_size": 2 * largest}
-    if proxy := settings.options.get("TRUSTED_PROXY"):
-        options.update(
-            trusted_proxy=proxy,
-            trusted_proxy_count=settings.number("TRUSTED_PROXY_COUNT", 1),
-            trusted_proxy_headers={"x-forwarded-for", "x-forwarded-proto"},
-        )
-    return options
 
 
 def _tile_origin(tile_url: str | None) -> list[str]:

@@ -7,7 +7,7 @@ PASSWORD = "correct horse battery"
 
 
 def test_a_fleet_spreadsheet_becomes_a_paid_claim(processes, new_page, shared):
-    server = processes.serve()
+    server = processes.serve(workers=1)
     admin = new_page(server.url)
     set_up(admin, printed(server, r"one-time link: (\S+)"))
     owner = join(admin, new_page(server.url), "City of Seattle", "SEA", "Seattle")

@@ -16,7 +16,7 @@ def test_the_example_script_ends_in_a_paid_claim(processes):
         f"{side}_TOKEN": processes.run("token", "--org", code, *roles).stdout.strip()
         for side, code in (("REQUESTER", "NC-129"), ("PROVIDER", "NC-183"))
     }
-    command = [sys.executable, "examples/main_path.py", processes.serve().url]
+    command = [sys.executable, "examples/main_path.py", processes.serve(workers=2).url]
     done = subprocess.run(
         command, env=processes.environment | tokens, cwd=ROOT, capture_output=True, text=True
     )

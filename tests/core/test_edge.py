@@ -16,7 +16,7 @@ from exchange.core.rate_limits import Counters, Limit, TooManyRequests
 from exchange.core.roles import Permission, Role
 from exchange.core.settings import Settings
 from exchange.incidents.models import Incident
-from exchange.web.headers import content_policy, server_options
+from exchange.web.headers import content_policy
 from tests.accounts.people import a_browser, configure, stored  # noqa: F401
 from tests.builders import acting, hours_from_now
 from tests.clients import Api, signed_in
@@ -182,15 +182,6 @@ def test_every_reply_has_a_strict_policy_that_admits_only_a_tile_servers_images(
     assert with_tiles == content_policy(None).replace("data:", "data: https://*.tiles.example.org:8443")
     with pytest.raises(Invalid, match="EXCHANGE_TILE_URL"):
         content_policy("https://a.example; script-src */")
-
-
-def test_forwarding_headers_are_believed_only_from_a_named_proxy(app, configure):  # noqa: F811
-    from waitress.adjustments import Adjustments
-
-    assert Adjustments(**server_options(app)).trusted_proxy is None
-    configure(TRUSTED_PROXY="127.0.0.1", TRUSTED_PROXY_COUNT="2")
-    chosen = Adjustments(**server_options(app))
-    assert (chosen.trusted_proxy, chosen.trusted_proxy_count) == ("127.0.0.1", 2)
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,9 @@
 import signal
 import sqlite3
 import time
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 
+import psutil
 import psycopg
 from sqlalchemy import text
 
@@ -14,7 +15,7 @@ from exchange.core.settings import Settings
 from exchange.operations.verify import verify
 from tests.builders import World
 from tests.clients import Api
-from tests.processes import eventually, printed
+from tests.processes import eventually, family, have_ended, printed, signal_all
 from tests.servers import free_port
 
 
@@ -52,18 +53,19 @@ class Site:
         return self._servers
 
     def kill_in_mid_write(self, process, when=lambda: True):
-        """Freeze it again and again until it is caught with a write open, and then `kill -9` it."""
+        """Freeze it and its workers until they are caught with a write open, and then `kill -9` them."""
 
-        def is_caught():
-            process.send_signal(signal.SIGSTOP)
+        def caught():
+            signal_all(members := family(process), signal.SIGSTOP)
             if when() and self._has_a_stuck_write():
-                return True
-            process.send_signal(signal.SIGCONT)
-            return False
+                return members
+            signal_all(members, signal.SIGCONT)
+            return None
 
-        eventually(is_caught)
-        process.kill()
+        members = eventually(caught)
+        signal_all(members, signal.SIGKILL)
         process.wait()
+        eventually(lambda: have_ended(members))
 
     def crash_postgresql(self):
         db.session.remove()  # the drill's own connection, which could not be closed afterwards
@@ -78,7 +80,7 @@ class Site:
     def _start_server(self):
         """Its port is named, because a server with a public address prints that and not its own."""
         port = free_port()
-        server = self.processes.start("serve", "--port", port)
+        server = self.processes.start("serve", "--port", port, "--workers", 2)
         server.port = port
         return server
 
@@ -99,15 +101,19 @@ class Site:
 
 @contextmanager
 def _limited_files(server):
-    """SQLite: the server may write no file past a small size, so its commits cannot be written."""
-    import resource
+    """SQLite: no process of the server may write a file past a small size, so commits cannot be written."""
+    before = family(server)[0].rlimit(psutil.RLIMIT_FSIZE)
 
-    before = resource.prlimit(server.pid, resource.RLIMIT_FSIZE)
-    resource.prlimit(server.pid, resource.RLIMIT_FSIZE, (500_000, before[1]))
+    def limit_to(size):
+        for member in family(server):
+            with suppress(psutil.NoSuchProcess):
+                member.rlimit(psutil.RLIMIT_FSIZE, (size, before[1]))
+
+    limit_to(500_000)
     try:
         yield
     finally:
-        resource.prlimit(server.pid, resource.RLIMIT_FSIZE, before)
+        limit_to(before[0])
 
 
 @contextmanager

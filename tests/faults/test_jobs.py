@@ -23,7 +23,7 @@ def has_expired(offer):
 def test_with_no_redis_the_server_runs_timed_jobs_itself(app, world, processes):
     offer = stale_offer(world)
     processes.share_database_of(app)
-    processes.serve()
+    processes.serve(workers=1)
     assert eventually(lambda: has_expired(offer))
 
 
@@ -43,7 +43,7 @@ def test_work_goes_on_while_redis_is_down_and_the_outbox_catches_up(app, world, 
     offer = stale_offer(world)
     redis_server.stop()
     workers = [processes.start("worker") for _ in range(2)]
-    url = f"{processes.serve().url}/api/v1/incidents"
+    url = f"{processes.serve(workers=1).url}/api/v1/incidents"
 
     assert requests.post(url, json={"name": "Storm"}, headers=headers, timeout=60).status_code == 201
     printed(workers[0], "(Redis is not available)")

@@ -1,22 +1,19 @@
 """The commands that keep running: the server, the demo and the worker."""
 
-import signal
-import sys
+import socket
 from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from threading import Thread
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
 from exchange.cli.opening import open_exchange
+from exchange.cli.printing import print_warnings
 from exchange.core.settings import Settings
 
 if TYPE_CHECKING:
     from flask import Flask
-
-THREADS = 8
 
 _port = click.option(
     "--port", type=click.IntRange(0, 65535), default=8000, show_default=True, help="0 picks a free one."
@@ -26,7 +23,12 @@ _port = click.option(
 @click.command()
 @click.option("--host", default="127.0.0.1", show_default=True)
 @_port
-def serve(host: str, port: int) -> None:
+@click.option(
+    "--workers",
+    type=click.IntRange(1, 1024),
+    help="How many processes answer requests.  [default: one for each core]",
+)
+def serve(host: str, port: int, workers: int | None) -> None:
     """Migrate the database and serve the exchange.
 
     \b
@@ -35,6 +37,7 @@ def serve(host: str, port: int) -> None:
     """
     from exchange.accounts.invitations import new_setup_secret
     from exchange.core.database import transaction
+    from exchange.server.machine import can_fork, usable_cores
 
     def greet(url: str) -> None:
         with app.app_context(), transaction():
@@ -42,8 +45,10 @@ def serve(host: str, port: int) -> None:
         if secret:
             click.echo(f"Make the first admin with this one-time link: {url}/setup/{secret}")
 
+    if (workers or 1) > 1 and not can_fork():
+        print_warnings(["--workers is ignored, because on this system the server runs in one process."])
     app = open_exchange()
-    run_server(app, host, port, greet)
+    run_server(app, host, port, greet, workers=(workers or usable_cores()) if can_fork() else None)
 
 
 @click.command()
@@ -74,6 +79,7 @@ def demo_pair(port: int) -> None:
       exchange demo-pair --port 8000
     """
     from exchange.demo.pair import create_pair, introduce
+    from exchange.server.running import serving_in_background
     from workers.dispatch import dispatch_jobs
 
     def greet(url: str) -> None:
@@ -83,9 +89,8 @@ def demo_pair(port: int) -> None:
 
     with TemporaryDirectory(prefix="exchange-demo-") as folder:
         carolina, virginia = create_pair(Path(folder))
-        peer_server, peer_url = _listen(virginia, "127.0.0.1", port and port + 1)
-        Thread(target=peer_server.run, daemon=True).start()
-        with dispatch_jobs(virginia):
+        peer_sockets, peer_url = _listen("127.0.0.1", port and port + 1)
+        with serving_in_background(virginia, peer_sockets), dispatch_jobs(virginia):
             run_server(carolina, "127.0.0.1", port, greet)
 
 
@@ -107,30 +112,34 @@ def worker() -> None:
     work(open_exchange())
 
 
-def run_server(app: "Flask", host: str, port: int, greet: Callable[[str], None]) -> None:
-    from workers.dispatch import dispatch_jobs
+def run_server(
+    app: "Flask", host: str, port: int, greet: Callable[[str], None], workers: int | None = None
+) -> None:
+    """Serve until told to stop: in this process, unless `workers` says how many to fork."""
+    from exchange.server.machine import allow_many_open_files
+    from exchange.server.running import serve_in_this_process, serve_in_workers
 
-    _log_to_terminal()
-    server, url = _listen(app, host, port)
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
-    with dispatch_jobs(app):
+    def announce() -> None:
         click.echo(f"Serving on {url}")
         greet(app.extensions["settings"].public_url or url)
-        server.run()
+
+    _log_to_terminal()
+    allow_many_open_files()
+    sockets, url = _listen(host, port)
+    if workers:
+        serve_in_workers(app, sockets, workers, announce)
+    else:
+        serve_in_this_process(app, sockets, announce)
 
 
-def _listen(app: "Flask", host: str, port: int) -> tuple[Any, str]:
-    from waitress import create_server
-
-    from exchange.web.headers import server_options
+def _listen(host: str, port: int) -> tuple[list[socket.socket], str]:
+    from exchange.server.machine import listen
 
     try:
-        server = create_server(
-            app, host=host, port=port, threads=THREADS, ident="exchange", **server_options(app)
-        )
+        sockets = listen(host, port)
     except (OSError, ValueError, OverflowError) as error:
         raise click.ClickException(f"Cannot listen on {host}:{port}: {error}. Try another --port.") from None
-    return server, f"http://{host}:{getattr(server, 'effective_port', port)}"
+    return sockets, f"http://{host}:{sockets[0].getsockname()[1]}"
 
 
 def _log_to_terminal() -> None:

@@ -24,7 +24,7 @@ class Server(Side):
         self.start()
 
     def start(self):
-        self.process = self.processes.serve()
+        self.process = self.processes.serve(workers=1)
         self.relay.target = self.process.url
 
     def open(self, path, method, **options):

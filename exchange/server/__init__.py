@@ -1,0 +1,1 @@
+"""What `exchange serve` runs: uvicorn in a process for each core, and the application in their threads."""
