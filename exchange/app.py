@@ -8,7 +8,7 @@ from flask import Flask
 
 from exchange.accounts.identity import identify
 from exchange.accounts.signing_in.installing import install_sign_in
-from exchange.core import events, outbox
+from exchange.core import database, events, outbox
 from exchange.core.api import ApiBlueprint
 from exchange.core.bodies import LARGEST_BODY
 from exchange.core.database import db, listen_to_sessions, transaction
@@ -77,7 +77,7 @@ def create_app(settings: Settings, *, also: Sequence[Feature] = ()) -> Flask:
         settings=settings, features=features, workflow=WORKFLOW, hooks=hooks, rates=Counters(settings)
     )
     outbox.install(job for feature in features for job in feature.jobs)
-    listen_to_sessions([*events.SESSION_LISTENERS, *outbox.SESSION_LISTENERS])
+    listen_to_sessions([*database.SESSION_LISTENERS, *events.SESSION_LISTENERS, *outbox.SESSION_LISTENERS])
     db.init_app(app)
     with app.app_context():
         prepare_engine(db.engine)

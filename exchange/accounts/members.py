@@ -13,7 +13,7 @@ from exchange.accounts.models import ApiToken, Invitation, IssuedGrant, Membersh
 from exchange.accounts.signing_in import passwords
 from exchange.core import clock, events
 from exchange.core.access import SYSTEM, Actor
-from exchange.core.database import add, db, lock
+from exchange.core.database import add, db, lock, reread
 from exchange.core.errors import Conflict
 from exchange.core.roles import Role
 from exchange.core.words import listed
@@ -60,8 +60,7 @@ def remove_member(membership: Membership, actor: Actor) -> None:
     user, membership.roles = membership.user, []
     events.record(membership, MEMBERSHIP_REMOVED, actor, f"Removed {user.name} ({user.email})")
     db.session.delete(membership)
-    db.session.flush()
-    db.session.expire(user, ["memberships"])
+    reread(user, "memberships")
     _revoke_unauthorized_grants(user)
     if not user.memberships:
         passwords.void_reset_link(user)

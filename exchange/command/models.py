@@ -73,8 +73,7 @@ class Command(Versioned, Guarded):
 
     def lock_and_check(self, actor: Actor, permission: Permission = Permission.ORDER) -> None:
         """Lock the command against other changes, then check the permission. Every change starts here."""
-        lock(self)
-        db.session.expire_all()
+        lock(self, reread_all=True)
         self.require(actor, permission)
 
     def as_ordering_point(self, actor: Actor) -> Actor:

@@ -6,13 +6,14 @@ That is what lets a reader's cursor skip nothing, and what shows an event to be 
 
 import hashlib
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping
 from datetime import UTC
+from functools import cache
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from sqlalchemy import select, update
-from sqlalchemy.orm import Mapped, Session, mapped_column
+from sqlalchemy import Connection, Executable, select, update
+from sqlalchemy.orm import Mapped, mapped_column
 
 from exchange.core.database import Base, db
 
@@ -30,41 +31,48 @@ class ChainHead(Base):
     seal: Mapped[str]
 
 
+_WHAT = ("kind", "subject", "subject_table", "subject_id", "summary", "note")
+_WHO = ("actor_name", "user_id", "token_id", "organization_id", "organization_name")
+_MOVE_HEAD = update(ChainHead)
+
+
 def head() -> tuple[int, str]:
     found = db.session.execute(select(ChainHead.length, ChainHead.seal)).first()
     return (found.length, found.seal) if found else (0, "")
 
 
-def extend(session: Session, entries: Sequence[tuple["Event", str]]) -> None:
-    """Seal each event with its content, as it was when it was recorded."""
-    position, seal = _lock_head(session)
-    for event, content in entries:
-        position += 1
-        event.position, event.seal = position, (seal := seal_of(content, position, seal))
-    session.execute(update(ChainHead).values(length=position, seal=seal))
+def lock_head(connection: Connection) -> tuple[int, str]:
+    """Return the chain's length and last seal, which nobody else can now change until the commit."""
+    length, seal = connection.execute(_locking_head(connection.dialect.name)).one()
+    return length, seal
 
 
-def content_of(event: "Event", more_places: Iterable[str] = ()) -> str:
+def move_head(connection: Connection, length: int, seal: str) -> None:
+    connection.execute(_MOVE_HEAD, {"length": length, "seal": seal})
+
+
+def content_of(event: "Event") -> str:
+    """Return the text that a stored event's seal covers."""
+    columns = {name: getattr(event, name) for name in event.__table__.columns.keys()}  # noqa: SIM118
+    places, parties = [one.subject for one in event.places], [one.organization_id for one in event.parties]
+    return content_from(columns, places, parties)
+
+
+def content_from(columns: Mapping[str, Any], places: Iterable[str], parties: Iterable[int]) -> str:
     """Return the text that an event's seal covers, which is the same before and after it is stored."""
-    what = [event.kind, event.subject, event.subject_table, event.subject_id, event.summary, event.note]
-    who = [event.actor_name, event.user_id, event.token_id, event.organization_id, event.organization_name]
-    when = [moment.astimezone(UTC).isoformat() for moment in (event.occurred_at, event.created_at)]
-    where = [
-        sorted([*(one.subject for one in event.places), *more_places]),
-        sorted(one.organization_id for one in event.parties),
-    ]
-    return json.dumps(
-        [event.id, what, json.loads(json.dumps(event.detail)), who, when, where], sort_keys=True
-    )
+    what, who = [columns[name] for name in _WHAT], [columns[name] for name in _WHO]
+    when = [columns[name].astimezone(UTC).isoformat() for name in ("occurred_at", "created_at")]
+    where = [sorted(places), sorted(parties)]
+    return json.dumps([columns["id"], what, columns["detail"], who, when, where], sort_keys=True)
 
 
 def seal_of(content: str, position: int, previous: str) -> str:
     return hashlib.sha256(f"{previous} {position} {content}".encode()).hexdigest()
 
 
-def _lock_head(session: Session) -> tuple[int, str]:
-    dialect = import_module(f"sqlalchemy.dialects.{session.get_bind().dialect.name}")  # only the one in use
+@cache
+def _locking_head(dialect_name: str) -> Executable:
+    dialect = import_module(f"sqlalchemy.dialects.{dialect_name}")  # only the one in use
     first = dialect.insert(ChainHead).values(id=1, length=0, seal="")
     locking = first.on_conflict_do_update(index_elements=["id"], set_={"length": ChainHead.length})
-    length, seal = session.execute(locking.returning(ChainHead.length, ChainHead.seal)).one()
-    return length, seal
+    return locking.returning(ChainHead.length, ChainHead.seal)

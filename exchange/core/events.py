@@ -1,16 +1,19 @@
 """The event log: who did what, for which organization, when it happened and when it was recorded."""
 
-from collections.abc import Callable, Iterable, Mapping
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cache
-from typing import Any
+from itertools import count
+from typing import Any, NamedTuple
 
-from sqlalchemy import ForeignKey, insert, inspect, select
+from sqlalchemy import Connection, ForeignKey, Integer, bindparam, func, insert, select, update
 from sqlalchemy.orm import Mapped, Session, SessionTransaction, mapped_column, relationship
 
 from exchange.core import chain, clock
 from exchange.core.access import Actor
-from exchange.core.database import Base, Listeners, Record, add, db
+from exchange.core.database import Base, Listeners, Record, db, fill_in_keys
 from exchange.core.hooks import Hook
 from exchange.core.workflow import EventKind, SubjectT, action_of, current_workflow
 
@@ -18,7 +21,7 @@ from exchange.core.workflow import EventKind, SubjectT, action_of, current_workf
 class Event(Record):
     """Written once and never changed. `created_at` is when it was recorded.
 
-    Its `position` and `seal` are given as its transaction commits.
+    It is stored as its transaction commits, and has no `id`, `position` or `seal` until then.
     """
 
     __tablename__ = "events"
@@ -62,6 +65,33 @@ class TimelinePlace(Base):
     event_id: Mapped[int] = mapped_column(ForeignKey("events.id"), primary_key=True, index=True)
 
 
+class _Entry(NamedTuple):
+    """An event, with the rows that will be stored for it."""
+
+    event: Event
+    columns: dict[str, Any]
+    places: list[str]
+    parties: list[int]
+
+
+@dataclass
+class _Journal:
+    """A transaction's events, how many of them are stored already, and both counts at each savepoint."""
+
+    entries: list[_Entry] = field(default_factory=list)
+    stored: int = 0
+    savepoints: dict[SessionTransaction, tuple[int, int]] = field(default_factory=dict)
+
+
+_JOURNAL = "events of this transaction"
+_LAST_ID = select(func.coalesce(func.max(Event.id), 0))
+_NEXT_IDS = select(func.nextval(func.pg_get_serial_sequence("events", "id"))).select_from(
+    func.generate_series(1, bindparam("count", type_=Integer))
+)
+_INSERT_EVENTS, _INSERT_PLACES, _INSERT_PARTIES = insert(Event), insert(TimelinePlace), insert(Party)
+_SEAL_STORED = update(Event).where(Event.id == bindparam("event_id"))
+
+
 # Called once in each transaction that recorded events, just before it commits.
 events_recorded = Hook[[], None]()
 
@@ -87,53 +117,65 @@ def record(
     `also_ids` names records that are too many to load. `own_effects` is work of the caller's that must come
     between the workflow's checks and its effects. Do not change the event afterwards: it is sealed as it is.
     """
+    fill_in_keys()
     records: list[Record] = [subject, *also]
     concerned = {
         actor.organization_id,
         *parties,
         *(one for each in records for one in _organizations_of(each)),
     }
-    event = Event(
-        kind=EventKind(type(subject), action_of(action)).name,
-        subject=key_of(subject),
-        subject_table=subject.__tablename__,
-        subject_id=subject.id,
-        summary=summary,
-        note=note,
-        detail=detail or {},
-        occurred_at=at or clock.now(),
-        actor_name=actor.name,
-        user_id=actor.user_id,
-        token_id=actor.token_id,
-        organization_id=actor.organization_id,
-        organization_name=actor.organization_name,
-        places=[TimelinePlace(subject=key) for key in sorted({*map(key_of, records)})],
-        parties=[Party(organization_id=one) for one in concerned if one is not None],
-    )
-    more = _place_in_bulk(add(event), also_ids or {})
-    db.session.info.setdefault("unsealed", []).append((event, chain.content_of(event, more)))
+    now = clock.now()
+    columns = {
+        "kind": EventKind(type(subject), action_of(action)).name,
+        "subject": key_of(subject),
+        "subject_table": subject.__tablename__,
+        "subject_id": subject.id,
+        "summary": summary,
+        "note": note,
+        "detail": json.loads(json.dumps(detail)) if detail else {},
+        "occurred_at": at or now,
+        "created_at": now,
+        "actor_name": actor.name,
+        "user_id": actor.user_id,
+        "token_id": actor.token_id,
+        "organization_id": actor.organization_id,
+        "organization_name": actor.organization_name,
+    }
+    many = (f"{model.__tablename__}/{one}" for model, ids in (also_ids or {}).items() for one in ids)
+    places = sorted({*map(key_of, records), *many})
+    event = Event(**columns)
+    entry = _Entry(event, columns, places, sorted(one for one in concerned if one is not None))
+    _journal(db.session()).entries.append(entry)
     current_workflow().run(subject, actor, event, own_effects)
     return event
 
 
 def timeline(*subjects: Record) -> list[Event]:
     """Return the events of these records, oldest first. The caller must check that they may be seen."""
+    store_recorded()
     placed = select(TimelinePlace.event_id).where(TimelinePlace.subject.in_([*map(key_of, subjects)]))
     return list(
         db.session.scalars(select(Event).where(Event.id.in_(placed)).order_by(Event.occurred_at, Event.id))
     )
 
 
+def store_recorded() -> None:
+    """Store this transaction's events now, unsealed, so that a query of the log finds them."""
+    journal = db.session.info.get(_JOURNAL)
+    if journal and (waiting := journal.entries[journal.stored :]):
+        _give_ids(db.session.connection(), waiting)
+        _insert(db.session.connection(), waiting)
+        journal.stored = len(journal.entries)
+
+
+def stored(event: Event) -> Event:
+    """Return an event that this transaction recorded as a stored record, to which others can refer."""
+    store_recorded()
+    return db.session.get_one(Event, event.id)
+
+
 def key_of(subject: Record) -> str:
     return f"{subject.__tablename__}/{subject.id}"
-
-
-def _place_in_bulk(event: Event, ids: Mapping[type[Record], Iterable[int]]) -> set[str]:
-    keys = {f"{model.__tablename__}/{one}" for model, its in ids.items() for one in its}
-    if keys:
-        places = [{"subject": key, "event_id": event.id} for key in sorted(keys)]
-        db.session.connection().execute(insert(TimelinePlace), places)
-    return keys
 
 
 def _organizations_of(subject: Record) -> list[int | None]:
@@ -148,19 +190,77 @@ def _organization_columns(model: type[Record]) -> list[str]:
     return [key.parent.key for key in keys if key.target_fullname == "organizations.id"]
 
 
-def _seal(session: Session) -> None:
-    if session.in_nested_transaction():
+def _journal(session: Session) -> _Journal:
+    if _JOURNAL not in session.info:
+        session.connection()  # begins the transaction whose end discards the journal
+        session.info[_JOURNAL] = _Journal()
+    return session.info[_JOURNAL]
+
+
+def _give_ids(connection: Connection, entries: Sequence[_Entry]) -> None:
+    """Choose the IDs before the rows are inserted, because a seal covers its event's ID."""
+    ids: Iterable[int]
+    if connection.dialect.name == "sqlite":
+        ids = count(connection.execute(_LAST_ID).scalar_one() + 1)
+    else:
+        ids = sorted(connection.scalars(_NEXT_IDS, {"count": len(entries)}))
+    for entry, one in zip(entries, ids, strict=False):
+        entry.event.id = entry.columns["id"] = one
+
+
+def _insert(connection: Connection, entries: Sequence[_Entry]) -> None:
+    connection.execute(_INSERT_EVENTS, [entry.columns for entry in entries])
+    places = [{"subject": key, "event_id": one.columns["id"]} for one in entries for key in one.places]
+    connection.execute(_INSERT_PLACES, places)
+    parties = [
+        {"organization_id": it, "event_id": one.columns["id"]} for one in entries for it in one.parties
+    ]
+    if parties:
+        connection.execute(_INSERT_PARTIES, parties)
+
+
+def _store_and_seal(session: Session) -> None:
+    journal = session.info.get(_JOURNAL)
+    if session.in_nested_transaction() or not (journal and journal.entries):
         return
-    # One that was undone with a savepoint is no longer persistent.
-    if kept := [entry for entry in session.info.pop("unsealed", ()) if inspect(entry[0]).persistent]:
-        events_recorded()
-        session.flush()
-        chain.extend(session, kept)
+    events_recorded()
+    session.flush()  # the chain's head must be the last thing that is locked
+    connection = session.connection()
+    early, waiting = journal.entries[: journal.stored], journal.entries[journal.stored :]
+    if waiting:
+        _give_ids(connection, waiting)
+    position, seal = chain.lock_head(connection)
+    for event, columns, places, parties in journal.entries:
+        position += 1
+        seal = chain.seal_of(chain.content_from(columns, places, parties), position, seal)
+        event.position, event.seal = columns["position"], columns["seal"] = position, seal
+    if early:
+        seals = [{"event_id": one.id, "position": one.position, "seal": one.seal} for one, *_ in early]
+        connection.execute(_SEAL_STORED, seals)
+    if waiting:
+        _insert(connection, waiting)
+    chain.move_head(connection, position, seal)
 
 
-def _forget_undone(session: Session, ended: SessionTransaction) -> None:
+def _mark_savepoint(session: Session, begun: SessionTransaction) -> None:
+    if begun.nested and (journal := session.info.get(_JOURNAL)):
+        journal.savepoints[begun] = len(journal.entries), journal.stored
+
+
+def _forget_undone(session: Session) -> None:
+    if journal := session.info.get(_JOURNAL):
+        recorded, journal.stored = journal.savepoints.get(session.get_nested_transaction(), (0, 0))
+        del journal.entries[recorded:]
+
+
+def _discard_journal(session: Session, ended: SessionTransaction) -> None:
     if ended.parent is None:
-        session.info.pop("unsealed", None)
+        session.info.pop(_JOURNAL, None)
 
 
-SESSION_LISTENERS: Listeners = [("before_commit", _seal), ("after_transaction_end", _forget_undone)]
+SESSION_LISTENERS: Listeners = [
+    ("before_commit", _store_and_seal),
+    ("after_transaction_create", _mark_savepoint),
+    ("after_rollback", _forget_undone),
+    ("after_transaction_end", _discard_journal),
+]

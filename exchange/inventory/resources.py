@@ -7,7 +7,7 @@ from sqlalchemy import func, select
 
 from exchange.core import clock, events
 from exchange.core.access import Actor, fetch
-from exchange.core.database import add, begin_edit, db
+from exchange.core.database import add, begin_edit, db, reread
 from exchange.core.errors import Conflict, Invalid
 from exchange.core.hooks import Hook
 from exchange.core.places import resolve_point
@@ -66,7 +66,7 @@ def after_bulk_save(resource_ids: Iterable[int]) -> None:
     db.session.flush()
     for batch in batches(resource_ids):
         for resource in availability.held_among(batch):
-            db.session.refresh(resource)
+            reread(resource)
             check_covers_holds(resource)
         stock.book_counts(batch)
         index.rewrite(batch)

@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, func, insert, select
 
 from exchange.core import clock, events
 from exchange.core.access import Actor
-from exchange.core.database import add, db, lock
+from exchange.core.database import add, db, lock, reread
 from exchange.core.errors import Conflict, Invalid
 from exchange.core.roles import Permission
 from exchange.core.words import label_for
@@ -52,7 +52,7 @@ def discard(lot: Lot, actor: Actor) -> Resource:
     """Write off what is left of a lot."""
     supply = lot.resource
     _begin(supply, actor)
-    db.session.refresh(lot)
+    reread(lot)
     if lot.lasts_until > clock.now() and supply.quantity - lot.quantity < most_held(supply):
         raise Conflict(f"Lot {lot.number} is in date, and is needed for what is promised.")
     if lot.quantity:
@@ -64,7 +64,7 @@ def ship(hold: Hold, actor: Actor) -> None:
     """Take a hold's supplies out of stock. Other kinds, and what has already gone, are left alone."""
     for one in _supplies_of(hold):
         lock(one.resource)
-        db.session.refresh(one)
+        reread(one)
         if not one.shipped:
             one.shipped = True
             _book(one.resource, _pick(one.resource, one.quantity), StockChange.SHIPPED, actor, one)

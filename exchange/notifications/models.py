@@ -15,6 +15,7 @@ class Notice(Guarded):
     __tablename__ = "notices"
     __table_args__ = (UniqueConstraint("organization_id", "once"), Index(None, "waiting_id", "created_at"))
     noun = "notice"
+    can_wait = True
 
     organization_id: Mapped[int] = mapped_column(ForeignKey("organizations.id"), index=True)
     permission: Mapped[str]

@@ -3,7 +3,7 @@
 from sqlalchemy import select
 from sqlalchemy.exc import IntegrityError
 
-from exchange.core import events
+from exchange.core import clock, events
 from exchange.core.database import Record, add, db
 from exchange.core.roles import Permission
 from exchange.directory.models import Organization
@@ -39,10 +39,14 @@ def notify(
         path=path,
         urgent=urgent,
         once=once,
+        created_at=clock.now(),
         waiting_id=None if requester_id == organization_id else requester_id,
     )
-    if _add_once(notice) if once else add(notice):
-        recipients.queue_emails(notice)
+    if not once:
+        db.session.add(notice)
+    elif not _add_once(notice):
+        return
+    recipients.queue_emails(notice)
 
 
 def _add_once(notice: Notice) -> bool:

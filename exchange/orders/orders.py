@@ -158,8 +158,7 @@ def lock_order(order: Order) -> None:
 
     Locks are taken in this order: incident, order, offer, resources, keep-back levels.
     """
-    lock(order)
-    db.session.expire_all()
+    lock(order, reread_all=True)
 
 
 def lock_open_line(line: Line, quantity: int = 1) -> None:

@@ -67,8 +67,10 @@ def test_a_kept_checkpoint_shows_a_log_that_was_rewritten_with_all_its_seals(wor
     assert admin.get(f"/audit/check?checkpoint={kept}")["problems"] == []
     db.session.execute(text("update events set summary = 'Nothing' where position = 1"))
     db.session.execute(text("delete from chain_head"))
-    stored = db.session.scalars(select(Event).order_by(Event.position)).all()
-    chain.extend(db.session, [(event, chain.content_of(event)) for event in stored])
+    length, seal = chain.lock_head(db.session.connection())
+    for length, event in enumerate(db.session.scalars(select(Event).order_by(Event.position)).all(), 1):
+        event.seal = seal = chain.seal_of(chain.content_of(event), length, seal)
+    chain.move_head(db.session.connection(), length, seal)
     assert admin.get("/audit/check")["problems"] == []
     assert "was rewritten" in signed_in(world.state).get(f"/audit/check?checkpoint={kept}").text
 

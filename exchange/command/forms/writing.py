@@ -13,7 +13,7 @@ from exchange.command.notices import notify_command
 from exchange.core import clock, events
 from exchange.core import fields as f
 from exchange.core.access import Actor
-from exchange.core.database import add, db
+from exchange.core.database import add, reread
 from exchange.core.errors import Conflict
 from exchange.core.words import listed
 
@@ -87,7 +87,7 @@ def save_version(paper: FormCopy, content: Values, actor: Actor) -> None:
     paper.content, paper.author, paper.written_at = content, actor.name, clock.now()
     paper.approved_by, paper.approved_at = "", None
     add(Wording(paper_id=paper.id, version=paper.version, content=content, author=actor.name))
-    db.session.expire(paper, ["wordings"])
+    reread(paper, "wordings")
 
 
 def merge(members: Mapping[str, fields.Field[Any]], base: Values, theirs: Values, mine: Values) -> Merged:

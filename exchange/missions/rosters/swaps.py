@@ -4,7 +4,7 @@ from datetime import datetime
 
 from exchange.core import events
 from exchange.core.access import Actor
-from exchange.core.database import db
+from exchange.core.database import lock, reread
 from exchange.core.errors import Conflict, Invalid
 from exchange.core.times import show_time
 from exchange.core.workflow import EventKind
@@ -57,7 +57,7 @@ def strike_swap(swap: Swap, actor: Actor, *, reason: str) -> Mission:
     for entry in rosters.serving_on(mission):
         entry.is_leader = entry.name == swap.former_leader
     Card.of(mission).unnamed += swap.counted
-    db.session.expire(swap, ["joined"])
+    reread(swap, "joined")
     swap.strike()
     rosters.recount(mission)
     undo_blockers.refuse_if_shared_with_peer(mission)
@@ -77,7 +77,7 @@ def refuse_if_outside_trip(mission: Mission, step: MissionStep, at: datetime) ->
 def _lock_mission_of(swap: Swap, actor: Actor) -> Mission:
     mission = swap.mission
     lock_as_provider(mission, actor)
-    db.session.expire_all()
+    lock(mission, reread_all=True)
     if swap not in Swap.of(mission):
         raise Conflict("That has already been struck out.")
     return mission

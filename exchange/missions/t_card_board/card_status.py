@@ -9,7 +9,7 @@ from sqlalchemy.orm import selectinload
 
 from exchange.core import events
 from exchange.core.access import Actor, visible
-from exchange.core.database import add, db
+from exchange.core.database import add, db, reread
 from exchange.core.errors import Conflict, Invalid, NotFound
 from exchange.core.roles import Permission
 from exchange.core.times import show_time
@@ -105,8 +105,7 @@ def add_to_history(card: Card, change: StatusChange) -> None:
 
 def refresh(card: Card) -> None:
     """Make a card show the last entry of its history."""
-    db.session.flush()
-    db.session.expire(card, ["history"])
+    reread(card, "history")
     latest = card.history[-1] if card.history else StatusChange(assignment="")
     for name in _STATUS_COLUMNS:
         setattr(card, name, getattr(latest, name))

@@ -40,6 +40,7 @@ def awaited_by(actor: Actor) -> list[Unreached]:
 
 
 def _unreached(actor: Actor, *which: ColumnElement[bool]) -> list[Unreached]:
+    events.store_recorded()
     recent = and_(actor.oversees(Notice.waiting_id), Notice.created_at > clock.now() - MATTERS_FOR)
     failure = (
         select(OutgoingEmail.error)

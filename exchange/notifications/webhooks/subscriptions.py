@@ -76,7 +76,7 @@ def send_test(webhook: Webhook, actor: Actor) -> Delivery:
     """Send a message of the type `webhook.test`."""
     _prepare_to_send(webhook, actor)
     event = events.record(webhook, "test", actor, f"Sent a test to the webhook {webhook.name}")
-    return deliveries.queue(webhook, event)
+    return deliveries.queue(webhook, events.stored(event))
 
 
 def replay(delivery: Delivery, actor: Actor) -> Delivery:

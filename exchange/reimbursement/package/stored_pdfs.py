@@ -65,6 +65,7 @@ def _fingerprint(claim: Claim) -> str:
     """Return text that changes with any new line, receipt or event of the claim or its missions."""
     lines = select(Cost.id).where(Cost.claim_id.in_(_ids(claim)))
     subjects = [events.key_of(one) for one in (claim, *claim.missions)]
+    events.store_recorded()
     counts = (
         select(func.count()).select_from(lines.subquery()),
         select(func.count()).where(CostReceipt.cost_id.in_(lines)),

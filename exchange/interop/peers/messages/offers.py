@@ -10,7 +10,7 @@ from sqlalchemy import select
 from exchange.core import clock, events
 from exchange.core import fields as f
 from exchange.core.access import SYSTEM, Actor
-from exchange.core.database import add, db
+from exchange.core.database import add, db, reread
 from exchange.core.errors import Conflict, Forbidden, Refusal
 from exchange.directory.models import Organization
 from exchange.interop.edxl.messages import MessageKind as Kind
@@ -228,7 +228,7 @@ def _offered_resource(received: Received, listing: Facts) -> Resource:
         return known
     remote_resources.save(received.peer, [listing], is_shared=False)
     resource = received.find(Resource, listing["key"])
-    db.session.expire(resource)
+    reread(resource)
     return resource
 
 

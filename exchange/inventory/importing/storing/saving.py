@@ -42,6 +42,7 @@ def save(changes: Changes, actor: Actor, progress: Progress) -> list[int]:
         db.session.execute(
             update(_RESOURCES).where(_RESOURCES.c.id.in_(ids)).values(confirmed_at=clock.now())
         )
+    db.session.flush()
     db.session.expire_all()
     saved = [writer.ids[edit.key] for edit in changes]
     for ids in counted(list(batches(saved)), part_of(progress, 0.5, 1)):
