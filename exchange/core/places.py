@@ -3,7 +3,6 @@
 import math
 import re
 import unicodedata
-import warnings
 from collections import defaultdict
 from contextlib import suppress
 from functools import cache, partial
@@ -17,6 +16,8 @@ from exchange.core.states import STATES
 EARTH_RADIUS_MILES = 3958.8
 
 _USNG = re.compile(r"([0-9]{1,2}[C-HJ-NP-X][A-HJ-NP-Z]{2}|[ABYZ][A-HJ-NP-Z]{2})((?:[0-9]{2}){1,5})")
+_BANDS = "CDEFGHJKLMNPQRSTUVWX"  # of eight degrees each, from the south
+_METRE_IN_DEGREES = 1e-5
 _SHORT_FORMS = {"st": "saint", "ste": "sainte", "ft": "fort", "mt": "mount", "co": "county"}
 _COUNTY_KINDS = ("", "county", "parish", "borough", "municipio", "municipality", "censusarea", "city")
 
@@ -104,10 +105,22 @@ def from_usng(text: str) -> Point:
     if found := _USNG.fullmatch("".join(text.split()).upper()):
         square, digits = found[1].zfill(5) if found[1][0].isdigit() else found[1], found[2]
         halves = (digits[: len(digits) // 2], digits[len(digits) // 2 :])
-        with suppress(MGRSError, RuntimeWarning), warnings.catch_warnings(action="error"):
-            corner = _converter().toLatLon(square + "".join(f"{half}50000"[:5] for half in halves))
-            return Point(*(round(degrees, 7) for degrees in corner))
+        with suppress(MGRSError, RuntimeWarning):
+            latitude, longitude = _converter().toLatLon(
+                square + "".join(f"{half}50000"[:5] for half in halves)
+            )
+            if _is_in_band(latitude, square[-3]):
+                return Point(round(latitude, 7), round(longitude, 7))
     raise ValueError(f"“{text[:60]}” is not a US National Grid reference like 18S UJ 2348 0648.")
+
+
+def _is_in_band(latitude: float, band: str) -> bool:
+    """The converter only warns of a square that lies outside its band, which means a mistyped letter."""
+    if band not in _BANDS:
+        return True  # the poles have no bands
+    south = -80 + 8 * _BANDS.index(band)
+    lowest, highest = -80.5 if band == "C" else south, 84.5 if band == "X" else south + 8
+    return lowest - _METRE_IN_DEGREES <= latitude <= highest + _METRE_IN_DEGREES
 
 
 def timezone_at(point: Point | None, state_code: str) -> str:

@@ -1,5 +1,9 @@
+import warnings
+from types import SimpleNamespace
+
 import pytest
 
+from exchange.core import places
 from exchange.core.places import Point, find_place, from_usng, great_circle_miles, timezone_at, to_usng
 
 METRE = 1 / 1609.344
@@ -19,6 +23,25 @@ def test_a_short_reference_is_the_middle_of_its_square():
 def test_what_is_no_reference_is_refused(text):
     with pytest.raises(ValueError, match="National Grid"):
         from_usng(text)
+
+
+@pytest.mark.filterwarnings("ignore:.*Latitude Warning")
+@pytest.mark.parametrize("text", ["18R UJ 2348 0648", "18C UJ 2348 0648", "18S UK 2924 4000"])
+def test_a_square_outside_its_band_of_latitude_is_refused(text):
+    with pytest.raises(ValueError, match="National Grid"):
+        from_usng(text)
+
+
+def test_reading_a_reference_does_not_change_how_other_threads_warn(monkeypatch):
+    def convert(_):
+        during.extend(warnings.filters)
+        return MONUMENT
+
+    from_usng("18S UJ 2348 0648")
+    during = []
+    monkeypatch.setattr(places, "_converter", lambda: SimpleNamespace(toLatLon=convert))
+    from_usng("18S UJ 2348 0648")
+    assert during == warnings.filters
 
 
 def test_the_published_grid_vectors_hold_to_a_metre(shared):
