@@ -5,7 +5,7 @@ from typing import Any
 
 from flask import flash, g, has_request_context, request, session
 from flask_security import logout_user
-from sqlalchemy import bindparam, delete, select
+from sqlalchemy import bindparam, delete, inspect, select
 from sqlalchemy.orm import joinedload
 
 from exchange.accounts.models import User, UserSession
@@ -81,7 +81,9 @@ def current() -> UserSession | None:
 
 
 def require_current() -> UserSession:
-    if (found := current()) is None:
+    """Return the request's session, unless it has ended, as it may have while a password was checked."""
+    if (found := current()) is None or db.session.get(UserSession, inspect(found).identity) is None:
+        g.user_session = None
         raise NotSignedIn("Sign in first.")
     return found
 

@@ -1,8 +1,11 @@
 import pytest
+from sqlalchemy import select, update
 
 from exchange.accounts import invitations
+from exchange.accounts.models import User
+from exchange.core.database import db, transaction
 from exchange.core.roles import Role
-from tests.accounts.people import a_browser, a_member, is_in, sign_in
+from tests.accounts.people import a_browser, a_member, is_in, sign_in, stored
 from tests.accounts.provider import CLIENT_ID, CLIENT_SECRET, Provider, new_key
 from tests.builders import acting
 from tests.notifications.servers import Receiver, serving
@@ -89,3 +92,15 @@ def test_a_provider_that_is_absent_or_broken_is_said_to_be(configure):
     with serving(Receiver()) as port:
         configure(OIDC_ISSUER=f"http://127.0.0.1:{port}", OIDC_CLIENT_ID=CLIENT_ID)
         assert "did not confirm" in a_browser().get("/sign-in/openid").text
+
+
+def test_others_write_while_the_provider_is_asked(app, world, provider):
+    def answer_after_a_write():
+        with app.app_context(), transaction():
+            db.session.execute(update(User).values(name="Renamed"))
+        return provider.token()
+
+    a_member(world.requester)
+    provider.app.view_functions["token"] = answer_after_a_write
+    assert is_in(through(provider))
+    assert stored(select(User.name)) == ["Renamed"]

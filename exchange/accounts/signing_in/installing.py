@@ -3,20 +3,22 @@
 from datetime import timedelta
 from typing import Any
 
-from flask import Flask, g
+from flask import Flask, current_app, g
 from flask_login import user_logged_out
 from flask_security import LoginForm, Security, SQLAlchemyUserDatastore, user_authenticated
 from flask_wtf import CSRFProtect
 
-from exchange.accounts import sessions
+from exchange.accounts import members, sessions
 from exchange.accounts.models import User
 from exchange.accounts.signing_in import history, passwords
 from exchange.core.access import SYSTEM
 from exchange.core.database import db
 from exchange.core.errors import Invalid
 from exchange.core.guards import public
+from exchange.core.heavy_work import outside_lock
 from exchange.core.rate_limits import client_address
 
+_NO_MATCH = "That email address and password do not match an account."
 _CONFIGURATION = {
     "SECURITY_PASSWORD_HASH": "argon2",
     # Argon2 salts each password itself. With no secret-keyed hash, a restored backup still signs in.
@@ -27,10 +29,7 @@ _CONFIGURATION = {
     "SECURITY_PASSWORD_HASH_PASSLIB_OPTIONS": {"argon2__memory_cost": 19456, "argon2__rounds": 2},
     "SECURITY_EMAIL_VALIDATOR_ARGS": {"check_deliverability": False},
     "SECURITY_RETURN_GENERIC_RESPONSES": True,
-    "SECURITY_MSG_GENERIC_AUTHN_FAILED": (
-        "That email address and password do not match an account.",
-        "error",
-    ),
+    "SECURITY_MSG_GENERIC_AUTHN_FAILED": (_NO_MATCH, "error"),
     "SECURITY_LOGIN_URL": "/sign-in",
     "SECURITY_LOGOUT_URL": "/sign-out",
     "SECURITY_LOGOUT_METHODS": ["POST"],
@@ -50,16 +49,28 @@ class _SignInForm(LoginForm):
     remember = None
 
     def validate(self, **kwargs: Any) -> bool:
+        """Replaces the library's check of the password, which would hash while other writers wait."""
         email, password = self.email.data or "", self.password.data or ""
         if not all(isinstance(text, str) and len(text) <= 254 for text in (email, password)) or "\0" in email:
             raise Invalid("That cannot be an email address and a password.")
-        passwords.count_attempt(counted := email.strip().lower())
-        if is_right := super().validate(**kwargs):
-            passwords.clear_attempts(counted)
-        elif isinstance(self.user, User):
-            summary = f"Refused a wrong password for {self.user.name}"
-            history.record(self.user, "refuse_sign_in", summary, SYSTEM, note=f"From {client_address()}")
-        return is_right
+        counted = email.strip().lower()
+        if not super(LoginForm, self).validate(**kwargs):
+            outside_lock("count of an attempt", lambda: passwords.count_attempt(counted))
+            return False
+        self.user = user = members.user_by_email(self.email.data)
+        if passwords.is_password_of(user, password, email=counted) and user and user.active:
+            _renew_outdated_hash(user, password)
+            return True
+        self.form_errors.append(_NO_MATCH)
+        if user:
+            summary = f"Refused a wrong password for {user.name}"
+            history.record(user, "refuse_sign_in", summary, SYSTEM, note=f"From {client_address()}")
+        return False
+
+
+def _renew_outdated_hash(user: User, password: str) -> None:
+    if current_app.extensions["security"].pwd_context.needs_update(user.password):
+        user.password = passwords.hashed(password)
 
 
 class _Users(SQLAlchemyUserDatastore):

@@ -1,7 +1,12 @@
-"""Choosing, checking, changing and resetting passwords."""
+"""Choosing, checking, changing and resetting passwords.
 
+Hashing is slow on purpose, and attempts may be counted in Redis, so both are done with no lock held.
+"""
+
+import threading
 import unicodedata
 from datetime import timedelta
+from functools import partial
 
 from flask_security import hash_password, verify_password
 from sqlalchemy import select
@@ -11,8 +16,9 @@ from exchange.accounts.models import User
 from exchange.accounts.signing_in import history
 from exchange.core import clock
 from exchange.core.access import SYSTEM, Actor
-from exchange.core.database import db
+from exchange.core.database import db, lock
 from exchange.core.errors import Invalid, NotFound
+from exchange.core.heavy_work import outside_lock
 from exchange.core.rate_limits import Limit, client_address
 from exchange.core.tokens import hash_of, new_secret
 
@@ -24,10 +30,30 @@ _GUESSES_HERE = Limit("wrong passwords for this account", "10/15 minutes")
 _GUESSES_ANYWHERE = Limit("wrong passwords for this account, from several places", "100/hour")
 _SIGN_INS = Limit("attempts to sign in from this address", "600/5 minutes")
 _RESETS = Limit("requests to reset this password", "5/hour")
+# Each hash takes 19 MiB, so a flood of guesses must not hash in every thread at once.
+_HASHING = threading.BoundedSemaphore(2)
 
 
 def hashed(password: str) -> str:
-    return hash_password(_normalize(password))
+    return outside_lock(("hash of a password", password), lambda: _hash(password))
+
+
+def is_password_of(user: User | None, password: str, *, email: str) -> bool:
+    """Count an attempt for this address, and check it. If it is right, the user is locked."""
+
+    def matching_hash() -> str | None:
+        count_attempt(email)
+        if not _matches(password, stored):
+            return None
+        _clear_attempts(email)
+        return stored
+
+    stored = user.password if user else None
+    matched = outside_lock(("check of a password", email, password), matching_hash)
+    if user is None or matched is None:
+        return False
+    lock(user)
+    return user.password == matched  # it may have been changed during the check
 
 
 def count_attempt(email: str) -> None:
@@ -37,19 +63,10 @@ def count_attempt(email: str) -> None:
     _GUESSES_ANYWHERE.spend(email)
 
 
-def clear_attempts(email: str) -> None:
-    _GUESSES_HERE.forgive(f"{email} {client_address()}")
-    _GUESSES_ANYWHERE.forgive(email)
-
-
 def confirm(user: User, password: str) -> None:
     """Refuse unless this is the user's password. An account with no password is not asked for one."""
-    if user.password is None:
-        return
-    count_attempt(user.email)
-    if not verify_password(_normalize(password), user.password):
+    if user.password is not None and not is_password_of(user, password, email=user.email):
         raise Invalid("That is not your password.", field="current_password")
-    clear_attempts(user.email)
 
 
 def change_password(user: User, *, password: str, current_password: str = "") -> None:
@@ -61,8 +78,12 @@ def change_password(user: User, *, password: str, current_password: str = "") ->
 
 def ask_for_reset(email: str) -> None:
     """Mail a link if the address has an account. The caller is not told whether it has."""
-    _SIGN_INS.spend(client_address())
-    _RESETS.spend(email)
+
+    def count_request() -> None:
+        _SIGN_INS.spend(client_address())
+        _RESETS.spend(email)
+
+    outside_lock("count of a reset", count_request)
     user = db.session.scalar(select(User).filter_by(email=email))
     if not user or not emails.mail_is_on():
         return
@@ -87,9 +108,9 @@ def user_of_reset_link(secret: str) -> User:
 
 def reset_password(user: User, password: str) -> None:
     """Set a new password. Any second factor is still asked for, so a mailbox alone opens no account."""
+    outside_lock("clearing of attempts", partial(_clear_attempts, user.email))
     _replace(user, password)
     sessions.end_all(user)
-    clear_attempts(user.email)
     history.record(user, "reset_password", f"{user.name} reset their password")
 
 
@@ -102,6 +123,24 @@ def _replace(user: User, password: str) -> None:
     void_reset_link(user)
     body = "If you did not change it, reset it now and tell your admin."
     emails.send_email(user.email, "Your password was changed", body, "/forgot-password")
+
+
+def _clear_attempts(email: str) -> None:
+    _GUESSES_HERE.forgive(f"{email} {client_address()}")
+    _GUESSES_ANYWHERE.forgive(email)
+
+
+def _hash(password: str) -> str:
+    with _HASHING:
+        return hash_password(_normalize(password))
+
+
+def _matches(password: str, stored: str | None) -> bool:
+    if stored is None:
+        _hash(password)  # so that the time taken does not show which addresses have a password
+        return False
+    with _HASHING:
+        return verify_password(_normalize(password), stored)
 
 
 def _normalize(password: str) -> str:

@@ -2,6 +2,7 @@
 
 import re
 import secrets
+from functools import partial
 
 from sqlalchemy import bindparam, select
 
@@ -13,6 +14,7 @@ from exchange.core import clock, events
 from exchange.core.access import Actor
 from exchange.core.database import add, db, lock
 from exchange.core.errors import Conflict, Invalid
+from exchange.core.heavy_work import outside_lock
 from exchange.core.rate_limits import Limit
 from exchange.core.tokens import hash_of
 from exchange.directory.models import Organization
@@ -53,7 +55,7 @@ def turn_on(current: UserSession, *, key: str, code: str, current_password: str 
 def give_code(current: UserSession, code: str) -> None:
     """Take a code from the app or a recovery code. Either works only once."""
     user, code = current.user, _normalize(code)
-    _GUESSES.spend(user.fs_uniquifier)
+    outside_lock("count of a code", partial(_GUESSES.spend, user.fs_uniquifier))
     lock(user)
     step = user.totp_secret and totp.matching_step(user.totp_secret, code, clock.now())
     if step and step <= user.totp_step:
@@ -62,7 +64,7 @@ def give_code(current: UserSession, code: str) -> None:
         user.totp_step = step
     else:
         _use_recovery_code(user, code)
-    _GUESSES.forgive(user.fs_uniquifier)
+    outside_lock("clearing of codes", partial(_GUESSES.forgive, user.fs_uniquifier))
     current.gave_second_factor = True
 
 
