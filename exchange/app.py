@@ -13,7 +13,7 @@ from exchange.core.api import ApiBlueprint
 from exchange.core.bodies import LARGEST_BODY
 from exchange.core.database import db, listen_to_sessions, transaction
 from exchange.core.edge import GuardedFlask
-from exchange.core.engines import prepare_engine
+from exchange.core.engines import engine_options, prepare_engine
 from exchange.core.migrating import lock_schema, migrate
 from exchange.core.rate_limits import Counters
 from exchange.core.settings import Settings
@@ -48,8 +48,6 @@ FEATURES: list[Feature] = [import_module(name).FEATURE for name in FEATURE_MODUL
 # A plan, an import or a long claim makes very many objects that all live until it ends. At Python's default
 # of 700, searching them for cycles takes up to a fifth of its time.
 OBJECTS_BETWEEN_COLLECTIONS = 50_000
-# The features have more distinct queries than the 500 that SQLAlchemy would keep compiled.
-COMPILED_QUERIES = 2_000
 
 # What has been imported lives as long as the process, so no later collection need search it, nor the exit.
 gc.freeze()
@@ -62,11 +60,7 @@ def create_app(settings: Settings, *, also: Sequence[Feature] = ()) -> Flask:
     app.config.update(
         SECRET_KEY=settings.secret_key(),
         SQLALCHEMY_DATABASE_URI=settings.sqlalchemy_url(),
-        SQLALCHEMY_ENGINE_OPTIONS={
-            "pool_pre_ping": True,
-            "hide_parameters": True,
-            "query_cache_size": COMPILED_QUERIES,
-        },
+        SQLALCHEMY_ENGINE_OPTIONS=engine_options(settings),
         MAX_CONTENT_LENGTH=LARGEST_BODY,
         MAX_FORM_MEMORY_SIZE=LARGEST_BODY,
         MAX_FORM_PARTS=20_000,
@@ -80,7 +74,7 @@ def create_app(settings: Settings, *, also: Sequence[Feature] = ()) -> Flask:
     listen_to_sessions([*database.SESSION_LISTENERS, *events.SESSION_LISTENERS, *outbox.SESSION_LISTENERS])
     db.init_app(app)
     with app.app_context():
-        prepare_engine(db.engine)
+        prepare_engine(db.engine, settings)
     install_sign_in(app)  # which replaces `app.json`
     app.json.sort_keys = False  # type: ignore[attr-defined]
     install_ui(app)

@@ -16,7 +16,7 @@ from tests.builders import World
 from tests.clients import Client
 from tests.databases import Resettable, Templates
 from tests.processes import Processes
-from tests.servers import NotInstalled, PostgreSQL, Redis
+from tests.servers import NotInstalled, PgBouncer, PostgreSQL, Redis
 
 hypothesis.settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, database=None
@@ -93,6 +93,11 @@ def backend(request):
 @pytest.fixture(scope="session")
 def postgresql():
     yield from _if_installed(PostgreSQL)
+
+
+@pytest.fixture
+def pgbouncer(postgresql):
+    yield from _if_installed(PgBouncer, postgresql)
 
 
 @pytest.fixture

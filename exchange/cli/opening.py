@@ -37,12 +37,12 @@ def open_existing_exchange() -> "Flask":
 
 def open_database(settings: Settings) -> "Engine":
     """Return an engine for the database as it is, with no application and no migration."""
-    from sqlalchemy import NullPool, create_engine
+    from sqlalchemy import create_engine
 
-    from exchange.core.engines import prepare_engine
+    from exchange.core.engines import engine_options, prepare_engine
 
-    engine = create_engine(settings.sqlalchemy_url(), poolclass=NullPool, hide_parameters=True)
-    prepare_engine(engine)
+    engine = create_engine(settings.sqlalchemy_url(), **engine_options(settings, pooled=False))
+    prepare_engine(engine, settings)
     return engine
 
 

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection, Engine, func, inspect, select, text
 
+from exchange.core.engines import is_read_only
 from exchange.core.errors import Conflict, Invalid
 
 if TYPE_CHECKING:
@@ -98,6 +99,11 @@ def changing_schema(engine: Engine) -> Iterator[Connection]:
             connection.detach()  # so that no later user gets it with its checks off
             connection.connection.cursor().execute("PRAGMA foreign_keys=OFF")
         with connection.begin():
+            if is_read_only(connection):
+                raise Conflict(
+                    "The database is read-only, as a standby is. "
+                    "Set EXCHANGE_DATABASE_URL to the primary, or promote the standby."
+                )
             lock_schema(connection)
             changes = _changes(connection) if is_sqlite else 0
             yield connection

@@ -6,6 +6,7 @@ from sqlalchemy.exc import SQLAlchemyError
 from exchange.core import access
 from exchange.core.access import Actor
 from exchange.core.database import db
+from exchange.core.engines import is_read_only
 from exchange.core.guards import actor, public, requires
 from exchange.core.migrating import stored_revision
 from exchange.core.outbox import Job, JobState
@@ -71,7 +72,11 @@ def failed_jobs_queue(viewer: Actor) -> Queue | None:
 
 def _database_status() -> str:
     try:
-        return "ok" if stored_revision(db.session.connection()) else "empty"
+        connection = db.session.connection()
+        if is_read_only(connection):
+            connection.invalidate()  # a new connection may reach the primary, after a failover
+            return "read-only"
+        return "ok" if stored_revision(connection) else "empty"
     except SQLAlchemyError:
         return "unreachable"
 

@@ -2,9 +2,10 @@
 
 from urllib.parse import urlsplit
 
-from flask import Flask, flash, g, redirect, render_template, request, url_for
+from flask import Flask, current_app, flash, g, redirect, render_template, request, url_for
 from flask_wtf.csrf import CSRFError
-from sqlalchemy.exc import IntegrityError, OperationalError
+from sqlalchemy.exc import DBAPIError, IntegrityError, InternalError, OperationalError
+from sqlalchemy.exc import TimeoutError as PoolTimeout
 from werkzeug.exceptions import HTTPException, MethodNotAllowed
 
 from exchange.core.api import problem
@@ -22,7 +23,11 @@ _ADVICE = {
     405: "This address does not take that kind of request.",
     500: "The server failed, and nothing was saved. Try again; if it persists, tell your operator.",
 }
-_DEADLOCK = "40P01"
+_DEADLOCK, _READ_ONLY, _COMMIT_UNCONFIRMED = "40P01", "25006", "08007"
+_NOT_SAVED = "Nothing was saved. Try again in a moment."
+_MAYBE_SAVED = (
+    "It stopped answering while it saved your change. In a moment, look whether the change was made."
+)
 _COLLIDED = (
     "Someone changed the same records at the same moment, so nothing was saved. Look again, then retry."
 )
@@ -61,12 +66,22 @@ def handle_refusals(app: Flask) -> None:
 
     @app.errorhandler(OperationalError)
     def unavailable(error: OperationalError) -> Page:
-        if getattr(error.orig, "sqlstate", None) == _DEADLOCK:
+        if _sql_state(error) == _DEADLOCK:
             return refused(Conflict(_COLLIDED))
         app.logger.error("The database failed: %s", error.orig)
-        return _failure(
-            503, "The database is not available", "Nothing was saved. Try again in a moment.", bare=True
-        )
+        return _unavailable(_MAYBE_SAVED if _sql_state(error) == _COMMIT_UNCONFIRMED else _NOT_SAVED)
+
+    @app.errorhandler(InternalError)
+    def read_only(error: InternalError) -> Page:
+        if _sql_state(error) != _READ_ONLY:
+            raise error
+        app.logger.error("The database is read-only: %s", error.orig)
+        return _unavailable(f"It can be read, but not changed. {_NOT_SAVED}")
+
+    @app.errorhandler(PoolTimeout)
+    def out_of_connections(_: PoolTimeout) -> Page:
+        app.logger.error("No database connection came free in time. See EXCHANGE_DATABASE_CONNECTIONS.")
+        return _unavailable(_NOT_SAVED)
 
     @app.errorhandler(HTTPException)
     def failed(error: HTTPException) -> Page:
@@ -80,12 +95,23 @@ def handle_refusals(app: Flask) -> None:
         return response
 
 
+def _sql_state(error: DBAPIError) -> str | None:
+    return getattr(error.orig, "sqlstate", None)
+
+
+def _unavailable(detail: str) -> Page:
+    return _failure(503, "The database is not available", detail, bare=True)
+
+
 def _failure(status: int, title: str, detail: str, *, bare: bool = False) -> Page:
     """Render a failure. A `bare` page makes no queries, because the database may be what failed."""
     db.session.rollback()
     if is_api_request():
         return problem(status, title, detail)
-    return render_template("ui/refusal.html", title=title, detail=detail, bare=bare), status
+    page = current_app.jinja_env.get_template("ui/refusal.html")
+    if bare:  # `render_template` would have Flask-Login load the user
+        return page.render(title=title, detail=detail, bare=True, actor=None), status
+    return render_template(page, title=title, detail=detail), status
 
 
 def _referring_page() -> str | None:
