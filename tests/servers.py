@@ -81,8 +81,8 @@ class PostgreSQL:
         self.execute(f"DROP DATABASE IF EXISTS {target} WITH (FORCE)")
         self.execute(f"CREATE DATABASE {target} TEMPLATE {source}")
 
-    def execute(self, statement):
-        with psycopg.connect(self.url(), autocommit=True) as connection:
+    def execute(self, statement, database="postgres"):
+        with psycopg.connect(self.url(database), autocommit=True) as connection:
             connection.execute(statement)
 
     @property

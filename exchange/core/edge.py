@@ -5,7 +5,7 @@ from functools import cache, partial
 from itertools import chain
 from typing import Any
 
-from flask import Flask, Response, g, request
+from flask import Flask, Response, g, has_request_context, request
 from werkzeug.routing import IntegerConverter, Map, Rule
 
 from exchange.core import bodies, idempotency
@@ -52,6 +52,17 @@ class GuardedFlask(Flask):
         super().__init__(import_name, static_url_path="/static", static_folder=None, template_folder=None)
         self.url_map.converters["int"] = _IdConverter
         self._identify = identify
+        self._fixed_urls: dict[tuple[str, ...], str] = {}
+
+    def url_for(self, /, endpoint: str, **values: Any) -> str:
+        """Remember the addresses that name no record, since every page has dozens of them."""
+        named = {name: value for name, value in values.items() if value is not None}
+        if endpoint[0] == "." or (named and not endpoint.endswith(".static")) or not has_request_context():
+            return super().url_for(endpoint, **values)
+        key = (request.script_root, endpoint, repr(named))
+        if key not in self._fixed_urls:
+            self._fixed_urls[key] = super().url_for(endpoint, **values)
+        return self._fixed_urls[key]
 
     def dispatch_request(self) -> Response:
         if request.routing_exception is not None:

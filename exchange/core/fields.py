@@ -35,6 +35,12 @@ class Schema(marshmallow.Schema):
         "type": "Send a JSON object.",
     }
 
+    def get_attribute(self, obj: Any, attr: str, default: Any) -> Any:
+        """Read a plain attribute directly, which is most of the work of writing a long list."""
+        if "." in attr or hasattr(obj, "__getitem__"):
+            return super().get_attribute(obj, attr, default)
+        return getattr(obj, attr, default)
+
     def __deepcopy__(self, memo: object) -> Self:
         """A schema never changes, so flask-smorest need not copy it for each decorator on a route."""
         return self

@@ -1,7 +1,7 @@
 """Statements that are built once for all actors of a kind, since building costs more than running."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from functools import cache, wraps
+from functools import lru_cache, wraps
 from typing import TYPE_CHECKING, Any, Concatenate, NamedTuple, ParamSpec, TypeVar
 
 from sqlalchemy import BindParameter, ColumnElement, bindparam
@@ -10,6 +10,8 @@ from exchange.core import clock
 
 if TYPE_CHECKING:
     from exchange.core.access import Actor
+
+MOST_KEPT = 256
 
 Options = ParamSpec("Options")
 Built = TypeVar("Built")
@@ -21,10 +23,10 @@ def prebuilt(
     """Keep what `build(actor, *options)` returns, for each set of roles and each value of the options.
 
     `build` is given a placeholder whose IDs are SQL parameters, so its statements must be run with
-    `actor.parameters`; without them they raise. The options must have only a few possible values.
+    `actor.parameters`; without them they raise.
     """
 
-    @cache
+    @lru_cache(maxsize=MOST_KEPT)
     def kept(placeholder: "Actor", *options: Hashable) -> Built:
         before = clock.is_off_limits.set(True)
         try:

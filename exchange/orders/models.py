@@ -162,11 +162,8 @@ class Line(Guarded):
 
     @property
     def title(self) -> str:
-        """The name of what is wanted, with a supply's unit unless the name has it: `Water (liters)`."""
-        if not self.definition:
-            return self.capability
-        title, unit = title_of(self.definition.name, self.type), self.definition.unit
-        return title if unit.casefold() in title.casefold() else f"{title} ({unit})"
+        found = self.definition
+        return line_title(found.name, self.type, found.unit) if found else self.capability
 
     @property
     def requested(self) -> int:
@@ -359,3 +356,9 @@ class Fill(Guarded):
 
     def __str__(self) -> str:
         return f"the fill from {self.supplier}"
+
+
+def line_title(name: str, level: int | None, unit: str) -> str:
+    """Return the name of what is wanted, with a supply's unit unless the name has it: `Water (liters)`."""
+    title = title_of(name, level)
+    return title if unit.casefold() in title.casefold() else f"{title} ({unit})"

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from flask import Blueprint, current_app, render_template, request, url_for
+from flask import Blueprint, current_app
 from markupsafe import Markup
 
 from exchange.core.access import Actor
@@ -28,13 +28,10 @@ class Link:
     shown: Callable[[Actor], bool] = lambda _: True
     covers: Sequence[str] = ()
 
-    @property
-    def url(self) -> str:
-        return url_for(self.endpoint)
-
-    @property
-    def is_open(self) -> bool:
-        return any(f"{request.path}/".startswith(f"{path}/") for path in (self.url, *self.covers))
+    def on_this_page(self, page_path: str) -> tuple[str, str, bool]:
+        """Return the link's label and address, and whether the page at this path is one of its own."""
+        url = current_app.url_for(self.endpoint)
+        return self.label, url, f"{page_path}/".startswith(tuple(f"{one}/" for one in (url, *self.covers)))
 
 
 @dataclass(frozen=True)
@@ -69,7 +66,11 @@ def installed_features() -> Sequence[Feature]:
 def panels(slot: str, subject: Any) -> Markup:
     """Render the panels that features add at this slot of a page about `subject`."""
     wanted = (panel for feature in installed_features() for panel in feature.panels if panel.slot == slot)
-    filled = ((panel.template, panel.context(subject)) for panel in wanted)
-    return Markup(
-        "".join(render_template(name, **context) for name, context in filled if context is not None)
-    )
+    filled = [
+        (panel.template, context) for panel in wanted if (context := panel.context(subject)) is not None
+    ]
+    shared: dict[str, Any] = {}
+    if filled:
+        current_app.update_template_context(shared)
+    templates = current_app.jinja_env
+    return Markup("".join(templates.get_template(name).render(shared | context) for name, context in filled))

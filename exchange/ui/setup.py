@@ -1,11 +1,10 @@
 """Installs the layout, its filters and its static files in an application."""
 
 import secrets
-from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
-from flask import Flask, g
+from flask import Flask, g, request
 from flask_bootstrap import Bootstrap5
 from jinja2 import StrictUndefined
 
@@ -14,7 +13,7 @@ from exchange.core.distances import show_distance
 from exchange.core.money import show_money
 from exchange.core.roles import Permission
 from exchange.ui.badges import badge, tone_of
-from exchange.ui.feature import Link, installed_features, panels
+from exchange.ui.feature import installed_features, panels
 from exchange.ui.pages import page_blueprint
 from exchange.ui.refusals import handle_refusals
 
@@ -77,8 +76,10 @@ def _zone_name(zone: str) -> str:
     return f"{named or zone.rpartition('/')[2].replace('_', ' ')} time"
 
 
-def _navigation() -> dict[str, Sequence[Link]]:
-    links = [link for feature in installed_features() for link in feature.navigation if link.shown(g.actor)]
-    usable = [link for link in links if not link.roles or g.actor.roles.intersection(link.roles)]
-    groups = {group: [link for link in usable if link.group == group] for group in NAVIGATION_GROUPS}
-    return {group: members for group, members in groups.items() if members}
+def _navigation() -> dict[str, list[tuple[str, str, bool]]]:
+    actor, path = g.actor, request.path
+    groups: dict[str, list[tuple[str, str, bool]]] = {group: [] for group in NAVIGATION_GROUPS}
+    for link in (link for feature in installed_features() for link in feature.navigation):
+        if (not link.roles or actor.roles.intersection(link.roles)) and link.shown(actor):
+            groups[link.group].append(link.on_this_page(path))
+    return {group: links for group, links in groups.items() if links}

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, Text, bindparam, exists, false, func, select
+from sqlalchemy import ColumnElement, Select, Text, bindparam, exists, false, func, select, union_all
 from sqlalchemy.orm import selectinload
 
 from exchange.core.access import Actor, visible
@@ -18,7 +18,7 @@ from exchange.inventory.display_status import display_statuses
 from exchange.inventory.models import Resource
 from exchange.inventory.pages.listing import LISTING_LOADS
 from exchange.inventory.search.filters import by_words
-from exchange.inventory.search.queries import FEW, narrowing_for
+from exchange.inventory.search.queries import narrowing_for
 from exchange.missions.models import Mission
 from exchange.orders.emac.models import SupportAgreement
 from exchange.orders.models import Line, Offer, Order
@@ -26,6 +26,7 @@ from exchange.reimbursement.models import Claim
 from exchange.typing.models import Definition
 
 MOST_PER_KIND = 10
+NEWEST_RESOURCES = 100
 
 
 @dataclass(frozen=True)
@@ -139,17 +140,14 @@ def _resources(text: str, actor: Actor) -> list[SearchHit]:
 
 @prebuilt
 def _newest_resources(actor: Actor, *conditions: ColumnElement[bool]) -> Select[Resource]:
-    """Look for an exact ID only among the newest matches, so that a common word does not sort them all."""
+    """Look for an exact ID among the newest matches and one's own, so that a common word sorts few rows."""
+    is_exact = func.lower(Resource.code) == _NUMBER
     matches = visible(Resource, actor).where(*conditions).with_only_columns(Resource.id)
-    newest = matches.order_by(Resource.id.desc()).limit(FEW).correlate(None)
-    order = ((func.lower(Resource.code) == _NUMBER).desc(), Resource.id.desc())
-    return (
-        select(Resource)
-        .where(Resource.id.in_(newest))
-        .order_by(*order)
-        .limit(MOST_PER_KIND)
-        .options(*LISTING_LOADS)
-    )
+    newest = matches.order_by(Resource.id.desc()).limit(NEWEST_RESOURCES).subquery()
+    same_length = func.length(Resource.code) == func.length(_NUMBER)  # which spares most calls of `lower`
+    own = select(Resource.id).where(Resource.owner_id == actor.own_id, same_length, is_exact).correlate(None)
+    rows = select(Resource).where(Resource.id.in_(union_all(select(newest), own))).options(*LISTING_LOADS)
+    return rows.order_by(is_exact.desc(), Resource.id.desc()).limit(MOST_PER_KIND)
 
 
 def _hit(record: Any, number: str, title: str, state: str) -> SearchHit:

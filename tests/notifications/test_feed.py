@@ -8,8 +8,9 @@ from exchange.core import events
 from exchange.core.database import db, transaction
 from exchange.core.roles import Role
 from exchange.directory.models import Organization
+from exchange.notifications.audit import queries
 from exchange.notifications.audit.tampering import check_chain
-from tests.builders import a_mission, a_resource, acting
+from tests.builders import a_mission, a_resource, acting, an_incident
 from tests.clients import Api
 
 
@@ -112,3 +113,13 @@ def test_the_next_link_keeps_the_kinds_asked_for(world):
     first = api.get("/events?kind=organization.note&limit=2")
     rest = api.get(first["next"].partition("/api/v1")[2])
     assert ([event["summary"] for event in rest["items"]], rest["next"]) == (["c"], None)
+
+
+def test_the_feed_is_the_same_however_the_log_is_cut_into_stretches(world, monkeypatch):
+    for county in (world.requester, world.stranger, world.stranger, world.requester):
+        an_incident(county)
+    reader = Api(world.requester)
+    whole = [reader.get(f"/events?limit={limit}") for limit in (1, 2, 100)]
+    monkeypatch.setattr(queries, "FIRST_STRETCH", 1)
+    assert [reader.get(f"/events?limit={limit}") for limit in (1, 2, 100)] == whole
+    assert [one["kind"] for one in whole[-1]["items"]].count("incident.open") == 2

@@ -1,5 +1,6 @@
 import pytest
 
+from exchange.web import search
 from tests.builders import a_mission, a_resource
 from tests.clients import Api, signed_in
 
@@ -41,3 +42,11 @@ def test_the_set_up_checklist_goes_once_the_exchange_can_lend(world):
     assert "Set up the exchange" not in signed_in(world.provider).get("/").text
     a_resource(world.provider)
     assert "Set up the exchange" not in admin.get("/").text
+
+
+def test_ones_own_resource_is_found_by_its_exact_id_among_many_newer_matches(world, monkeypatch):
+    monkeypatch.setattr(search, "NEWEST_RESOURCES", 2)
+    own = a_resource(world.requester, code="E1")
+    for number in range(10, 14):
+        a_resource(world.provider, code=f"E{number}")
+    assert signed_in(world.requester).get("/search?q=e1").location == f"/resources/{own.id}"

@@ -1,11 +1,12 @@
 """Queries for the feed and the audit log. An event is no more visible than the record that it is about."""
 
+from collections.abc import Collection, Sequence
 from datetime import date, datetime, time, timedelta
 from functools import cache
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import ColumnElement, Select, and_, case, exists, false, or_, select, true
+from sqlalchemy import ColumnElement, Integer, Select, and_, bindparam, case, exists, false, or_, select, true
 
 from exchange.accounts.models import Administered, User, administers
 from exchange.core import chain
@@ -13,11 +14,13 @@ from exchange.core.access import Actor, Guarded
 from exchange.core.api import matching
 from exchange.core.database import Base, db
 from exchange.core.events import Event, Party
+from exchange.core.prebuilt import prebuilt
 from exchange.core.roles import Permission
 from exchange.notifications.audit.schemas import Topic
 
 # Anyone who can see an order gets these events, even if they are not a party to it.
 ANNOUNCED_KINDS = ("order.approve", "order.reopen", "order.fill", "order.close", "order.cancel")
+FIRST_STRETCH = 1000
 
 
 def search_log(actor: Actor, query: dict[str, Any]) -> Select[Event]:
@@ -26,7 +29,8 @@ def search_log(actor: Actor, query: dict[str, Any]) -> Select[Event]:
     `since` and `until` are days in the reader's time zone, and both are included.
     """
     columns = (Event.summary, Event.note, Event.kind, Event.actor_name, Event.organization_name)
-    may_see = or_(_is_about_accounts(actor), _visible_among(_concerns(actor), actor))
+    tables = set(db.session.scalars(_tables_of(_concerns(actor))))
+    may_see = or_(_is_about_accounts(actor), _concerns(actor) & _subject_is_visible(tables, actor))
     rows = select(Event).where(may_see, matching(query.get("q", ""), *columns))
     if "about" in query:
         of_accounts = Event.subject_table.in_(_account_tables())
@@ -39,15 +43,42 @@ def search_log(actor: Actor, query: dict[str, Any]) -> Select[Event]:
 
 
 def read_feed(actor: Actor, after: int, limit: int, kinds: list[str]) -> tuple[list[Event], int, bool]:
-    """Return the events after a cursor, the next cursor, and whether more follow. A kind may be a prefix."""
+    """Return the events after a cursor, the next cursor, and whether more follow. A kind may be a prefix.
+
+    The log is read in ever longer stretches, so that the cost follows the page and not the log's length.
+    """
     newest, _ = chain.head()
-    asked = and_(Event.position > after, Event.position <= newest, _has_kind(kinds))
-    shared = _visible_among(and_(asked, or_(_concerns(actor), Event.kind.in_(ANNOUNCED_KINDS))), actor)
-    feed = select(Event).where(asked, or_(_is_about_accounts(actor), shared)).order_by(Event.position)
-    found = list(db.session.scalars(feed.limit(limit + 1)))
+    found: list[Event] = []
+    start, length = after, FIRST_STRETCH
+    while start < newest and len(found) <= limit:
+        end = min(newest, start + length)
+        parameters = {"start": start, "end": end, "most": limit + 1 - len(found), **actor.parameters}
+        tables = frozenset(db.session.scalars(_feed_tables(actor, *kinds), parameters))
+        found += db.session.scalars(_feed(actor, tables, *kinds), parameters)
+        start, length = end, length * 4
     if len(found) > limit:
         return found[:limit], found[limit - 1].position or 0, True
     return found, max(after, newest), False
+
+
+@prebuilt
+def _feed_tables(actor: Actor, *kinds: str) -> Select[str]:
+    return _tables_of(_in_stretch(kinds) & _reaches_feed(actor))
+
+
+@prebuilt
+def _feed(actor: Actor, tables: frozenset[str], *kinds: str) -> Select[Event]:
+    shared = _reaches_feed(actor) & _subject_is_visible(tables, actor)
+    rows = select(Event).where(_in_stretch(kinds), or_(_is_about_accounts(actor), shared))
+    return rows.order_by(Event.position).limit(bindparam("most", type_=Integer))
+
+
+def _in_stretch(kinds: Sequence[str]) -> ColumnElement[bool]:
+    return and_(Event.position > bindparam("start"), Event.position <= bindparam("end"), _has_kind(kinds))
+
+
+def _reaches_feed(actor: Actor) -> ColumnElement[bool]:
+    return or_(_concerns(actor), Event.kind.in_(ANNOUNCED_KINDS))
 
 
 def _account_tables() -> list[str]:
@@ -71,14 +102,17 @@ def _concerns(actor: Actor) -> ColumnElement[bool]:
     return or_(own, and_(Event.subject_table != "organizations", overseen))
 
 
-def _visible_among(candidates: ColumnElement[bool], actor: Actor) -> ColumnElement[bool]:
+def _tables_of(events: ColumnElement[bool]) -> Select[str]:
+    """Finding the tables in use first costs far less than planning a query with every model's rule."""
+    return select(Event.subject_table).where(events).distinct()
+
+
+def _subject_is_visible(tables: Collection[str], actor: Actor) -> ColumnElement[bool]:
     """If the subject is deleted or has no visibility rule, only the acting organization's admins see it."""
     acted = Event.organization_id == actor.own_id if actor.may(Permission.ADMINISTER) else false()
-    # Finding the tables in use first costs far less than planning a query with every model's rule.
-    needed = set(db.session.scalars(select(Event.subject_table).where(candidates).distinct()))
-    rules = {name: _is_visible(model, actor, acted) for name, model in _models().items() if name in needed}
-    unruled = and_(Event.subject_table.in_(sorted(needed)), acted)
-    return and_(candidates, case(rules, value=Event.subject_table, else_=unruled) if rules else unruled)
+    rules = {name: _is_visible(model, actor, acted) for name, model in _models().items() if name in tables}
+    unruled = and_(Event.subject_table.in_(sorted(tables)), acted)
+    return case(rules, value=Event.subject_table, else_=unruled) if rules else unruled
 
 
 def _is_visible(model: type[Guarded], actor: Actor, if_gone: ColumnElement[bool]) -> ColumnElement[bool]:
@@ -90,7 +124,7 @@ def _has_party(condition: ColumnElement[bool]) -> ColumnElement[bool]:
     return exists().where(Party.event_id == Event.id, condition)
 
 
-def _has_kind(kinds: list[str]) -> ColumnElement[bool]:
+def _has_kind(kinds: Sequence[str]) -> ColumnElement[bool]:
     if not kinds:
         return true()
     return or_(Event.kind.in_(kinds), *(Event.kind.startswith(f"{kind}.", autoescape=True) for kind in kinds))

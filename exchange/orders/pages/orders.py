@@ -1,6 +1,6 @@
 """Pages that list, show, place and copy orders."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from functools import partial
@@ -8,7 +8,7 @@ from typing import Any
 
 from flask import render_template, url_for
 from sqlalchemy import Select, bindparam, func, select
-from sqlalchemy.orm import contains_eager, joinedload, lazyload, load_only, selectinload
+from sqlalchemy.orm import contains_eager, lazyload, load_only, selectinload
 
 from exchange.core.access import Actor, visible
 from exchange.core.database import db
@@ -24,7 +24,7 @@ from exchange.incidents.schemas import IncidentInput
 from exchange.incidents.urls import incident_url
 from exchange.orders import orders
 from exchange.orders.line_details import blank_line
-from exchange.orders.models import Line, Offer, Order, OrderState
+from exchange.orders.models import Line, Offer, Order, OrderState, line_title
 from exchange.orders.offers import OFFER_LIFECYCLE
 from exchange.orders.routing.escalation import escalation_for
 from exchange.orders.schemas import IncidentAndOrder, OrderDetails
@@ -50,12 +50,13 @@ def dollars(amount: str) -> str:
 _LISTING_LOADS = [
     load_only(Order.code, Order.state, Order.priority, Order.note, Order.incident_id),
     contains_eager(Order.incident).options(load_only(Incident.name), lazyload(Incident.requester)),
-    selectinload(Order.lines).options(
-        load_only(Line.quantity, Line.type, Line.capability, Line.definition_id),
-        joinedload(Line.definition).load_only(Definition.name, Definition.unit),
-        lazyload(Line.fills),
-    ),
 ]
+_WANTED = (
+    select(Line.order_id, Line.quantity, Line.capability, Definition.name, Line.type, Definition.unit)
+    .outerjoin(Line.definition)
+    .where(Line.order_id.in_(bindparam("ids")))
+    .order_by(Line.id)
+)
 _GAPS = select(Line.order_id, Line.gap_in_sql()).where(Line.order_id.in_(bindparam("ids")))
 
 
@@ -63,8 +64,12 @@ def with_counts(rows: Select[Order]) -> Select[Order]:
     return rows.options(selectinload(Order.lines).selectinload(Line.offers))
 
 
-def summarize_lines(order: Order) -> str:
-    return "; ".join(f"{line.quantity:,} × {line.title}" for line in order.lines) or order.note
+def summaries_of(listed: Sequence[Order]) -> list[str]:
+    """Return what each order asks for, in words."""
+    wanted, ids = defaultdict(list), {"ids": [order.id for order in listed]}
+    for order_id, quantity, capability, name, level, unit in db.session.execute(_WANTED, ids):
+        wanted[order_id].append(f"{quantity:,} × {line_title(name, level, unit) if name else capability}")
+    return ["; ".join(wanted[order.id]) or order.note for order in listed]
 
 
 @pages.get("/orders")
@@ -84,7 +89,7 @@ def _orders_table(viewer: Actor) -> Callable[[], Table]:
         [
             Column("Order", lambda one: one.number, sort=Order.id, link=order_url),
             Column("Incident", lambda one: one.incident.name, sort=Incident.name, minor=True),
-            Column("For", summarize_lines),
+            Column("For", summaries_of, in_bulk=True),
             Column("Priority", lambda one: one.priority, "status", minor=True),
             Column("Gap", _gaps, "number", in_bulk=True),
             Column("Status", lambda one: one.state, "status", sort=Order.state),

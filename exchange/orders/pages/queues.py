@@ -10,7 +10,7 @@ from exchange.core.times import show_time
 from exchange.orders.models import BY_PRIORITY, Line, Offer, OfferState, Order, OrderState
 from exchange.orders.notices import mark_if_exercise
 from exchange.orders.pages.offers import with_resource_and_order
-from exchange.orders.pages.orders import summarize_lines, with_counts
+from exchange.orders.pages.orders import summaries_of
 from exchange.orders.routing.models import Call
 from exchange.orders.urls import offer_url, order_url
 from exchange.ui.queues import Queue, Task
@@ -36,9 +36,9 @@ def drafts_to_approve(actor: Actor) -> Queue | None:
     rows = visible(Order, actor).filter_by(requester_id=actor.own_id, state=OrderState.DRAFT)
     return Queue(
         "Orders to approve",
-        with_counts(rows).order_by(Order.id),
+        rows.order_by(Order.id),
         lambda one: Task(
-            f"{one.number} for {one.incident}", summarize_lines(one), order_url(one), "Review", one.priority
+            f"{one.number} for {one.incident}", summaries_of([one])[0], order_url(one), "Review", one.priority
         ),
         url_for("orders.list_orders", state=OrderState.DRAFT),
     )
