@@ -9,6 +9,7 @@ from exchange.core import events
 from exchange.core.access import Actor, fetch, visible
 from exchange.core.database import add, begin_edit, db, lock
 from exchange.core.errors import Conflict, Forbidden, Invalid
+from exchange.core.id_lists import id_list
 from exchange.core.places import resolve_point, timezone_at
 from exchange.core.roles import Permission
 from exchange.directory.models import Lineage, Organization
@@ -104,7 +105,10 @@ def _move(organization: Organization, actor: Actor, state_code: str, parent_id: 
     moving = ids_below(organization.id) | {organization.id}
     if parent_id in moving:
         raise Invalid(f"{organization} cannot come under itself, or under one below it.", field="parent_id")
-    to_old_ancestors = (Lineage.descendant_id.in_(moving), Lineage.ancestor_id.not_in(moving))
+    to_old_ancestors = (
+        Lineage.descendant_id.in_(id_list(moving)),
+        Lineage.ancestor_id.not_in(id_list(moving)),
+    )
     db.session.execute(delete(Lineage).where(*to_old_ancestors))
     above, below = aliased(Lineage), aliased(Lineage)
     pairs = select(above.ancestor_id, below.descendant_id).join_from(above, below, true())

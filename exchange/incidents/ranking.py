@@ -9,6 +9,7 @@ from exchange.core import events
 from exchange.core.access import Actor, fetch
 from exchange.core.database import add, db, lock
 from exchange.core.errors import Conflict, Invalid
+from exchange.core.id_lists import id_list
 from exchange.core.roles import Permission
 from exchange.directory.organizations import ids_below
 from exchange.incidents.models import Incident, Ranking
@@ -55,7 +56,7 @@ def set_rank(incident: Incident, rank: int | None, reason: str, actor: Actor) ->
 
 
 def latest_rankings(incident_ids: Collection[int]) -> dict[int, Ranking]:
-    latest = select(func.max(Ranking.id)).where(Ranking.incident_id.in_(incident_ids))
+    latest = select(func.max(Ranking.id)).where(Ranking.incident_id.in_(id_list(incident_ids)))
     rankings = select(Ranking).where(Ranking.id.in_(latest.group_by(Ranking.incident_id)))
     return {ranking.incident_id: ranking for ranking in db.session.scalars(rankings)}
 

@@ -16,6 +16,7 @@ from exchange.command.planning.models import Period
 from exchange.command.planning.tracking import is_sought
 from exchange.command.reports.models import Activity
 from exchange.core.database import db
+from exchange.core.id_lists import id_list
 from exchange.core.money import total
 from exchange.core.times import show_span
 from exchange.missions.models import Mission, MissionState
@@ -187,5 +188,7 @@ def _assigned(facts: Facts, period: Period | None, title: str) -> list[LoggedRes
     below = [one for one in facts.positions if one.parent_id == own.id and one.holder]
     staff = [LoggedResource(one.holder, one.title, one.agency) for one in below if period.phase != "ended"]
     card_ids = [int(card) for card, site in period.assignments.items() if site == own.name]
-    units = select(Card.name, Card.title, Card.agency).where(Card.id.in_(card_ids)).order_by(Card.name)
+    units = (
+        select(Card.name, Card.title, Card.agency).where(Card.id.in_(id_list(card_ids))).order_by(Card.name)
+    )
     return [*staff, *(LoggedResource(*row) for row in db.session.execute(units))]

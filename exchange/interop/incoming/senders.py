@@ -6,6 +6,7 @@ from exchange.core import events
 from exchange.core.access import Actor, fetch, visible
 from exchange.core.database import add, db, lock
 from exchange.core.errors import Conflict, Forbidden
+from exchange.core.id_lists import id_list
 from exchange.core.roles import Permission
 from exchange.directory.models import Organization
 from exchange.interop.edxl.messages import Message
@@ -22,7 +23,7 @@ def sender_of(message: Message, actor: Actor, organization_id: int | None) -> Or
     address, among = message.envelope.sender.lower(), [stated.id] if organization_id else actor.overseen
     listed = select(Sender.organization_id).filter_by(address=address)
     named = or_(func.lower(Organization.code) == address.partition("@")[0], Organization.id.in_(listed))
-    found = db.session.scalars(select(Organization).where(named, Organization.id.in_(among))).all()
+    found = db.session.scalars(select(Organization).where(named, Organization.id.in_(id_list(among)))).all()
     if len(found) == 1 or stated in found:
         return stated if stated in found else found[0]
     raise Forbidden(

@@ -8,6 +8,7 @@ from exchange.core import events
 from exchange.core.access import Actor
 from exchange.core.database import db, lock, transaction
 from exchange.core.errors import Conflict
+from exchange.core.id_lists import id_list
 from exchange.core.outbox import enqueue
 from exchange.core.roles import Permission
 from exchange.directory.models import Agreement, Lineage, Organization
@@ -76,7 +77,7 @@ def republish_everything(subject: Peer | Agreement, _: Actor, __: events.Event) 
 def resources_changed(resource_ids: Iterable[int]) -> None:
     if _anyone_shares():
         owned = select(Resource.id).join(Sharer, Sharer.owner_id == Resource.owner_id).distinct()
-        if ids := db.session.scalars(owned.where(Resource.id.in_([*resource_ids]))).all():
+        if ids := db.session.scalars(owned.where(Resource.id.in_(id_list(resource_ids)))).all():
             enqueue(publish, resource_ids=[*ids])
 
 
@@ -99,7 +100,8 @@ def _anyone_shares() -> bool:
 def _with_teams(resource_ids: Collection[int]) -> set[int]:
     found, newest, member = set(resource_ids), set(resource_ids), team_members.c
     while newest:
-        newest = set(db.session.scalars(select(member.team_id).where(member.member_id.in_(newest)))) - found
+        teams = select(member.team_id).where(member.member_id.in_(id_list(newest)))
+        newest = set(db.session.scalars(teams)) - found
         found |= newest
     return found
 
@@ -142,7 +144,7 @@ def _send_changes(peer: Peer, resource_ids: list[int]) -> None:
 
 def _covered_owner_ids(peer: Peer) -> set[int]:
     members = [one.id for one in peer.agreement.members if not one.peer_id]
-    below = select(Lineage.descendant_id).where(Lineage.ancestor_id.in_(members))
+    below = select(Lineage.descendant_id).where(Lineage.ancestor_id.in_(id_list(members)))
     return set(db.session.scalars(below)) if peer.agreement.status == "in_force" else set()
 
 

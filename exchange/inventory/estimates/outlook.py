@@ -10,6 +10,7 @@ from sqlalchemy import func, select
 from exchange.core import clock
 from exchange.core.access import Actor, visible
 from exchange.core.database import db
+from exchange.core.id_lists import id_list
 from exchange.core.places import great_circle_miles
 from exchange.directory.agreements import coverage
 from exchange.directory.models import Organization, partner_ids
@@ -59,7 +60,7 @@ class Region:
             typed.definition for one in estimates for target in one.targets for typed in _fitting(target)
         }
         fitting = select(Resource).where(
-            Resource.owner_id.in_(owners),
+            Resource.owner_id.in_(id_list(owners)),
             Resource.status == Status.AVAILABLE,
             Resource.typed_as(select(Definition.id).where(Definition.code.in_(wanted)).correlate(None)),
         )
@@ -180,5 +181,5 @@ def _spare_of(owners: Collection[int]) -> dict[Pool, int]:
         Resource.status == Status.AVAILABLE,
     )
     levels = select(KeepBack.owner_id, KeepBack.definition_id, owned.scalar_subquery() - KeepBack.quantity)
-    found = db.session.execute(levels.where(KeepBack.owner_id.in_(owners)))
+    found = db.session.execute(levels.where(KeepBack.owner_id.in_(id_list(owners))))
     return {(owner_id, definition_id): spare for owner_id, definition_id, spare in found}

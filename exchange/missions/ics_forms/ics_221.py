@@ -9,6 +9,7 @@ from sqlalchemy import select
 
 from exchange.core.access import visible
 from exchange.core.database import db
+from exchange.core.id_lists import id_list
 from exchange.core.words import label_for
 from exchange.documents.forms import Block, Document, FormSheet, Heading, Listing, Part
 from exchange.missions.demobilization.check_out import required_desks
@@ -39,9 +40,10 @@ def ics_221(printer: FormPrinter, units: Sequence[PrintedUnit]) -> Document:
     missions = {unit.mission.id: unit for unit in units if unit.mission}
     records: dict[tuple[type, int], list[Any]] = defaultdict(list)
     for model in (CheckOut, SignOff, Damage):
-        for one in db.session.scalars(select(model).where(model.mission_id.in_(missions)).order_by(model.id)):
+        theirs = select(model).where(model.mission_id.in_(id_list(missions))).order_by(model.id)
+        for one in db.session.scalars(theirs):
             records[model, one.mission_id].append(one)
-    later = visible(Mission, printer.reader).where(Mission.previous_id.in_(missions))
+    later = visible(Mission, printer.reader).where(Mission.previous_id.in_(id_list(missions)))
     following = {one.previous_id: one for one in db.session.scalars(later)}
     required = required_desks(printer.incident)
     head, foot = [printer.name, printer.number], printer.prepared_by(10)

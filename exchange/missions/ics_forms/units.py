@@ -9,6 +9,7 @@ from sqlalchemy.orm import joinedload, selectinload
 
 from exchange.core.access import Actor, visible
 from exchange.core.database import db
+from exchange.core.id_lists import id_list
 from exchange.core.words import label_for
 from exchange.inventory.models import Resource
 from exchange.missions.models import Mission
@@ -81,7 +82,7 @@ def load_units(cards: Select[Card], reader: Actor) -> list[PrintedUnit]:
     )
     found = db.session.scalars(cards.options(*related)).all()
     rosters = defaultdict(list)
-    theirs = RosterEntry.mission_id.in_([card.mission_id for card in found])
+    theirs = RosterEntry.mission_id.in_(id_list(card.mission_id for card in found if card.mission_id))
     for entry in db.session.scalars(visible(RosterEntry, reader).where(theirs).order_by(RosterEntry.id)):
         rosters[entry.mission_id].append(entry)
     return [PrintedUnit(card, rosters[card.mission_id or 0]) for card in found]

@@ -12,6 +12,7 @@ from sqlalchemy.orm import selectinload
 from exchange.core.access import Actor
 from exchange.core.api import matching
 from exchange.core.database import db
+from exchange.core.id_lists import id_list
 from exchange.incidents.models import Incident, Place
 from exchange.missions.t_card_board.models import Card, Duty, Formation
 
@@ -91,7 +92,8 @@ class Board:
                 rack = racks.setdefault(value, Rack(value, value or _THE_REST[self.by], 0, 0))
                 rack.units, rack.people = rack.units + units, rack.people + people
         if model := _NAMED_BY.get(self.by):
-            for value, name in db.session.execute(select(model.id, model.name).where(model.id.in_(racks))):
+            names = select(model.id, model.name).where(model.id.in_(id_list(racks)))
+            for value, name in db.session.execute(names):
                 racks[value].title = name
         return sorted(racks.values(), key=lambda rack: (not rack.key, rack.title.casefold()))
 

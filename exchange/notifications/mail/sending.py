@@ -13,6 +13,7 @@ from exchange.core import clock
 from exchange.core.access import Actor
 from exchange.core.database import db, lock, transaction
 from exchange.core.errors import Conflict
+from exchange.core.id_lists import id_list
 from exchange.core.outbox import LEASE, enqueue
 from exchange.core.roles import Permission
 from exchange.notifications.mail import composing, smtp
@@ -74,7 +75,7 @@ def _claim_due() -> list[_Envelope]:
     lease = update(OutgoingEmail).where(due, OutgoingEmail.address.in_(addresses)).returning(OutgoingEmail.id)
     with transaction():
         ids = db.session.scalars(lease.values(send_after=clock.now() + LEASE)).all()
-        claimed = select(OutgoingEmail).where(OutgoingEmail.id.in_(ids)).order_by(OutgoingEmail.id)
+        claimed = select(OutgoingEmail).where(OutgoingEmail.id.in_(id_list(ids))).order_by(OutgoingEmail.id)
         groups: dict[str | int, list[OutgoingEmail]] = {}
         for email in db.session.scalars(claimed.options(joinedload(OutgoingEmail.notice))):
             groups.setdefault(email.address if email.in_digest else email.id, []).append(email)
@@ -106,7 +107,8 @@ def _send_one(server: smtplib.SMTP, envelope: _Envelope) -> SendFailure | None:
 
 def _record_attempt(email_ids: list[int], failure: SendFailure | None) -> None:
     with transaction():
-        for email in db.session.scalars(select(OutgoingEmail).where(OutgoingEmail.id.in_(email_ids))):
+        attempted = select(OutgoingEmail).where(OutgoingEmail.id.in_(id_list(email_ids)))
+        for email in db.session.scalars(attempted):
             email.attempts += 1
             email.error = failure.reason if failure else ""
             if failure is None:

@@ -12,6 +12,7 @@ from exchange.core import clock, events
 from exchange.core.access import Actor
 from exchange.core.database import Record, db
 from exchange.core.events import Event, TimelinePlace
+from exchange.core.id_lists import id_list
 from exchange.directory.models import Organization
 from exchange.notifications.mail.models import DutyContact, EmailState, OutgoingEmail
 from exchange.notifications.models import Notice, ReadMark
@@ -90,7 +91,7 @@ def _reason(has_email: bool) -> str:
 
 def _contacts_of(organization_ids: list[int]) -> dict[int, list[DutyContact]]:
     contacts = defaultdict(list)
-    theirs = select(DutyContact).where(DutyContact.organization_id.in_(organization_ids))
+    theirs = select(DutyContact).where(DutyContact.organization_id.in_(id_list(organization_ids)))
     with_phone = theirs.where(DutyContact.phone != "").order_by(DutyContact.id)
     for contact in db.session.scalars(with_phone) if organization_ids else ():
         contacts[contact.organization_id].append(contact)

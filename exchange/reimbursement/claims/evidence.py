@@ -12,6 +12,7 @@ from sqlalchemy.orm import selectinload
 
 from exchange.core import clock
 from exchange.core.database import db
+from exchange.core.id_lists import id_list
 from exchange.core.times import to_local
 from exchange.missions.models import Mission
 from exchange.missions.rosters.models import EntryKind, RosterEntry
@@ -80,23 +81,27 @@ def evidence_for(claim: Claim) -> list[Evidence]:
     """Return the evidence for each of the claimant's own missions, in a fixed number of queries."""
     ids = [mission.id for mission in claim.missions if mission.provider_id == claim.provider_id]
     with_lines = selectinload(Mission.offer).selectinload(Offer.line)
-    missions = db.session.scalars(select(Mission).where(Mission.id.in_(ids)).options(with_lines)).all()
-    quotes = db.session.scalars(select(Quote).where(Quote.offer_id.in_([one.offer_id for one in missions])))
+    missions = db.session.scalars(
+        select(Mission).where(Mission.id.in_(id_list(ids))).options(with_lines)
+    ).all()
+    quotes = db.session.scalars(
+        select(Quote).where(Quote.offer_id.in_(id_list(one.offer_id for one in missions)))
+    )
     cards = {quote.offer_id: RateCard.of(quote.card) for quote in quotes}
     earlier = select(Claim.id).where(
         Claim.provider_id == claim.provider_id, Claim.submitted_at <= (claim.submitted_at or clock.now())
     )
     before = select(Cost).where(
-        Cost.mission_id.in_(ids), Cost.claim_id.in_(earlier), Cost.claim_id != claim.id
+        Cost.mission_id.in_(id_list(ids)), Cost.claim_id.in_(earlier), Cost.claim_id != claim.id
     )
     charges = sorted([*db.session.scalars(before), *claim.costs], key=lambda cost: cost.id)
     costs, rosters, timesheets = defaultdict(list), defaultdict(list), defaultdict(list)
     for cost in unreversed(charges):
         if cost.amount > 0 and cost.kind is not CostKind.PROVIDER_CLAIM:
             costs[cost.mission_id].append(cost)
-    for member in db.session.scalars(select(RosterEntry).where(RosterEntry.mission_id.in_(ids))):
+    for member in db.session.scalars(select(RosterEntry).where(RosterEntry.mission_id.in_(id_list(ids)))):
         rosters[member.mission_id].append(member)
-    for entry in db.session.scalars(select(TimeEntry).where(TimeEntry.mission_id.in_(ids))):
+    for entry in db.session.scalars(select(TimeEntry).where(TimeEntry.mission_id.in_(id_list(ids)))):
         timesheets[entry.mission_id].append(entry)
     agreed = agreed_estimates(missions)
     return [

@@ -12,6 +12,7 @@ from exchange.core.access import Actor, visible
 from exchange.core.database import db
 from exchange.core.errors import Invalid, NotFound
 from exchange.core.guards import actor, find, requires
+from exchange.core.id_lists import id_list
 from exchange.core.money import show_money
 from exchange.core.roles import Permission
 from exchange.core.times import show_date
@@ -90,7 +91,7 @@ def show_claim(claim_id: int) -> Page:
     lines.sort(key=lambda line: (not line.notes and line.cost.id not in flags, line.cost.date))
     last_page = max(1, math.ceil(len(lines) / LINES_SHOWN))
     page = min(max(1, request.args.get("page", 1, type=int)), last_page)
-    missions = visible(Mission, actor()).where(Mission.id.in_([one.id for one in claim.missions]))
+    missions = visible(Mission, actor()).where(Mission.id.in_(id_list(one.id for one in claim.missions)))
     return render_template(
         "reimbursement/claim.html",
         claim=claim,

@@ -10,6 +10,7 @@ from sqlalchemy import select
 from exchange.core import events
 from exchange.core.attachments import Attachment
 from exchange.core.database import db
+from exchange.core.id_lists import id_list
 from exchange.core.money import show_money
 from exchange.core.times import show_time
 from exchange.core.words import label_for
@@ -116,7 +117,7 @@ def _receipts(claim: Claim) -> Iterator[tuple[str, Attachment]]:
 
 
 def _work_periods(missions: Mapping[int, str]) -> PackageTable:
-    stated = select(WorkPeriod).where(WorkPeriod.mission_id.in_(missions)).order_by(WorkPeriod.id)
+    stated = select(WorkPeriod).where(WorkPeriod.mission_id.in_(id_list(missions))).order_by(WorkPeriod.id)
     rows = [
         [one.name, missions[one.mission_id], one.starts_on, one.hours_before]
         for one in db.session.scalars(stated)

@@ -9,6 +9,7 @@ from decimal import Decimal
 from sqlalchemy import or_, select
 
 from exchange.core.database import db
+from exchange.core.id_lists import id_list
 from exchange.directory.models import Lineage
 from exchange.incidents.models import Incident
 from exchange.inventory.models import Resource
@@ -40,7 +41,7 @@ class RateTables:
         self._books: dict[int, RateBook] = {}
         places = {"", *(name_key(place) for places in self._places.values() for place in places)}
         rows = select(Rate).where(
-            Rate.owner_id.in_(set().union(*self._above.values())),
+            Rate.owner_id.in_(id_list(set().union(*self._above.values()))),
             or_(Rate.kind.not_in(_PER_DIEM), Rate.key.in_(places)),
         )
         for rate in db.session.scalars(rows.order_by(Rate.starts_on.desc())):
@@ -79,7 +80,7 @@ def _publishers_for(owner_ids: Collection[int]) -> dict[int, set[int]]:
     above = {owner_id: {owner_id} for owner_id in owner_ids}
     publishers = select(Rate.owner_id).where(Rate.published)
     pairs = select(Lineage.descendant_id, Lineage.ancestor_id).where(
-        Lineage.descendant_id.in_(owner_ids), Lineage.ancestor_id.in_(publishers)
+        Lineage.descendant_id.in_(id_list(owner_ids)), Lineage.ancestor_id.in_(publishers)
     )
     for owner_id, ancestor_id in db.session.execute(pairs):
         above[owner_id].add(ancestor_id)

@@ -13,6 +13,7 @@ from exchange.core import clock
 from exchange.core.access import Actor, visible
 from exchange.core.columns import Cents
 from exchange.core.database import db
+from exchange.core.id_lists import id_list
 from exchange.core.money import ZERO, total
 from exchange.core.times import to_local
 from exchange.directory.models import Organization
@@ -111,7 +112,7 @@ def _balances(
     )
     rows = {row[0]: row[1:] for row in db.session.execute(sums.group_by(other))}
     named = db.session.scalars(
-        select(Organization).where(Organization.id.in_(rows)).order_by(Organization.name)
+        select(Organization).where(Organization.id.in_(id_list(rows))).order_by(Organization.name)
     )
     return [Balance(one, rows[one.id][0], rows[one.id][1], tuple(rows[one.id][2:])) for one in named]
 

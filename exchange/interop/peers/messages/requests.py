@@ -9,6 +9,7 @@ from exchange.core import fields as f
 from exchange.core.access import Actor
 from exchange.core.database import db
 from exchange.core.errors import Conflict, NotFound
+from exchange.core.id_lists import id_list
 from exchange.directory.models import Agreement, Organization
 from exchange.incidents.models import Incident
 from exchange.interop.edxl.messages import MessageKind as Kind
@@ -99,7 +100,7 @@ def apply_call(received: Received, facts: Facts) -> None:
     orders.lock_open_line(line)
     order, named = line.order, set(facts["owners"])
     if named:
-        partners = select(Organization).where(Organization.id.in_(calls.tiers_of_partners(line)))
+        partners = select(Organization).where(Organization.id.in_(id_list(calls.tiers_of_partners(line))))
         owners = [one for one in db.session.scalars(partners) if one.code in named and not one.peer_id]
     else:
         owners = [one for one in calls.likely_owners(line, Tier.INTERSTATE) if not one.peer_id]
