@@ -13,6 +13,7 @@ from sqlalchemy.orm import Mapped, Session, SessionTransaction, mapped_column, r
 
 from exchange.core import chain, clock
 from exchange.core.access import Actor
+from exchange.core.bulk import Rows
 from exchange.core.database import Base, Listeners, Record, db, fill_in_keys
 from exchange.core.hooks import Hook
 from exchange.core.workflow import EventKind, SubjectT, action_of, current_workflow
@@ -83,6 +84,7 @@ class _Journal:
     savepoints: dict[SessionTransaction, tuple[int, int]] = field(default_factory=dict)
 
 
+_MANY_PLACES = 100
 _JOURNAL = "events of this transaction"
 _LAST_ID = select(func.coalesce(func.max(Event.id), 0))
 _NEXT_IDS = select(func.nextval(func.pg_get_serial_sequence("events", "id"))).select_from(
@@ -210,8 +212,14 @@ def _give_ids(connection: Connection, entries: Sequence[_Entry]) -> None:
 
 def _insert(connection: Connection, entries: Sequence[_Entry]) -> None:
     connection.execute(_INSERT_EVENTS, [entry.columns for entry in entries])
-    places = [{"subject": key, "event_id": one.columns["id"]} for one in entries for key in one.places]
-    connection.execute(_INSERT_PLACES, places)
+    places = []
+    for one in entries:
+        if len(one.places) > _MANY_PLACES:
+            Rows.of(TimelinePlace, {"subject": one.places}, event_id=one.columns["id"]).insert()
+        else:
+            places += [{"subject": key, "event_id": one.columns["id"]} for key in one.places]
+    if places:
+        connection.execute(_INSERT_PLACES, places)
     parties = [
         {"organization_id": it, "event_id": one.columns["id"]} for one in entries for it in one.parties
     ]

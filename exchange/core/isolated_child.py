@@ -17,7 +17,7 @@ _PR_SET_PDEATHSIG = 1
 def main() -> None:
     global is_running
     is_running = True
-    _end_with(parent=int(sys.argv[1]))
+    end_with(parent=int(sys.argv[1]))
     _give_way()
     # A signal to stop may reach each process of the server, which then finishes the requests in hand.
     for stop in (signal.SIGINT, signal.SIGTERM):
@@ -41,7 +41,7 @@ def answer(question: bytes) -> bytes:
         return pickle.dumps((None, RuntimeError(f"Isolated work failed.\n{traceback.format_exc()}")))
 
 
-def _end_with(parent: int) -> None:
+def end_with(parent: int) -> None:
     if sys.platform == "linux":
         import ctypes
 

@@ -1,5 +1,7 @@
 """Storing a folder. The caller's transaction makes it all or nothing."""
 
+from dataclasses import replace
+
 from sqlalchemy import select
 
 from exchange.core.access import SYSTEM
@@ -12,8 +14,10 @@ from exchange.folders.storing.keep_back import KeepBackTable
 from exchange.folders.storing.orders import OrdersTable
 from exchange.inventory.importing.listing.reading import InventoryListing
 from exchange.inventory.importing.reports import Report
-from exchange.inventory.importing.storing.saving import lock_inventories, save
+from exchange.inventory.importing.storing.drafts import draft_of
+from exchange.inventory.importing.storing.saving import Saving, lock_inventories
 from exchange.inventory.importing.storing.table import checked_changes
+from exchange.inventory.importing.storing.versions import Versions
 from exchange.inventory.importing.tables import ImportRun
 from exchange.inventory.vocabulary import Sharing
 from exchange.sheets.progress import Progress, part_of, unwatched
@@ -41,10 +45,12 @@ def load_folder(folder: Folder, progress: Progress = unwatched) -> dict[str, Rep
 def _load_resources(folder: Folder, listing: InventoryListing, run: ImportRun) -> Report:
     ids = dict(db.session.execute(select(Organization.lower_code, Organization.id)).all())
     owners = {row["code"]: ids[row["code"].lower()] for row in folder.organizations}
-    lock_inventories(list(owners.values()))
+    lock_inventories(owners.values())
+    versions = Versions(owners.values())
     changes = checked_changes(
         listing, lambda one: owners[one.values["owner"]], run, part_of(run.progress, 0, 0.2)
     )
     folder.refuse_errors()
-    save(changes, run.actor, part_of(run.progress, 0.2, 1))
+    draft = draft_of(changes, versions.catalogue, part_of(run.progress, 0.2, 0.6))
+    Saving(changes, draft, versions).write(replace(run, progress=part_of(run.progress, 0.6, 1)))
     return Report(len(changes.new), len(changes.changed), len(changes.unchanged))

@@ -122,6 +122,11 @@ def book_counts(resource_ids: Sequence[int]) -> None:
         db.session.execute(insert(StockEntry), counts)
 
 
+def booked_quantities(resource_ids: Sequence[int]) -> dict[int, int]:
+    """Return what each resource's ledger adds up to."""
+    return dict(db.session.execute(select(Resource.id, _booked()).where(Resource.id.in_(resource_ids))).all())
+
+
 def discrepancies() -> list[str]:
     """Return a sentence for each way in which the stored stock fails to add up."""
     stocks = select(Resource, _booked(), _in_lots()).where(Resource.of_kind(ResourceKind.SUPPLY))

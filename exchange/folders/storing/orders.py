@@ -1,6 +1,6 @@
 """Orders, a line to a row."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import Any
 
@@ -89,8 +89,8 @@ def _attach(row: Row, incidents: dict[str, Incident], earlier: str | None, order
 
 
 def _by_number_or_name(incidents: list[Incident]) -> dict[str, Incident]:
-    names = [incident.name for incident in incidents]
-    named = {incident.name: incident for incident in incidents if names.count(incident.name) == 1}
+    names = Counter(incident.name for incident in incidents)
+    named = {incident.name: incident for incident in incidents if names[incident.name] == 1}
     return named | {incident.number: incident for incident in incidents}
 
 

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sqlalchemy import select
@@ -18,9 +18,9 @@ from exchange.folders.tables import table_columns, write_minimums
 from exchange.inventory.importing.reports import Report
 from exchange.inventory.importing.storing.changes import is_same
 from exchange.inventory.importing.storing.exporting import cell_for
-from exchange.inventory.importing.tables import ImportRun, ImportTable
+from exchange.inventory.importing.tables import Finish, ImportRun, ImportTable
 from exchange.sheets.columns import FileColumn
-from exchange.sheets.problems import quoted
+from exchange.sheets.problems import Problems, quoted
 from exchange.sheets.reading import Sheet
 from exchange.sheets.records import Row
 from exchange.typing.definitions import current_catalogue
@@ -77,22 +77,32 @@ class TableWriter:
 
 
 class FolderTable(ImportTable):
-    long_from, writes_to_check = 30_000, True
+    long_from = 30_000
 
     def columns(self) -> Sequence[FileColumn]:
         return table_columns(current_catalogue())[self.name]
 
-    def check(self, sheet: Sheet, run: ImportRun) -> Report:
-        trial = db.session.begin_nested()
-        try:
-            return self._read_and_apply(sheet, run, trial=True)
-        finally:
-            trial.rollback()
+    def prepare_check(self, sheet: Sheet, run: ImportRun) -> Finish:
+        apply = self._read(sheet, run, trial=True)
 
-    def store(self, sheet: Sheet, run: ImportRun) -> Report:
-        report = self._read_and_apply(sheet, run, trial=False)
-        run.problems.refuse_errors()
-        return report
+        def finish(problems: Problems) -> Report:
+            trial = db.session.begin_nested()
+            try:
+                return apply(problems)
+            finally:
+                trial.rollback()
+
+        return finish
+
+    def prepare_store(self, sheet: Sheet, run: ImportRun) -> Finish:
+        apply = self._read(sheet, run, trial=False)
+
+        def finish(problems: Problems) -> Report:
+            report = apply(problems)
+            problems.refuse_errors()
+            return report
+
+        return finish
 
     def apply(self, table: TableRows, run: ImportRun, *, trial: bool = False) -> Report:
         """Store the rows. If that leaves errors among the run's problems, the caller must undo it all."""
@@ -113,13 +123,19 @@ class FolderTable(ImportTable):
     def exported(self, actor: Actor) -> Iterable[dict[str, Any]]:
         """Return each record that the actor may export, keyed by column name."""
 
-    def _read_and_apply(self, sheet: Sheet, run: ImportRun, *, trial: bool) -> Report:
+    def _read(self, sheet: Sheet, run: ImportRun, *, trial: bool) -> Finish:
+        """Read the rows, and return a function that stores the sound ones."""
         table = read_table(self.name, sheet, current_catalogue(), run.problems)
         faulty = {number for problem in run.problems.errors for number in problem.rows}
-        sound = TableRows([row for row in table.rows if row.number not in faulty], table.found)
-        report = self.apply(sound, run, trial=trial)
-        report.note_headings(sheet, table.found, keeps_others=False)
-        return report
+
+        def apply(problems: Problems) -> Report:
+            # Storing changes the rows, and a transaction may be run again, so it is given copies.
+            sound = [replace(row, values={**row.values}) for row in table.rows if row.number not in faulty]
+            report = self.apply(TableRows(sound, table.found), replace(run, problems=problems), trial=trial)
+            report.note_headings(sheet, table.found, keeps_others=False)
+            return report
+
+        return apply
 
 
 def refuse_changes(differing: dict[str, Any], noun: str, *fixed: str) -> None:

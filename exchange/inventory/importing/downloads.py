@@ -8,7 +8,7 @@ from exchange.core.attachments import download
 from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
 from exchange.inventory.importing.models import Import
-from exchange.inventory.importing.passes import sheet_of
+from exchange.inventory.importing.passes import FileToRead
 from exchange.inventory.importing.tables import table_named
 from exchange.sheets.annotating import annotated_workbook
 from exchange.sheets.blanks import blank_workbook
@@ -53,7 +53,7 @@ def template(table: str) -> Response:
 def annotated(import_id: int) -> Response:
     """Download the file as a workbook with its faults marked."""
     started = find(Import, import_id)
-    sheet = sheet_of(started)
+    sheet = FileToRead.of(started).sheet()
     read_as = {one["heading"]: one["column"] for one in started.report.get("headings", ())}
     positions = {read_as[heading]: index for index, heading in enumerate(sheet.header) if heading in read_as}
     content = annotated_workbook(sheet, [], started.problems, positions)

@@ -72,7 +72,7 @@ def confirm(
         started.state = ImportState.IMPORTING
         enqueue(passes.store_later, import_id=started.id, who=passes.actor_details(actor), decided=decided)
     else:
-        passes.store(started, passes.sheet_of(started), actor, decided)
+        passes.store(started, passes.FileToRead.of(started), actor, decided)
     return started
 
 
@@ -90,8 +90,7 @@ def _check(started: Import, actor: Actor) -> Import:
         started.state = ImportState.CHECKING
         enqueue(passes.check_later, import_id=started.id, who=passes.actor_details(actor))
     else:
-        started.report = passes.check(started, actor)
-        started.state = ImportState.CHECKED
+        passes.check(started, passes.FileToRead.of(started), actor)
     return started
 
 

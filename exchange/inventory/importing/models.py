@@ -4,14 +4,23 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import ColumnElement, ForeignKey, and_
+from sqlalchemy import Column, ColumnElement, ForeignKey, Integer, Table, and_
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from exchange.core.access import Actor, Guarded
 from exchange.core.attachments import Attachment
+from exchange.core.database import Base
 from exchange.directory.models import Organization
 from exchange.inventory.importing.tables import ImportTable, importable_tables
 from exchange.sheets.problems import Problem, Problems
+
+# Written while the import's own row is locked, so it is kept apart from it. See `progress.py`.
+import_progress = Table(
+    "import_progress",
+    Base.metadata,
+    Column("import_id", Integer, primary_key=True, autoincrement=False),
+    Column("percent", Integer, nullable=False),
+)
 
 
 class ImportState(StrEnum):

@@ -88,7 +88,9 @@ class ImportPreviewSchema(f.Schema):
 
 class ImportSchema(ImportSummarySchema):
     percent_done = fields.Function(
-        lambda started: percent_done(started.id), allow_none=True, metadata={"type": ["integer", "null"]}
+        lambda started: percent_done(started.id) if started.is_busy else None,
+        allow_none=True,
+        metadata={"type": ["integer", "null"]},
     )
     preview = fields.Nested(ImportPreviewSchema, attribute="report")
     sheet = fields.String(attribute="report.sheet", allow_none=True)

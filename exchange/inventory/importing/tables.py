@@ -1,12 +1,12 @@
 """What can be imported and exported. Each feature's table takes the same upload, check and confirm."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 from exchange.core.access import Actor
-from exchange.core.errors import NotFound
+from exchange.core.errors import Conflict, NotFound
 from exchange.core.hooks import Hook
 from exchange.core.roles import Permission
 from exchange.core.words import listed
@@ -37,6 +37,17 @@ class ImportRun:
     untyped_sharing: Sharing = Sharing.OWNER
 
 
+# The rest of a pass, which is run under the lock. It adds to the problems that it is given.
+Finish = Callable[[Problems], Report]
+
+
+class Outdated(Conflict):
+    """Raised by a finish if what was prepared no longer fits the stored records."""
+
+    def __init__(self) -> None:
+        super().__init__("Others kept changing these records while the file was read. Try again.")
+
+
 class ImportTable(ABC):
     """A file larger than `long_from` bytes goes to a job. `home` is the endpoint that lists the records."""
 
@@ -47,7 +58,6 @@ class ImportTable(ABC):
     home: ClassVar[str]
     long_from: ClassVar[int]
     keeps_other_columns: ClassVar[bool] = False
-    writes_to_check: ClassVar[bool] = False
 
     @abstractmethod
     def columns(self) -> Sequence[FileColumn]: ...
@@ -56,12 +66,15 @@ class ImportTable(ABC):
         return self.columns()
 
     @abstractmethod
-    def check(self, sheet: Sheet, run: ImportRun) -> Report:
-        """Return what storing the sheet would do, and change nothing."""
+    def prepare_check(self, sheet: Sheet, run: ImportRun) -> Finish:
+        """Do what needs no lock. The finish returns what storing the sheet would do, and changes nothing."""
 
     @abstractmethod
-    def store(self, sheet: Sheet, run: ImportRun) -> Report:
-        """Store the sheet, or raise a refusal for the caller's transaction to undo."""
+    def prepare_store(self, sheet: Sheet, run: ImportRun) -> Finish:
+        """Do what needs no lock. The finish stores the sheet, or raises a refusal for the caller to undo."""
+
+    def lock_records(self, actor: Actor) -> None:  # noqa: B027 - most tables compare only under the lock
+        """Keep others from changing what `prepare_store` reads. This is the last resort after `Outdated`."""
 
     @abstractmethod
     def export(self, actor: Actor) -> Iterable[Sequence[Any]]:

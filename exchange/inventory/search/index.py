@@ -5,46 +5,90 @@ Terms are bytes, so that "begins with" is the same index range on every database
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
-from sqlalchemy import Column, ColumnElement, Float, ForeignKey, Index, LargeBinary, Table, delete, select
+from sqlalchemy import (
+    Column,
+    ColumnElement,
+    Float,
+    Index,
+    Integer,
+    LargeBinary,
+    Table,
+    delete,
+    select,
+)
 
+from exchange.core.bulk import Rows
 from exchange.core.database import Base, db
 from exchange.inventory.models import Resource
 from exchange.inventory.plain_fields import OWNER_ONLY_FIELDS, PLAIN_FIELDS
 
 LONGEST_WORD, MOST_PIECES = 40, 20
 
+# Each term of one resource, with its amount if it is a capability.
+Terms = dict[bytes, float | None]
+
 terms = Table(
     "resource_terms",
     Base.metadata,
-    Column("resource_id", ForeignKey("resources.id"), primary_key=True),
+    # No foreign key: resources are never deleted, and checking one would take longer than writing the row.
+    Column("resource_id", Integer, primary_key=True),
     Column("term", LargeBinary, primary_key=True),
     Column("amount", Float),
     Index(None, "term", "amount", "resource_id"),
     sqlite_with_rowid=False,
 )
 
-_SEARCHED = ["name", "code", "description", "home_location", "full_name"]
+_SEARCHED = ["name", "description", "home_location", "full_name"]
 _SEARCHED += [field.name for field in PLAIN_FIELDS if field.searchable]
 _SHARED = [name for name in _SEARCHED if name not in OWNER_ONLY_FIELDS]
 _OWNER_ONLY = [name for name in _SEARCHED if name in OWNER_ONLY_FIELDS]
+SOURCES = ("code", "aliases", "capabilities", *_SEARCHED)
 _LETTERS_OR_DIGITS = re.compile(r"\d+|[^\W\d_]+")
 
 
 def rewrite(resource_ids: Sequence[int]) -> None:
     """Index these resources as they are now stored."""
-    columns = Resource.__table__.c["id", "owner_id", "aliases", "capabilities", *_SHARED, *_OWNER_ONLY]
-    rows = db.session.execute(select(*columns).where(Resource.id.in_(resource_ids))).all()
+    sources = sources_of(resource_ids)
     db.session.execute(delete(terms).where(terms.c.resource_id.in_(resource_ids)))
-    if entries := [entry for row in rows for entry in _entries_of(row)]:
-        # Straight to the driver, since binding so many small rows costs more than storing them.
-        connection = db.session.connection()
-        mark = "?" if connection.dialect.paramstyle == "qmark" else "%s"
-        statement = f"INSERT INTO {terms.name} (resource_id, term, amount) VALUES ({mark}, {mark}, {mark})"
-        connection.exec_driver_sql(statement, entries)
+    entries((one["id"], terms_of(one["owner_id"], one["code"], one)) for one in sources).insert()
+
+
+def sources_of(resource_ids: Sequence[int]) -> list[dict[str, Any]]:
+    """Return the stored columns from which these resources' terms are made."""
+    columns = Resource.__table__.c["id", "owner_id", *SOURCES]
+    rows = db.session.execute(select(*columns).where(Resource.id.in_(resource_ids)))
+    return [dict(zip(columns.keys(), row, strict=True)) for row in rows]
+
+
+def terms_of(owner_id: int, code: str, columns: Mapping[str, Any]) -> Terms:
+    """Return the terms of a resource with these columns. One that is left out is taken to be blank."""
+    found: Terms = {}
+    for chunk in " ".join(
+        [code, *filter(None, map(columns.get, _SHARED)), *columns.get("aliases", ())]
+    ).split():
+        found |= _terms_in(chunk, None)
+    for chunk in " ".join(filter(None, map(columns.get, _OWNER_ONLY))).split():
+        found |= _terms_in(chunk, owner_id)
+    for key, amount in columns.get("capabilities", {}).items():
+        found[_capability_term(key)] = float(amount)
+    return found
+
+
+def entries(resources: Iterable[tuple[int, Terms]]) -> Rows:
+    """Return the rows of the index for each resource's ID and terms."""
+    ids: list[int] = []
+    words: list[bytes] = []
+    amounts: list[float | None] = []
+    for resource_id, found in resources:
+        ids += [resource_id] * len(found)
+        words += found
+        amounts += found.values()
+    measured = {"amount": amounts} if amounts.count(None) < len(amounts) else {}
+    return Rows.of(terms, {"resource_id": ids, "term": words, **measured})
 
 
 def words_in(text: str) -> list[str]:
@@ -67,19 +111,9 @@ def measuring(capability: str) -> ColumnElement[bool]:
     return terms.c.term == _capability_term(capability)
 
 
-def _entries_of(row: Sequence[Any]) -> list[tuple[int, bytes, float | None]]:
-    resource_id, owner_id, aliases, capabilities, *texts = row
-    found: set[bytes] = set()
-    for words, seen_by in (([*texts[: len(_SHARED)], *aliases], None), (texts[len(_SHARED) :], owner_id)):
-        for chunk in " ".join(words).split():
-            found.update(_terms_in(chunk, seen_by))
-    measured = [(resource_id, _capability_term(key), float(amount)) for key, amount in capabilities.items()]
-    return [*((resource_id, term, None) for term in found), *measured]
-
-
 @lru_cache(maxsize=4096)
-def _terms_in(chunk: str, owner_id: int | None) -> list[bytes]:
-    return [_term(word, owner_id) for word in _endings_of(chunk)]
+def _terms_in(chunk: str, owner_id: int | None) -> Terms:
+    return {_term(word, owner_id): None for word in _endings_of(chunk)}
 
 
 def _endings_of(chunk: str) -> list[str]:

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import lru_cache
 from typing import Any
 
 from exchange.inventory.importing.listing.columns import DIRECT_COLUMNS
@@ -69,8 +70,7 @@ class ListedResource:
         """Its name, or else its description with its ID."""
         if name := self.values["name"]:
             return name
-        described = _END_OF_SENTENCE.split(self.values["description"][:100])[0]
-        return f"{described} {self.values['id']}".strip()
+        return f"{_first_sentence(self.values['description'])} {self.values['id']}".strip()
 
     def position(self, typed: Typed) -> ListedPosition:
         """Return the credential that the row's own columns describe."""
@@ -81,3 +81,8 @@ class ListedResource:
             "expires_on": self.values["expires"],
         }
         return ListedPosition(*typed, **{name: value for name, value in given.items() if value})
+
+
+@lru_cache(maxsize=1024)
+def _first_sentence(description: str) -> str:
+    return _END_OF_SENTENCE.split(description[:100])[0]

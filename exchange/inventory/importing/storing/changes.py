@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from exchange.inventory.batches import batches
 from exchange.inventory.importing.listing.listed import ListedResource
 from exchange.inventory.importing.listing.parts import ListedPosition
 from exchange.inventory.importing.listing.reading import InventoryListing, private_code
@@ -64,7 +65,8 @@ def compare(
     progress: Progress,
 ) -> Changes:
     owner_ids: Collection[int] = {*map(owner_of, listing.resources)}
-    stored = stored_resources(owner_ids, listing.recognized.names | _WORKED_OUT | _PERSONAL)
+    names = listing.recognized.names | _WORKED_OUT | _PERSONAL
+    stored = (one for batch in batches(owner_ids) for one in stored_resources(batch, names))
     changes = Changes({(one["owner_id"], one["id"]): one for one in stored})
     target = _TargetState(listing, run, catalogue)
     for listed in counted(listing.resources, progress):
@@ -76,7 +78,8 @@ def compare(
         if before is None:
             changes.new.append(Edit(key, listed, wanted))
         else:
-            differing = {name: new for name, new in wanted.items() if not is_same(before[name], new)}
+            unequal = [name for name, new in wanted.items() if before[name] != new]
+            differing = {name: wanted[name] for name in unequal if not is_same(before[name], wanted[name])}
             (changes.changed if differing else changes.unchanged).append(Edit(key, listed, differing))
     return changes
 

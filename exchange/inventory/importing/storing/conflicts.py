@@ -11,13 +11,14 @@ from exchange.typing.capabilities import shortfalls_against
 from exchange.typing.catalogue import Catalogue, ResourceKind
 
 _FIXED_WHILE_HELD = ("definition", "type", "members")
+_PARTS_CHECKED = {"lots", "positions", "leader", "capabilities"}
 
 
 def check_changes(changes: Changes, catalogue: Catalogue, problems: Problems) -> None:
     _check_members(changes, problems)
-    _check_holds(changes, problems)
+    check_holds(changes, problems)
     for edit in changes:
-        if edit.values.keys() & {"lots", "positions", "leader", "capabilities"} or edit.key in changes.stored:
+        if not _PARTS_CHECKED.isdisjoint(edit.values) or edit.key in changes.stored:
             after = changes.stored.get(edit.key, {}) | edit.values
             _check_parts(edit, after, catalogue, problems)
 
@@ -30,10 +31,13 @@ def _check_members(changes: Changes, problems: Problems) -> None:
         check_teams(members, {edit.key: edit.listed.row for edit in edited}, problems)
 
 
-def _check_holds(changes: Changes, problems: Problems) -> None:
+def check_holds(changes: Changes, problems: Problems) -> None:
+    """A hold changes no resource's version, so this is checked again once the resources are locked."""
     binding = {*_FIXED_WHILE_HELD, "quantity", "status"}
     edits = {
-        changes.stored[one.key]["record_id"]: one for one in changes.changed if one.values.keys() & binding
+        changes.stored[one.key]["record_id"]: one
+        for one in changes.changed
+        if not binding.isdisjoint(one.values)
     }
     for resource in availability.held_among(edits):
         _check_held(resource, edits[resource.id], problems)

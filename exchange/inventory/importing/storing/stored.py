@@ -32,7 +32,9 @@ def stored_resources(owner_ids: Collection[int], names: Collection[str] = DIRECT
     rows = (
         select(Resource.id.label("record_id"), Resource.owner_id, Resource.code.label("id"), Resource.type)
         .add_columns(Definition.code.label("definition"), Resource.stated_kind.label("kind"))
-        .add_columns(leader.code.label("leader"), Resource.attributes, Resource.capabilities)
+        .add_columns(
+            leader.code.label("leader"), Resource.attributes, Resource.capabilities, Resource.version
+        )
         .add_columns(*(getattr(Resource, name) for name in DIRECT_NAMES if name in names))
         .select_from(Resource)
         .outerjoin(Definition, Definition.id == Resource.definition_id)

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from sqlalchemy import func, or_, select
 
 from exchange.core import events
 from exchange.core.access import Actor
-from exchange.core.database import db, lock
+from exchange.core.database import db
 from exchange.core.roles import Permission
 from exchange.core.words import count_of
 from exchange.directory.models import Organization
@@ -18,10 +19,12 @@ from exchange.inventory.importing.listing.reading import InventoryListing, read_
 from exchange.inventory.importing.reports import Report
 from exchange.inventory.importing.storing.changes import Changes, compare
 from exchange.inventory.importing.storing.conflicts import check_changes
+from exchange.inventory.importing.storing.drafts import draft_of
 from exchange.inventory.importing.storing.exporting import exported_rows
 from exchange.inventory.importing.storing.preview import report_on
-from exchange.inventory.importing.storing.saving import lock_inventories, save
-from exchange.inventory.importing.tables import ImportRun, ImportTable
+from exchange.inventory.importing.storing.saving import Saving, lock_inventories
+from exchange.inventory.importing.storing.versions import Versions
+from exchange.inventory.importing.tables import Finish, ImportRun, ImportTable
 from exchange.inventory.models import Resource
 from exchange.sheets.choices import IGNORE, KEEP
 from exchange.sheets.columns import FileColumn, match_columns
@@ -43,17 +46,25 @@ class ResourcesTable(ImportTable):
         columns = {column.name: column for column in self.columns()}
         return [columns[name] for name in TEMPLATE_NAMES]
 
-    def check(self, sheet: Sheet, run: ImportRun) -> Report:
-        return self._plan(sheet, run, run.progress)[1]
+    def prepare_check(self, sheet: Sheet, run: ImportRun) -> Finish:
+        report = self._plan(sheet, run, run.progress)[1]
+        return lambda _: report
 
-    def store(self, sheet: Sheet, run: ImportRun) -> Report:
-        owner = db.session.get_one(Organization, run.actor.own_id)
-        lock(owner)
-        lock_inventories([owner.id])
-        changes, report = self._plan(sheet, run, part_of(run.progress, 0, 0.3))
+    def prepare_store(self, sheet: Sheet, run: ImportRun) -> Finish:
+        versions = Versions([run.actor.own_id])
+        changes, report = self._plan(sheet, run, part_of(run.progress, 0, 0.45))
         run.problems.refuse_errors()
-        _record(save(changes, run.actor, part_of(run.progress, 0.3, 1)), owner, run.actor)
-        return report
+        draft = draft_of(changes, versions.catalogue, part_of(run.progress, 0.45, 0.65))
+        saving, writing = Saving(changes, draft, versions), part_of(run.progress, 0.65, 1)
+
+        def finish(problems: Problems) -> Report:
+            saving.write(replace(run, problems=problems, progress=writing), partial(_record, run.actor))
+            return report
+
+        return finish
+
+    def lock_records(self, actor: Actor) -> None:
+        lock_inventories([actor.own_id])
 
     def export(self, actor: Actor) -> Iterable[Sequence[Any]]:
         return exported_rows(db.session.get_one(Organization, actor.own_id), current_catalogue())
@@ -108,8 +119,10 @@ def _without_owners(
     return replace(sheet, choices=replace(sheet.choices, columns=chosen)), owner_column
 
 
-def _record(resource_ids: list[int], owner: Organization, actor: Actor) -> None:
+def _record(actor: Actor, resource_ids: list[int]) -> None:
     """Record one event, which appears in the history of every resource that the file added or changed."""
     if resource_ids:
+        owner = db.session.get_one(Organization, actor.own_id)
         summary = f"Imported from a spreadsheet, among {count_of(len(resource_ids), 'resource')}"
         events.record(owner, "import_resources", actor, summary, also_ids={Resource: resource_ids})
+        events.store_recorded()  # at the commit, every other writer would wait for its many rows

@@ -1,0 +1,21 @@
+"""The process that `run_in_own_process` starts. It builds the application, does the work, and ends."""
+
+import gc
+import os
+import pickle
+import sys
+
+from exchange.core.isolated_child import end_with
+
+
+def main() -> None:
+    end_with(parent=int(sys.argv[1]))
+    gc.disable()  # nearly all that the imports below make is there to stay
+    from exchange.app import create_app
+
+    app = create_app(pickle.load(sys.stdin.buffer))
+    gc.freeze()
+    gc.enable()
+    with app.app_context():
+        pickle.load(sys.stdin.buffer)()
+    os._exit(0)  # without the time that freeing each object would take
