@@ -30,12 +30,13 @@ def for_each(
     *,
     job: Callable[[], None],
     part: str = "",
-) -> None:
+) -> set[int]:
     """Call `work` on each record in a short transaction of its own, in which it may use `outside_lock`.
 
     `ids` are all the records that are due. They were chosen with no lock held, so `work` must check again
     what it relies on. `job` is the calling job, which must be `slow`. If it goes through the same model more
     than once, `part` tells the passes apart. With nothing due and nothing to clear, nothing is written.
+    Returns the IDs of the records that failed.
     """
     failures = Failures(model, job, part)
     failed = set()
@@ -46,6 +47,7 @@ def for_each(
             failures.report(record_id, error)
             failed.add(record_id)
     failures.clear(failures.listed() - failed)
+    return failed
 
 
 class Failures:

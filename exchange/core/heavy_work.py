@@ -5,12 +5,13 @@ transaction is rolled back, the work is done with no lock held, and the request 
 """
 
 from collections.abc import Callable, Hashable
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from exchange.core.database import db, transaction
 from exchange.core.errors import Refusal
 
 Result = TypeVar("Result")
+Commit: TypeAlias = Callable[[Callable[[], Any]], Any]
 
 # If other writers keep changing what the work depends on, it is finally done under the lock.
 MOST_RESTARTS = 5
@@ -30,9 +31,9 @@ def outside_lock(key: Hashable, work: Callable[[], Result]) -> Result:
     `work` may read committed records, but not write. They may change before the lock is taken again, so
     the caller must recheck what it relies on. Outside `transact`, the work is simply done at once.
     """
-    outcomes = db.session.info.get(_OUTCOMES)
-    if outcomes is None or (key not in outcomes and len(outcomes) >= MOST_RESTARTS):
+    if not _may_restart(key):
         return work()
+    outcomes = db.session.info[_OUTCOMES]
     if key not in outcomes:
         raise _Restart(key, work)
     if isinstance(outcomes[key], Refusal):
@@ -56,3 +57,20 @@ def transact(change: Callable[[], Result]) -> Result:
             outcomes[key] = work()
         except Refusal as refusal:
             outcomes[key] = refusal
+
+
+def in_short_transactions(key: Hashable, work: Callable[[Commit], Result]) -> Result:
+    """Return `work(commit)`, for a long step that need not be all or nothing. `key` is as for `outside_lock`.
+
+    `work` holds no lock, and calls `commit(change)` for each part, which is then kept whatever follows. So
+    each part must recheck what it relies on, and be harmless to repeat. Outside `transact`, every part
+    belongs to the caller's transaction.
+    """
+    if not _may_restart(key):
+        return work(lambda change: change())
+    return outside_lock(key, lambda: work(transact))
+
+
+def _may_restart(key: Hashable) -> bool:
+    outcomes = db.session.info.get(_OUTCOMES)
+    return outcomes is not None and (key in outcomes or len(outcomes) < MOST_RESTARTS)

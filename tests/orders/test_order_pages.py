@@ -22,12 +22,11 @@ def typed_line(prefix="lines.0.", **changes):
 def test_one_form_opens_an_incident_and_its_order_and_shows_who_can_come(world):
     a_resource(world.provider, name="Wake Engine 9")
     minimums = {"lines.0.minimums.0.capability": "", "lines.0.minimums.0.value": ""}
-    page = (
-        signed_in(world.requester)
-        .submit("/orders/new", {"name": "Port fire", **typed_line(), **minimums})
-        .text
-    )
-    assert all(text in page for text in ("is open", "Port fire", "Wake Engine 9"))
+    client = signed_in(world.requester)
+    page = client.submit("/orders/new", {"name": "Port fire", **typed_line(), **minimums})
+    proposals = f"{page.request.path}/proposals"
+    assert all(text in page.text for text in ("is open", "Port fire", proposals))
+    assert "Wake Engine 9" in client.get(proposals).text
 
 
 def test_a_refused_order_keeps_what_was_typed_and_opens_no_incident(world):
@@ -166,7 +165,7 @@ def test_stock_that_is_counted_in_another_unit_is_pointed_out_at_each_step(world
     line = a_line(world.requester, definition="X-WATER", type=None, quantity=30)
     client, warning = signed_in(world.requester), "counts it in cases, but orders are in liters"
     proposed, listed = (
-        client.get(path).text for path in (f"/orders/{line.order_id}", f"/resources/{water.id}")
+        client.get(path).text for path in (f"/orders/{line.order_id}/proposals", f"/resources/{water.id}")
     )
     offered = client.get(f"/offers/{an_offer(line, water, quantity=30).id}").text
     assert "Drinking Water (liters)" in proposed

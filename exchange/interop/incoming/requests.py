@@ -6,6 +6,7 @@ from typing import Any
 
 from exchange.core.database import db
 from exchange.core.errors import Invalid
+from exchange.core.heavy_work import outside_lock
 from exchange.core.words import count_of
 from exchange.directory.agreements import agreement_between
 from exchange.incidents.incidents import open_incident
@@ -21,7 +22,8 @@ from exchange.inventory.models import Resource
 from exchange.orders import lines, orders
 from exchange.orders.estimates import Candidate, estimate
 from exchange.orders.models import Line, LineState, Order, OrderState
-from exchange.orders.planning.candidates import next_best
+from exchange.orders.planning.candidates import NextBest, best_for, need_for
+from exchange.orders.planning.needs import exercise_of
 from exchange.orders.vocabulary import Priority
 from exchange.sheets.problems import quoted
 
@@ -135,14 +137,27 @@ def _acknowledge(incoming: IncomingMessage, order: Order) -> None:
 
 def _reply_with_quotes(incoming: IncomingMessage, order: Order) -> None:
     """Answer a request for a quote with the broker's best choices and their estimates."""
-    items = [item for link in incoming.stored.links for item in _quotes(link.line, link.item_id)]
+    links = incoming.stored.links
+    best = _best_for_each(incoming, order, [link.line for link in links])
+    items = [
+        item for link in links for item in _quotes(link.line, link.item_id, best.get(link.line.code, []))
+    ]
     count = sum(item.response is Response.PROVISIONAL for item in items)
     incoming.note(f"Quoted {count_of(count, 'resource')}. Nothing is held.")
     incoming.reply(compose(Kind.QUOTE, order, incoming.viewer, items))
 
 
-def _quotes(line: Line, asked_as: str) -> list[Item]:
-    choices = next_best(line, limit=min(line.quantity, MOST_QUOTED)) if line.typed else []
+def _best_for_each(
+    incoming: IncomingMessage, order: Order, asked: Sequence[Line]
+) -> dict[str, list[NextBest]]:
+    """Plan each line by itself with no lock held. A quote holds nothing, so it needs no second check."""
+    needs = [need_for(line, min(line.quantity, MOST_QUOTED)) for line in asked if line.typed]
+    exercise_id, message = exercise_of(order.incident), incoming.message
+    key = ("quotes", incoming.sender.id, message.id, message.status)
+    return outside_lock(key, lambda: {need.line: best_for([need], exercise_id) for need in needs})
+
+
+def _quotes(line: Line, asked_as: str, choices: Sequence[NextBest]) -> list[Item]:
     if not choices:
         reason = "Nothing that is shared with you can fill it in time."
         return [

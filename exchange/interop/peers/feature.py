@@ -4,7 +4,17 @@ from datetime import timedelta
 
 from exchange.core.outbox import JobSpec
 from exchange.core.roles import Role
-from exchange.interop.peers import actions, api, applying, catching_up, delivering, pages, publishing, sending
+from exchange.interop.peers import (
+    actions,
+    api,
+    applying,
+    catching_up,
+    delivering,
+    pages,
+    publishing,
+    remote_organizations,
+    sending,
+)
 from exchange.interop.peers.messages import (
     claims,
     control,
@@ -18,6 +28,7 @@ from exchange.interop.peers.messages import (
 )
 from exchange.interop.peers.protocol import message_sources
 from exchange.inventory.resources import resources_saved
+from exchange.orders.planning.broker_input import peer_agreements
 from exchange.ui.feature import Feature, Link, Panel
 
 _MESSAGE_MODULES = (control, listings, requests, offers, signatures, missions, reports, claims, settlement)
@@ -38,6 +49,7 @@ FEATURE = Feature(
     ],
     hooks=[
         message_sources.calls(lambda: [one for module in _MESSAGE_MODULES for one in module.MESSAGE_TYPES]),
+        peer_agreements.calls(remote_organizations.lending_agreements),
         resources_saved.calls(publishing.resources_changed),
     ],
     prepare=[catching_up.check_for_restore],

@@ -8,7 +8,7 @@ from sqlalchemy import select
 from exchange.core.access import SYSTEM, Actor
 from exchange.core.database import db
 from exchange.core.errors import NotFound
-from exchange.directory.models import Organization
+from exchange.directory.models import Agreement, Organization
 from exchange.directory.organizations import add_organization, edit_organization
 from exchange.interop.peers.models import Peer, PeerState
 
@@ -49,6 +49,12 @@ def original_code(organization: Organization) -> str:
 def peer_of(*organizations: Organization) -> Peer | None:
     """Return the peer that one of these organizations is on, if any is remote."""
     return next((db.session.get_one(Peer, one.peer_id) for one in organizations if one.peer_id), None)
+
+
+def lending_agreements() -> dict[int, str]:
+    """Return the code of each peer's agreement by the peer's ID, where both exchanges agree on its scope."""
+    agreed = select(Peer.id, Agreement.code).join(Peer.agreement).where(Peer.their_scope == Agreement.scope)
+    return dict(db.session.execute(agreed).all())
 
 
 def is_remote(actor: Actor) -> bool:

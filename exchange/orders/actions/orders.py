@@ -89,6 +89,7 @@ actions = Actions(
         label="Add the line",
         initial=lambda _: line_details.blank_line(),
         template="orders/line_form.html",
+        context=lambda order: {"incident_id": order.incident_id},
         success=lambda line: f"Added {line}.",
     ),
     _line_form(
@@ -101,6 +102,7 @@ actions = Actions(
         label="Save",
         initial=_current_line,
         template="orders/line_form.html",
+        context=lambda line: {"incident_id": line.order.incident_id},
         success=lambda line: f"Saved {line}.",
     ),
     _line_form(

@@ -33,6 +33,19 @@ class AgreementIndex:
             self._known[requester, declared] = self._work_out(requester, declared)
         return self._known[requester, declared]
 
+    def under_another(
+        self, requester: str, declared: bool, only_under: Mapping[str, str | None]
+    ) -> list[str]:
+        """Return the owners for whom another agreement applies than the only one under which they lend."""
+        relation, agreement = self.of(requester, declared)
+        return [
+            owner
+            for owner, code in only_under.items()
+            if (index := self._owners.get(owner)) is not None
+            and LOCAL <= relation[index] <= INTERSTATE
+            and self.agreements[agreement[index]].code != code
+        ]
+
     def _work_out(self, requester: str, declared: bool) -> OwnerRelations:
         found = OwnerRelations(np.full(len(self._owners), STRANGER), np.full(len(self._owners), -1))
         for position, agreement in enumerate(self.agreements):

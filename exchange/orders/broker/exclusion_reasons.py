@@ -14,6 +14,7 @@ class Exclusion(IntFlag):
     NO_PLACE = auto()
     NO_ROAD = auto()
     NO_AGREEMENT = auto()
+    OTHER_AGREEMENT = auto()
     CAPABILITY = auto()
     CREDENTIAL = auto()
     LATE = auto()
@@ -36,6 +37,7 @@ EXCLUSION_WORDS = {
     Exclusion.NO_PLACE: "with no known location to travel from or to",
     Exclusion.NO_ROAD: "with no road there (transport must be arranged)",
     Exclusion.NO_AGREEMENT: "under no agreement with the requester",
+    Exclusion.OTHER_AGREEMENT: "on a peer exchange that does not lend under the agreement that applies",
     Exclusion.CAPABILITY: "below a capability minimum",
     Exclusion.CREDENTIAL: "with a credential that lapses too soon",
     Exclusion.LATE: "too late",

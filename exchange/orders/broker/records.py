@@ -149,7 +149,10 @@ def keep_backs_of(units: Iterable[Unit], levels: Mapping[Pool, int]) -> dict[Poo
 
 @dataclass(frozen=True)
 class Situation:
-    """Everything that the broker plans from. Each substitution pairs the type sent with the type replaced."""
+    """Everything that the broker plans from. Each substitution pairs the type sent with the type replaced.
+
+    An owner in `only_under` is on a peer exchange. It lends only where the agreement with that code applies.
+    """
 
     at: datetime
     units: Sequence[Unit]
@@ -158,6 +161,7 @@ class Situation:
     keep_backs: Mapping[Pool, KeepBackLevel] = field(default_factory=dict)
     substitutions: frozenset[tuple[Typed, Typed]] = frozenset()
     rules: Rules = field(default_factory=Rules)
+    only_under: Mapping[str, str | None] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -69,6 +69,9 @@ class Screener:
     def __init__(self, situation: Situation) -> None:
         self.situation, self.fleet = situation, Fleet(situation.units)
         self.agreement_index = AgreementIndex(situation.agreements, self.fleet.owners)
+        self._under_another = cache(
+            partial(self.agreement_index.under_another, only_under=situation.only_under)
+        )
         self._group = cache(lambda typed: TypeGroup(self.fleet, typed))
         self._trips = lru_cache(64)(lambda group, point: group.trips_to(point, situation.rules))
         self._capacity = cache(self._survey_capacity)
@@ -198,6 +201,8 @@ class Screener:
         yield Exclusion.STATE, group.barred_from(need.state_code)
         yield Exclusion.MILES, trips.miles > group.max_miles + _ROUNDING
         yield Exclusion.DAYS, group.max_days + _ROUNDING < (need.until - need.needed_by) / timedelta(days=1)
+        if barred := self._under_another(need.requester, need.declared):
+            yield Exclusion.OTHER_AGREEMENT, self._owned_by(group, barred)
         if need.minimums:
             yield Exclusion.CAPABILITY, group.short_of(need.minimums)
         for exclusion, keys in (

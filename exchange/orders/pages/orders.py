@@ -122,6 +122,7 @@ def place_order(incident_id: int) -> Page:
         title=f"Order for {incident}",
         submit="Place the order",
         back=incident_url(incident),
+        incident_id=incident.id,
     )
 
 

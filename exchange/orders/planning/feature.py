@@ -11,7 +11,7 @@ from exchange.ui.feature import Feature, Link, Panel
 FEATURE = Feature(
     blueprints=[api.api, pages.pages, board_api.api, board_pages.pages],
     navigation=[Link("Respond", "Board", "board.show_board", [Role.COORDINATOR])],
-    panels=[Panel("order.advice", "planning/advice.html", pages.advice_panel)],
+    panels=[Panel("order.advice", "planning/coming_advice.html", pages.advice_panel)],
     jobs=[
         JobSpec("board.plan", plans.plan_board, slow=True),
         JobSpec("board.try_ranking", trials.run_trial, slow=True),

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from flask import jsonify, request
+from flask import jsonify, render_template, request
 from marshmallow import Schema, ValidationError
 
 from exchange.core.errors import Invalid
@@ -11,6 +11,7 @@ from exchange.core.roles import Permission
 from exchange.core.words import count_of
 from exchange.orders import offers
 from exchange.orders.models import Order
+from exchange.orders.planning.needs import is_wanted
 from exchange.orders.planning.outlook import outlook_for, stored_or_unsaved_incident
 from exchange.orders.planning.proposals import PLANNED_STATES, advise, plan_for
 from exchange.orders.planning.schemas import OutlookFormInput, ProposalChoices, WhereInput
@@ -23,13 +24,25 @@ pages = page_blueprint("proposals", __name__, static_folder="static", static_url
 
 
 def advice_panel(order: Order) -> dict[str, Any] | None:
-    if order.requester_id not in actor().overseen or order.state not in PLANNED_STATES:
-        return None
+    """Leave a place for the proposals, which the page loads once it is shown."""
+    is_planned = order.requester_id in actor().overseen and order.state in PLANNED_STATES
+    return {"order": order} if is_planned and any(map(is_wanted, order.lines)) else None
+
+
+@pages.get("/orders/<int:order_id>/proposals")
+@requires(Permission.VIEW)
+def show_proposals(order_id: int) -> Page:
+    """Show the proposals on a page of their own or, with `?panel`, as a part of the order's page."""
+    order = find(Order, order_id)
     plan = plan_for(order, actor())
     advised = advise(order, [*plan.proposals, *(one for gap in plan.gaps for one in gap.late)])
-    proposed, late = advised[: len(plan.proposals)], advised[len(plan.proposals) :]
-    gaps = {gap.need.key: gap for gap in plan.gaps}
-    return {"order": order, "proposed": proposed, "late": late, "gaps": gaps}
+    return render_template(
+        "planning/advice.html" if "panel" in request.args else "planning/proposals.html",
+        order=order,
+        proposed=advised[: len(plan.proposals)],
+        late=advised[len(plan.proposals) :],
+        gaps={gap.need.key: gap for gap in plan.gaps},
+    )
 
 
 @pages.post("/orders/<int:order_id>/ask")

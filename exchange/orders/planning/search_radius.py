@@ -4,29 +4,26 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
+from functools import cache
 
-from sqlalchemy import ColumnElement, and_, func, or_, select, true
+from sqlalchemy import ColumnElement, Select, and_, bindparam, func, or_, select, true
 
 from exchange.core import clock
 from exchange.core.database import db
 from exchange.core.places import Point
 from exchange.directory.models import Organization
+from exchange.inventory.batches import BATCH
 from exchange.inventory.models import Resource
 from exchange.inventory.travel import Rules
 from exchange.inventory.trips import current_rules
 from exchange.inventory.vocabulary import Status
 from exchange.orders.broker.exclusion_reasons import EXCLUSION_WORDS, Exclusion
 from exchange.orders.broker.records import Gap, Need, Plan, Situation
-from exchange.orders.planning.broker_input import (
-    LATITUDE,
-    LONGITUDE,
-    definition_ids_for,
-    of_kind,
-    situation_for,
-)
+from exchange.orders.planning.broker_input import LATITUDE, LONGITUDE, ids_of_kind, situation_for
 from exchange.orders.planning.competing_lines import CompetingLines
+from exchange.orders.planning.kept_plans import kept_or_solved
+from exchange.orders.planning.kinds import definition_ids_for, ids_by_code
 from exchange.typing.definitions import current_catalogue
-from exchange.typing.models import Definition
 
 SMALL_INVENTORY = 1500  # with no more units than this of the kinds wanted, all of them are loaded
 MOST_COMPETING, MOST_COMPETING_NEARBY = 60, 12
@@ -61,12 +58,8 @@ def plan_nearby(needs: Sequence[Need], exercise_id: int | None) -> Plan:
 
 
 def is_large(needs: Sequence[Need]) -> bool:
-    kinds = of_kind(definition_ids_for(needs))
-    counts = (
-        select(func.count()).select_from(select(Resource.id).where(one).limit(SMALL_INVENTORY + 1).subquery())
-        for one in kinds
-    )
-    return sum(db.session.scalars(count).one() for count in counts) > SMALL_INVENTORY
+    values = {"kinds": definition_ids_for(needs), "most": SMALL_INVENTORY + 1}
+    return db.session.scalars(_count_of_kind(), values).one() > SMALL_INVENTORY
 
 
 def hours_left(need: Need) -> float:
@@ -104,7 +97,10 @@ def _with_unread(gap: Gap, situation: Situation) -> Gap:
         return gap
     types = [need.typed, *(current_catalogue().substitutes_for(need.typed) if need.substitutes else ())]
     fits = or_(
-        *(and_(Resource.definition_id == _id_of(code), Resource.type == level) for code, level in types)
+        *(
+            and_(Resource.definition_id == ids_by_code()[code], Resource.type == level)
+            for code, level in types
+        )
     )
     requester_id = db.session.scalars(select(Organization.id).filter_by(code=need.requester)).one()
     listed = select(Resource.id, Resource.quantity).where(fits, Resource.status != Status.RETIRED)
@@ -114,14 +110,16 @@ def _with_unread(gap: Gap, situation: Situation) -> Gap:
     return replace(gap, counts={**gap.counts, late: gap.counts.get(late, 0) + unread}) if unread else gap
 
 
-def _id_of(code: str) -> ColumnElement[int]:
-    return select(Definition.id).filter_by(code=code).scalar_subquery()
+@cache
+def _count_of_kind() -> Select[int]:
+    return select(func.count()).select_from(ids_of_kind().limit(bindparam("most")).subquery())
 
 
 def _of_owners(needs: Sequence[Need], others: Sequence[Need]) -> ColumnElement[bool]:
     if others or any(need.owners is None for need in needs):
         return true()
-    return Organization.code.in_({code for need in needs for code in need.owners or ()})
+    codes = {code for need in needs for code in need.owners or ()}
+    return Organization.code.in_(codes) if len(codes) <= BATCH else true()
 
 
 def _speed(rules: Rules) -> float:
@@ -130,6 +128,10 @@ def _speed(rules: Rules) -> float:
 
 
 def _plan(situation: Situation) -> Plan:
+    return kept_or_solved(situation, _solve) if situation.needs else _solve(situation)
+
+
+def _solve(situation: Situation) -> Plan:
     from exchange.orders.broker.planning import plan
 
     return plan(situation, seconds=SECONDS)

@@ -13,7 +13,7 @@ from exchange.directory.organizations import state_of
 from exchange.orders import notices, offers, orders
 from exchange.orders.events import LINE_BROADCAST, LINE_ESCALATED, OWNERS_CALLED
 from exchange.orders.models import Line
-from exchange.orders.planning.candidates import NextBest, next_best
+from exchange.orders.planning.candidates import NextBest, best_of_each_owner, chosen_outside_lock
 from exchange.orders.routing import calls
 from exchange.orders.vocabulary import Tier
 
@@ -26,8 +26,9 @@ def ask_owners(line: Line, actor: Actor, *, owner_ids: Sequence[int]) -> Line:
     for owner in owners:
         agreement = agreement_between(line.order.requester, owner, declared=line.order.incident.declared)
         line.route_to(Tier.under(agreement.scope if agreement else None))
-        choices = next_best(line, only_owners=[owner.id], limit=wanted)
-        if not send_requests(line, actor, choices, wanted):
+    best = chosen_outside_lock(line, lambda: best_of_each_owner(line, owner_ids, wanted))
+    for owner in owners:
+        if not send_requests(line, actor, [one for one in best if one.owner_id == owner.id], wanted):
             called.append(owner)
     if called:
         calls.call_for_offers(line, [owner.id for owner in called])

@@ -4,7 +4,10 @@ import pytest
 from lxml import etree
 from sqlalchemy import select
 
+from exchange.core.access import SYSTEM
+from exchange.directory.agreements import add_agreement
 from exchange.directory.models import Organization
+from exchange.directory.vocabulary import Scope
 from exchange.notifications.models import Notice
 from tests.builders import a_resource, hours_from_now
 from tests.clients import signed_in
@@ -231,3 +234,20 @@ def test_every_xml_message_of_a_loan_is_valid_by_the_oasis_schemas(states, share
     assert len({etree.fromstring(one).findtext(".//{*}MessageContentType") for one in envelopes}) == 8
     for envelope in envelopes:
         assert_valid(shared, envelope)
+
+
+def test_a_peers_unit_is_not_proposed_where_another_agreement_than_the_pairings_would_apply(states):
+    north, order = states.north, states.north.order()
+    assert north.proposals(order)
+    with north.inside() as session:
+        remote = session.scalars(select(Organization.id).filter_by(name="Horry County")).one()
+        add_agreement(
+            SYSTEM, code="L", name="Border", scope=Scope.LOCAL, member_ids=[north.county_id, remote]
+        )
+    (gap,) = north.county.get(f"/orders/{order['id']}/gaps")["items"]
+    assert north.proposals(order) == []
+    assert "2 on a peer exchange that does not lend under the agreement that applies" in gap["reasons"][0]
+    north.state.post("/board/plan")
+    states.settle()
+    board = north.state.get("/board")
+    assert (board["requests"], board["short"]["routine"]) == (0, 1)

@@ -1,17 +1,24 @@
-import pytest
+from datetime import timedelta
 
+import pytest
+from sqlalchemy import event, select, update
+
+from exchange.core import clock
 from exchange.core.database import db
 from exchange.core.errors import Conflict, Forbidden, Invalid
 from exchange.core.outbox import run_due_jobs
 from exchange.core.roles import Role
 from exchange.incidents.ranking import latest_rankings, rank_incidents
 from exchange.inventory.vocabulary import Sharing
+from exchange.orders.planning.board import changes, sending
+from exchange.orders.planning.board.models import BoardPlan
 from exchange.orders.vocabulary import Priority
-from tests.builders import a_line, a_resource, acting, an_incident, an_offer, hours_from_now
+from tests.builders import a_line, a_mission, a_resource, acting, an_incident, an_offer, hours_from_now
 from tests.clients import Api, signed_in
 
 
 def planned(api):
+    db.session.execute(update(BoardPlan).values(seconds=0))  # a slow machine must not delay the next plan
     assert api.post("/board/plan")["is_planning"]
     run_due_jobs()
     return api.get("/board")
@@ -120,3 +127,63 @@ def test_only_a_coordinator_ranks_and_never_against_one_above(world):
     rank_incidents(acting(world.state), ranks=[{**first, "rank": 3}])
     with pytest.raises(Conflict, match="from below"):
         rank_incidents(acting(world.requester), ranks=[first])
+
+
+@pytest.mark.both_databases
+def test_work_on_scene_leaves_the_plan_fresh_and_a_return_does_not(world, coordinator):
+    mission, requester = a_mission(world, "en_route"), Api(world.requester)
+    a_line(world.requester)
+    client = signed_in(world.state, Role.COORDINATOR)
+    planned(coordinator)
+    for step in ("check-in", "release"):
+        requester.post(f"/missions/{mission.id}/{step}")
+        assert not coordinator.get("/board")["is_stale"]
+    assert "data-due" not in client.get("/board").text
+    Api(world.provider).post(f"/missions/{mission.id}/return")
+    assert coordinator.get("/board")["is_stale"]
+    plan = db.session.scalars(select(BoardPlan)).one()
+    plan.seconds = 30
+    assert "data-due" not in client.get("/board").text
+    with clock.fixed_at(clock.now() + timedelta(seconds=150)):
+        assert "data-due" in client.get("/board").text
+
+
+def test_the_board_watches_only_tables_that_exist(app):
+    assert set(changes.PLANNED_FROM) <= db.metadata.tables.keys()
+
+
+@pytest.mark.system
+def test_past_a_cap_the_board_and_a_trial_say_so_and_the_last_plan_stays(world, coordinator, monkeypatch):
+    a_resource(world.provider)
+    incident_id, client = a_line(world.requester).order.incident_id, signed_in(world.state, Role.COORDINATOR)
+    before = planned(coordinator)
+    monkeypatch.setenv("EXCHANGE_HEAVY_WORK_MEGABYTES", "5")
+    trial = coordinator.post(
+        "/board/rankings", ranks=[{"incident_id": incident_id, "rank": 1, "reason": "A"}]
+    )
+    a_resource(world.provider)
+    after, page = planned(coordinator), client.get("/board").text
+    assert (after["plan_id"], after["requests"], after["is_planning"]) == (before["plan_id"], 1, False)
+    assert "needed more memory than the limit of 5 MB" in after["failure"]
+    assert ("limit of 5 MB" in page, "data-due" in page) == (True, False)
+    assert "limit of 5 MB" in coordinator.get(f"/board/rankings/{trial['id']}")["failure"]
+    assert "limit of 5 MB" in client.get(f"/board/rankings/{trial['id']}").text
+    monkeypatch.delenv("EXCHANGE_HEAVY_WORK_MEGABYTES")
+    assert planned(coordinator)["failure"] == ""
+
+
+@pytest.mark.both_databases
+def test_a_plan_is_sent_in_short_transactions_and_a_repeat_gets_the_same_reply(
+    world, coordinator, monkeypatch
+):
+    for _ in range(5):
+        a_resource(world.provider)
+    line, commits = a_line(world.requester, quantity=5, minimum=4), []
+    body, key = {"plan_id": planned(coordinator)["plan_id"]}, {"Idempotency-Key": "once"}
+    monkeypatch.setattr(sending, "IN_ONE_TRANSACTION", 2)
+    event.listen(db.engine, "commit", note := commits.append)
+    reply = coordinator.send("POST", "/board/requests", body, key).json
+    event.remove(db.engine, "commit", note)
+    assert (reply, line.requested) == ({"sent": 5, "skipped": 0, "left": 0}, 5)
+    assert len(commits) >= 4
+    assert coordinator.send("POST", "/board/requests", body, key).json == reply

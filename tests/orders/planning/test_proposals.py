@@ -4,12 +4,13 @@ import pytest
 
 from exchange.core import clock
 from exchange.core.roles import Role
+from exchange.inventory import batches
 from exchange.inventory.blackouts import black_out
 from exchange.inventory.qualifications import record_position
 from exchange.inventory.resources import set_keep_back
 from exchange.inventory.vocabulary import QualificationStage, Sharing
 from exchange.orders import offers
-from exchange.orders.planning import broker_input, search_radius
+from exchange.orders.planning import search_radius
 from exchange.orders.planning.candidates import next_best
 from exchange.orders.planning.proposals import plan_for
 from exchange.orders.vocabulary import Priority, Tier
@@ -40,7 +41,7 @@ def proposed(line):
 def any_size(request, monkeypatch):
     if request.param == "read nearest first":
         monkeypatch.setattr(search_radius, "SMALL_INVENTORY", 0)
-        monkeypatch.setattr(broker_input, "BATCH", 0)
+        monkeypatch.setattr(batches, "BATCH", 1)
 
 
 @pytest.mark.both_databases
@@ -161,7 +162,7 @@ def test_a_gap_counts_units_too_far_away_to_be_read(world, any_size):
 def test_the_requester_may_take_a_unit_that_would_be_late(world):
     engine, line = a_resource(world.provider, lead_hours=11), a_line(world.requester)
     client = signed_in(world.requester)
-    assert "Take it late" in client.get(f"/orders/{line.order_id}").text
+    assert "Take it late" in client.get(f"/orders/{line.order_id}/proposals").text
     choice = {"line_id": line.id, "resource_id": engine.id, "quantity": 1, "chosen": "on"}
     page = client.submit(f"/orders/{line.order_id}/ask", {f"requests.0.{k}": v for k, v in choice.items()})
     assert "Sent 1 request." in page.text
@@ -216,3 +217,16 @@ def test_the_outlook_says_how_many_could_come_and_how_soon(world, any_size):
 def test_the_outlook_names_the_field_that_is_wrong(world, query, field):
     reply = Api(world.requester).send("GET", f"/outlook?{query}")
     assert (reply.status_code, reply.json["errors"][0]["field"]) == (422, field)
+
+
+def test_the_forms_of_an_incidents_lines_tell_the_hint_which_incident_it_is(world):
+    an_incident(world.requester)
+    line, client = a_line(world.requester), signed_in(world.requester)
+    incident_id = line.order.incident_id
+    for path in (
+        f"/incidents/{incident_id}/orders/new",
+        f"/orders/{line.order_id}/lines/new",
+        f"/lines/{line.id}/edit",
+    ):
+        assert f'data-incident-id="{incident_id}"' in client.get(path).text
+    assert 'data-incident-id=""' in client.get("/orders/new").text

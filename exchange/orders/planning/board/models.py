@@ -1,9 +1,7 @@
 """Plans of the whole board, and trials of a ranking. Both are worked out by jobs, and are only advice."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from sqlalchemy import JSON, ColumnElement, ForeignKey
@@ -39,6 +37,7 @@ class BoardPlan(Record):
     """One plan of every open line, so that two coordinators are never pointed at one unit.
 
     It is waiting until it has a `planned_at`. `last_event_id` is the latest event that it took into account.
+    One with a `failure` went past a cap on time or memory, and has no lines.
     """
 
     __tablename__ = "board_plans"
@@ -49,22 +48,15 @@ class BoardPlan(Record):
     seconds: Mapped[float] = mapped_column(default=0)
     is_optimal: Mapped[bool] = mapped_column(default=False)
     timed_out: Mapped[bool] = mapped_column(default=False)
+    failure: Mapped[str] = mapped_column(default="", server_default="")
     lines: Mapped[dict[str, Any]] = mapped_column(default=dict, deferred=True)
-
-    @cached_property
-    def outcomes(self) -> Mapping[int, Outcome]:
-        return {
-            int(line_id): Outcome(
-                [StoredProposal(*move) for move in one["moves"]], one["short"], one["reasons"]
-            )
-            for line_id, one in self.lines.items()
-        }
 
 
 class RankingTrial(Guarded):
     """What a ranking would do, before it is applied. `effects` is None until that is known.
 
-    Each effect is a line's ID, with the units that it is proposed now and those that it would be.
+    Each effect is a line's ID, with the units that it is proposed now and those that it would be. A trial
+    with a `failure` went past a cap on time or memory, and has no effects to show.
     """
 
     __tablename__ = "ranking_trials"
@@ -73,6 +65,7 @@ class RankingTrial(Guarded):
     organization_id: Mapped[int] = mapped_column(ForeignKey("organizations.id"))
     ranks: Mapped[list[dict[str, Any]]] = mapped_column(JSON)
     effects: Mapped[list[list[int]] | None] = mapped_column(JSON(none_as_null=True))
+    failure: Mapped[str] = mapped_column(default="", server_default="")
     applied_at: Mapped[datetime | None]
 
     @classmethod

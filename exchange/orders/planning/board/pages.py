@@ -9,6 +9,8 @@ from sqlalchemy import select
 
 from exchange.core.database import db
 from exchange.core.guards import actor, find, requires
+from exchange.core.id_lists import id_list
+from exchange.core.places import Point
 from exchange.core.roles import Permission
 from exchange.core.words import count_of
 from exchange.incidents.models import Incident, IncidentState
@@ -17,7 +19,7 @@ from exchange.incidents.urls import incident_url
 from exchange.orders.models import Line, Order
 from exchange.orders.planning.board import plans, sending, trials
 from exchange.orders.planning.board.models import Outcome, RankingTrial
-from exchange.orders.planning.board.overview import Overview, ProposedSource, board_lines
+from exchange.orders.planning.board.overview import Overview, board_lines
 from exchange.orders.planning.board.schemas import RankingInput, SendingInput
 from exchange.orders.vocabulary import Priority
 from exchange.typing.models import Definition
@@ -44,7 +46,7 @@ def show_board() -> Page:
         filters=[
             Filter.by("priority", "Priority", Line.priority, Priority),
             Filter("incident", "Incident", incidents),
-            Filter("plan", "Plan", {"short": ("Left short", Line.id.in_(short))}),
+            Filter("plan", "Plan", {"short": ("Left short", Line.id.in_(id_list(short)))}),
         ],
     )
     return table_page(table, "Board", template="board/board.html", board=overview, map=_map(overview))
@@ -133,21 +135,21 @@ def _columns(overview: Overview) -> list[Column]:
 
 def _map(overview: Overview) -> Map:
     """Draw a route from each source to each incident. A crowded board gets only the busiest routes."""
-    moving: Counter[tuple[ProposedSource, int]] = Counter()
+    moving: Counter[tuple[str, Point | None, int]] = Counter()
     short: Counter[int] = Counter()
     for line in overview.lines:
         if outcome := overview.outcomes.get(line.id):
             short[line.incident_id] += outcome.short
             for move in outcome.moves:
-                source = overview.sources[move.resource_id]._replace(name="")
-                moving[source, line.incident_id] += move.quantity
+                _, owner, point = overview.sources[move.resource_id]
+                moving[owner, point, line.incident_id] += move.quantity
     markers, routes = _incident_markers(overview, short), []
-    for (source, incident_id), count in moving.most_common(MOST_ROUTES):
+    for (owner, point, incident_id), count in moving.most_common(MOST_ROUTES):
         incident = overview.incidents[incident_id]
-        if source.point and incident.point and source.point != incident.point:
+        if point and incident.point and point != incident.point:
             detail = f"{count_of(count, 'unit')} for {incident}"
-            markers.append(Marker(source.point, source.owner, detail))
-            routes.append(Route(source.point, incident.point, f"{source.owner}: {detail}"))
+            markers.append(Marker(point, owner, detail))
+            routes.append(Route(point, incident.point, f"{owner}: {detail}"))
     return Map(
         "Needs and proposed moves",
         markers,

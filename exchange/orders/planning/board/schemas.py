@@ -13,6 +13,7 @@ class BoardSchema(f.Schema):
     timed_out = fields.Boolean(attribute="plan.timed_out", dump_default=False)
     is_stale = fields.Boolean()
     is_planning = fields.Boolean()
+    failure = fields.String(metadata={"description": "Why the last attempt to plan gave no plan, or empty."})
     requests = fields.Integer(metadata={"description": "How many requests sending the plan would make."})
     proposed = fields.Integer()
     short = fields.Dict(fields.String(), fields.Integer(), metadata={"description": "Units, by priority."})
@@ -75,3 +76,4 @@ class RankingTrialSchema(RecordSchema):
     state = fields.String(metadata={"description": "`waiting`, `ready` or `applied`."})
     ranks = fields.List(fields.Nested(IncidentRank))
     effects = fields.List(fields.Nested(RankingEffectSchema))
+    failure = fields.String(metadata={"description": "Why the effects could not be worked out, or empty."})

@@ -1,20 +1,33 @@
 """Sending a plan's requests in one action."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple, cast
 
 from exchange.core.access import Actor
 from exchange.core.database import db
 from exchange.core.errors import Conflict
+from exchange.core.heavy_work import Commit, in_short_transactions
+from exchange.core.id_lists import id_list
 from exchange.inventory.models import Resource
 from exchange.orders import offers
-from exchange.orders.models import Line
 from exchange.orders.planning.board.models import BoardPlan, StoredProposal
-from exchange.orders.planning.board.overview import Overview, board_lines
-from exchange.orders.planning.board.plans import plan_again, situations_of
+from exchange.orders.planning.board.overview import Overview
+from exchange.orders.planning.board.plans import plan_again
+from exchange.orders.planning.board.solving import situations_of
+from exchange.orders.planning.needs import stored_needs
 
-# Other writers wait while requests are written, so a very large plan is sent in batches, most pressing first.
-MOST_AT_ONCE = 500
+MOST_AT_ONCE = 500  # a very large plan is sent in batches, the most pressing first
+IN_ONE_TRANSACTION = 20  # other writers wait while requests are written
+
+
+class _Request(NamedTuple):
+    line_id: int
+    resource_id: int
+    quantity: int
 
 
 class Sent(NamedTuple):
@@ -27,26 +40,51 @@ class Sent(NamedTuple):
 
 def send_plan(actor: Actor, *, plan_id: int) -> Sent:
     """Send a request for each proposal in the plan that the actor saw, if the rules still allow it."""
-    from exchange.orders.broker.rechecking import still_allowed
+    sent = in_short_transactions(("sending a plan", plan_id), partial(_send, actor, plan_id))
+    plan_again()
+    return sent
 
-    plan = db.session.get(BoardPlan, plan_id, with_for_update=True)
-    if plan is None or plan.planned_at is None:
+
+def _send(actor: Actor, plan_id: int, commit: Commit) -> Sent:
+    plan = db.session.get(BoardPlan, plan_id)
+    if plan is None or plan.planned_at is None or plan.failure:
         raise Conflict("That plan is no longer current. Look at the board again.", field="plan_id")
     overview = Overview(actor, plan)
     moves = _first_batch({line_id: one.moves for line_id, one in overview.outcomes.items() if one.moves})
-    lines = db.session.scalars(board_lines(actor).where(Line.id.in_(moves))).all()
-    among = Resource.id.in_({move.resource_id for of_line in moves.values() for move in of_line})
-    planned = {key: {move.resource_id: move.quantity for move in of_line} for key, of_line in moves.items()}
-    allowed = [
-        (cast(int, need.key), cast(int, unit.key), quantity)
-        for situation in situations_of(lines, among=among)
-        for need, unit, quantity in still_allowed(situation, planned)
+    tried = [
+        _Request(key, one.resource_id, one.quantity) for key, of_line in moves.items() for one in of_line
     ]
-    for line_id, resource_id, quantity in sorted(allowed):
-        offers.ask(actor, line_id=line_id, resource_id=resource_id, quantity=quantity)
-    plan_again()
-    tried = sum(map(len, moves.values()))
-    return Sent(len(allowed), tried - len(allowed), overview.requests - tried)
+    allowed, sent = _still_allowed(tried), 0
+    for start in range(0, len(allowed), IN_ONE_TRANSACTION):
+        sent += commit(partial(_send_part, actor, plan_id, allowed[start : start + IN_ONE_TRANSACTION]))
+    return Sent(sent, len(tried) - sent, overview.requests - len(tried))
+
+
+def _send_part(actor: Actor, plan_id: int, part: Sequence[_Request]) -> int:
+    db.session.get(BoardPlan, plan_id, with_for_update=True)  # two who send the same plan take turns
+    sent = 0
+    for request in _still_allowed(part, keep_minimums=False):  # the minimums were checked for the whole plan
+        with suppress(Conflict), db.session.begin_nested():
+            offers.ask(actor, **request._asdict())
+            sent += 1
+    return sent
+
+
+def _still_allowed(requests: Sequence[_Request], *, keep_minimums: bool = True) -> list[_Request]:
+    from exchange.orders.broker.rechecking import still_allowed
+
+    planned: dict[int, dict[int, int]] = defaultdict(dict)
+    for line_id, resource_id, quantity in requests:
+        planned[line_id][resource_id] = quantity
+    needs = stored_needs(planned)
+    if not keep_minimums:
+        needs = [one._replace(need=replace(one.need, minimum=1)) for one in needs]
+    among = Resource.id.in_(id_list({one.resource_id for one in requests}))
+    return sorted(
+        _Request(cast(int, need.key), cast(int, unit.key), quantity)
+        for situation in situations_of(needs, among=among)
+        for need, unit, quantity in still_allowed(situation, planned)
+    )
 
 
 def _first_batch(moves: Mapping[int, list[StoredProposal]]) -> dict[int, list[StoredProposal]]:

@@ -2,7 +2,7 @@
 "use strict";
 
 (() => {
-  const address = document.currentScript.dataset.source;
+  const { source: address, incidentId } = document.currentScript.dataset;
   const PAUSE_MS = 350;
   const PLACE_FIELDS = ["incident_id", "state_code", "place", "latitude", "longitude", "declared"];
   const asked = new WeakMap();
@@ -15,8 +15,7 @@
       if (PLACE_FIELDS.includes(name)) query.set(name, value);
       else if (name.startsWith(prefix) && !/token|key/.test(name)) query.append(name.slice(prefix.length), value);
     }
-    const incident = form.closest("[data-incident-id]")?.dataset.incidentId;
-    if (incident) query.set("incident_id", incident);
+    if (incidentId) query.set("incident_id", incidentId);
     return query;
   }
 
