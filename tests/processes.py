@@ -42,11 +42,11 @@ class Processes:
             command, env=self.environment, cwd=self.root, capture_output=True, text=True, timeout=300
         )
 
-    def start(self, *arguments):
+    def start(self, *arguments, program=("-m", "exchange")):
         """The process; what it prints collects in its `log`."""
         log = self.folder / f"process-{len(self.started)}.log"
         with log.open("w") as output:
-            command = [sys.executable, "-m", "exchange", *map(str, arguments)]
+            command = [sys.executable, *program, *map(str, arguments)]
             process = subprocess.Popen(
                 command, env=self.environment, cwd=self.root, stdout=output, stderr=output
             )

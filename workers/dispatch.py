@@ -7,38 +7,65 @@ from contextlib import AbstractContextManager
 from flask import Flask
 
 from exchange.core import outbox
+from exchange.core.outbox import JobQueue, Lease
 from workers.ticker import ticking
+from workers.turns import our_turn, schedule_timed_jobs
 
 log = logging.getLogger(__name__)
 
-# More than one, so that a mail server which hangs does not hold up a plan or an import.
-JOB_THREADS = 4
+# How many of each queue's jobs a process runs at once. With two, one receiver that hangs leaves one free.
+THREADS = {
+    JobQueue.ORDINARY: 3,
+    JobQueue.DEADLINES: 2,
+    JobQueue.MAIL: 1,
+    JobQueue.WEBHOOKS: 2,
+    JobQueue.PEERS: 2,
+}
 
 
 def dispatch_jobs(app: Flask) -> AbstractContextManager[None]:
+    """Have jobs run for as long as the context lasts. Any number of processes may do this at once."""
     if app.extensions["settings"].redis_url:
         from workers.redis_queue import forwarding
 
         return forwarding(app)
-    return ticking(app, _Threads(app).start_due_jobs)
+    threads = _Threads(app)
+    return ticking(app, threads.start_due_jobs, threads.freed)
 
 
 class _Threads:
+    """Starts as many due jobs as each queue has room for, and so never waits for a full queue."""
+
     def __init__(self, app: Flask) -> None:
         self._app = app
-        self._free = threading.Semaphore(JOB_THREADS)
+        self._running: dict[JobQueue, set[threading.Thread]] = {queue: set() for queue in JobQueue}
+        self.freed = threading.Event()
 
     def start_due_jobs(self) -> None:
-        outbox.schedule_timed_jobs()
-        for job_id in outbox.due_jobs():
-            self._free.acquire()
-            threading.Thread(target=self._run, args=[job_id], name=f"job {job_id}", daemon=True).start()
+        schedule_timed_jobs()
+        room = {queue: most - len(self._running[queue]) for queue, most in THREADS.items()}
+        if not outbox.due_jobs(room):
+            return
+        with our_turn():
+            due = outbox.due_jobs(room)  # another process may have taken them meanwhile
+            leases = outbox.take_leases(due) if due else []
+        for lease in leases:
+            running = self._running[due[lease.job_id]]
+            name = f"job {lease.job_id}"
+            thread = threading.Thread(target=self._run, args=[lease, running], name=name, daemon=True)
+            running.add(thread)
+            try:
+                thread.start()
+            except RuntimeError:
+                running.remove(thread)
+                raise
 
-    def _run(self, job_id: int) -> None:
+    def _run(self, lease: Lease, running: set[threading.Thread]) -> None:
         try:
             with self._app.app_context():
-                outbox.run_job(job_id)
+                outbox.run_leased(lease)
         except Exception:
-            log.exception("Job %s could not be run, and will be tried again", job_id)
+            log.exception("Job %s could not be run, and will be tried again", lease.job_id)
         finally:
-            self._free.release()
+            running.remove(threading.current_thread())
+            self.freed.set()

@@ -15,9 +15,9 @@ TICK_SECONDS = 3
 
 
 @contextmanager
-def ticking(app: Flask, tick: Callable[[], None]) -> Iterator[None]:
-    """Call `tick` in the background, at once whenever this process commits a job."""
-    woken, stopped = threading.Event(), threading.Event()
+def ticking(app: Flask, tick: Callable[[], None], woken: threading.Event) -> Iterator[None]:
+    """Call `tick` in the background, at once whenever this process commits a job or `woken` is set."""
+    stopped = threading.Event()
 
     def wake(_: object) -> None:
         woken.set()

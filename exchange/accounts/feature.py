@@ -18,5 +18,9 @@ FEATURE = Feature(
         Panel("layout.topbar", "accounts/acting.html", lambda actor: {}),
         Panel("sign_in", "accounts/provider.html", sign_in_pages.provider_panel),
     ],
-    jobs=[JobSpec("sessions.forget_expired", sessions.forget_expired_sessions, every=timedelta(hours=6))],
+    jobs=[
+        JobSpec(
+            "sessions.forget_expired", sessions.forget_expired_sessions, every=timedelta(hours=6), slow=True
+        )
+    ],
 )

@@ -14,6 +14,7 @@ from exchange.core import clock
 from exchange.core.access import Actor, visible
 from exchange.core.database import add, db
 from exchange.core.errors import NotSignedIn
+from exchange.core.pruning import delete_in_batches
 from exchange.core.rate_limits import client_address
 from exchange.core.settings import current_settings
 from exchange.core.tokens import hash_of, new_secret
@@ -115,7 +116,7 @@ def end_all(user: User, but: UserSession | None = None) -> None:
 
 
 def forget_expired_sessions() -> None:
-    db.session.execute(delete(UserSession).where(UserSession.expires_at <= clock.now()))
+    delete_in_batches(UserSession, UserSession.expires_at <= clock.now())
 
 
 def _find(secret: str) -> UserSession | None:

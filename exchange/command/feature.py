@@ -13,7 +13,7 @@ from exchange.command.organization import actions as organization_actions
 from exchange.command.organization import people
 from exchange.command.planning import actions as planning_actions
 from exchange.command.planning import approval
-from exchange.core.outbox import JobSpec
+from exchange.core.outbox import JobQueue, JobSpec
 from exchange.core.roles import HOLDERS, Permission
 from exchange.missions.accountability.staff import staff_sources
 from exchange.ui.feature import Feature, Link, Panel
@@ -39,6 +39,14 @@ FEATURE = Feature(
         Panel("incident.costs", "command/shares.html", pages.cost_shares_panel),
         Panel("incident.aside", "command/support.html", coordination_pages.support_panel),
     ],
-    jobs=[JobSpec("command.post_assignments", approval.post_due_assignments, every=timedelta(minutes=1))],
+    jobs=[
+        JobSpec(
+            "command.post_assignments",
+            approval.post_due_assignments,
+            every=timedelta(minutes=1),
+            slow=True,
+            queue=JobQueue.DEADLINES,
+        )
+    ],
     hooks=[staff_sources.calls(people.list_staff)],
 )

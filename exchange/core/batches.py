@@ -10,15 +10,19 @@ from contextlib import suppress
 from functools import partial
 from typing import TypeVar
 
-from sqlalchemy import select, update
+from sqlalchemy import ColumnElement, select, update
 from sqlalchemy.exc import IntegrityError
 
 from exchange.core import clock, outbox
 from exchange.core.database import Record, add, db, transaction
 from exchange.core.heavy_work import transact
+from exchange.core.id_lists import id_list
 from exchange.core.outbox import Job, JobState
 
 log = logging.getLogger(__name__)
+
+# A fault that every record shares is plain from the first few. The log has the rest.
+MOST_LISTED = 50
 
 RecordT = TypeVar("RecordT", bound=Record)
 
@@ -30,24 +34,24 @@ def for_each(
     *,
     job: Callable[[], None],
     part: str = "",
+    only_if: Callable[[RecordT], object] | None = None,
 ) -> set[int]:
     """Call `work` on each record in a short transaction of its own, in which it may use `outside_lock`.
 
-    `ids` are all the records that are due. They were chosen with no lock held, so `work` must check again
-    what it relies on. `job` is the calling job, which must be `slow`. If it goes through the same model more
-    than once, `part` tells the passes apart. With nothing due and nothing to clear, nothing is written.
+    `ids` are all the records that are due, and `only_if` may rule out more before a lock is taken. Both are
+    judged with no lock held, so `work` must check again what it relies on. `job` is the calling job, which
+    must be `slow`. If it goes through the same model more than once, `part` tells the passes apart.
     Returns the IDs of the records that failed.
     """
     failures = Failures(model, job, part)
-    failed = set()
     for record_id in list(ids):
         try:
-            transact(partial(_work_on, model, record_id, work))
+            if only_if is None or _apply(only_if, model, record_id):
+                transact(partial(_apply, work, model, record_id))
         except Exception as error:
             failures.report(record_id, error)
-            failed.add(record_id)
-    failures.clear(failures.listed() - failed)
-    return failed
+    failures.clear(failures.listed() - failures.reported)
+    return failures.reported
 
 
 class Failures:
@@ -56,10 +60,14 @@ class Failures:
     def __init__(self, model: type[Record], job: Callable[[], None], part: str = "") -> None:
         self._model, self._job_name = model, outbox.name_of(job)
         self._slots = f"{self._job_name}#{part}#{model.__tablename__}/"
+        self.reported: set[int] = set()
 
     def report(self, record_id: int, error: Exception) -> None:
         record, slot = self._describe(record_id), f"{self._slots}{record_id}"
         log.error("Job %s failed on %s", self._job_name, record, exc_info=error)
+        self.reported.add(record_id)
+        if len(self.reported) > MOST_LISTED:
+            return
         # If another process adds the same row meanwhile, the failure is on show already.
         with suppress(IntegrityError), transaction():
             row = db.session.scalar(select(Job).filter_by(slot=slot))
@@ -80,6 +88,12 @@ class Failures:
                 row = update(Job).filter_by(slot=f"{self._slots}{record_id}", state=JobState.FAILED)
                 db.session.execute(row.values(state=JobState.DONE, error=""))
 
+    def clear_unless(self, is_outstanding: ColumnElement[bool]) -> None:
+        """Clear each failure but those of the records that meet a condition."""
+        if listed := self.listed():
+            outstanding = select(self._model.id).where(self._model.id.in_(id_list(listed)), is_outstanding)
+            self.clear(listed.difference(db.session.scalars(outstanding)))
+
     def _describe(self, record_id: int) -> str:
         """Name the record as people know it, unless it is too broken for that."""
         db.session.rollback()
@@ -89,6 +103,6 @@ class Failures:
         return f"{self._model.noun} {record_id}"
 
 
-def _work_on(model: type[RecordT], record_id: int, work: Callable[[RecordT], object]) -> None:
-    if (record := db.session.get(model, record_id)) is not None:
-        work(record)
+def _apply(function: Callable[[RecordT], object], model: type[RecordT], record_id: int) -> object:
+    record = db.session.get(model, record_id)
+    return None if record is None else function(record)

@@ -94,8 +94,9 @@ _INSERT_EVENTS, _INSERT_PLACES, _INSERT_PARTIES = insert(Event), insert(Timeline
 _SEAL_STORED = update(Event).where(Event.id == bindparam("event_id"))
 
 
-# Called once in each transaction that recorded events, just before it commits.
-events_recorded = Hook[[], None]()
+# Called once in each transaction that recorded events, just before it commits, with their kinds and the IDs
+# of the organizations that they concern.
+events_recorded = Hook[[set[str], set[int]], None]()
 
 
 def record(
@@ -231,7 +232,8 @@ def _store_and_seal(session: Session) -> None:
     journal = session.info.get(_JOURNAL)
     if session.in_nested_transaction() or not (journal and journal.entries):
         return
-    events_recorded()
+    kinds = {entry.columns["kind"] for entry in journal.entries}
+    events_recorded(kinds, {one for entry in journal.entries for one in entry.parties})
     session.flush()  # the chain's head must be the last thing that is locked
     connection = session.connection()
     early, waiting = journal.entries[: journal.stored], journal.entries[journal.stored :]

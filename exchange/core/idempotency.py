@@ -6,13 +6,14 @@ from collections.abc import Callable
 from datetime import timedelta
 
 from flask import Response, request
-from sqlalchemy import UniqueConstraint, delete, select
+from sqlalchemy import UniqueConstraint, select
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Mapped, mapped_column
 
 from exchange.core import clock
 from exchange.core.database import Record, add, db
 from exchange.core.errors import Conflict, Invalid
+from exchange.core.pruning import delete_in_batches
 
 HEADER = "Idempotency-Key"
 FORM_FIELD = "idempotency_key"
@@ -58,7 +59,7 @@ def once(caller: str, respond: Callable[[], Response]) -> Response:
 
 
 def forget_old_replies() -> None:
-    db.session.execute(delete(Reply).where(Reply.created_at < clock.now() - KEPT_FOR))
+    delete_in_batches(Reply, Reply.created_at < clock.now() - KEPT_FOR)
 
 
 def _keep(reply: Reply, response: Response) -> None:

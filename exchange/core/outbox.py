@@ -4,20 +4,23 @@ Jobs must be idempotent, because one may run twice. They run under RQ or in the 
 A job that works through many records does so with `batches.for_each`.
 """
 
+import json
 import logging
-from collections.abc import Callable, Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import StrEnum
 from typing import Any, NamedTuple
 
 from blinker import Signal
-from sqlalchemy import Index, delete, or_, select, update
+from sqlalchemy import Index, Text, and_, bindparam, cast, func, or_, select, update
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Mapped, Session, SessionTransaction, mapped_column
 
 from exchange.core import clock
 from exchange.core.database import Listeners, Record, add, db, transaction
+from exchange.core.pruning import delete_in_batches
 
 log = logging.getLogger(__name__)
 
@@ -33,6 +36,16 @@ class JobState(StrEnum):
     WAITING = "waiting"
     DONE = "done"
     FAILED = "failed"
+
+
+class JobQueue(StrEnum):
+    """Each queue has runners of its own, so nothing in one waits for anything in another."""
+
+    ORDINARY = "ordinary"
+    DEADLINES = "deadlines"
+    MAIL = "mail"
+    WEBHOOKS = "webhooks"
+    PEERS = "peers"
 
 
 class Job(Record):
@@ -54,16 +67,20 @@ class JobSpec:
     """An entry in a feature's `jobs`. Stored rows refer to its `name`; `every` runs it on a schedule.
 
     A job runs in one transaction. A `slow` one (it plans, or waits on another machine) runs outside any,
-    and opens short ones of its own, so that it never keeps other writers waiting.
+    and opens short ones of its own, so that it never keeps other writers waiting. Work that can take long
+    belongs in the ordinary `queue`.
     """
 
     name: str
     function: Callable[..., None]
     every: timedelta | None = None
     slow: bool = False
+    queue: JobQueue = JobQueue.ORDINARY
 
 
-class _Lease(NamedTuple):
+class Lease(NamedTuple):
+    """The sole right to run a job, which lapses after `LEASE`."""
+
     job_id: int
     name: str
     arguments: dict[str, Any]
@@ -71,6 +88,21 @@ class _Lease(NamedTuple):
 
 
 _tasks: dict[str, JobSpec] = {}
+
+_WANTED = "jobs to queue once"
+_IS_DUE = and_(Job.state == JobState.WAITING, Job.run_after <= bindparam("now"))
+_SAME_WORK = (Job.name == bindparam("job"), cast(Job.arguments, Text) == bindparam("as_json"))
+# The row stays locked until the commit, so that the job cannot start before its new work can be read.
+_UNSTARTED_TWIN = (
+    select(Job.id).where(_IS_DUE, Job.attempts == 0, *_SAME_WORK).limit(1).with_for_update(skip_locked=True)
+)
+_TURN = func.row_number().over(partition_by=Job.name, order_by=(Job.run_after, Job.id))
+_DUE = select(Job.id, Job.name, Job.run_after, _TURN.label("turn")).where(_IS_DUE).subquery()
+_FIRST_OF_EACH_NAME = (
+    select(_DUE.c.id, _DUE.c.name)
+    .where(_DUE.c.turn <= bindparam("most"))
+    .order_by(_DUE.c.run_after, _DUE.c.id)
+)
 
 
 def install(jobs: Iterable[JobSpec]) -> None:
@@ -85,28 +117,51 @@ def enqueue(job: Callable[..., None] | str, *, after: datetime | None = None, **
     return row
 
 
+def enqueue_once(job: Callable[..., None] | str, **arguments: Any) -> None:
+    """Like `enqueue`, for a job that does whatever is waiting. None is added if one is due to start."""
+    db.session.info.setdefault(_WANTED, set()).add((name_of(job), json.dumps(arguments)))
+
+
 def name_of(job: Callable[..., None] | str) -> str:
     return next(name for name, task in _tasks.items() if job in (name, task.function))
 
 
-def schedule_timed_jobs() -> None:
-    """Write one row for each timed job's current period, however many processes call this."""
+def queue_of(name: str) -> JobQueue:
+    return _tasks[name].queue if name in _tasks else JobQueue.ORDINARY
+
+
+def unscheduled_slots() -> dict[str, str]:
+    """Return the timed jobs' current periods that have no row yet, each with its job's name."""
     slots = _current_slots()
     written = set(db.session.scalars(select(Job.slot).where(Job.slot.in_(slots))))
-    for slot in sorted(slots.keys() - written):
+    db.session.rollback()
+    return {slot: name for slot, name in slots.items() if slot not in written}
+
+
+def schedule_timed_jobs() -> None:
+    """Give each timed job's current period one row, however many processes call this."""
+    while slots := unscheduled_slots():
         try:
             with transaction():
-                add(Job(name=slots[slot], arguments={}, run_after=clock.now(), slot=slot))
+                for slot, name in sorted(slots.items()):
+                    _schedule(name, slot)
+            return
         except IntegrityError:
-            log.debug("Another process scheduled %s", slot)
+            log.debug("Another process scheduled one of %s", slots)
 
 
-def due_jobs(limit: int = 200) -> list[int]:
+def due_jobs(room: Mapping[JobQueue, int] | None = None) -> dict[int, JobQueue]:
+    """Return the IDs of due jobs, oldest first, with their queues. `room` says how many each queue takes."""
+    room = room or dict.fromkeys(JobQueue, 200)
     db.session.rollback()
-    due = select(Job.id).where(Job.state == JobState.WAITING, Job.run_after <= clock.now())
-    job_ids = list(db.session.scalars(due.order_by(Job.run_after, Job.id).limit(limit)))
-    db.session.rollback()  # the caller may wait long for a free thread, and must hold no snapshot meanwhile
-    return job_ids
+    due = db.session.execute(_FIRST_OF_EACH_NAME, {"now": clock.now(), "most": max(room.values())}).all()
+    db.session.rollback()
+    left, chosen = Counter(room), {}
+    for job_id, name in due:
+        if left[queue := queue_of(name)] > 0:
+            left[queue] -= 1
+            chosen[job_id] = queue
+    return chosen
 
 
 def run_due_jobs() -> None:
@@ -117,13 +172,30 @@ def run_due_jobs() -> None:
 
 
 def run_job(job_id: int) -> None:
-    """Run a job if it is due and nobody else has it. A failure is kept, and tried again later."""
-    if (lease := _take_lease(job_id)) is None:
-        return
+    """Run a job if it is due and nobody else has it."""
+    db.session.rollback()
+    if db.session.scalar(select(Job.id).where(Job.id == job_id, _IS_DUE), {"now": clock.now()}):
+        for lease in take_leases([job_id]):
+            run_leased(lease)
+
+
+def take_leases(job_ids: Iterable[int]) -> list[Lease]:
+    """Lease those of the jobs that are still due."""
+    now = clock.now()
+    # Locking in the order of IDs keeps two processes from waiting for each other.
+    locked = select(Job.id).where(Job.id.in_(list(job_ids)), _IS_DUE).order_by(Job.id).with_for_update()
+    leasing = update(Job).where(Job.id.in_(locked)).values(run_after=now + LEASE, attempts=Job.attempts + 1)
+    leased = leasing.returning(Job.id, Job.name, Job.arguments, Job.attempts)
+    with transaction():
+        return [Lease(*row) for row in db.session.connection().execute(leased, {"now": now})]
+
+
+def run_leased(lease: Lease) -> None:
+    """Run a job. A failure is kept, and tried again later."""
     try:
         _run(lease)
     except Exception as error:
-        log.exception("Job %s (%s) failed", job_id, lease.name)
+        log.exception("Job %s (%s) failed", lease.job_id, lease.name)
         with transaction():
             _settle(
                 lease,
@@ -135,8 +207,8 @@ def run_job(job_id: int) -> None:
 
 def forget_done_jobs() -> None:
     """Delete old finished jobs. A timed job's row stays for its period, or it would run again."""
-    done = delete(Job).where(Job.state == JobState.DONE, Job.run_after < clock.now() - KEPT_FOR)
-    db.session.execute(done.where(or_(Job.slot.is_(None), Job.slot.not_in(_current_slots()))))
+    is_old = and_(Job.state == JobState.DONE, Job.run_after < clock.now() - KEPT_FOR)
+    delete_in_batches(Job, is_old, or_(Job.slot.is_(None), Job.slot.not_in(_current_slots())))
 
 
 def describe_error(error: Exception, preface: str = "") -> str:
@@ -151,18 +223,19 @@ def _current_slots() -> dict[str, str]:
     return {f"{name}@{now // seconds:.0f}": name for name, seconds in periods.items()}
 
 
-def _take_lease(job_id: int) -> _Lease | None:
-    with transaction():
-        leased = db.session.execute(
-            update(Job)
-            .where(Job.id == job_id, Job.state == JobState.WAITING, Job.run_after <= clock.now())
-            .values(run_after=clock.now() + LEASE, attempts=Job.attempts + 1)
-            .returning(Job.id, Job.name, Job.arguments, Job.attempts)
-        ).first()
-    return None if leased is None else _Lease(*leased)
+def _schedule(name: str, slot: str) -> None:
+    """An earlier period's row that has not started, or has failed, serves this one too, so none pile up."""
+    unfinished = select(Job).where(Job.state.in_([JobState.WAITING, JobState.FAILED]), Job.name == name)
+    idle = unfinished.where(Job.slot.startswith(f"{name}@"), or_(Job.attempts == 0, Job.error != ""))
+    row = db.session.scalar(idle.order_by(Job.id).limit(1).with_for_update())
+    if row is None:
+        add(Job(name=name, arguments={}, run_after=clock.now(), slot=slot))
+    elif row.slot != slot:
+        row.slot, row.state = slot, JobState.WAITING
+        row.run_after, row.attempts = min(row.run_after, clock.now()), min(row.attempts, ATTEMPTS - 1)
 
 
-def _run(lease: _Lease) -> None:
+def _run(lease: Lease) -> None:
     if lease.attempts > ATTEMPTS:
         raise RuntimeError("The process that ran it stopped before it had finished.")
     task = _tasks[lease.name]
@@ -174,10 +247,20 @@ def _run(lease: _Lease) -> None:
             task.function(**lease.arguments)
 
 
-def _settle(lease: _Lease, **values: Any) -> bool:
+def _settle(lease: Lease, **values: Any) -> bool:
     """Store the outcome of a run. Return False if the job has since been leased again."""
     held = update(Job).filter_by(id=lease.job_id, attempts=lease.attempts, state=JobState.WAITING)
     return db.session.scalar(held.values(**values).returning(Job.id)) is not None
+
+
+def _enqueue_wanted(session: Session) -> None:
+    if session.in_nested_transaction():
+        return
+    for name, as_json in sorted(session.info.pop(_WANTED, ())):
+        if twin := session.scalar(_UNSTARTED_TWIN, {"now": clock.now(), "job": name, "as_json": as_json}):
+            session.info.setdefault("new_jobs", []).append(twin)
+        else:
+            enqueue(name, **json.loads(as_json))
 
 
 def _announce(session: Session) -> None:
@@ -188,6 +271,12 @@ def _announce(session: Session) -> None:
 def _forget_undone(session: Session, ended: SessionTransaction) -> None:
     if ended.parent is None:
         session.info.pop("new_jobs", None)
+        session.info.pop(_WANTED, None)
 
 
-SESSION_LISTENERS: Listeners = [("after_commit", _announce), ("after_transaction_end", _forget_undone)]
+# These come after the listeners of events, whose hook may ask for a job.
+SESSION_LISTENERS: Listeners = [
+    ("before_commit", _enqueue_wanted),
+    ("after_commit", _announce),
+    ("after_transaction_end", _forget_undone),
+]

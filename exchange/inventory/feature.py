@@ -26,7 +26,9 @@ FEATURE = Feature(
     ],
     queues=[summaries.inventory_tasks],
     jobs=[
-        JobSpec("inventory.remind", notices.remind, every=timedelta(hours=6)),
-        JobSpec("inventory.ask_if_still_correct", notices.ask_if_still_correct, every=timedelta(days=1)),
+        JobSpec("inventory.remind", notices.remind, every=timedelta(hours=6), slow=True),
+        JobSpec(
+            "inventory.ask_if_still_correct", notices.ask_if_still_correct, every=timedelta(days=1), slow=True
+        ),
     ],
 )

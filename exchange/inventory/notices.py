@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, func, select, true
+from sqlalchemy import ColumnElement, func, select, union
 from sqlalchemy.orm import contains_eager, selectinload
 
 from exchange.core import clock
+from exchange.core.batches import for_each
 from exchange.core.database import db
 from exchange.core.prebuilt import at_run_time
 from exchange.core.roles import Permission
@@ -16,7 +17,7 @@ from exchange.core.words import count_of
 from exchange.directory.models import Organization
 from exchange.inventory.models import STALE_AFTER, Lot, Qualification, Resource, StockEntry
 from exchange.inventory.vocabulary import Status
-from exchange.notifications.notices import notify
+from exchange.notifications.notices import is_unsent, notify
 
 NOTICE = timedelta(days=30)
 STALE_PATH = "/resources?checked=stale"
@@ -49,34 +50,51 @@ def may_have_reminders(whose: ColumnElement[bool]) -> ColumnElement[bool]:
 
 
 def remind() -> None:
-    for due in reminders_for(true()):
-        notify(
-            due.resource.owner_id,
-            Permission.KEEP_INVENTORY,
-            due.title,
-            about=due.resource,
-            path=f"/resources/{due.resource.id}",
-            body=due.detail,
-            once=due.occasion,
-        )
+    soon = clock.today() + NOTICE
+    watched = union(
+        select(Qualification.resource_id).where(Qualification.expires_on <= soon),
+        select(Lot.resource_id).where(Lot.quantity > 0, Lot.expires_on <= soon),
+        select(Resource.id).where(Resource.restock_level.is_not(None)),
+    )
+    for_each(Resource, db.session.scalars(watched), _remind_of, job=remind, only_if=_unsent_reminders)
 
 
 def ask_if_still_correct() -> None:
     """Send one notice a month to each owner that has stale records."""
-    stale = select(Organization, func.count()).join(Resource, Resource.owner_id == Organization.id)
-    for owner, count in db.session.execute(stale.where(Resource.stale()).group_by(Organization.id)).all():
-        notify(
-            owner.id,
-            Permission.KEEP_INVENTORY,
-            stale_title(count),
-            about=owner,
-            path=STALE_PATH,
-            once=f"inventory.stale {clock.today():%Y-%m}",
-        )
+    stale = select(Resource.owner_id, func.count()).where(Resource.stale()).group_by(Resource.owner_id)
+    counts = dict(db.session.execute(stale).all())
+    once = f"inventory.stale {clock.today():%Y-%m}"
+
+    def ask(owner: Organization) -> None:
+        title = stale_title(counts[owner.id])
+        notify(owner.id, Permission.KEEP_INVENTORY, title, about=owner, path=STALE_PATH, once=once)
+
+    for_each(
+        Organization, counts, ask, job=ask_if_still_correct, only_if=lambda owner: is_unsent(owner, once)
+    )
 
 
 def stale_title(count: int) -> str:
     return f"{count_of(count, 'resource')} not checked in {STALE_AFTER.days} days"
+
+
+def _unsent_reminders(resource: Resource) -> list[Reminder]:
+    return [
+        due for due in reminders_for(Resource.id == resource.id) if is_unsent(resource.owner, due.occasion)
+    ]
+
+
+def _remind_of(resource: Resource) -> None:
+    for due in reminders_for(Resource.id == resource.id):
+        notify(
+            resource.owner_id,
+            Permission.KEEP_INVENTORY,
+            due.title,
+            about=resource,
+            path=f"/resources/{resource.id}",
+            body=due.detail,
+            once=due.occasion,
+        )
 
 
 def _credentials(whose: ColumnElement[bool]) -> Iterator[Reminder]:

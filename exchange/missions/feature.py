@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from exchange.core.outbox import JobSpec
+from exchange.core.outbox import JobQueue, JobSpec
 from exchange.core.roles import Role
 from exchange.missions import actions, api, downloads, pages
 from exchange.missions.accountability import api as accountability_api
@@ -53,7 +53,19 @@ FEATURE = Feature(
         Panel("support_agreement", "missions/link.html", pages.printed_agreement_link),
     ],
     jobs=[
-        JobSpec("missions.tell_alerts", send_new_alerts, every=timedelta(minutes=1)),
-        JobSpec("missions.tell_next_in_line", warn_next_borrowers, every=timedelta(minutes=5)),
+        JobSpec(
+            "missions.tell_alerts",
+            send_new_alerts,
+            every=timedelta(minutes=1),
+            slow=True,
+            queue=JobQueue.DEADLINES,
+        ),
+        JobSpec(
+            "missions.tell_next_in_line",
+            warn_next_borrowers,
+            every=timedelta(minutes=5),
+            slow=True,
+            queue=JobQueue.DEADLINES,
+        ),
     ],
 )

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 from exchange.accounts.emails import send_email
 from exchange.core.events import events_recorded
-from exchange.core.outbox import JobSpec
+from exchange.core.outbox import JobQueue, JobSpec
 from exchange.core.roles import Role
 from exchange.core.settings import current_settings
 from exchange.notifications import actions, api, outgoing, pages
@@ -44,11 +44,24 @@ FEATURE = Feature(
         Panel("offer", "notifications/unreached.html", pages.unreached_panel),
     ],
     jobs=[
-        JobSpec("mail.send_due", sending.send_due_mail, every=timedelta(minutes=1), slow=True),
-        JobSpec("mail.forget_old", sending.forget_old_emails, every=timedelta(hours=12)),
-        JobSpec("webhooks.deliver", deliveries.deliver_due, every=timedelta(minutes=1), slow=True),
-        JobSpec("webhooks.forget_old", deliveries.forget_old_deliveries, every=timedelta(hours=12)),
+        JobSpec(
+            "mail.send_due", sending.send_due_mail, every=timedelta(minutes=1), slow=True, queue=JobQueue.MAIL
+        ),
+        JobSpec("mail.forget_old", sending.forget_old_emails, every=timedelta(hours=12), slow=True),
+        JobSpec(
+            "webhooks.deliver",
+            deliveries.deliver_due,
+            every=timedelta(minutes=1),
+            slow=True,
+            queue=JobQueue.WEBHOOKS,
+        ),
+        JobSpec(
+            "webhooks.forget_old", deliveries.forget_old_deliveries, every=timedelta(hours=12), slow=True
+        ),
     ],
-    hooks=[send_email.calls(recipients.queue_account_email), events_recorded.calls(deliveries.deliver_soon)],
+    hooks=[
+        send_email.calls(recipients.queue_account_email),
+        events_recorded.calls(deliveries.deliver_if_wanted),
+    ],
     prepare=[_check_settings],
 )

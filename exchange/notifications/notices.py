@@ -49,6 +49,12 @@ def notify(
     recipients.queue_emails(notice)
 
 
+def is_unsent(organization: Organization, once: str) -> bool:
+    """Return whether `notify` would send anything, so that a timed job can ask before it takes a lock."""
+    sent = select(Notice.id).filter_by(organization_id=organization.id, once=once)
+    return not organization.peer_id and db.session.scalar(sent) is None
+
+
 def _add_once(notice: Notice) -> bool:
     duplicate = select(Notice.id).filter_by(organization_id=notice.organization_id, once=notice.once)
     if db.session.scalar(duplicate):

@@ -4,22 +4,34 @@ A name is looked up once, and the connection goes to the very address that was c
 variables are ignored, and the whole call has one deadline, however slowly the other side answers.
 """
 
+import logging
+import os
+import random
 import socket
+import ssl
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from datetime import UTC, timedelta
+from email.utils import parsedate_to_datetime
+from functools import cache
 from typing import Any, NamedTuple
 
 import requests
+import requests.certs
 from requests.adapters import HTTPAdapter
 
 from exchange import __version__
+from exchange.core import clock
 from exchange.core.errors import Invalid
 from exchange.core.settings import current_settings
 from exchange.notifications import destinations
 from exchange.notifications.destinations import Destination, Network, RefusedDestination
 
+log = logging.getLogger(__name__)
+
 SECONDS = 10
+LONGEST_WAIT = timedelta(hours=24)
 LARGEST_REPLY = 1024 * 1024
 
 
@@ -28,8 +40,11 @@ class Unreachable(Exception):
 
 
 class HttpReply(NamedTuple):
+    """`retry_after` is how long the other side asked to be left alone, at most `LONGEST_WAIT`."""
+
     status: int
     body: bytes
+    retry_after: timedelta = timedelta()
 
     @property
     def ok(self) -> bool:
@@ -72,6 +87,11 @@ def allowed_networks() -> list[Network]:
     return destinations.parse_networks(current_settings().options.get("ALLOWED_NETWORKS", ""))
 
 
+def with_jitter(wait: timedelta) -> timedelta:
+    """Lengthen a wait by up to a tenth, so that calls which failed together are not all repeated together."""
+    return wait * random.uniform(1, 1.1)
+
+
 def look_up(destination: Destination) -> list[str]:
     return [str(found[4][0]) for found in socket.getaddrinfo(*destination, type=socket.SOCK_STREAM)]
 
@@ -86,7 +106,28 @@ class _PinnedAdapter(HTTPAdapter):
     def get_connection_with_tls_context(self, *args: Any, **kwargs: Any) -> Any:
         pool: Any = super().get_connection_with_tls_context(*args, **kwargs)
         pool.ConnectionCls = type("Pinned", (pool.ConnectionCls,), {"_new_conn": self._connection.dup})
+        if pool.scheme == "https":
+            pool.conn_kw["ssl_context"] = _trusting(
+                os.getenv("SSL_CERT_FILE", ""), os.getenv("SSL_CERT_DIR", "")
+            )
         return pool
+
+    def cert_verify(self, *args: Any, **kwargs: Any) -> None:
+        """Load nothing more: the context above checks the certificate, and has its authorities already."""
+
+
+@cache
+def _trusting(file: str, folders: str) -> ssl.SSLContext:
+    """Return a context that trusts the public authorities, and those that the operator names as well."""
+    context = ssl.create_default_context(cafile=requests.certs.where())
+    if file:
+        try:
+            context.load_verify_locations(cafile=file)
+        except OSError as error:
+            log.error("SSL_CERT_FILE is ignored, because %s cannot be read as certificates: %s", file, error)
+    for folder in filter(None, folders.split(os.pathsep)):
+        context.load_verify_locations(capath=folder)
+    return context
 
 
 def _connect(destination: Destination, seconds: float) -> socket.socket:
@@ -108,9 +149,23 @@ def _request(
     adapter = _PinnedAdapter(connection)
     try:
         with adapter.send(request, stream=True, timeout=seconds) as reply:
-            return HttpReply(reply.status_code, _read_at_most(reply, largest))
+            wait = _wait_asked(reply.headers.get("Retry-After", "").strip())
+            return HttpReply(reply.status_code, _read_at_most(reply, largest), wait)
     finally:
         adapter.close()
+
+
+def _wait_asked(header: str) -> timedelta:
+    """Read `Retry-After`, which holds seconds or a date. Anything else asks for no wait."""
+    try:
+        if header.isascii() and header.isdigit():
+            seconds = float(header)
+        else:
+            until = parsedate_to_datetime(header)
+            seconds = (until.replace(tzinfo=until.tzinfo or UTC) - clock.now()).total_seconds()
+    except (ValueError, OverflowError):
+        return timedelta()
+    return timedelta(seconds=min(max(seconds, 0), LONGEST_WAIT.total_seconds()))
 
 
 def _read_at_most(reply: requests.Response, largest: int) -> bytes:

@@ -13,7 +13,7 @@ FEATURE = Feature(
     navigation=[Link("Administer", "Failed jobs", "operations.list_failed_jobs", shown=is_operator)],
     queues=[pages.failed_jobs_queue],
     jobs=[
-        JobSpec("replies.forget_old", idempotency.forget_old_replies, every=timedelta(hours=6)),
-        JobSpec("outbox.forget_done", outbox.forget_done_jobs, every=timedelta(hours=1)),
+        JobSpec("replies.forget_old", idempotency.forget_old_replies, every=timedelta(hours=6), slow=True),
+        JobSpec("outbox.forget_done", outbox.forget_done_jobs, every=timedelta(hours=1), slow=True),
     ],
 )

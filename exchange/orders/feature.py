@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from exchange.core.outbox import JobSpec
+from exchange.core.outbox import JobQueue, JobSpec
 from exchange.core.roles import Role
 from exchange.orders.actions import offers as offer_actions
 from exchange.orders.actions import orders as order_actions
@@ -43,5 +43,13 @@ FEATURE = Feature(
         Panel("line.actions", "orders/routing_buttons.html", orders.routing_panel),
         Panel("offer", "emac/of_offer.html", emac_pages.offer_panel),
     ],
-    jobs=[JobSpec("offers.expire", expiry.expire_offers, every=timedelta(minutes=1), slow=True)],
+    jobs=[
+        JobSpec(
+            "offers.expire",
+            expiry.expire_offers,
+            every=timedelta(minutes=1),
+            slow=True,
+            queue=JobQueue.DEADLINES,
+        )
+    ],
 )

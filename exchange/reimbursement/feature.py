@@ -64,7 +64,7 @@ FEATURE = Feature(
         JobSpec(
             "timesheets.refresh", timesheets.refresh_deployed_missions, every=timedelta(hours=6), slow=True
         ),
-        JobSpec("claims.remind", notices.remind_of_deadlines, every=timedelta(hours=6)),
+        JobSpec("claims.remind", notices.remind_of_deadlines, every=timedelta(hours=6), slow=True),
         JobSpec("claims.package", stored_pdfs.make_package, slow=True),
     ],
     hooks=[estimator.calls(quoting.estimate_candidates)],

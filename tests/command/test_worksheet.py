@@ -11,6 +11,7 @@ from exchange.core import clock
 from exchange.typing.catalogue import Typed
 from tests.builders import hours_from_now
 from tests.command.builders import Plan, assignment_of, when
+from tests.jobs import run_now
 
 
 def test_have_counts_arrivals_and_releases_due_by_the_start(plan):
@@ -140,14 +141,14 @@ def test_approved_assignments_reach_the_cards_when_the_period_starts(plan):
     card = next(one for one in plan.api.get(f"{plan.at}/cards")["items"] if one["mission_id"] == chosen.id)
     plan.api.post(f"{plan.period}/postings", position_id=plan.b, card_ids=[card["id"]])
     plan.approve()
-    post_due_assignments()
+    run_now(post_due_assignments)
     assert assignment_of(here) == ("available", "")
     with clock.fixed_at(hours_from_now(25)):
-        post_due_assignments()
+        run_now(post_due_assignments)
         assert [assignment_of(one)[1] for one in (here, later, chosen)] == ["Division A", "", "Division B"]
         plan.api.post(f"/missions/{later.id}/check-in")
         plan.api.post(f"/cards/{card['id']}/status", assignment="Errand")
-        post_due_assignments()
+        run_now(post_due_assignments)
         assert [assignment_of(one)[1] for one in (later, chosen)] == ["Division A", "Errand"]
 
 

@@ -94,3 +94,11 @@ def test_retrying_a_failure_runs_the_job_and_shows_the_failure_again_if_it_remai
     renaming.broken.clear()
     retry()
     assert (names(), failures()) == (["ASHE", "BLADEN", "CASWELL"], [])
+
+
+def test_a_fault_that_every_record_shares_lists_only_the_first_few(renaming, monkeypatch):
+    monkeypatch.setattr(batches, "MOST_LISTED", 2)
+    with transaction():
+        db.session.execute(update(Organization).values(name="Bladen"))
+    renaming.run_next_minute()
+    assert len(failures()) == 2

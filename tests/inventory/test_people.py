@@ -21,6 +21,7 @@ from tests.inventory.builders import (
     days_from_today,
     hours_later,
 )
+from tests.jobs import run_now
 
 pytestmark = pytest.mark.usefixtures("stopped_clock")
 
@@ -87,7 +88,7 @@ def test_an_owner_is_told_once_before_a_credential_ends_and_once_after(world):
     a_position(a_person(world.provider, name="Medic 4"), PARAMEDIC, expires_on=date(2027, 4, 15))
     for days in (0, 20, 21, 50, 51):
         with hours_later(24 * days):
-            notices.remind()
+            run_now(notices.remind)
     assert sent_notices() == [f"Medic 4: Paramedic {verb} on 15 Apr 2027" for verb in ("expires", "expired")]
 
 
@@ -99,7 +100,7 @@ def test_an_owner_is_told_to_restock_once_for_each_time_that_the_stock_runs_low(
         stock.use(water, owner, quantity=-change) if change < 0 else stock.receive(
             water, owner, quantity=change
         )
-        notices.remind()
+        run_now(notices.remind)
         counts.append(sent_notices().count("Water needs restocking"))
     assert counts == [0, 1, 1, 1, 2]
 
@@ -108,10 +109,10 @@ def test_an_owner_is_told_to_restock_once_for_each_time_that_the_stock_runs_low(
 def test_an_owner_hears_of_lots_that_expire_and_of_stale_records(world, backend):
     water = a_supply(world.provider, name="Water")
     stock.receive(water, acting(world.provider), quantity=5, lot="A", expires_on=date(2027, 3, 20))
-    notices.remind()
+    run_now(notices.remind)
     for days in (100, 190, 191):
         with hours_later(24 * days):
-            notices.ask_if_still_correct()
+            run_now(notices.ask_if_still_correct)
     assert sent_notices() == ["Water: lot A expires on 20 Mar 2027", "1 resource not checked in 180 days"]
 
 

@@ -9,6 +9,7 @@ from exchange.missions.accountability.notices import send_new_alerts, warn_next_
 from exchange.missions.t_card_board.models import Card
 from tests.builders import a_line, a_mission, an_offer, hours_from_now
 from tests.clients import Api
+from tests.jobs import run_now
 from tests.missions.builders import PNG, a_paramedic, hours_later, iso, refusal, told, units_on_one_incident
 
 
@@ -32,7 +33,7 @@ def test_both_sides_are_told_of_an_alert_once(world, state, hours, kind, title):
         assert alerted(api, mission, kind) == [mission.id]
         assert alerted(Api(world.partner), mission, kind) == []
         for _ in range(2):
-            send_new_alerts()
+            run_now(send_new_alerts)
     for side in (world.requester, world.provider):
         assert told(side).count(f"{title}: {mission.resource}") == 1
 
@@ -65,11 +66,11 @@ def test_whoever_was_next_promised_a_late_unit_is_told(world):
     later = {"needed_by": hours_from_now(120), "until": hours_from_now(150)}
     an_offer(a_line(world.partner, **later), mission.resource)
     warning = f"{mission.resource} may not be free in time"
-    warn_next_borrowers()
+    run_now(warn_next_borrowers)
     assert warning not in told(world.partner)
     with hours_later(100):
         for _ in range(2):
-            warn_next_borrowers()
+            run_now(warn_next_borrowers)
     assert told(world.partner).count(warning) == 1
 
 

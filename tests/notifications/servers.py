@@ -28,12 +28,13 @@ def serving(application, **options):
 class Receiver:
     def __init__(self):
         self.requests, self.status, self.body = [], 200, b"thanks"
+        self.headers = {"Location": "/elsewhere"}
 
     def __call__(self, environ, start_response):
         request = Request(environ)
         request.get_data()
         self.requests.append(request)
-        return Response(self.body, self.status, {"Location": "/elsewhere"})(environ, start_response)
+        return Response(self.body, self.status, self.headers)(environ, start_response)
 
 
 @contextmanager

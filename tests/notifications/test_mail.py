@@ -1,4 +1,5 @@
 import re
+import smtplib
 import ssl
 from datetime import datetime
 
@@ -10,7 +11,7 @@ from exchange.accounts import members
 from exchange.core import clock, outbox
 from exchange.core.database import db
 from exchange.core.roles import Permission, Role
-from exchange.notifications.mail import contacts, sending, smtp, unreached
+from exchange.notifications.mail import composing, contacts, sending, smtp, unreached
 from exchange.notifications.mail.models import OutgoingEmail, Pace, Preference
 from exchange.notifications.mail.recipients import next_digest
 from exchange.notifications.notices import notify
@@ -18,6 +19,7 @@ from exchange.orders import offers
 from tests.accounts.people import SITE, a_browser, a_member, is_in, path_of, send, stored
 from tests.builders import a_line, a_resource, acting, hours_from_now
 from tests.clients import Api, signed_in
+from tests.jobs import failing_on, failures, waiting_jobs
 from tests.notifications.servers import dawdling, mail_server
 
 DESK = {"name": "911 center", "email": "duty@example.org", "phone": "919-555-0100"}
@@ -140,7 +142,7 @@ def test_a_refused_address_holds_up_no_other_and_only_a_passing_refusal_is_retri
 
 
 def test_a_server_that_hangs_is_waited_for_once_and_loses_nothing(world, mailbox, configure, monkeypatch):
-    for number in range(sending.ADDRESSES_AT_A_TIME + 2):
+    for number in range(sending.EMAILS_AT_A_TIME + 2):
         a_reader(world.provider, f"manager{number}")
     with dawdling() as (port, callers), monkeypatch.context() as patch:
         patch.setattr(smtp, "SECONDS", 0.2)
@@ -151,7 +153,7 @@ def test_a_server_that_hangs_is_waited_for_once_and_loses_nothing(world, mailbox
     assert set(stored(select(OutgoingEmail.error))) == {"The mail server did not answer."}
     configure(SMTP_URL=f"smtp://127.0.0.1:{mailbox.port}")
     post(0.1)
-    assert len(mailbox.messages) == sending.ADDRESSES_AT_A_TIME + 2
+    assert len(mailbox.messages) == sending.EMAILS_AT_A_TIME + 2
 
 
 @pytest.mark.both_databases
@@ -228,3 +230,36 @@ def test_a_password_goes_only_to_a_server_whose_certificate_is_trusted(
         monkeypatch.setenv("SSL_CERT_FILE", certificate[0])
         post(0.1)
     assert (passwords, mailbox.recipients) == ([b"p@ss"], ["manager@example.org"])
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "is_bad"),
+    [
+        (composing, "compose", lambda group: group[0].address == "ann@example.org"),
+        (smtplib.SMTP, "rcpt", lambda _, address, *__: address == "ann@example.org"),
+    ],
+)
+def test_an_email_that_cannot_be_written_stops_no_other(world, mailbox, owner, name, is_bad):
+    for reader in ("ann", "bob"):
+        a_reader(world.provider, reader)
+    tell(world.provider)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(owner, name, failing_on(getattr(owner, name), is_bad))
+        post()
+        post(1)
+    assert mailbox.recipients == ["bob@example.org"]
+    assert failures() == ["Failed on email 1. ValueError: It is damaged."]
+    post(2)
+    assert (mailbox.recipients, failures()) == (["ann@example.org", "bob@example.org"], [])
+
+
+@pytest.mark.both_databases
+def test_a_backlog_is_one_job_and_an_urgent_email_goes_before_most_of_it(world, mailbox, monkeypatch):
+    monkeypatch.setattr(sending, "EMAILS_AT_A_TIME", 1)
+    a_reader(world.provider, "ann")
+    for title in ("Routine", "Routine", "Urgent"):
+        tell(world.provider, title, urgent=title == "Urgent")
+        db.session.commit()
+    assert waiting_jobs() == ["mail.send_due"]
+    post()
+    assert ["Routine" in one["Subject"] for one in mailbox.messages] == [False, True, True]

@@ -1,6 +1,9 @@
-import pytest
-import requests.adapters
+import shutil
+from datetime import UTC, datetime
 
+import pytest
+
+from exchange.core import clock
 from exchange.notifications import outgoing
 from tests.notifications.servers import Receiver, dawdling, serving
 
@@ -42,7 +45,36 @@ def test_the_certificate_must_be_trusted_and_for_the_name(receiver, look_ups, ce
     with serving(Receiver(), ssl_context=certificate) as port:
         with pytest.raises(outgoing.Unreachable, match="certificate"):
             outgoing.post(f"https://receiver.test:{port}/", b"", {})
-        monkeypatch.setattr(requests.adapters, "DEFAULT_CA_BUNDLE_PATH", certificate[0])
+        monkeypatch.setenv("SSL_CERT_FILE", certificate[0])
         assert outgoing.post(f"https://receiver.test:{port}/", b"", {}).ok
         with pytest.raises(outgoing.Unreachable, match="certificate"):
             outgoing.post(f"https://other.test:{port}/", b"", {})
+
+
+def test_an_authority_in_a_folder_is_trusted_and_an_unreadable_file_is_logged(
+    receiver, certificate, tmp_path, monkeypatch, caplog
+):
+    (folder := tmp_path / "authorities").mkdir()
+    shutil.copy(certificate[0], folder / "34ca3b64.0")  # OpenSSL's hash of the name CN=receiver.test
+    monkeypatch.setenv("SSL_CERT_DIR", str(folder))
+    monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "missing.pem"))
+    with serving(Receiver(), ssl_context=certificate) as port:
+        assert outgoing.post(f"https://127.0.0.1:{port}/", b"", {}).ok
+    assert "SSL_CERT_FILE is ignored" in caplog.text
+
+
+def test_retry_after_is_read_as_seconds_or_a_date_and_is_bounded(receiver):
+    day = 24 * 60 * 60
+    waits = {
+        "120": 120,
+        "9" * 400: day,
+        "Mon, 01 Mar 2027 12:10:00 GMT": 600,
+        "Mon Mar  1 12:10:00 2027": 600,
+        "Fri, 31 Dec 9999 23:59:59 GMT": day,
+        **dict.fromkeys(
+            ["Mon, 01 Mar 2027 11:00:00 GMT", "Mon, 99 Mar 2027 11:00:00 GMT", "-5", "nan", "²", ""], 0
+        ),
+    }
+    with clock.fixed_at(datetime(2027, 3, 1, 12, tzinfo=UTC)):
+        for receiver.headers["Retry-After"], seconds in waits.items():
+            assert outgoing.post(receiver.url, b"", {}).retry_after.total_seconds() == seconds

@@ -1,17 +1,21 @@
 import base64
 import hmac
+from datetime import timedelta
 
 import pytest
+from sqlalchemy import select
 
 from exchange.accounts import members
 from exchange.accounts.identity import member_actor
-from exchange.core import clock, outbox
+from exchange.core import chain, clock, outbox
 from exchange.core.database import db
 from exchange.core.roles import Role
-from exchange.notifications.webhooks import deliveries, subscriptions
+from exchange.notifications.webhooks import deliveries, new_events, subscriptions
+from exchange.notifications.webhooks.models import Delivery, Webhook
 from tests.accounts.people import a_member, send
 from tests.builders import a_resource, acting, an_incident, hours_from_now
 from tests.clients import Api, signed_in
+from tests.jobs import failing_on, failures, waiting_jobs, write_transactions
 
 
 def deliver(hours=0):
@@ -142,3 +146,93 @@ def test_an_admin_adds_tests_replays_and_removes_a_webhook_from_pages(world, rec
     assert f"{page}/1/resume" in client.submit(f"{page}/1/pause").text
     assert "Resumed." in client.submit(f"{page}/1/resume").text
     assert "There are no webhooks" in client.submit(f"{page}/1/remove").text
+
+
+@pytest.mark.both_databases
+def test_an_event_that_no_webhook_wants_makes_no_job_and_their_cursors_still_move(world, receiver):
+    for _ in range(10):
+        subscriptions.add_webhook(
+            acting(world.requester), url=receiver.url, kinds=["claim", "incident.close"]
+        )
+        subscriptions.add_webhook(acting(world.stranger), url=receiver.url, kinds=["incident"])
+    subscriptions.add_webhook(acting(world.state), url=receiver.url, kinds=["incident"])
+    deliver()
+    an_incident(world.requester)
+    db.session.commit()
+    assert waiting_jobs() == []
+    with write_transactions() as begun:
+        deliver()
+        deliver()
+    assert (len(begun), receiver.requests) == (1, [])
+    assert set(db.session.scalars(select(Webhook.cursor))) == {chain.head()[0]}
+
+
+@pytest.mark.both_databases
+def test_a_burst_of_events_below_a_coordinator_is_one_job_that_sends_them_all(world, receiver, monkeypatch):
+    monkeypatch.setattr(new_events, "EVENTS_AT_A_TIME", 2)
+    subscriptions.add_webhook(
+        acting(world.state), url=receiver.url, kinds=["incident"], roles=[Role.COORDINATOR]
+    )
+    for _ in range(5):
+        an_incident(world.requester)
+        db.session.commit()
+    assert waiting_jobs() == ["webhooks.deliver"]
+    outbox.run_due_jobs()
+    assert len({one.json["data"]["position"] for one in receiver.requests}) == len(receiver.requests) == 5
+
+
+def test_a_test_a_replay_and_resuming_are_acted_on_at_once(world, admin, receiver, hook):
+    for path in (f"{hook['path']}/test", "/webhook-deliveries/1/replay", f"{hook['path']}/pause"):
+        admin.post(path)
+        outbox.run_due_jobs()
+    an_incident(world.requester)
+    admin.post(f"{hook['path']}/resume")
+    outbox.run_due_jobs()
+    assert [one.json["type"] for one in receiver.requests] == [
+        "webhook.test",
+        "webhook.test",
+        "incident.open",
+    ]
+
+
+def test_a_receiver_that_asks_for_an_hour_is_left_alone_for_an_hour(world, receiver, hook):
+    for _ in range(2):
+        an_incident(world.requester)
+    receiver.status, receiver.headers["Retry-After"] = 429, "3600"
+    deliver()
+    receiver.status = 200
+    deliver(0.99)
+    assert len(receiver.requests) == 1
+    deliver(1.11)
+    assert len(receiver.requests) == 3
+
+
+def test_deliveries_that_fail_together_are_not_all_retried_together(world, receiver, hook):
+    for _ in range(3):
+        an_incident(world.requester)
+    receiver.status = 500
+    with clock.fixed_at(now := clock.now()):
+        deliver()
+    waits = {moment - now for moment in db.session.scalars(select(Delivery.send_after))}
+    assert len(waits) > 1
+    assert all(timedelta(seconds=60) <= wait <= timedelta(seconds=66) for wait in waits)
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "is_bad"),
+    [
+        (deliveries, "body_of", lambda one: one.webhook.name == "Bad"),
+        (new_events, "actor_for", lambda *it: "Bad" in it),
+    ],
+)
+def test_a_bad_webhook_or_delivery_stops_no_other_and_loses_nothing(world, receiver, module, name, is_bad):
+    for each in ("Bad", "Good"):
+        subscriptions.add_webhook(acting(world.requester), url=receiver.url, name=each, kinds=["incident"])
+    an_incident(world.requester)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(module, name, failing_on(getattr(module, name), is_bad))
+        deliver()
+        deliver(1)
+    assert (len(receiver.requests), len(failures())) == (1, 1)
+    deliver(2)
+    assert (len(receiver.requests), failures()) == (2, [])

@@ -6,6 +6,7 @@ from exchange.core.roles import Role
 from exchange.reimbursement.notices import remind_of_deadlines
 from tests.builders import an_incident
 from tests.clients import Api
+from tests.jobs import run_now
 from tests.reimbursement.builders import a_claim, a_cost, a_trip, at, notices_to
 
 CHECK = {"date": "2026-11-22", "reference": "Check #1001"}
@@ -66,14 +67,14 @@ def test_a_deadline_is_recalled_once_before_and_once_after(world):
     claim = a_claim(world, "100")
     for day in (30, 40, 41, 46, 47):
         with at(72 + 24 * day):
-            remind_of_deadlines()
+            run_now(remind_of_deadlines)
     assert notices_to(world.requester)[1:] == [f"Due soon: pay {claim}", f"Overdue: pay {claim}"]
 
 
 def test_an_exercise_makes_no_real_debt(world):
     a_claim(world, "100", incident=an_incident(world.requester, exercise=True))
     with at(24 * 200):
-        remind_of_deadlines()
+        run_now(remind_of_deadlines)
     payer = Api(world.requester)
     assert payer.get("/balances")["payable"] == payer.get(f"/statements/{world.provider.id}")["items"] == []
     assert payer.get("/balances?exercise=true")["payable"][0]["outstanding"] == "100.00"

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from sqlalchemy import Text, cast, select
+from sqlalchemy import Select, Text, cast, select
 
 from exchange.command.facts import Facts
 from exchange.command.forms.editions import freeze
@@ -16,6 +16,7 @@ from exchange.command.planning import periods
 from exchange.command.planning.models import Period
 from exchange.core import clock, events
 from exchange.core.access import SYSTEM, Actor
+from exchange.core.batches import for_each
 from exchange.core.database import db
 from exchange.core.errors import Conflict
 from exchange.core.roles import Permission
@@ -61,21 +62,16 @@ def approve_medical_plan(period: Period, actor: Actor, *, note: str = "") -> Per
 
 def post_due_assignments() -> None:
     now = clock.now()
-    under_way = select(Period).where(Period.starts_at <= now, Period.ends_at > now)
-    due = under_way.where(cast(Period.unposted, Text) != "{}")
-    for period in db.session.scalars(due.order_by(Period.command_id)).all():
-        period.command.lock_and_check(SYSTEM)
-        post_to_cards(period)
+    under_way = select(Period.id).where(Period.starts_at <= now, Period.ends_at > now)
+    due = db.session.scalars(under_way.where(cast(Period.unposted, Text) != "{}"))
+    for_each(Period, due, _lock_and_post, job=post_due_assignments, only_if=_has_unit_to_post)
 
 
 def post_to_cards(period: Period) -> None:
     """Post each assignment once, so that later changes on the board stand. A unit unfit to work waits."""
     waiting, changes = dict(period.unposted), defaultdict(list)
-    fit = select(Card.id, Card.incident_id, Card.assignment).where(
-        Card.incident_id.in_(incident_ids(period.command)), Card.duty.in_([Duty.AVAILABLE, Duty.ASSIGNED])
-    )
     sites = {position.name for position in Position.of(period.command)}
-    for card in db.session.execute(fit):
+    for card in db.session.execute(_fit_cards(period)):
         wanted = waiting.pop(str(card.id), card.assignment)
         # The plan does not end an assignment that was made on the board and names no position.
         if wanted != card.assignment and (wanted or card.assignment in sites):
@@ -87,6 +83,21 @@ def post_to_cards(period: Period) -> None:
             incident, SYSTEM, card_ids=card_ids, duty=status, assignment=assignment, note=note
         )
     period.unposted = waiting
+
+
+def _lock_and_post(period: Period) -> None:
+    period.command.lock_and_check(SYSTEM)
+    post_to_cards(period)
+
+
+def _has_unit_to_post(period: Period) -> bool:
+    return any(str(card.id) in period.unposted for card in db.session.execute(_fit_cards(period)))
+
+
+def _fit_cards(period: Period) -> Select[int, int, str]:
+    return select(Card.id, Card.incident_id, Card.assignment).where(
+        Card.incident_id.in_(incident_ids(period.command)), Card.duty.in_([Duty.AVAILABLE, Duty.ASSIGNED])
+    )
 
 
 def _approver(facts: Facts, title: str) -> str:

@@ -12,7 +12,7 @@ from exchange.core import events
 from exchange.core.access import SYSTEM
 from exchange.core.database import db, lock, transaction
 from exchange.core.errors import Conflict, Invalid, Refusal
-from exchange.core.outbox import enqueue
+from exchange.core.outbox import enqueue_once
 from exchange.interop.edxl.messages import DistributionStatus
 from exchange.interop.peers import links, publishing, sending, wire
 from exchange.interop.peers.messages import control
@@ -33,7 +33,7 @@ def apply_waiting(peer_id: int) -> None:
             if not _apply_next(db.session.get_one(Peer, peer_id)):
                 return
     with transaction():
-        enqueue(apply_waiting, peer_id=peer_id)
+        enqueue_once(apply_waiting, peer_id=peer_id)
 
 
 def _apply_next(peer: Peer) -> bool:

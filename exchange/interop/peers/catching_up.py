@@ -8,7 +8,7 @@ from exchange.core import clock, events
 from exchange.core.access import SYSTEM, Actor
 from exchange.core.database import db, lock
 from exchange.core.errors import Conflict
-from exchange.core.outbox import enqueue
+from exchange.core.outbox import enqueue_once
 from exchange.interop.peers import delivering, links, pairing, sending, wire
 from exchange.interop.peers.applying import apply_waiting
 from exchange.interop.peers.messages.offers import GRACE_PERIOD, own_resource
@@ -49,7 +49,7 @@ def call_off_loan(peer: Peer, actor: Actor) -> Peer:
         sending.send(peer, "withdraw", {"offer": facts["offer"], "note": _NOT_HELD}, actor, about=line)
     summary = f"Called off the loan of {facts['resource']['name']} to {peer}"
     events.record(peer, "call_off_loan", actor, summary, note=message.reason)
-    enqueue(apply_waiting, peer_id=peer.id)
+    enqueue_once(apply_waiting, peer_id=peer.id)
     return peer
 
 

@@ -1,13 +1,16 @@
 """The HTTP client that makes one signed call to a peer."""
 
 import json
+from datetime import timedelta
 from typing import Any
 
 from marshmallow import ValidationError
 
 from exchange.core import fields as f
 from exchange.core.attachments import MEGABYTE
+from exchange.core.errors import Conflict
 from exchange.interop.peers import keys
+from exchange.interop.peers.pruning import Pruned
 from exchange.notifications import outgoing
 
 UNSIGNED = "Something answered, but not with a receipt signed by the peer's key."
@@ -29,6 +32,18 @@ class NumberMismatch(CallFailed):
     """The peer's record of our message numbers differs from ours."""
 
 
+class PeerBusy(CallFailed):
+    """The peer asked to be left alone for a while."""
+
+    def __init__(self, message: str, retry_after: timedelta) -> None:
+        super().__init__(message)
+        self.retry_after = retry_after
+
+
+class CopiesPruned(CallFailed):
+    """The peer no longer keeps messages that this exchange has lost."""
+
+
 def post(url: str, key: str, number: int, body: bytes, content_type: str) -> dict[str, Any]:
     """Post a signed body and return the peer's answer. The caller must check the answer's signature."""
     headers = {
@@ -42,10 +57,15 @@ def post(url: str, key: str, number: int, body: bytes, content_type: str) -> dic
     except outgoing.Unreachable as error:
         raise PeerUnreachable(str(error)) from None
     reply = _object_in(answer.body)
-    if not answer.ok:
-        kind = NumberMismatch if answer.status == 409 else CallFailed
-        raise kind(f"It answered {answer.status}. {text_in(reply, 'detail')}".strip())
-    return reply
+    if answer.ok:
+        return reply
+    detail = text_in(reply, "detail")
+    why = f"It answered {answer.status}. {detail}".strip()
+    if answer.status == Conflict.status:
+        raise NumberMismatch(why)
+    if answer.status == Pruned.status and detail:
+        raise CopiesPruned(why)
+    raise PeerBusy(why, answer.retry_after) if answer.retry_after else CallFailed(why)
 
 
 def text_in(reply: dict[str, Any], name: str) -> str:

@@ -5,17 +5,19 @@ from datetime import timedelta
 from sqlalchemy import Select, select, update
 
 from exchange.core import clock
+from exchange.core.batches import for_each
 from exchange.core.database import db, lock, transaction
 from exchange.core.edge import API_ROOT
-from exchange.core.outbox import enqueue
-from exchange.interop.peers import client, keys, recovery
-from exchange.interop.peers.client import CallFailed, NumberMismatch, PeerUnreachable
+from exchange.core.outbox import enqueue, enqueue_once
+from exchange.interop.peers import client, keys, pruning, recovery
+from exchange.interop.peers.client import CallFailed, CopiesPruned, NumberMismatch, PeerBusy, PeerUnreachable
 from exchange.interop.peers.models import Direction, Peer, PeerMessage, PeerMessageState, PeerState, Whose
 from exchange.interop.peers.notices import notify_host
 from exchange.interop.peers.sending import send
+from exchange.notifications.outgoing import with_jitter
 
 INBOX = "/peer-messages"
-BATCH = 20
+BATCH = pruning.UNRECEIPTED
 LONGEST_PAUSE = timedelta(minutes=5)
 FAILURES_BEFORE_ALARM = 9
 _FAILURES_IN_A_ROUND = 3
@@ -28,6 +30,8 @@ def waiting_for(peer_id: int) -> Select[PeerMessage]:
 
 def deliver(peer_id: int) -> None:
     """Deliver one batch. If the numbering is in doubt, first compare it with the peer's."""
+    if not _is_due(db.session.get_one(Peer, peer_id)):
+        return
     with transaction():
         lock(peer := db.session.get_one(Peer, peer_id))
         if not _is_due(peer):
@@ -47,25 +51,29 @@ def deliver(peer_id: int) -> None:
 
 def send_heartbeats() -> None:
     """Send each idle peer an empty message to show that the link works, and restart any stalled work."""
-    for peer in db.session.scalars(select(Peer).where(Peer.state != PeerState.SUSPENDED)).all():
-        unapplied = PeerMessage.between(peer.id, Direction.RECEIVED).filter_by(state=PeerMessageState.WAITING)
-        if peer.catching_up is Whose.OURS or db.session.scalar(unapplied.limit(1)):
-            mark_in_doubt(peer)
-        elif db.session.scalar(waiting_for(peer.id).limit(1)):
-            enqueue(deliver, peer_id=peer.id)
-        elif peer.state is PeerState.PAIRED:
-            send(peer, "inventory", {})
+    peer_ids = db.session.scalars(select(Peer.id).where(Peer.state != PeerState.SUSPENDED))
+    for_each(Peer, peer_ids, _send_heartbeat, job=send_heartbeats)
 
 
 def try_now(peer: Peer) -> None:
     peer.retry_at = None
-    enqueue(deliver, peer_id=peer.id)
+    enqueue_once(deliver, peer_id=peer.id)
 
 
 def mark_in_doubt(peer: Peer) -> None:
     """Note that messages may have been lost here. Nothing is sent or applied until the peer is asked."""
     peer.in_doubt = True
     try_now(peer)
+
+
+def _send_heartbeat(peer: Peer) -> None:
+    unapplied = PeerMessage.between(peer.id, Direction.RECEIVED).filter_by(state=PeerMessageState.WAITING)
+    if peer.catching_up is Whose.OURS or db.session.scalar(unapplied.limit(1)):
+        mark_in_doubt(peer)
+    elif db.session.scalar(waiting_for(peer.id).limit(1)):
+        enqueue_once(deliver, peer_id=peer.id)
+    elif peer.state is PeerState.PAIRED:
+        send(peer, "inventory", {})
 
 
 def _is_due(peer: Peer) -> bool:
@@ -97,7 +105,7 @@ def _post_all(url: str, key: str, message_ids: list[int]) -> None:
     for message_id in message_ids:
         try:
             _post(url, key, message_id)
-        except (PeerUnreachable, NumberMismatch):
+        except (PeerUnreachable, PeerBusy, NumberMismatch):
             raise
         except CallFailed as failure:
             failures.append(failure)
@@ -128,7 +136,13 @@ def _end_round(peer: Peer, failure: CallFailed | None) -> None:
             try_now(peer)
         return
     peer.in_doubt |= isinstance(failure, NumberMismatch)
-    _pause(peer, min(timedelta(seconds=2 ** min(peer.failures, 16)), LONGEST_PAUSE))
+    pause = timedelta(seconds=2 ** min(peer.failures, 16))
+    if isinstance(failure, PeerBusy):
+        pause = max(pause, with_jitter(failure.retry_after))
+    _pause(peer, min(pause, LONGEST_PAUSE))
     peer.failures, peer.trouble = peer.failures + 1, str(failure)
-    if peer.failures == FAILURES_BEFORE_ALARM and peer.state is PeerState.PAIRED:
+    if isinstance(failure, CopiesPruned):
+        title, once = f"This exchange cannot catch up with {peer}", f"peer {peer.id} pruned {clock.today()}"
+        notify_host(peer, title, peer.trouble, urgent=True, once=once)
+    elif peer.failures == FAILURES_BEFORE_ALARM and peer.state is PeerState.PAIRED:
         notify_host(peer, f"Messages are not reaching {peer}", peer.trouble)

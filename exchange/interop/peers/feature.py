@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from exchange.core.outbox import JobSpec
+from exchange.core.outbox import JobQueue, JobSpec
 from exchange.core.roles import Role
 from exchange.interop.peers import (
     actions,
@@ -11,6 +11,7 @@ from exchange.interop.peers import (
     catching_up,
     delivering,
     pages,
+    pruning,
     publishing,
     remote_organizations,
     sending,
@@ -41,11 +42,18 @@ FEATURE = Feature(
         for slot in ("resource", "order", "offer", "mission")
     ],
     jobs=[
-        JobSpec("peers.apply", applying.apply_waiting, slow=True),
-        JobSpec(sending.DELIVER, delivering.deliver, slow=True),
+        JobSpec("peers.apply", applying.apply_waiting, slow=True, queue=JobQueue.PEERS),
+        JobSpec(sending.DELIVER, delivering.deliver, slow=True, queue=JobQueue.PEERS),
         JobSpec("peers.publish", publishing.publish, slow=True),
         JobSpec("peers.compare_all", publishing.compare_all, every=timedelta(days=1), slow=True),
-        JobSpec("peers.vouch", delivering.send_heartbeats, every=timedelta(minutes=15)),
+        JobSpec(
+            "peers.vouch",
+            delivering.send_heartbeats,
+            every=timedelta(minutes=15),
+            slow=True,
+            queue=JobQueue.PEERS,
+        ),
+        JobSpec("peers.forget_old", pruning.forget_old_messages, every=timedelta(days=1), slow=True),
     ],
     hooks=[
         message_sources.calls(lambda: [one for module in _MESSAGE_MODULES for one in module.MESSAGE_TYPES]),

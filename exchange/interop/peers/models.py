@@ -53,7 +53,7 @@ class Peer(Versioned, Guarded):
     `numbered` is the last number that we gave to a message, and `applied` the last of the peer's that we
     dealt with. Both are `in_doubt` until they have been compared with the peer's, and `our_key` is our key at
     the last comparison. `catching_up` says which exchange lost messages, and `obstacle` why ours cannot go on
-    replaying its lost steps.
+    replaying its lost steps. Messages numbered up to `pruned_sent` and `pruned_received` may be gone.
     """
 
     __tablename__ = "peers"
@@ -69,6 +69,8 @@ class Peer(Versioned, Guarded):
     their_terms: Mapped[dict[str, Any]] = mapped_column(default=dict)
     numbered: Mapped[int] = mapped_column(default=0)
     applied: Mapped[int] = mapped_column(default=0)
+    pruned_sent: Mapped[int] = mapped_column(default=0, server_default="0")
+    pruned_received: Mapped[int] = mapped_column(default=0, server_default="0")
     our_key: Mapped[str]
     in_doubt: Mapped[bool] = mapped_column(default=False)
     catching_up: Mapped[Whose | None]

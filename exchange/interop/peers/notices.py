@@ -13,10 +13,12 @@ from exchange.orders.models import Line
 from exchange.orders.notices import describe_need, mark_if_exercise
 
 
-def notify_host(peer: Peer, title: str, body: str, *, urgent: bool = False) -> None:
+def notify_host(peer: Peer, title: str, body: str, *, urgent: bool = False, once: str | None = None) -> None:
     path = f"/peers/{peer.id}"
     for host_id in db.session.scalars(select(Organization.id).filter_by(hosts_exchange=True)).all():
-        notify(host_id, Permission.ADMINISTER, title, about=peer, path=path, body=body, urgent=urgent)
+        notify(
+            host_id, Permission.ADMINISTER, title, about=peer, path=path, body=body, urgent=urgent, once=once
+        )
 
 
 def recovery_outcome(not_redone: int) -> str:

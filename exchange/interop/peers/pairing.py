@@ -6,7 +6,7 @@ from exchange.core import events
 from exchange.core.access import Actor, fetch
 from exchange.core.database import add, begin_edit, db
 from exchange.core.errors import Conflict, Forbidden, Invalid
-from exchange.core.outbox import enqueue
+from exchange.core.outbox import enqueue_once
 from exchange.directory.models import Agreement
 from exchange.interop.peers import delivering, keys, remote_organizations
 from exchange.interop.peers.applying import apply_waiting
@@ -62,7 +62,7 @@ def resume(peer: Peer, actor: Actor) -> Peer:
 def retry(peer: Peer, actor: Actor) -> Peer:
     """Send and apply what is waiting now."""
     require_host(actor)
-    enqueue(apply_waiting, peer_id=peer.id)
+    enqueue_once(apply_waiting, peer_id=peer.id)
     delivering.try_now(peer)
     return peer
 

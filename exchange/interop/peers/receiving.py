@@ -5,7 +5,7 @@ from sqlalchemy import select
 from exchange.core import clock
 from exchange.core.database import add, db, lock
 from exchange.core.errors import Conflict, Forbidden, NotSignedIn
-from exchange.core.outbox import enqueue
+from exchange.core.outbox import enqueue_once
 from exchange.interop.peers import delivering, keys, wire
 from exchange.interop.peers.applying import apply_waiting
 from exchange.interop.peers.models import Direction, Peer, PeerMessage, PeerState
@@ -32,12 +32,13 @@ def receive(peer: Peer, number: int, signature: str, body: bytes, content_type: 
     if number > peer.applied + FARTHEST_AHEAD:
         raise Conflict(f"Message {number:,} is too far ahead. Send message {peer.applied + 1:,} first.")
     earlier = db.session.scalar(PeerMessage.between(peer.id, Direction.RECEIVED).filter_by(number=number))
-    if earlier and earlier.body != body:
+    # A sender has long had its receipt for a pruned number, so it can only be using that number again.
+    if 0 < number <= peer.pruned_received or (earlier and earlier.body != body):
         raise Conflict(f"Another message has already been received as number {number:,}.")
     if not earlier and number > peer.applied:
         travelled = {"number": number, "signature": signature, "content_type": content_type, "body": body}
         add(PeerMessage(peer_id=peer.id, direction=Direction.RECEIVED, **content.columns, **travelled))
-        enqueue(apply_waiting, peer_id=peer.id)
+        enqueue_once(apply_waiting, peer_id=peer.id)
         peer.heard_at = clock.now()
         if content.applied > peer.numbered:
             delivering.mark_in_doubt(peer)

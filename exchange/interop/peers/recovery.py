@@ -16,8 +16,8 @@ from exchange.core import events
 from exchange.core.access import SYSTEM
 from exchange.core.attachments import MEGABYTE
 from exchange.core.database import add, db, lock, transaction
-from exchange.core.outbox import enqueue
-from exchange.interop.peers import client, keys, schemas, sending, wire
+from exchange.core.outbox import enqueue_once
+from exchange.interop.peers import client, keys, pruning, schemas, sending, wire
 from exchange.interop.peers.applying import apply_waiting
 from exchange.interop.peers.client import CallFailed
 from exchange.interop.peers.models import Direction, Peer, PeerMessage, PeerMessageState, Whose
@@ -29,6 +29,7 @@ _MOST_COPIES, _ENOUGH_BYTES = 100, MEGABYTE
 
 def copies_for(peer: Peer, asked: bytes, *, sent: int, received: int) -> dict[str, Any]:
     """Return copies of the next messages after those that the peer knows it has `sent` and `received`."""
+    pruning.require_kept(peer, sent=sent, received=received)
     is_theirs = PeerMessage.direction == Direction.RECEIVED
     is_receipted = ~is_theirs & (PeerMessage.state != PeerMessageState.WAITING)
     beyond = or_(is_theirs & (PeerMessage.number > sent), is_receipted & (PeerMessage.number > received))
@@ -57,7 +58,7 @@ def recover_lost_messages(peer_id: int, url: str, key: str) -> None:
             peer.in_doubt, peer.our_key = False, keys.own_key()
             if peer.catching_up is Whose.OURS:
                 _renumber(peer)
-            enqueue(apply_waiting, peer_id=peer.id)
+            enqueue_once(apply_waiting, peer_id=peer.id)
 
 
 def _copy(peer: Peer, message: PeerMessage) -> dict[str, Any]:
@@ -146,9 +147,10 @@ def _renumber(peer: Peer) -> None:
     """Number undelivered messages after all that the peer holds. Fill any gap with an empty message."""
     ours = PeerMessage.between(peer.id, Direction.SENT)
     held = ours.where(PeerMessage.state != PeerMessageState.WAITING)
-    peer.numbered = db.session.scalar(held.with_only_columns(func.max(PeerMessage.number))) or 0
+    last_held = db.session.scalar(held.with_only_columns(func.max(PeerMessage.number))) or 0
+    peer.numbered = max(last_held, peer.pruned_sent)
     for message in db.session.scalars(ours.where(PeerMessage.number > peer.numbered)).all():
         message.number = None
     used = set(db.session.scalars(ours.with_only_columns(PeerMessage.number)))
-    for number in sorted({*range(1, peer.numbered)} - used):
+    for number in sorted({*range(peer.pruned_sent + 1, peer.numbered)} - used):
         sending.send(peer, "inventory", {}).number = number

@@ -9,7 +9,7 @@ from sqlalchemy import select
 from exchange.core import clock, events
 from exchange.core.access import SYSTEM, Actor
 from exchange.core.database import add, db
-from exchange.core.outbox import enqueue
+from exchange.core.outbox import enqueue_once
 from exchange.interop.edxl.messages import DistributionStatus
 from exchange.interop.peers import links, remote_organizations, wire
 from exchange.interop.peers.models import Direction, Peer, PeerMessage
@@ -54,7 +54,7 @@ def send(
     )
     if db.session.info.get(_SUPPRESSED) is peer:
         return message
-    enqueue(DELIVER, peer_id=peer.id)
+    enqueue_once(DELIVER, peer_id=peer.id)
     return add(message)
 
 

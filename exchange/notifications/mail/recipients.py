@@ -12,7 +12,7 @@ from exchange.accounts.models import Membership, User
 from exchange.core import clock, events
 from exchange.core.access import Actor
 from exchange.core.database import add, db
-from exchange.core.outbox import enqueue
+from exchange.core.outbox import enqueue_once
 from exchange.core.roles import HOLDERS, Permission
 from exchange.core.times import to_local
 from exchange.notifications.mail.contacts import default_preference
@@ -27,7 +27,7 @@ def queue_emails(notice: Notice) -> None:
     written = {email.address: email for email in (*_for_members(notice), *_for_duty_contacts(notice))}
     db.session.add_all(written.values())
     if any(not email.in_digest for email in written.values()):
-        enqueue(send_due_mail)
+        enqueue_once(send_due_mail)
 
 
 def next_digest(preference: Preference, zone: str, now: datetime) -> datetime:
@@ -41,7 +41,7 @@ def next_digest(preference: Preference, zone: str, now: datetime) -> datetime:
 def queue_account_email(address: str, title: str, body: str, path: str) -> None:
     if mail_is_on():
         add(OutgoingEmail(address=address, send_after=clock.now(), title=title, body=body, path=path))
-        enqueue(send_due_mail)
+        enqueue_once(send_due_mail)
 
 
 def delete_unsent_emails(membership: Membership, actor: Actor, event: events.Event) -> None:

@@ -1,21 +1,20 @@
 """Sending events to each webhook's receiver: signed, at least once, and again later after a failure."""
 
 import json
-import secrets
+from collections.abc import Collection
 from datetime import timedelta
-from typing import NamedTuple
 
-from sqlalchemy import and_, delete, exists, or_, select
+from sqlalchemy import Select, and_, or_, select, update
 
-from exchange.accounts.identity import actor_for
-from exchange.core import chain, clock, events
+from exchange.core import clock, events
 from exchange.core.access import SYSTEM, Actor
-from exchange.core.database import add, db, transaction
-from exchange.core.outbox import enqueue
+from exchange.core.batches import Failures
+from exchange.core.database import db, transaction
+from exchange.core.outbox import enqueue_once
+from exchange.core.pruning import delete_in_batches
 from exchange.notifications import outgoing
-from exchange.notifications.audit import queries
 from exchange.notifications.audit.schemas import FeedEventSchema
-from exchange.notifications.webhooks import notices
+from exchange.notifications.webhooks import new_events, notices
 from exchange.notifications.webhooks.models import Attempt, Delivery, DeliveryState, Webhook, WebhookState
 from exchange.notifications.webhooks.signatures import signed_headers
 
@@ -31,32 +30,29 @@ _JSON = {"Content-Type": "application/json"}
 _ACTIVE = Webhook.state == WebhookState.ACTIVE
 
 
-class _Message(NamedTuple):
-    delivery_id: int
-    url: str
-    body: bytes
-    headers: dict[str, str]
-
-
 def deliver_due() -> None:
-    """Send for a short while and then queue this job again, so that mail and scheduled jobs can run."""
-    behind = select(Webhook.id).where(_ACTIVE, Webhook.cursor < chain.head()[0])
-    for webhook_id in db.session.scalars(behind).all():
-        _queue_new_events(webhook_id)
+    """Queue new events, and send for a short while. If more is left, this job is queued again."""
+    has_more = new_events.queue_deliveries(job=deliver_due)
+    failures = Failures(Delivery, deliver_due)
     deadline = clock.now() + timedelta(seconds=outgoing.SECONDS)
     for _ in range(SENT_AT_A_TIME):
-        if (message := _claim_next()) is None:
-            return
-        _send(message)
+        if (delivery_id := _claim_next()) is None:
+            break
+        try:
+            _send(delivery_id)
+        except Exception as error:
+            failures.report(delivery_id, error)  # it is tried again when its lease ends
         if clock.now() >= deadline:
             break
-    with transaction():
-        enqueue(deliver_due)
+    failures.clear_unless(Delivery.state == DeliveryState.WAITING)
+    if has_more or db.session.scalar(_next_due()):
+        with transaction():
+            enqueue_once(deliver_due)
 
 
-def queue(webhook: Webhook, event: events.Event) -> Delivery:
-    message_id = f"msg_{secrets.token_hex(16)}"
-    return add(Delivery(webhook=webhook, event=event, message_id=message_id, send_after=clock.now()))
+def deliver_if_wanted(kinds: Collection[str], party_ids: Collection[int]) -> None:
+    if new_events.may_be_wanted(kinds, party_ids):
+        enqueue_once(deliver_due)
 
 
 def mark_paused(webhook: Webhook, actor: Actor, reason: str = "") -> None:
@@ -76,67 +72,60 @@ def body_of(delivery: Delivery) -> bytes:
 
 
 def forget_old_deliveries() -> None:
-    settled = delete(Delivery).where(Delivery.state != DeliveryState.WAITING)
-    db.session.execute(settled.where(Delivery.send_after < clock.now() - KEPT_FOR))
+    is_settled = Delivery.state != DeliveryState.WAITING
+    delete_in_batches(Delivery, is_settled, Delivery.send_after < clock.now() - KEPT_FOR)
 
 
-def deliver_soon() -> None:
-    if db.session.scalar(select(exists().where(_ACTIVE))):
-        enqueue(deliver_due)
-
-
-def _queue_new_events(webhook_id: int) -> None:
-    active = select(Webhook).where(Webhook.id == webhook_id, _ACTIVE)
-    with transaction():
-        if (webhook := db.session.scalar(active.with_for_update(of=Webhook, key_share=True))) is None:
-            return
-        reader = actor_for(webhook.organization, webhook.roles, webhook.name)
-        found, webhook.cursor, has_more = queries.read_feed(reader, webhook.cursor, 500, webhook.kinds)
-        for event in found:
-            if event.subject_table != Webhook.__tablename__:  # a test is queued for its own webhook alone
-                queue(webhook, event)
-        if has_more:
-            enqueue(deliver_due)
-
-
-def _claim_next() -> _Message | None:
+def _next_due() -> Select[int]:
     ready = and_(_ACTIVE, or_(Webhook.rests_until.is_(None), Webhook.rests_until <= clock.now()))
     is_due = and_(ready, Delivery.state == DeliveryState.WAITING, Delivery.send_after <= clock.now())
-    due = select(Delivery).join(Delivery.webhook).where(is_due).order_by(Delivery.send_after, Delivery.id)
+    due = select(Delivery.id).join(Delivery.webhook).where(is_due)
+    return due.order_by(Delivery.send_after, Delivery.id).limit(1)
+
+
+def _claim_next() -> int | None:
+    if db.session.scalar(_next_due()) is None:
+        return None
     with transaction():
-        delivery = db.session.scalar(due.limit(1).with_for_update(of=Delivery, skip_locked=True))
-        if delivery is None:
-            return None
-        delivery.send_after, body = clock.now() + LEASE, body_of(delivery)
-        headers = signed_headers(delivery.message_id, body, clock.now(), *_secrets_of(delivery.webhook))
-        return _Message(delivery.id, delivery.webhook.url, body, headers)
+        if delivery_id := db.session.scalar(_next_due().with_for_update(of=Delivery, skip_locked=True)):
+            db.session.execute(
+                update(Delivery).filter_by(id=delivery_id).values(send_after=clock.now() + LEASE)
+            )
+        return delivery_id
 
 
-def _send(message: _Message) -> None:
+def _send(delivery_id: int) -> None:
+    if (delivery := db.session.get(Delivery, delivery_id)) is None:  # its webhook has been removed
+        return
+    url, body = delivery.webhook.url, body_of(delivery)
+    headers = signed_headers(delivery.message_id, body, clock.now(), *_secrets_of(delivery.webhook))
+    db.session.rollback()
     try:
-        status = outgoing.post(message.url, message.body, _JSON | message.headers).status
+        status, _, wait = outgoing.post(url, body, _JSON | headers)
         redirected = " Redirects are not followed." if 300 <= status < 400 else ""
         attempt = Attempt(status=status, outcome=f"The receiver answered {status}.{redirected}")
     except outgoing.Unreachable as failure:
-        attempt = Attempt(status=None, outcome=str(failure))
+        attempt, wait = Attempt(status=None, outcome=str(failure)), timedelta()
     with transaction():
-        if delivery := db.session.get(Delivery, message.delivery_id):  # its webhook may have been removed
+        if delivery := db.session.get(Delivery, delivery_id):
             delivery.attempts.append(attempt)
-            _record_attempt(delivery, attempt)
+            _record_attempt(delivery, attempt, wait)
 
 
-def _record_attempt(delivery: Delivery, attempt: Attempt) -> None:
+def _record_attempt(delivery: Delivery, attempt: Attempt, wait_asked: timedelta) -> None:
     webhook = delivery.webhook
     if 200 <= (attempt.status or 0) < 300:
         delivery.state = DeliveryState.DELIVERED
         return
     delivery.failures += 1
     if attempt.status in _OVERLOADED:
-        webhook.rests_until = clock.now() + COOL_DOWN
+        rested = clock.now() + outgoing.with_jitter(max(COOL_DOWN, wait_asked))
+        webhook.rests_until = max(rested, webhook.rests_until or rested)
     if attempt.status == _GONE:
         mark_paused(webhook, SYSTEM, "Its receiver answered that it is gone.")
     if delivery.failures <= len(RETRY_DELAYS):
-        delivery.send_after = clock.now() + RETRY_DELAYS[delivery.failures - 1]
+        wait = max(RETRY_DELAYS[delivery.failures - 1], wait_asked)
+        delivery.send_after = clock.now() + outgoing.with_jitter(wait)
         return
     delivery.state = DeliveryState.FAILED
     if attempt.status is None:

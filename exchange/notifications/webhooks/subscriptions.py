@@ -12,11 +12,13 @@ from exchange.core import chain, clock, events
 from exchange.core.access import SYSTEM, Actor
 from exchange.core.database import add, db, lock
 from exchange.core.errors import Conflict
+from exchange.core.outbox import enqueue_once
 from exchange.core.roles import Permission, Role
 from exchange.notifications import outgoing
 from exchange.notifications.destinations import destination_of
 from exchange.notifications.webhooks import deliveries
 from exchange.notifications.webhooks.models import Delivery, DeliveryState, Webhook, WebhookState
+from exchange.notifications.webhooks.new_events import new_delivery
 from exchange.notifications.webhooks.signatures import new_signing_secret
 
 MOST_WEBHOOKS = 20
@@ -53,6 +55,7 @@ def resume(webhook: Webhook, actor: Actor) -> Webhook:
     webhook.state, webhook.rests_until = WebhookState.ACTIVE, None
     webhook.issued_by_id = issuer_of(actor)  # whoever resumes it becomes responsible for it
     events.record(webhook, "resume", actor, f"Resumed the webhook {webhook.name}")
+    enqueue_once(deliveries.deliver_due)
     return webhook
 
 
@@ -76,7 +79,7 @@ def send_test(webhook: Webhook, actor: Actor) -> Delivery:
     """Send a message of the type `webhook.test`."""
     _prepare_to_send(webhook, actor)
     event = events.record(webhook, "test", actor, f"Sent a test to the webhook {webhook.name}")
-    return deliveries.queue(webhook, events.stored(event))
+    return add(new_delivery(webhook, events.stored(event).id))
 
 
 def replay(delivery: Delivery, actor: Actor) -> Delivery:
@@ -116,3 +119,4 @@ def _prepare_to_send(webhook: Webhook, actor: Actor) -> None:
     if webhook.state is WebhookState.PAUSED:
         raise Conflict("The webhook is paused. Resume it first.")
     webhook.rests_until = None
+    enqueue_once(deliveries.deliver_due)

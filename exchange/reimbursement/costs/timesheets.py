@@ -8,7 +8,8 @@ from sqlalchemy import select
 
 from exchange.core import events
 from exchange.core.access import Actor
-from exchange.core.database import db, lock, transaction
+from exchange.core.batches import for_each
+from exchange.core.database import db, lock
 from exchange.core.errors import Conflict, Invalid
 from exchange.core.roles import Permission
 from exchange.core.times import show_date
@@ -84,10 +85,13 @@ def refuse_if_claim_or_hours_depend_on_it(mission: Mission, _: Actor, event: eve
 
 
 def refresh_deployed_missions() -> None:
-    for mission_id in db.session.scalars(select(Mission.id).where(Mission.state.in_(AWAY))).all():
-        with transaction():
-            lock(mission := db.session.get_one(Mission, mission_id))
-            refresh(mission)
+    away = db.session.scalars(select(Mission.id).where(Mission.state.in_(AWAY)))
+    for_each(Mission, away, _lock_and_refresh, job=refresh_deployed_missions)
+
+
+def _lock_and_refresh(mission: Mission) -> None:
+    lock(mission)
+    refresh(mission)
 
 
 def save_time(

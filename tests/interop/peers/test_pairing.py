@@ -20,6 +20,7 @@ from exchange.notifications import outgoing
 from tests.builders import a_resource
 from tests.clients import signed_in
 from tests.interop.peers.conftest import PORTS
+from tests.jobs import failing_on, failures, write_transactions
 
 XML, JSON = "application/xml", "application/json"
 
@@ -97,7 +98,7 @@ def test_what_an_owner_keeps_to_itself_never_leaves_and_proposals_say_their_age(
     order = north.order()
     listed_at = north.proposals(order)[0]["listed_at"]
     with clock.fixed_at(clock.now() + timedelta(minutes=15)):
-        with south.inside():
+        with south.app.app_context():
             delivering.send_heartbeats()
         pair.settle()
     assert north.proposals(order)[0]["listed_at"] > listed_at
@@ -263,3 +264,33 @@ def test_two_resources_may_swap_their_ids(pair):
         after_bulk_save(pair.south.engine_ids)
     pair.settle()
     assert [one["code"] for one in pair.north.county.get("/resources")["items"]] == ["Engine 2", "Engine 1"]
+
+
+def test_a_resource_that_cannot_be_listed_stops_no_other(pair):
+    north, south = pair.sides
+    with south.inside() as session:
+        for engine_id, name in zip(south.engine_ids, ("Bad", "Good"), strict=True):
+            session.get(Resource, engine_id).name = name
+    broken = failing_on(publishing.listings_of, lambda resources: any(one.name == "Bad" for one in resources))
+    with south.app.app_context(), pytest.MonkeyPatch.context() as patch:
+        patch.setattr(publishing, "listings_of", broken)
+        publishing.compare_all()
+        assert failures() == ["Failed on Bad. ValueError: It is damaged."]
+        outbox.run_due_jobs()
+    with north.app.app_context():
+        outbox.run_due_jobs()
+    assert names_on(north) == ["Engine 1", "Good"]
+    with south.app.app_context():
+        publishing.compare_all()
+        with write_transactions() as begun:
+            publishing.compare_all()
+    pair.settle()
+    assert (names_on(north), begun) == (["Bad", "Good"], [])
+
+
+def test_a_busy_peer_is_left_alone_for_as_long_as_it_asks(pair, monkeypatch):
+    monkeypatch.setattr(outgoing, "post", lambda *_, **__: outgoing.HttpReply(429, b"", timedelta(minutes=2)))
+    pair.north.ask(pair.north.order())
+    pair.settle()
+    with pair.north.inside() as session:
+        assert 119 < (session.scalar(select(Peer.retry_at)) - clock.now()).total_seconds() <= 132

@@ -163,7 +163,7 @@ def test_a_number_that_was_lost_on_the_way_as_well_holds_nothing_up(pair):
     north, south = pair.sides
     backup = Backup(south)
     for _ in range(2):
-        with south.inside():
+        with south.app.app_context():
             delivering.send_heartbeats()
         pair.settle()
     with north.inside() as session:
