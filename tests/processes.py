@@ -54,9 +54,11 @@ class Processes:
         self.started.append(process)
         return process
 
-    def serve(self, command="serve", port=0, workers=None):
-        """A server that is ready, with its `url`. It has a worker for each core unless told otherwise."""
-        process = self.start(command, "--port", port, *(["--workers", workers] if workers else []))
+    def serve(self, command="serve", port=0, workers=None, prelude=None):
+        """A server that is ready, with its `url`. It first runs any Python code in `prelude`."""
+        flags = ["--port", port, *(["--workers", workers] if workers else [])]
+        program = ["-c", f"{prelude}\nimport exchange.__main__"] if prelude else ["-m", "exchange"]
+        process = self.start(command, *flags, program=program)
         process.url = printed(process, r"Serving on (\S+)")
         return process
 

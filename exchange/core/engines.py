@@ -7,6 +7,7 @@ from sqlalchemy import Connection, Engine, NullPool, event, make_url
 
 from exchange.core.errors import Invalid
 from exchange.core.settings import Settings
+from exchange.core.write_queue import in_turn, queue_writers
 
 SQLITE_WAIT_SECONDS = 30
 OLDEST_SQLITE = (3, 35)  # the first with RETURNING
@@ -42,6 +43,7 @@ def prepare_engine(engine: Engine, settings: Settings) -> None:
     if engine.dialect.name == "sqlite":
         event.listen(engine, "connect", _configure_sqlite)
         event.listen(engine, "begin", _begin_sqlite)
+        queue_writers(engine)
     elif engine.dialect.driver == "psycopg":
         from exchange.core.postgresql import watch_connections
 
@@ -84,6 +86,8 @@ def _configure_sqlite(connection: sqlite3.Connection, _: object) -> None:
 
 def _begin_sqlite(connection: Connection) -> None:
     """Begin a transaction. A writer takes the write lock first, so what it reads cannot change."""
-    connection.exec_driver_sql(
-        "BEGIN IMMEDIATE" if connection.get_execution_options().get("writes") else "BEGIN"
-    )
+    if connection.get_execution_options().get("writes"):
+        with in_turn(connection, SQLITE_WAIT_SECONDS):
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+    else:
+        connection.exec_driver_sql("BEGIN")

@@ -1,10 +1,12 @@
 """Rate limits. They count by who is calling, so that colleagues behind one address do not add up."""
 
+import itertools
 import logging
 import math
 import time
-from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 from flask import current_app, request
 from limits import RateLimitItem, parse
@@ -12,6 +14,7 @@ from limits.errors import StorageError
 from limits.storage import MemoryStorage, RedisStorage
 from limits.strategies import FixedWindowRateLimiter
 
+from exchange.core.counts_file import CountsFile, CountsUnavailable
 from exchange.core.errors import Refusal
 from exchange.core.settings import Settings
 from exchange.core.tokens import hash_of
@@ -20,6 +23,16 @@ from exchange.core.words import count_of
 log = logging.getLogger(__name__)
 
 REQUESTS_A_MINUTE = 30_000
+ATTEMPTS_BETWEEN_SWEEPS = 1_000
+
+# A window opens at a caller's first attempt. The statement changes no row if the window is open and full.
+_COUNT_IF_ALLOWED = """
+INSERT INTO attempts VALUES (:key, 1, :ends_at)
+ON CONFLICT DO UPDATE SET
+    count = iif(ends_at <= :now, 1, count + 1), ends_at = iif(ends_at <= :now, :ends_at, ends_at)
+WHERE ends_at <= :now OR count < :most
+"""
+_attempts = itertools.count()
 
 
 class TooManyRequests(Refusal):
@@ -33,16 +46,20 @@ class TooManyRequests(Refusal):
 
 
 class Counters:
-    """Counts attempts in Redis if there is one, and in this process. If Redis is down, nobody is refused."""
+    """Counts attempts in a file that this machine's processes share, and also in Redis if there is one.
+
+    If the file cannot be written each process counts alone, and if Redis is down each machine does.
+    """
 
     def __init__(self, settings: Settings) -> None:
         self.requests = Limit("requests", f"{settings.number('RATE_LIMIT', REQUESTS_A_MINUTE)}/minute", False)
-        self.local = FixedWindowRateLimiter(MemoryStorage())
-        self.shared = None
+        self.file = CountsFile(settings.data_dir)
+        self.in_process = FixedWindowRateLimiter(MemoryStorage())
+        self.in_redis = None
         if url := settings.redis_url:
             options = {"socket_timeout": 0.5, "socket_connect_timeout": 0.5}
             storage = RedisStorage(url.replace("unix:", "redis+unix:"), wrap_exceptions=True, **options)  # type: ignore[arg-type]
-            self.shared = FixedWindowRateLimiter(storage)
+            self.in_redis = FixedWindowRateLimiter(storage)
 
 
 @dataclass(frozen=True)
@@ -55,25 +72,48 @@ class Limit:
 
     def spend(self, who: str) -> None:
         """Count one attempt, and refuse it if it is past the limit."""
-        item, key = parse(self.rate), hash_of(f"{self.what} {who}")
-        for limiter in self._limiters():
+        key = hash_of(f"{self.what} {who}")
+        try:
+            self._spend_in_file(key)
+        except CountsUnavailable:
+            self._spend_in(counters().in_process, key)
+        if self.shared and (in_redis := counters().in_redis):
             try:
-                if not limiter.hit(item, key):
-                    raise TooManyRequests(self.what, _seconds_left(limiter, item, key))
+                self._spend_in(in_redis, key)
             except StorageError as error:
-                log.warning("Redis is not available, so attempts are counted in this process only: %s", error)
+                log.warning("Redis is not available, so attempts are counted on this machine only: %s", error)
 
     def forgive(self, who: str) -> None:
-        for limiter in self._limiters():
+        key = hash_of(f"{self.what} {who}")
+        with suppress(CountsUnavailable), counters().file.opened() as counts:
+            counts.execute("DELETE FROM attempts WHERE key = ?", [key])
+        counters().in_process.clear(self._allowance, key)
+        if self.shared and (in_redis := counters().in_redis):
             try:
-                limiter.clear(parse(self.rate), hash_of(f"{self.what} {who}"))
+                in_redis.clear(self._allowance, key)
             except StorageError as error:
                 log.warning("Redis is not available, so its count of attempts stands: %s", error)
 
-    def _limiters(self) -> Iterator[FixedWindowRateLimiter]:
-        yield counters().local
-        if self.shared and (shared := counters().shared):
-            yield shared
+    @cached_property
+    def _allowance(self) -> RateLimitItem:
+        return parse(self.rate)
+
+    def _spend_in_file(self, key: str) -> None:
+        now, most, seconds = time.time(), self._allowance.amount, self._allowance.get_expiry()
+        with counters().file.opened() as counts:
+            if next(_attempts) % ATTEMPTS_BETWEEN_SWEEPS == 0:
+                counts.execute("DELETE FROM attempts WHERE ends_at <= ?", [now])
+            attempt = {"key": key, "now": now, "ends_at": now + seconds, "most": most}
+            if not counts.execute(_COUNT_IF_ALLOWED, attempt).rowcount:
+                window = counts.execute("SELECT ends_at FROM attempts WHERE key = ?", [key]).fetchall()
+                raise self._refusal(window[0][0] if window else now)
+
+    def _spend_in(self, limiter: FixedWindowRateLimiter, key: str) -> None:
+        if not limiter.hit(self._allowance, key):
+            raise self._refusal(limiter.get_window_stats(self._allowance, key).reset_time)
+
+    def _refusal(self, ends_at: float) -> TooManyRequests:
+        return TooManyRequests(self.what, max(1, math.ceil(ends_at - time.time())))
 
 
 def counters() -> Counters:
@@ -82,7 +122,3 @@ def counters() -> Counters:
 
 def client_address() -> str:
     return request.remote_addr or "unknown"
-
-
-def _seconds_left(limiter: FixedWindowRateLimiter, item: RateLimitItem, key: str) -> int:
-    return max(1, math.ceil(limiter.get_window_stats(item, key).reset_time - time.time()))

@@ -5,11 +5,11 @@ from datetime import timedelta
 from exchange.core import idempotency, outbox
 from exchange.core.access import is_operator
 from exchange.core.outbox import JobSpec
-from exchange.operations import api, logs, metrics, pages
+from exchange.operations import api, logs, pages, request_metrics
 from exchange.ui.feature import Feature, Link
 
 FEATURE = Feature(
-    blueprints=[logs.hooks, metrics.hooks, api.api, pages.pages],
+    blueprints=[logs.hooks, request_metrics.hooks, api.api, pages.pages],
     navigation=[Link("Administer", "Failed jobs", "operations.list_failed_jobs", shown=is_operator)],
     queues=[pages.failed_jobs_queue],
     jobs=[

@@ -1,10 +1,9 @@
-"""Prometheus metrics: this process's requests, and the whole exchange's work."""
+"""Prometheus metrics: the server's requests and processes, and the whole exchange's work."""
 
 from collections.abc import Iterator
 from typing import Any
 
-from flask import Blueprint, Response, request
-from prometheus_client import CollectorRegistry, Histogram, ProcessCollector, generate_latest
+from prometheus_client import CollectorRegistry, generate_latest
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 from sqlalchemy import func, select
@@ -13,19 +12,11 @@ from exchange.core import clock
 from exchange.core.database import db
 from exchange.core.outbox import Job, JobState
 from exchange.missions.models import Mission, MissionState
-from exchange.operations.logs import route, seconds_so_far
+from exchange.operations.process_metrics import ServerCollector
+from exchange.operations.request_metrics import RequestCollector
 from exchange.orders.models import Order, OrderState
 
-hooks = Blueprint("metrics", __name__)
-
 _registry = CollectorRegistry()
-_requests = Histogram(
-    "exchange_request_seconds",
-    "Time taken to answer, in this process.",
-    ["method", "route", "status"],
-    buckets=(0.025, 0.1, 0.25, 1, 5),
-    registry=_registry,
-)
 
 
 class _WorkloadCollector(Collector):
@@ -38,19 +29,13 @@ class _WorkloadCollector(Collector):
         yield GaugeMetricFamily("exchange_job_delay_seconds", "How long the oldest due job has waited.", late)
 
 
+_registry.register(RequestCollector())
 _registry.register(_WorkloadCollector())
-ProcessCollector(registry=_registry)
+_registry.register(ServerCollector())
 
 
 def exposition() -> bytes:
     return generate_latest(_registry)
-
-
-@hooks.after_app_request
-def _measure(response: Response) -> Response:
-    method = request.method if request.url_rule else "other"
-    _requests.labels(method, route(), response.status_code).observe(seconds_so_far())
-    return response
 
 
 def _by_state(model: Any, states: Any) -> GaugeMetricFamily:

@@ -14,6 +14,7 @@ from flask import Flask
 
 from exchange.core.database import db
 from exchange.core.outbox import jobs_committed
+from exchange.operations.process_metrics import SERVER_PROCESS
 from exchange.server.connections import STOP_SECONDS, http_server
 from exchange.server.supervisor import STOP_SIGNALS, Supervisor
 from exchange.server.worker_loads import WorkerLoads
@@ -44,13 +45,15 @@ def serve_in_workers(
 
     tasks = {f"worker {number + 1}": partial(answer_requests, number) for number in range(workers)}
     supervisor = Supervisor({**tasks, "job runner": run_jobs}, partial(_prepare_to_fork, app))
-    try:
-        supervisor.start()
-        greet()
-        supervisor.watch()
-    finally:
-        _close(sockets)
-        supervisor.stop(STOP_SECONDS + 5)
+    app.extensions[SERVER_PROCESS] = os.getpid()
+    with app.extensions["rates"].file.kept_for_workers():
+        try:
+            supervisor.start()
+            greet()
+            supervisor.watch()
+        finally:
+            _close(sockets)
+            supervisor.stop(STOP_SECONDS + 5)
 
 
 def serve_in_this_process(app: Flask, sockets: list[socket.socket], greet: Callable[[], None]) -> None:

@@ -16,14 +16,15 @@ SITE = "http://aid.example.org"
 
 
 @pytest.fixture
-def configure(app, monkeypatch):
+def configure(app, monkeypatch, tmp_path_factory):
     """Changes settings, named without their `EXCHANGE_`, for one test, whose rate limits start afresh."""
 
     def change(public_url=SITE, **options):
         before = app.extensions["settings"]
         settings = dataclasses.replace(before, public_url=public_url, options={**before.options, **options})
         monkeypatch.setitem(app.extensions, "settings", settings)
-        monkeypatch.setitem(app.extensions, "rates", Counters(settings))
+        elsewhere = dataclasses.replace(settings, data_dir=tmp_path_factory.mktemp("counts"))
+        monkeypatch.setitem(app.extensions, "rates", Counters(elsewhere))
 
     change()
     return change

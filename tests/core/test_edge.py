@@ -12,7 +12,6 @@ from exchange.accounts import api_tokens
 from exchange.core import bodies, clock, guards, idempotency
 from exchange.core.database import db
 from exchange.core.errors import Invalid, NotFound
-from exchange.core.rate_limits import Counters, Limit, TooManyRequests
 from exchange.core.roles import Permission, Role
 from exchange.core.settings import Settings
 from exchange.incidents.models import Incident
@@ -149,20 +148,6 @@ def test_the_rate_limit_counts_each_caller_and_not_their_shared_address(world, c
     assert [reply.status_code for reply in replies] == [200, 200, 200, 429]
     assert (replies[-1].mimetype, "Retry-After" in replies[-1].headers) == ("application/problem+json", True)
     assert {other.send("GET", "/me").status_code for other in others} == {200}
-
-
-def test_guesses_are_counted_across_processes_and_losing_redis_refuses_nobody(app, redis_server, monkeypatch):
-    def in_a_new_process():
-        monkeypatch.setitem(app.extensions, "rates", Counters(settings))
-        Limit("guesses", "1/hour").spend("someone")
-
-    settings = Settings(app.extensions["settings"].data_dir, redis_url=redis_server.url)
-    in_a_new_process()
-    with pytest.raises(TooManyRequests):
-        in_a_new_process()
-    redis_server.stop()
-    in_a_new_process()
-    redis_server.start()
 
 
 @pytest.mark.parametrize(("site", "secure"), [("https://aid.example.org", True), (None, False)])

@@ -15,6 +15,10 @@ from exchange.server.running import serving_in_background
 LARGE_REPLY = bytes(range(256)) * 32_768
 
 
+def status_on(connection):
+    return int(connection.recv(12)[9:])
+
+
 class Probe:
     """Any request with `?hold` waits, in its thread, until `released` is set."""
 

@@ -11,16 +11,12 @@ from exchange.core.bodies import LARGEST_BODY
 from exchange.server import bridge, connections
 from exchange.server.worker_loads import QUEUE_WORTH_MOVING, WorkerLoads
 from tests.processes import eventually
-from tests.server.conftest import LARGE_REPLY
+from tests.server.conftest import LARGE_REPLY, status_on
 
 pytestmark = pytest.mark.system
 
 get, post = partial(requests.get, timeout=60), partial(requests.post, timeout=60)
 FORWARDED = {"X-Forwarded-For": "192.0.2.1, 192.0.2.2, 192.0.2.3", "X-Forwarded-Proto": "https"}
-
-
-def status_on(connection):
-    return int(connection.recv(12)[9:])
 
 
 @pytest.mark.parametrize("size", [0, 10, bridge.BYTES_IN_MEMORY + 1, 2 * LARGEST_BODY])
