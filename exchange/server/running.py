@@ -25,7 +25,7 @@ SWITCH_SECONDS = 0.001
 
 
 def serve_in_workers(
-    app: Flask, sockets: list[socket.socket], workers: int, greet: Callable[[], None]
+    app: Flask, sockets: list[socket.socket], workers: int, announce: Callable[[], None]
 ) -> None:
     """Serve until a stop signal. Jobs get a process of their own, so that a long one slows no request."""
     loads, doorbell = WorkerLoads(workers), _Doorbell()
@@ -49,17 +49,17 @@ def serve_in_workers(
     with app.extensions["rates"].file.kept_for_workers():
         try:
             supervisor.start()
-            greet()
+            announce()
             supervisor.watch()
         finally:
             _close(sockets)
             supervisor.stop(STOP_SECONDS + 5)
 
 
-def serve_in_this_process(app: Flask, sockets: list[socket.socket], greet: Callable[[], None]) -> None:
+def serve_in_this_process(app: Flask, sockets: list[socket.socket], announce: Callable[[], None]) -> None:
     """Serve until a stop signal."""
     with dispatch_jobs(app):
-        _serve(app, sockets, WorkerLoads(1), greet)
+        _serve(app, sockets, WorkerLoads(1), announce)
 
 
 @contextmanager
@@ -97,14 +97,14 @@ class _Doorbell:
 
 
 def _serve(
-    app: Flask, sockets: list[socket.socket], loads: WorkerLoads, greet: Callable[[], None] = lambda: None
+    app: Flask, sockets: list[socket.socket], loads: WorkerLoads, announce: Callable[[], None] = lambda: None
 ) -> None:
     sys.setswitchinterval(SWITCH_SECONDS)
     server = http_server(app, loads)
     # Uvicorn raises a signal again once it has stopped, for the handler that it found in place.
     for stop_signal in STOP_SIGNALS:
         signal.signal(stop_signal, server.handle_exit)
-    greet()
+    announce()
     server.run(sockets)
 
 

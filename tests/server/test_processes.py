@@ -77,8 +77,7 @@ def test_with_no_settings_it_has_a_worker_for_each_core_and_none_outlives_it(pro
     assert (second.returncode, "Try another --port" in second.stderr) == (1, True)
 
     server.kill()
-    eventually(lambda: have_ended(children))
-    assert not is_listening(server)
+    assert eventually(lambda: have_ended(children) and not is_listening(server))
 
 
 def test_limits_and_metrics_hold_across_workers_their_replacements_and_a_second_server(processes, call):

@@ -2,6 +2,7 @@
 
 import socket
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
@@ -39,11 +40,10 @@ def serve(host: str, port: int, workers: int | None) -> None:
     from exchange.core.database import transaction
     from exchange.server.machine import can_fork, usable_cores
 
-    def greet(url: str) -> None:
+    def greet(url: str) -> list[str]:
         with app.app_context(), transaction():
             secret = new_setup_secret()
-        if secret:
-            click.echo(f"Make the first admin with this one-time link: {url}/setup/{secret}")
+        return [f"Make the first admin with this one-time link: {url}/setup/{secret}"] if secret else []
 
     if (workers or 1) > 1 and not can_fork():
         print_warnings(["--workers is ignored, because on this system the server runs in one process."])
@@ -64,7 +64,7 @@ def demo(port: int) -> None:
 
     with TemporaryDirectory(prefix="exchange-demo-") as folder:
         app = create_demo(Path(folder))
-        run_server(app, "127.0.0.1", port, lambda url: click.echo("Open it, and choose a role to sign in."))
+        run_server(app, "127.0.0.1", port, lambda url: ["Open it, and choose a role to sign in."])
 
 
 @click.command()
@@ -82,10 +82,12 @@ def demo_pair(port: int) -> None:
     from exchange.server.running import serving_in_background
     from workers.dispatch import dispatch_jobs
 
-    def greet(url: str) -> None:
+    def greet(url: str) -> list[str]:
         introduce(carolina, url, virginia, peer_url)
-        click.echo(f"That is North Carolina's exchange. Its peer, Virginia's, is on {peer_url}")
-        click.echo("As the requester on the first, open the newest order and ask for Chesapeake's trucks.")
+        return [
+            f"That is North Carolina's exchange. Its peer, Virginia's, is on {peer_url}",
+            "As the requester on the first, open the newest order and ask for Chesapeake's trucks.",
+        ]
 
     with TemporaryDirectory(prefix="exchange-demo-") as folder:
         carolina, virginia = create_pair(Path(folder))
@@ -113,19 +115,20 @@ def worker() -> None:
 
 
 def run_server(
-    app: "Flask", host: str, port: int, greet: Callable[[str], None], workers: int | None = None
+    app: "Flask", host: str, port: int, greet: Callable[[str], list[str]], workers: int | None = None
 ) -> None:
-    """Serve until told to stop: in this process, unless `workers` says how many to fork."""
+    """Serve until told to stop: in this process, unless `workers` says how many to fork.
+
+    `greet` is given the address once the port is ours, and returns what to print when serving has begun.
+    """
     from exchange.server.machine import allow_many_open_files
     from exchange.server.running import serve_in_this_process, serve_in_workers
-
-    def announce() -> None:
-        click.echo(f"Serving on {url}")
-        greet(app.extensions["settings"].public_url or url)
 
     _log_to_terminal()
     allow_many_open_files()
     sockets, url = _listen(host, port)
+    greeting = greet(app.extensions["settings"].public_url or url)
+    announce = partial(click.echo, "\n".join([f"Serving on {url}", *greeting]))
     if workers:
         serve_in_workers(app, sockets, workers, announce)
     else:
