@@ -140,7 +140,10 @@ def watch_the_board(site: Site) -> Act:
         browser, plans, until = site.browser("coordinator"), set(), time.monotonic() + BOARD_SECONDS
         while time.monotonic() < until:
             browser.get(f"{site.url}/board", timeout=site.timeout).raise_for_status()
-            plans.add(site.get("coordinator", "/board")["planned_at"])
+            board = site.get("coordinator", "/board")
+            plans.add(board["planned_at"])
+            if board["is_stale"] and not board["is_planning"]:  # as the page's script does
+                site.post("coordinator", "/board/plan")
             time.sleep(2)
         return f"{len(plans - {None})} plans seen"
 
