@@ -15,13 +15,12 @@ from exchange.command.organization.titles import PositionKind
 from exchange.command.planning import tracking
 from exchange.command.planning.allocation import AssignableUnit
 from exchange.command.planning.models import Period
-from exchange.command.planning.worksheet import Worksheet, build_worksheet
+from exchange.command.planning.worksheet import Worksheet, build_worksheet, worksites
 from exchange.core import clock
 from exchange.core.access import Actor
 from exchange.core.database import db
 from exchange.incidents.models import Incident
-from exchange.orders.models import Line
-from exchange.reimbursement.reports.spending import Spending, spending_on
+from exchange.reimbursement.reports.spending import Spending
 
 ASSIGNMENT_LIST = "ics-204"
 
@@ -60,17 +59,17 @@ class Facts:
         return "\n".join(f"{one.holder}, {one.agency}" for one in held)
 
     @cached_property
-    def lines(self) -> list[Line]:
-        return tracking.lines_of([one.id for one in self.incidents])
+    def lines_not_met_by_offers(self) -> list[tracking.OrderedLine]:
+        return tracking.lines_not_met_by_offers([one.id for one in self.incidents])
 
     @cached_property
     def units(self) -> list[AssignableUnit]:
-        return tracking.units_of([one.id for one in self.incidents], self.lines)
+        return tracking.units_of([one.id for one in self.incidents], self.lines_not_met_by_offers)
 
     @cached_property
-    def on_scene(self) -> list[AssignableUnit]:
-        """The units that are checked in, leaving out supplies."""
-        return [unit for unit in self.units if unit.is_here and not unit.is_supply]
+    def on_scene(self) -> list[tracking.OnScene]:
+        """Counts of the units that are checked in, leaving out supplies."""
+        return tracking.count_on_scene([one.id for one in self.incidents], self.lines_not_met_by_offers)
 
     @cached_property
     def worksheet(self) -> Worksheet:
@@ -80,13 +79,18 @@ class Facts:
         return build_worksheet(self.period, self.positions, written, self.units)
 
     @cached_property
+    def worksites(self) -> list[Position]:
+        """The positions that have an ICS 204, found without counting any unit."""
+        return worksites(self.positions, {site for _, site in self._papers if site}) if self.period else []
+
+    @cached_property
     def enclosures(self) -> list[Enclosure]:
         return Enclosure.of(self.incident, period_id=self.period.id, is_removed=False) if self.period else []
 
     @cached_property
     def spendings(self) -> list[Spending]:
         viewer = self.command.as_ordering_point(self.actor) if self.command else self.actor
-        return [spending_on(incident, viewer) for incident in self.incidents]
+        return [Spending(incident, viewer) for incident in self.incidents]
 
     def paper(self, form: str, position_id: int | None = None) -> FormCopy | None:
         return self._papers.get((form, position_id))

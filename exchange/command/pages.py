@@ -22,7 +22,7 @@ from exchange.command.public.releases import RELEASE
 from exchange.command.reports.models import Activity, GeneralMessage
 from exchange.command.reports.report_forms import REPORTS
 from exchange.command.urls import message_url, release_url
-from exchange.core import clock, events
+from exchange.core import clock
 from exchange.core.access import Actor, visible
 from exchange.core.database import db
 from exchange.core.errors import NotFound
@@ -31,12 +31,14 @@ from exchange.core.roles import Permission
 from exchange.incidents.models import Incident, IncidentState
 from exchange.reimbursement.reports.spending import Spending
 from exchange.ui.pages import FORM_METHODS, Page, page_blueprint
+from exchange.ui.paging import Paged
 from exchange.ui.queues import Queue, Task
 from exchange.ui.tables import Column, Table, table_page
+from exchange.ui.timelines import latest_events
 
 pages = page_blueprint("command", __name__, static_folder="static", static_url_path="/static/command")
 
-RECENT_EVENTS, NEWEST_RELEASES = 8, 50
+RECENT_EVENTS, NEWEST_RELEASES, SURPLUS_SHOWN = 8, 50, 20
 
 
 @pages.get("/incidents/<int:incident_id>/command")
@@ -52,7 +54,7 @@ def show_command(incident_id: int) -> Page:
         reports=REPORTS,
         releases=Release.of(command),
         within=complex_of(command),
-        timeline=events.timeline(command)[-RECENT_EVENTS:],
+        timeline=latest_events(command, size=RECENT_EVENTS),
     )
 
 
@@ -73,11 +75,13 @@ def show_organization(incident_id: int) -> Page:
 @requires(Permission.VIEW)
 def show_period(period_id: int) -> Page:
     period = find(Period, period_id)
+    facts = Facts.of_period(period, actor())
     return render_template(
         "command/period.html",
         command=period.command,
         period=period,
-        facts=Facts.of_period(period, actor()),
+        facts=facts,
+        surplus=Paged.of_list(facts.worksheet.surplus, size=SURPLUS_SHOWN),
         layouts=PLAN_FORMS,
         editions=Edition.of(period.command, period_id=period.id, form=PLAN),
     )

@@ -157,6 +157,11 @@ def visible(model: type[Seen], actor: Actor) -> Select[Seen]:
     return select(model).where(true() if actor.is_system else model.visible_to(actor))
 
 
+def visible_among(model: type[Seen], actor: Actor, few: ColumnElement[bool]) -> Select[Seen]:
+    """Return `visible(...).where(few)`, such that SQLite starts from those few, not from all it may see."""
+    return select(model).where(few, true() if actor.is_system else model.visible_to(actor).is_(true()))
+
+
 def fetch(model: type[Seen], record_id: int, actor: Actor, *, field: str | None = None) -> Seen:
     """Return one record. One that is missing and one that was not shared get the same refusal."""
     if record := db.session.scalar(_by_id(actor, model), {"record_id": record_id, **actor.parameters}):

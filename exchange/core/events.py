@@ -8,7 +8,7 @@ from functools import cache
 from itertools import count
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, ForeignKey, Integer, bindparam, func, insert, select, update
+from sqlalchemy import ColumnElement, Connection, ForeignKey, Integer, bindparam, func, insert, select, update
 from sqlalchemy.orm import Mapped, Session, SessionTransaction, mapped_column, relationship
 
 from exchange.core import chain, clock
@@ -30,7 +30,7 @@ class Event(Record):
 
     kind: Mapped[str]
     subject: Mapped[str]
-    subject_table: Mapped[str]
+    subject_table: Mapped[str] = mapped_column(index=True)
     subject_id: Mapped[int]
     summary: Mapped[str]
     note: Mapped[str] = mapped_column(default="")
@@ -94,6 +94,12 @@ _INSERT_EVENTS, _INSERT_PLACES, _INSERT_PARTIES = insert(Event), insert(Timeline
 _SEAL_STORED = update(Event).where(Event.id == bindparam("event_id"))
 
 
+# The events on the timelines whose keys are given as `subjects`.
+ON_TIMELINES = select(Event).where(
+    Event.id.in_(select(TimelinePlace.event_id).where(TimelinePlace.subject.in_(bindparam("subjects"))))
+)
+_OLDEST_FIRST = ON_TIMELINES.order_by(Event.occurred_at, Event.id)
+
 # Called once in each transaction that recorded events, just before it commits, with their kinds and the IDs
 # of the organizations that they concern.
 events_recorded = Hook[[set[str], set[int]], None]()
@@ -153,13 +159,11 @@ def record(
     return event
 
 
-def timeline(*subjects: Record) -> list[Event]:
+def timeline(*subjects: Record, only: ColumnElement[bool] | None = None) -> list[Event]:
     """Return the events of these records, oldest first. The caller must check that they may be seen."""
     store_recorded()
-    placed = select(TimelinePlace.event_id).where(TimelinePlace.subject.in_([*map(key_of, subjects)]))
-    return list(
-        db.session.scalars(select(Event).where(Event.id.in_(placed)).order_by(Event.occurred_at, Event.id))
-    )
+    rows = _OLDEST_FIRST if only is None else _OLDEST_FIRST.where(only)
+    return list(db.session.scalars(rows, {"subjects": [*map(key_of, subjects)]}))
 
 
 def store_recorded() -> None:

@@ -5,7 +5,6 @@ from typing import Any
 from flask import render_template, request, url_for
 from sqlalchemy.orm import joinedload, selectinload
 
-from exchange.core import events
 from exchange.core.access import visible
 from exchange.core.api import matching
 from exchange.core.database import db
@@ -20,6 +19,7 @@ from exchange.ui.actions import UPLOAD_LIMIT
 from exchange.ui.forms import Form, form_page
 from exchange.ui.pages import FORM_METHODS, PICKER_ROWS, Page, done, page_blueprint, picker_options
 from exchange.ui.tables import Column, Filter, Table, table_page
+from exchange.ui.timelines import latest_events
 
 pages = page_blueprint("directory", __name__)
 
@@ -82,7 +82,7 @@ def show_agreement(agreement_id: int) -> Page:
         "directory/agreement.html",
         agreement=agreement,
         may_edit=agreements.may_edit(agreement, actor()),
-        timeline=events.timeline(agreement),
+        timeline=latest_events(agreement),
     )
 
 

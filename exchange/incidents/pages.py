@@ -2,7 +2,6 @@
 
 from flask import render_template, url_for
 
-from exchange.core import events
 from exchange.core.access import visible
 from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
@@ -11,6 +10,7 @@ from exchange.incidents.models import Incident, IncidentState
 from exchange.incidents.urls import incident_url
 from exchange.ui.pages import Page, page_blueprint
 from exchange.ui.tables import Column, Filter, Table, table_page
+from exchange.ui.timelines import latest_events
 
 pages = page_blueprint("incidents", __name__)
 
@@ -50,5 +50,5 @@ def show_incident(incident_id: int) -> Page:
         "incidents/incident.html",
         incident=incident,
         moves=incidents.INCIDENT_LIFECYCLE.moves_for(incident, actor()),
-        timeline=events.timeline(incident) if incident.requester_id in actor().overseen else [],
+        timeline=latest_events(incident) if incident.requester_id in actor().overseen else [],
     )

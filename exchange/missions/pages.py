@@ -1,17 +1,15 @@
 """Pages for missions."""
 
 from collections.abc import Callable
-from datetime import datetime
 from functools import partial
 from operator import attrgetter
 from typing import Any
 
-from flask import render_template, request, url_for
-from sqlalchemy import Select, and_, or_, select
+from flask import render_template, url_for
+from sqlalchemy import Select, and_, bindparam, or_, select
 from sqlalchemy.orm import contains_eager, joinedload, lazyload, load_only, selectinload
 
-from exchange.core import events
-from exchange.core.access import Actor, visible
+from exchange.core.access import Actor, visible, visible_among
 from exchange.core.database import db
 from exchange.core.guards import actor, find, requires
 from exchange.core.prebuilt import prebuilt
@@ -22,30 +20,21 @@ from exchange.documents.forms import qr_code
 from exchange.incidents.models import Incident
 from exchange.inventory.models import Resource
 from exchange.missions.accountability import alerts
-from exchange.missions.changes.pending import pending_extension, pending_reassignment
-from exchange.missions.changes.reassignments import may_reassign
-from exchange.missions.corrections import correctable
 from exchange.missions.crew import links
-from exchange.missions.crew.models import DayLog, Receipt
-from exchange.missions.demobilization.check_out import check_out_of, required_desks, unsigned_desks
-from exchange.missions.demobilization.models import Damage, SignOff
+from exchange.missions.demobilization.check_out import required_desks
 from exchange.missions.demobilization.release_plan import release_plan
+from exchange.missions.details import details_of, fetch_to_show
 from exchange.missions.ics_forms.downloads import INCIDENT_FORMS
 from exchange.missions.lifecycle import lifecycle_of
 from exchange.missions.models import HOMEWARD, OUTBOUND, UNFINISHED, Mission, MissionState, Mode
-from exchange.missions.rosters.models import Swap
-from exchange.missions.rosters.rosters import roster_seen_by
-from exchange.missions.supplies.counts import tally
-from exchange.missions.supplies.models import SupplyUse
-from exchange.missions.t_card_board.models import Card
-from exchange.missions.undo import strikable, undo_advice
 from exchange.missions.urls import find_own_incident, mission_url
 from exchange.orders.emac.models import SupportAgreement
-from exchange.orders.emac.signing import first_signed_at
 from exchange.orders.models import Line, Offer, Order
 from exchange.ui.pages import Page, page_blueprint
+from exchange.ui.paging import Paged
 from exchange.ui.queues import Queue, Task
-from exchange.ui.tables import PAGE_ROWS, Column, Filter, Table, table_page
+from exchange.ui.tables import Column, Filter, Table, table_page
+from exchange.ui.timelines import latest_events
 
 _MAIN_STATES = [*UNFINISHED, MissionState.HOME]
 _PANEL_ROWS = 20
@@ -105,7 +94,7 @@ def _missions_table(viewer: Actor) -> Callable[[], Table]:
 @pages.get("/missions/<int:mission_id>")
 @requires(Permission.VIEW)
 def show_mission(mission_id: int) -> Page:
-    mission = find(Mission, mission_id)
+    mission = fetch_to_show(mission_id, actor())
     travels = mission.mode is Mode.UNIT
     states = [state for state in _MAIN_STATES if travels or state is not MissionState.RETURNING]
     barred = {"head_home": not travels, "depart": mission.offer.awaits_signatures}
@@ -115,8 +104,8 @@ def show_mission(mission_id: int) -> Page:
         stages=[mission.word_for(state) for state in states],
         moves=[one for one in lifecycle_of(mission).moves_for(mission, actor()) if not barred.get(one.name)],
         alerts=[(rule.label, rule.message(mission)) for rule in alerts.broken_by(mission)],
-        timeline=events.timeline(mission, mission.offer),
-        **_related_records(mission),
+        timeline=latest_events(mission, mission.offer),
+        **details_of(mission, actor()),
     )
 
 
@@ -141,50 +130,12 @@ def list_forms(incident_id: int) -> Page:
 @requires(Permission.VIEW)
 def show_release_plan(incident_id: int) -> Page:
     incident = find_own_incident(incident_id)
-    plan = release_plan(incident)
-    last = max(1, -(-len(plan) // PAGE_ROWS))
-    page = min(max(1, request.args.get("page", 1, int)), last)
     return render_template(
         "missions/release_plan.html",
         incident=incident,
-        plan=list(enumerate(plan, 1))[(page - 1) * PAGE_ROWS : page * PAGE_ROWS],
-        page=page,
-        last=last,
+        plan=Paged.of_list(release_plan(incident)),
         desks=required_desks(incident),
     )
-
-
-def _related_records(mission: Mission) -> dict[str, Any]:
-    adjoins = (Mission.previous_id == mission.id) | (Mission.id == mission.previous_id)
-    return {
-        "card": Card.of(mission),
-        "roster": roster_seen_by(actor(), mission),
-        "has_link": bool(links.live_links(mission)),
-        "logs": DayLog.of(mission),
-        "receipts": Receipt.of(mission),
-        "tally": tally(mission) if mission.mode is Mode.SUPPLY else None,
-        "extension": pending_extension(mission),
-        "reassignment": pending_reassignment(mission),
-        "may_reassign": may_reassign(mission),
-        "related": db.session.scalars(visible(Mission, actor()).where(adjoins)).all(),
-        "check_out": check_out_of(mission),
-        "sign_offs": SignOff.of(mission),
-        "unsigned": unsigned_desks(mission),
-        "damage": Damage.of(mission),
-        "losses": SupplyUse.of(mission) if mission.mode is Mode.SUPPLY else [],
-        "strikable": strikable(mission, actor()),
-        "undo_advice": undo_advice(mission),
-        "swaps": Swap.of(mission),
-        "correctable": correctable(mission, actor()),
-        "signed_after_departure": _signed_after_departure(mission),
-    }
-
-
-def _signed_after_departure(mission: Mission) -> datetime | None:
-    """Return when both states signed, if a departure that was entered late lies before that."""
-    if mission.departed_at and (signed_at := first_signed_at(mission.offer)):
-        return signed_at if mission.departed_at < signed_at.replace(second=0, microsecond=0) else None
-    return None
 
 
 def tracking_links(incident: Incident) -> dict[str, Any] | None:
@@ -200,12 +151,11 @@ def check_in_link(incident: Incident) -> dict[str, Any] | None:
 
 
 def missions_of_incident(incident: Incident) -> dict[str, Any] | None:
-    return _listing(missions_seen_by(actor()).where(Mission.incident_id == incident.id))
+    return _listing(incident)
 
 
 def missions_of_order(order: Order) -> dict[str, Any] | None:
-    rows = missions_seen_by(actor()).join(Mission.offer).join(Offer.line)
-    return _listing(rows.where(Line.order_id == order.id))
+    return _listing(order) if any(line.offers for line in order.lines) else None
 
 
 def mission_link(offer: Offer) -> dict[str, Any] | None:
@@ -245,6 +195,17 @@ def _alert_filters(viewer: Actor) -> dict[str, Any]:
     return {"overdue": ("Overdue", alerts.has_alert(alerts.OVERDUE, scope)), **kinds}
 
 
-def _listing(rows: Select[Mission]) -> dict[str, Any] | None:
-    missions = db.session.scalars(rows.order_by(Mission.id.desc()).limit(_PANEL_ROWS + 1)).all()
+def _listing(subject: Incident | Order) -> dict[str, Any] | None:
+    latest = _latest_missions(actor(), type(subject))
+    missions = db.session.scalars(latest, {"subject_id": subject.id, **actor().parameters}).all()
     return {"missions": missions[:_PANEL_ROWS], "has_more": len(missions) > _PANEL_ROWS} if missions else None
+
+
+@prebuilt
+def _latest_missions(viewer: Actor, of: type[Incident | Order]) -> Select[Mission]:
+    offers = select(Offer.id).join(Offer.line).where(Line.order_id == bindparam("subject_id"))
+    is_its = Mission.offer_id.in_(offers) if of is Order else Mission.incident_id == bindparam("subject_id")
+    ids = visible_among(Mission, viewer, is_its).with_only_columns(Mission.id)
+    latest = ids.order_by(Mission.id.desc()).limit(_PANEL_ROWS + 1).correlate(None)
+    rows = select(Mission).where(Mission.id.in_(latest)).join(Mission.resource).join(Mission.incident)
+    return rows.options(*_LISTING_LOADS).order_by(Mission.id.desc())

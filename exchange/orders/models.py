@@ -214,15 +214,15 @@ class Line(Guarded):
 
     @classmethod
     def is_short(cls) -> ColumnElement[bool]:
-        return and_(cls.state == LineState.OPEN, cls.quantity > cls._committed_in_sql())
+        return and_(cls.state == LineState.OPEN, cls.quantity > cls.committed_in_sql())
 
     @classmethod
     def gap_in_sql(cls) -> ColumnElement[int]:
         """Return `gap` as an expression, except that a surplus is negative."""
-        return case((cls.state == LineState.CANCELLED, 0), else_=cls.quantity - cls._committed_in_sql())
+        return case((cls.state == LineState.CANCELLED, 0), else_=cls.quantity - cls.committed_in_sql())
 
     @classmethod
-    def _committed_in_sql(cls) -> ColumnElement[int]:
+    def committed_in_sql(cls) -> ColumnElement[int]:
         accepted = select(func.coalesce(func.sum(Offer.quantity), 0)).where(
             Offer.state == OfferState.ACCEPTED
         )

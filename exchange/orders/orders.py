@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, select
 
 from exchange.core import clock, events
 from exchange.core.access import Actor, fetch, visible
@@ -193,13 +193,18 @@ def begin_amending(order: Order, actor: Actor, version: int | None = None) -> No
 
 
 def timeline_for(order: Order, actor: Actor) -> list[events.Event]:
-    """Return the events that the actor may see. A partner sees only the order's and its own offers'."""
-    everything = events.timeline(order)
+    return events.timeline(order, only=events_seen_by(order, actor))
+
+
+def events_seen_by(order: Order, actor: Actor) -> ColumnElement[bool] | None:
+    """Narrow an order's timeline for a partner, who sees only the order's events and its own offers'."""
     if order.requester_id in actor.overseen:
-        return everything
-    offers = db.session.scalars(visible(Offer, actor).join(Offer.line).where(Line.order_id == order.id))
-    subjects = {events.key_of(order), *map(events.key_of, offers)}
-    return [event for event in everything if event.subject in subjects or event.kind in _EVENTS_FOR_PARTNERS]
+        return None
+    event, offers = events.Event, visible(Offer, actor).join(Offer.line).where(Line.order_id == order.id)
+    of_theirs = (event.subject_table == Offer.__tablename__) & event.subject_id.in_(
+        offers.with_only_columns(Offer.id)
+    )
+    return of_theirs | (event.subject == events.key_of(order)) | event.kind.in_(_EVENTS_FOR_PARTNERS)
 
 
 def _add_lines(order: Order, actor: Actor, lines: Sequence[dict[str, Any]]) -> None:

@@ -13,7 +13,6 @@ from exchange.command.coordination.models import GROUP_KINDS, LEVELS, STRUCTURES
 from exchange.command.coordination.standings import standings_of
 from exchange.command.models import Command
 from exchange.command.urls import body_url
-from exchange.core import events
 from exchange.core.access import visible
 from exchange.core.database import db
 from exchange.core.guards import actor, find, requires
@@ -21,6 +20,7 @@ from exchange.core.roles import Permission
 from exchange.incidents.models import Incident, IncidentState
 from exchange.ui.forms import Form, form_page
 from exchange.ui.pages import FORM_METHODS, Page, done, page_blueprint
+from exchange.ui.timelines import latest_events
 
 pages = page_blueprint("command", __name__)
 
@@ -52,7 +52,7 @@ def show_eoc(eoc_id: int) -> Page:
 @requires(Permission.VIEW)
 def show_group(coordinating_group_id: int) -> Page:
     group = find(Group, coordinating_group_id)
-    facts = {"standings": standings_of(group, actor()), "timeline": events.timeline(group)}
+    facts = {"standings": standings_of(group, actor()), "timeline": latest_events(group)}
     return render_template("command/group.html", group=group, **facts, **_WORDS)
 
 

@@ -14,6 +14,8 @@ from exchange.command.forms.models import FormCopy
 from exchange.core import fields as f
 
 Values: TypeAlias = dict[str, Any]
+# Cuts a form's long tables to the rows that will be shown.
+Shortener: TypeAlias = Callable[[Values], Values]
 
 
 @dataclass(frozen=True)
@@ -130,7 +132,12 @@ class Layout:
     def copies_in(self, facts: Facts) -> list[Copy]:
         return self.copies(facts) if self.copies else [Copy(facts, facts.paper(self.key))]
 
-    def fill(self, copy: Copy, content: Values | None = None) -> Values:
+    @cached_property
+    def listings(self) -> list[str]:
+        """The keys of the tables that the records fill, which may be long."""
+        return [box.key for box in self.boxes if box.source and columns_of(box.field) and not box.draw]
+
+    def fill(self, copy: Copy, content: Values | None = None, shorten: Shortener = dict) -> Values:
         """Return every box's value as JSON. `content`, if given, replaces the paper's written fields."""
         paper, facts = copy.paper, copy.facts
         author = paper.author if paper else facts.actor.name
@@ -141,7 +148,7 @@ class Layout:
         if paper and paper.approved_by and content is None:
             known |= {"approved_by": paper.approved_by, "approved_at": paper.approved_at}
         written = content if content is not None else paper.content if paper else {}
-        return self._dumper.dump(known) | self.blank | written
+        return self._dumper.dump(shorten(known)) | self.blank | written
 
     def fill_all(self, facts: Facts) -> list[Values]:
         return [self.fill(copy) for copy in self.copies_in(facts)]

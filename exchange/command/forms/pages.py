@@ -26,6 +26,7 @@ from exchange.typing.schemas import DefinitionName
 from exchange.ui.controls import Picked
 from exchange.ui.forms import Form
 from exchange.ui.pages import FORM_METHODS, Page, done, page_blueprint
+from exchange.ui.paging import Paged
 
 pages = page_blueprint("command", __name__)
 
@@ -75,7 +76,13 @@ def _form(layout: Layout, content: Values, zone: str, **versions: int) -> Form:
 def _add_pages(layout: Layout) -> None:
     def show(**ids: int) -> Page:
         copy, version = copies.find_copy(layout, **ids), request.args.get("version", type=int)
-        printer = LayoutPrinter(copy.facts.incident)
+        printer, paged = LayoutPrinter(copy.facts.incident), dict[str, Paged[Any]]()
+
+        def shorten(values: Values) -> Values:
+            paged.update({key: Paged.of_list(values[key], key) for key in layout.listings if values.get(key)})
+            return values | {key: one.rows for key, one in paged.items()}
+
+        sheet = printer.sheet(layout, copies.read(layout, copy, version, shorten))
         return render_template(
             "command/form.html",
             **_title_and_back(layout, copy),
@@ -83,13 +90,14 @@ def _add_pages(layout: Layout) -> None:
             copy=copy,
             command=copy.facts.command,
             version=version,
-            sheet=printer.sheet(layout, copies.read(layout, copy, version)),
+            sheet=sheet,
+            paged={box.label: paged[box.key] for box in layout.boxes if box.key in paged},
             files=printer.files,
             editions=Edition.of(copy.facts.incident, form=layout.key) if layout in REPORTS else None,
         )
 
     def edit(**ids: int) -> Page:
-        copy = copies.find_copy(layout, **ids)
+        copy = copies.find_copy_to_edit(layout, **ids)
         assert copy.facts.command is not None
         copy.facts.command.require(actor())
         save, zone = partial(copies.save, layout, copy), copy.facts.incident.timezone

@@ -1,6 +1,7 @@
 """The forms and API routes that change the organization chart and check staff in and out."""
 
 from functools import partial
+from typing import Any
 
 from flask import request
 
@@ -20,6 +21,8 @@ from exchange.incidents.models import Incident, IncidentState
 from exchange.missions.t_card_board.schemas import WhenInput
 from exchange.ui.actions import Action, Actions, Subject
 
+_MOST_LISTED = 100
+
 _on_chart = partial(Action, on=CHART, permission=Permission.ORDER, reply=schemas.ChartPositionSchema)
 _on_position = partial(_on_chart, on=Subject(Position, chart_url))
 
@@ -32,8 +35,19 @@ def _supervisors(command: Command) -> dict[str, dict[int, str]]:
 
 def _candidates(position: Position) -> dict[str, dict[str, str]]:
     held = {one.person: f" (now {one})" for one in Position.of(position.command) if one is not position}
-    everyone = people.checked_in(position.command)
-    return {"person": {one.key: f"{one.name}, {one.agency}{held.get(one.key, '')}" for one in everyone}}
+    found = people.checked_in(position.command, request.args.get("q", ""), _MOST_LISTED)
+    listed = {one.key: f"{one.name}, {one.agency}{held.get(one.key, '')}" for one in found}
+    if (
+        position.person
+        and position.person not in listed
+        and people.is_checked_in(position.command, position.person)
+    ):
+        listed[position.person] = f"{position.holder}, {position.agency}"
+    return {"person": listed}
+
+
+def _with_search(position: Position) -> dict[str, Any]:
+    return {"position": position, "searched": "person", "most": _MOST_LISTED}
 
 
 def _other_incidents(command: Command) -> dict[str, dict[int, str]]:
@@ -65,7 +79,7 @@ actions = Actions(
         initial=lambda position: {"person": position.person},
         choices=_candidates,
         template="command/fill.html",
-        context=lambda position: {"position": position},
+        context=_with_search,
         success="Saved.",
     ),
     _on_position(
@@ -92,6 +106,8 @@ actions = Actions(
         status=201,
         label="Transfer command",
         choices=_candidates,
+        template="command/long_choices.html",
+        context=_with_search,
         success=lambda transfer: (
             f"{transfer.incoming} is now in command. Everyone on the incident is being told."
         ),

@@ -3,13 +3,14 @@
 from datetime import datetime
 from operator import attrgetter
 
-from sqlalchemy import select
+from sqlalchemy import Subquery, Text, case, cast, exists, literal, select
 
 from exchange.command.models import Command
 from exchange.command.organization.models import Person, Position, Staffer
 from exchange.command.organization.titles import PositionKind
 from exchange.core import events
 from exchange.core.access import Actor
+from exchange.core.api import matching
 from exchange.core.database import add, db
 from exchange.core.errors import Conflict, NotFound
 from exchange.core.words import listed
@@ -42,16 +43,23 @@ def check_in_staff(
     return staffer
 
 
-def checked_in(command: Command) -> list[Person]:
-    """Return the command's own staff and then the people of its units, each group sorted by name."""
-    staff = Staffer.of(command, checked_out_at=None)
-    own = [Person(one.key, one.name, one.agency, one.contact) for one in staff]
-    by_name = attrgetter("name")
-    return [*sorted(own, key=by_name), *sorted(_people_of_units(command), key=by_name)]
+def checked_in(command: Command, words: str = "", most: int | None = None) -> list[Person]:
+    """Return the command's own staff and then the people of its units, each group sorted by name.
+
+    `words` and `most` narrow only the people of the units, who may be thousands.
+    """
+    everyone, by_name = _people_of_units(command), attrgetter("name")
+    found = select(everyone).where(matching(words, everyone.c.name, everyone.c.agency))
+    of_units = (Person(*row) for row in db.session.execute(found.order_by("name", "key").limit(most)))
+    return [*sorted(_own_staff(command), key=by_name), *sorted(of_units, key=by_name)]
+
+
+def is_checked_in(command: Command, key: str) -> bool:
+    return _person(command, key) is not None
 
 
 def find_person(command: Command, key: str) -> Person:
-    if person := next((one for one in checked_in(command) if one.key == key), None):
+    if person := _person(command, key):
         return person
     raise NotFound(f"That person is not checked in at {command}.", field="person")
 
@@ -87,17 +95,26 @@ def require_staff_checked_out(incident: Incident, _: Actor, __: events.Event) ->
         raise Conflict(f"{incident} cannot close until its staff have checked out: {listed(here)}.")
 
 
-def _people_of_units(command: Command) -> list[Person]:
-    """Return the people on the rosters of checked-in units. For a unit with no roster, return its leader."""
-    here = (Card.incident_id.in_(incident_ids(command)), Card.duty.is_not(None))
-    entry = RosterEntry
-    rosters = select(entry.id, entry.name, Card.agency, entry.contact, Card.id).where(*here, entry.serving())
-    rosters = rosters.join(Card, Card.mission_id == entry.mission_id).where(entry.kind == EntryKind.PERSON)
-    people = [Person(f"roster-{row[0]}", *row[1:]) for row in db.session.execute(rosters)]
-    with_roster = {person.card_id for person in people}
-    cards = select(Card.id, Card.kind, Card.name, Card.leader, Card.agency).where(*here)
-    for card in db.session.execute(cards):
-        name = card.leader or (card.name if card.kind is CardKind.PERSONNEL else "")
-        if name and card.id not in with_roster:
-            people.append(Person(f"card-{card.id}", name, card.agency, card_id=card.id))
-    return people
+def _own_staff(command: Command) -> list[Person]:
+    return [
+        Person(one.key, one.name, one.agency, one.contact) for one in Staffer.of(command, checked_out_at=None)
+    ]
+
+
+def _person(command: Command, key: str) -> Person | None:
+    if own := next((one for one in _own_staff(command) if one.key == key), None):
+        return own
+    everyone = _people_of_units(command)
+    row = db.session.execute(select(everyone).where(everyone.c.key == key)).first()
+    return Person(*row) if row else None
+
+
+def _people_of_units(command: Command) -> Subquery:
+    """Select the people on the rosters of checked-in units. For a unit with no roster, select its leader."""
+    here, entry = (Card.incident_id.in_(incident_ids(command)), Card.duty.is_not(None)), RosterEntry
+    on_roster = (entry.mission_id == Card.mission_id, entry.serving(), entry.kind == EntryKind.PERSON)
+    key = ("roster-" + cast(entry.id, Text)).label("key")
+    rosters = select(key, entry.name, Card.agency, entry.contact, Card.id).where(*here, *on_roster)
+    leader = case((Card.leader != "", Card.leader), (Card.kind == CardKind.PERSONNEL, Card.name), else_="")
+    leaders = select("card-" + cast(Card.id, Text), leader, Card.agency, literal(""), Card.id)
+    return rosters.union_all(leaders.where(*here, leader != "", ~exists().where(*on_roster))).subquery()

@@ -79,7 +79,7 @@ def vacate_positions(leaving: Mission | Arrival, actor: Actor, _: events.Event) 
 
 def vacate_positions_of_relieved_crew(mission: Mission, actor: Actor, _: events.Event) -> None:
     for position in _positions_held_from(mission):
-        if not any(one.key == position.person for one in people.checked_in(position.command)):
+        if not people.is_checked_in(position.command, position.person or ""):
             _vacate(position, actor)
 
 

@@ -1,6 +1,7 @@
 """The forms and API routes that plan, resource and approve an operational period."""
 
 from functools import partial
+from itertools import islice
 from typing import Any
 
 from flask import request, url_for
@@ -19,6 +20,8 @@ from exchange.orders.models import Order
 from exchange.ui.actions import Action, Actions, Subject
 from exchange.ui.forms import current_values
 
+_MOST_LISTED = 200
+
 _on_period = partial(Action, on=Subject(Period, period_url), permission=Permission.ORDER, reply=PeriodSchema)
 
 
@@ -26,12 +29,16 @@ def _posting_choices(period: Period) -> dict[str, dict[Any, str]]:
     facts = Facts.of_period(period, actor())
     sites = facts.worksheet.assignments
     now_on = {unit: f" (now on {site.position.name})" for site in sites for unit in site.units}
-    units = (unit for unit in facts.units if unit.card_id and not unit.is_supply)
+    named = (
+        (one.card_id, f"{one.name}, {one.title}, {one.agency}{now_on.get(one, '')}")
+        for one in facts.units
+        if one.card_id and not one.is_supply
+    )
+    words = request.args.get("q", "").casefold().split()
+    found = (pair for pair in named if all(word in pair[1].casefold() for word in words))
     return {
         "position_id": {site.position.id: site.position.name for site in sites},
-        "card_ids": {
-            one.card_id: f"{one.name}, {one.title}, {one.agency}{now_on.get(one, '')}" for one in units
-        },
+        "card_ids": dict(islice(found, _MOST_LISTED)),
     }
 
 
@@ -85,6 +92,8 @@ actions = Actions(
         lead="The worksheet places units by kind and type. Choose here only where you want otherwise.",
         label="Place units",
         choices=_posting_choices,
+        template="command/long_choices.html",
+        context=lambda _: {"searched": "card_ids", "most": _MOST_LISTED},
         success="Placed.",
     ),
     _on_period(

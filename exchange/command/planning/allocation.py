@@ -9,7 +9,7 @@ from typing import TypeAlias
 from exchange.typing.catalogue import Typed
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(eq=False, kw_only=True)
 class AssignableUnit:
     """A resource that is on the incident, on its way, or ordered and not yet found.
 

@@ -13,7 +13,7 @@ from exchange.command.facts import Facts
 from exchange.command.forms.layout import Copy, Values
 from exchange.command.forms.sources import resource
 from exchange.command.planning.models import Period
-from exchange.command.planning.tracking import is_sought
+from exchange.command.planning.tracking import OrderedLine, lines_of
 from exchange.command.reports.models import Activity
 from exchange.core.database import db
 from exchange.core.id_lists import id_list
@@ -21,7 +21,7 @@ from exchange.core.money import total
 from exchange.core.times import show_span
 from exchange.missions.models import Mission, MissionState
 from exchange.missions.t_card_board.models import Card
-from exchange.orders.models import FillState, Line, LineState, Offer, OrderState
+from exchange.orders.models import LineState, Offer, OrderState
 from exchange.orders.vocabulary import Priority
 
 OUTLOOK_HOURS = (12, 24, 48, 72)
@@ -70,14 +70,14 @@ def commitment(copy: Copy, *keys: str) -> list[Values]:
 def unfilled(copy: Copy) -> list[Values]:
     """Return the lines that are still sought or could not be filled, the most pressing first."""
 
-    def timeframe(line: Line) -> str:
+    def timeframe(line: OrderedLine) -> str:
         hours = (line.needed_by - copy.facts.now) / timedelta(hours=1)
         return next((f"{one} hours" for one in OUTLOOK_HOURS if hours <= one), "After 72 hours")
 
-    live = (line for line in copy.facts.lines if line.order.opened_at and line.until > copy.facts.now)
-    short = [
-        line for line in live if is_sought(line) or (line.state is LineState.UNABLE_TO_FILL and line.gap)
-    ]
+    live = (
+        line for line in copy.facts.lines_not_met_by_offers if line.opened_at and line.until > copy.facts.now
+    )
+    short = [line for line in live if line.is_sought or (line.state is LineState.UNABLE_TO_FILL and line.gap)]
     short.sort(key=lambda line: (list(Priority).index(line.priority), line.needed_by))
     return [
         {"within": timeframe(line), "priority": line.priority.title(), "title": line.title}
@@ -108,14 +108,15 @@ def cost_shares(copy: Copy) -> list[Values]:
 
 def fills(copy: Copy) -> list[Values]:
     """Return the fill rate and the median waits from the order, for each kind ordered and then for all."""
-    lines = [line for line in copy.facts.lines if line.order.opened_at and _was_wanted(line)]
-    moments = _fill_times(lines, [incident.id for incident in copy.facts.incidents])
+    incident_ids = [incident.id for incident in copy.facts.incidents]
+    lines = [line for line in lines_of(incident_ids) if line.opened_at and _was_wanted(line)]
+    moments = _fill_times(lines, incident_ids)
     kinds = [*_grouped(lines, lambda line: line.title), *_grouped(lines, _total_row_of)]
     rows = []
     for title, same in kinds:
         ordered = sum(one.quantity for one in same)
         filled = sum(min(one.committed, one.quantity) for one in same)
-        waits = [(line.order.opened_at, *pair) for line in same for pair in moments[line.id]]
+        waits = [(line.opened_at, *pair) for line in same for pair in moments[line.id]]
         rows.append(
             {"title": title, "ordered": ordered, "filled": filled}
             | {"fill_percent": round(100 * filled / ordered)}
@@ -139,16 +140,16 @@ def logs_of(facts: Facts, only: Period | None = None) -> list[Copy]:
     return [Copy(facts, subject=log) for log in sheets or [LogSheet("", "", "", *_span(only))]]
 
 
-def _total_row_of(line: Line) -> str:
+def _total_row_of(line: OrderedLine) -> str:
     """Return the total that a line counts in. Supplies have their own, or they would swamp the units."""
-    return "All supplies" if line.definition and line.definition.unit else "All resources"
+    return "All supplies" if line.is_supply else "All resources"
 
 
-def _was_wanted(line: Line) -> bool:
-    return line.state is not LineState.CANCELLED and line.order.state is not OrderState.CANCELLED
+def _was_wanted(line: OrderedLine) -> bool:
+    return line.state is not LineState.CANCELLED and line.order_state is not OrderState.CANCELLED
 
 
-def _fill_times(lines: Sequence[Line], incident_ids: Sequence[int]) -> FillTimes:
+def _fill_times(lines: Sequence[OrderedLine], incident_ids: Sequence[int]) -> FillTimes:
     """Return when each unit was committed and when it checked in, by line ID."""
     moments: FillTimes = defaultdict(list)
     missions = select(Offer.line_id, Mission.created_at, Mission.checked_in_at).join(Mission.offer)
@@ -156,8 +157,7 @@ def _fill_times(lines: Sequence[Line], incident_ids: Sequence[int]) -> FillTimes
     for line_id, committed_at, checked_in_at in db.session.execute(missions):
         moments[line_id].append((committed_at, checked_in_at))
     for line in lines:
-        supplied = (one for one in line.fills if one.state is not FillState.CANCELLED)
-        moments[line.id] += [(one.created_at, None) for one in supplied]
+        moments[line.id] += [(one.created_at, None) for one in line.fills]
     return moments
 
 

@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import StrEnum
+from functools import cache
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, func, select, true, union, union_all
+from sqlalchemy import ColumnElement, Select, bindparam, func, select, true, union, union_all
 from sqlalchemy.orm import aliased, selectinload
 
 from exchange.core import clock
@@ -131,14 +132,22 @@ def has_alert(kinds: Iterable[AlertKind], *scope: Any) -> ColumnElement[bool]:
 
 
 def counts(*scope: Any) -> dict[AlertKind, int]:
-    alerted = (rule.mission_ids(*scope).subquery() for rule in RULES.values())
-    totals = (select(func.count()).select_from(ids).scalar_subquery() for ids in alerted)
-    found = db.session.execute(select(*totals)).one()
-    return dict(zip(RULES, found, strict=True))
+    return dict(zip(RULES, db.session.execute(_counting(*scope)).one(), strict=True))
 
 
 def broken_by(mission: Mission) -> list[AlertRule]:
-    return [RULES[kind] for kind, found in counts(Mission.id == mission.id).items() if found]
+    found = db.session.execute(_counting_one_mission(), {"mission_id": mission.id}).one()
+    return [rule for rule, count in zip(RULES.values(), found, strict=True) if count]
+
+
+@cache
+def _counting_one_mission() -> Select[*tuple[Any, ...]]:
+    return _counting(Mission.id == bindparam("mission_id"))
+
+
+def _counting(*scope: Any) -> Select[*tuple[Any, ...]]:
+    alerted = (rule.mission_ids(*scope).subquery() for rule in RULES.values())
+    return select(*(select(func.count()).select_from(ids).scalar_subquery() for ids in alerted))
 
 
 def overdue_kind(mission: Mission) -> AlertKind:

@@ -1,9 +1,8 @@
 """A suggested order of release: time limits first, then the dearest, then the farthest from home."""
 
-from dataclasses import dataclass
 from datetime import datetime, timedelta
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import ScalarSelect, func, select
 
@@ -23,8 +22,7 @@ from exchange.orders.models import Line, Offer
 NEAR_ITS_LIMIT = timedelta(hours=24)
 
 
-@dataclass(frozen=True)
-class ReleaseCandidate:
+class ReleaseCandidate(NamedTuple):
     mission_id: int
     name: str
     agency: str

@@ -4,10 +4,13 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
+from sqlalchemy import Select, bindparam
+
 from exchange.core import events
 from exchange.core.access import Actor, fetch, visible
 from exchange.core.database import add, db
 from exchange.core.errors import Conflict, Invalid, NotFound, Refusal
+from exchange.core.prebuilt import prebuilt
 from exchange.core.words import count_of, spoken
 from exchange.inventory import holds
 from exchange.inventory.availability import everyone_in
@@ -34,9 +37,13 @@ _COPIED_COLUMNS = (
 
 
 def roster_seen_by(actor: Actor, mission: Mission) -> list[RosterEntry]:
-    rows = visible(RosterEntry, actor).where(RosterEntry.mission_id == mission.id)
-    leaders_first = rows.order_by(RosterEntry.kind, RosterEntry.is_leader.desc(), RosterEntry.id)
-    return list(db.session.scalars(leaders_first))
+    return list(db.session.scalars(_leaders_first(actor), {"mission_id": mission.id, **actor.parameters}))
+
+
+@prebuilt
+def _leaders_first(actor: Actor) -> Select[RosterEntry]:
+    rows = visible(RosterEntry, actor).where(RosterEntry.mission_id == bindparam("mission_id"))
+    return rows.order_by(RosterEntry.kind, RosterEntry.is_leader.desc(), RosterEntry.id)
 
 
 def serving_on(mission: Mission) -> list[RosterEntry]:

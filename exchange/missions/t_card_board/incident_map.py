@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 
 from flask import url_for
 from sqlalchemy import func, select
-from sqlalchemy.orm import contains_eager
+from sqlalchemy.orm import contains_eager, joinedload, lazyload, load_only
 
 from exchange.core.database import db
 from exchange.core.places import point_at
 from exchange.core.times import show_time
 from exchange.core.words import count_of, label_for
 from exchange.incidents.models import Incident, Place
+from exchange.inventory.models import Resource
 from exchange.missions.models import AWAY, Mission, MissionState, Mode
 from exchange.missions.t_card_board.models import Card
 from exchange.missions.urls import board_url, mission_url
@@ -50,5 +51,13 @@ def _travellers(incident: Incident) -> list[tuple[Card, Mission]]:
     is_shown = (Mission.state == MissionState.EN_ROUTE) | Card.located_at.is_not(None)
     rows = select(Card).join(Card.mission).where(Mission.incident_id == incident.id, Mission.state.in_(AWAY))
     rows = rows.where(is_shown, Mission.mode != Mode.FACILITY).order_by(Mission.id.desc()).limit(UNITS_SHOWN)
-    cards = db.session.scalars(rows.options(contains_eager(Card.mission).selectinload(Mission.resource)))
+    home = joinedload(Mission.resource, innerjoin=True).options(
+        load_only(Resource.latitude, Resource.longitude, Resource.owner_id), lazyload(Resource.definition)
+    )
+    cards = db.session.scalars(
+        rows.options(
+            load_only(Card.name, Card.latitude, Card.longitude, Card.located_at, Card.incident_id),
+            contains_eager(Card.mission).options(load_only(Mission.state, Mission.mode), home),
+        )
+    )
     return [(card, card.mission) for card in cards if card.mission]

@@ -15,6 +15,8 @@ from exchange.ui.tables import Column, Table, table_page
 
 pages = page_blueprint("audit", __name__)
 
+CHECKED_AT_FIRST = 1000
+
 _RECORDED = Column("Recorded", lambda event: event.created_at, "time", sort=Event.created_at)
 _WHO = [
     Column("By", lambda event: event.actor_name, sort=Event.actor_name, minor=True),
@@ -42,7 +44,8 @@ _EXPORTED = [
 @requires(Permission.ADMINISTER)
 def search_log() -> Page:
     query = _load_query(schemas.AuditQuery(only=["q", "since", "until", "about"]))
-    table = Table(queries.search_log(actor(), query), _EXPORTED if request.args.get("export") else _SHOWN)
+    columns = _EXPORTED if request.args.get("export") else _SHOWN
+    table = Table(queries.search_log(actor(), query), columns, may_be_vast=True)
     return table_page(
         table,
         "Audit log",
@@ -57,7 +60,10 @@ def search_log() -> Page:
 @requires(Permission.ADMINISTER)
 def check_log() -> Page:
     kept = _load_query(schemas.CheckInput()).get("checkpoint")
-    return render_template("notifications/check.html", check=tampering.check_recent(actor(), kept), kept=kept)
+    most = tampering.CHECKED_ON_REQUEST if "further" in request.args else CHECKED_AT_FIRST
+    check = tampering.check_recent(actor(), kept, most)
+    may_go_further = check["checked"] < min(check["entries"], tampering.CHECKED_ON_REQUEST)
+    return render_template("notifications/check.html", check=check, kept=kept, may_go_further=may_go_further)
 
 
 def _load_query(schema: Schema) -> dict[str, Any]:

@@ -29,7 +29,7 @@ def search_log(actor: Actor, query: dict[str, Any]) -> Select[Event]:
     `since` and `until` are days in the reader's time zone, and both are included.
     """
     columns = (Event.summary, Event.note, Event.kind, Event.actor_name, Event.organization_name)
-    tables = set(db.session.scalars(_tables_of(_concerns(actor))))
+    tables = set(db.session.scalars(_tables_of(true())))
     may_see = or_(_is_about_accounts(actor), _concerns(actor) & _subject_is_visible(tables, actor))
     rows = select(Event).where(may_see, matching(query.get("q", ""), *columns))
     if "about" in query:

@@ -1,16 +1,16 @@
 """Checking the audit log against its seals."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from sqlalchemy import func, or_, select
-from sqlalchemy.orm import selectinload
+from sqlalchemy import Select, func, or_, select
 
 from exchange.core import chain
 from exchange.core.access import Actor
 from exchange.core.database import db
-from exchange.core.events import Event
+from exchange.core.events import Event, Party, TimelinePlace
 from exchange.core.rate_limits import Limit
 from exchange.core.words import count_of
 
@@ -21,11 +21,11 @@ CHECKED_ON_REQUEST = 10_000
 _CHECKS = Limit("checks of the audit log", "30/minute")
 
 
-def check_recent(actor: Actor, kept: str | None = None) -> dict[str, Any]:
+def check_recent(actor: Actor, kept: str | None = None, most: int = CHECKED_ON_REQUEST) -> dict[str, Any]:
     """Check as many of the newest entries as a request has time for. `exchange verify` checks them all."""
     _CHECKS.spend(str(actor.organization_id))
     length, _ = chain.head()
-    checked = min(length, CHECKED_ON_REQUEST)
+    checked = min(length, most)
     problems = check_chain(length - checked) + (_check_checkpoint(kept) if kept else [])
     return {"problems": problems, "checked": checked, "entries": length, "checkpoint": checkpoint()}
 
@@ -51,11 +51,10 @@ def _check_checkpoint(kept: str) -> list[str]:
 def _problems(after: int) -> Iterator[str]:
     length, last_seal = chain.head()
     position, seal = after, _seal_at(after)
-    for event in _entries(after, length):
-        assert event.position is not None
+    for event, content in _entries(after, length):
         if event.position != position + 1:
             yield _missing(position + 1, event.position - 1)
-        elif event.seal != chain.seal_of(chain.content_of(event), event.position, seal):
+        elif event.seal != chain.seal_of(content, event.position, seal):
             yield f"Entry {event.position:,} of the audit log was changed after it was sealed."
         position, seal = event.position, event.seal or ""
     if position < length:
@@ -66,12 +65,23 @@ def _problems(after: int) -> Iterator[str]:
         yield f"The audit log has {count_of(unsealed, 'entry', 'entries')} that the exchange never sealed."
 
 
-def _entries(after: int, length: int) -> Iterator[Event]:
-    whole = select(Event).options(selectinload(Event.places), selectinload(Event.parties))
-    ordered = whole.where(Event.position <= length).order_by(Event.position).limit(BATCH)
-    while batch := db.session.scalars(ordered.where(Event.position > after)).all():
-        yield from batch
-        after = batch[-1].position or length
+def _entries(after: int, length: int) -> Iterator[tuple[Any, str]]:
+    """Yield each event's row with what its seal covers. Rows are read many times faster than records."""
+    ordered = select(Event.__table__).where(Event.position <= length).order_by(Event.position).limit(BATCH)
+    while batch := db.session.execute(ordered.where(Event.position > after)).all():
+        ids = select(Event.id).where(Event.position > after, Event.position <= batch[-1].position)
+        places = _by_event(select(TimelinePlace.event_id, TimelinePlace.subject), ids)
+        parties = _by_event(select(Party.event_id, Party.organization_id), ids)
+        for row in batch:
+            yield row, chain.content_from(row._asdict(), places[row.id], parties[row.id])
+        after = batch[-1].position
+
+
+def _by_event(pairs: Select[int, Any], ids: Select[int]) -> dict[int, list[Any]]:
+    found = defaultdict(list)
+    for event_id, value in db.session.execute(pairs.where(pairs.selected_columns.event_id.in_(ids))).all():
+        found[event_id].append(value)
+    return found
 
 
 def _count_unsealed() -> int:

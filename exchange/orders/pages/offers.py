@@ -1,18 +1,21 @@
 """Pages that show requests and offers, and make, accept or end them."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from flask import render_template, request
 from sqlalchemy import Select
-from sqlalchemy.orm import joinedload, selectinload
+from sqlalchemy.orm import joinedload, lazyload, load_only, selectinload
 
 from exchange.core import events
-from exchange.core.access import visible
+from exchange.core.access import Actor, visible
 from exchange.core.api import ReasonInput
 from exchange.core.database import db
 from exchange.core.distances import show_distance
 from exchange.core.errors import Invalid
 from exchange.core.guards import actor, find, requires
+from exchange.core.prebuilt import prebuilt
 from exchange.core.roles import Permission
 from exchange.core.words import count_of
 from exchange.inventory.availability import free_units, unavailable
@@ -40,8 +43,22 @@ def with_resource_and_order(rows: Select[Offer]) -> Select[Offer]:
 @pages.get("/offers")
 @requires(Permission.VIEW)
 def list_offers() -> Page:
-    table = Table(
-        with_resource_and_order(visible(Offer, actor())).join(Offer.resource),
+    table = _offers_table(actor())()
+    return table_page(table, "Requests and offers", empty="Nobody has asked or offered anything yet.")
+
+
+@prebuilt
+def _offers_table(viewer: Actor) -> Callable[[], Table]:
+    resource = selectinload(Offer.resource).options(
+        load_only(Resource.name, Resource.owner_id), lazyload(Resource.definition)
+    )
+    line = selectinload(Offer.line).options(
+        load_only(Line.order_id), lazyload(Line.definition), lazyload(Line.fills), joinedload(Line.order)
+    )
+    shown = load_only(Offer.code, Offer.state, Offer.resource_id, Offer.line_id)
+    return partial(
+        Table,
+        visible(Offer, viewer).join(Offer.resource).options(shown, resource, line),
         [
             Column("Offer", lambda one: one.number, sort=Offer.id, link=offer_url),
             Column("Resource", lambda one: one.resource.name, sort=Resource.name),
@@ -51,8 +68,8 @@ def list_offers() -> Page:
         ],
         search=[Offer.number, Resource.name],
         filters=[Filter.by("state", "Status", Offer.state, OfferState)],
+        is_prebuilt=True,
     )
-    return table_page(table, "Requests and offers", empty="Nobody has asked or offered anything yet.")
 
 
 @pages.get("/offers/<int:offer_id>")

@@ -1,16 +1,17 @@
 """Pages that list, show, place and copy orders."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from decimal import Decimal
 from functools import partial
 from typing import Any
 
 from flask import render_template, url_for
 from sqlalchemy import Select, bindparam, func, select
-from sqlalchemy.orm import contains_eager, lazyload, load_only, selectinload
+from sqlalchemy.orm import contains_eager, joinedload, lazyload, load_only, selectinload
+from sqlalchemy.orm.attributes import set_committed_value
 
-from exchange.core.access import Actor, visible
+from exchange.core.access import Actor, visible, visible_among
 from exchange.core.database import db
 from exchange.core.errors import Conflict
 from exchange.core.guards import actor, find, requires
@@ -22,6 +23,7 @@ from exchange.incidents.incidents import open_incident
 from exchange.incidents.models import Incident, IncidentState
 from exchange.incidents.schemas import IncidentInput
 from exchange.incidents.urls import incident_url
+from exchange.inventory.models import Resource
 from exchange.orders import orders
 from exchange.orders.line_details import blank_line
 from exchange.orders.models import Line, Offer, Order, OrderState, line_title
@@ -34,11 +36,13 @@ from exchange.typing.capabilities import CAPABILITIES
 from exchange.typing.models import Definition
 from exchange.ui.forms import Form, form_page
 from exchange.ui.pages import FORM_METHODS, Page, done, page_blueprint
+from exchange.ui.paging import Paged
 from exchange.ui.tables import Column, Filter, Table, table_page
+from exchange.ui.timelines import latest_events
 
 pages = page_blueprint("orders", __name__, static_folder="static", static_url_path="/static/orders")
 
-_INCIDENTS_SHOWN = 6
+_INCIDENTS_SHOWN, _ORDERS_SHOWN = 6, 20
 
 
 @pages.app_template_filter("dollars")
@@ -58,6 +62,15 @@ _WANTED = (
     .order_by(Line.id)
 )
 _GAPS = select(Line.order_id, Line.gap_in_sql()).where(Line.order_id.in_(bindparam("ids")))
+_GAPS_BY_LINE = _GAPS.with_only_columns(Line.id, Line.gap_in_sql())
+_LINES_WITH_OFFERS = (
+    select(Line)
+    .where(Line.order_id == bindparam("order_id"))
+    .options(joinedload(Line.fills), selectinload(Line.offers).defer(Offer.estimate_items))
+    .order_by(Line.id)
+)
+_NAMED_RESOURCES = select(Resource).where(Resource.id.in_(bindparam("ids")))
+_ORGANIZATIONS = select(Organization).where(Organization.id.in_(bindparam("ids")))
 
 
 def with_counts(rows: Select[Order]) -> Select[Order]:
@@ -159,29 +172,49 @@ def ask_for_help() -> Page:
 @requires(Permission.VIEW)
 def show_order(order_id: int) -> Page:
     order = find(Order, order_id)
-    lines = db.session.scalars(
-        select(Line).filter_by(order_id=order.id).options(selectinload(Line.offers)).order_by(Line.id)
-    ).all()
-    offers = visible(Offer, actor()).join(Offer.line).where(Line.order_id == order.id).order_by(Offer.id)
-    visible_incident = visible(Incident, actor()).filter_by(id=order.incident_id)
+    lines = db.session.scalars(_LINES_WITH_OFFERS, {"order_id": order.id}).unique().all()
+    set_committed_value(order, "lines", lines)
+    offers = _offers_seen(order)
+    shown = Paged.of_list(offers, "offers", may_be_whole=True)
+    resources = _load(_NAMED_RESOURCES, {offer.resource_id for offer in shown})
     is_ours = order.requester_id in actor().overseen
-    preferred = {one for line in lines for one in line.preferred_source_ids if is_ours}
-    names = select(Organization.id, Organization.name).where(Organization.id.in_(preferred))
+    preferred = _load(_ORGANIZATIONS, {one for line in lines for one in line.preferred_source_ids if is_ours})
     return render_template(
         "orders/order.html",
         order=order,
         lines=lines,
         is_ours=is_ours,
-        sees_incident=is_ours or db.session.scalar(visible_incident),
+        sees_incident=is_ours
+        or db.session.scalar(visible(Incident, actor()).filter_by(id=order.incident_id)),
         may_amend=orders.may_amend(order, actor()),
         moves=[move.name for move in orders.ORDER_LIFECYCLE.moves_for(order, actor())],
-        offers=db.session.scalars(offers.options(selectinload(Offer.resource))).all(),
+        offers=offers,
+        shown=shown,
+        resources=resources,
+        overoffered={line.id for line in lines if line.offered > line.gap},
         offer_lifecycle=OFFER_LIFECYCLE,
-        names=dict(db.session.execute(names).all()),
+        names={one.id: one.name for one in preferred.values()},
         capabilities=CAPABILITIES,
         suggest_definitions=suggest_definitions,
-        timeline=orders.timeline_for(order, actor()),
+        timeline=latest_events(order, only=orders.events_seen_by(order, actor())),
     )
+
+
+def _offers_seen(order: Order) -> list[Offer]:
+    if not (offers := {offer.id: offer for line in order.lines for offer in line.offers}):
+        return []
+    seen = db.session.scalars(_ids_of_offers(actor()), {"order_id": order.id, **actor().parameters})
+    return [offers[one] for one in sorted(seen) if one in offers]
+
+
+@prebuilt
+def _ids_of_offers(viewer: Actor) -> Select[int]:
+    lines = select(Line.id).where(Line.order_id == bindparam("order_id"))
+    return visible_among(Offer, viewer, Offer.line_id.in_(lines)).with_only_columns(Offer.id)
+
+
+def _load(by_ids: Select[Any], ids: Collection[int]) -> dict[int, Any]:
+    return {one.id: one for one in db.session.scalars(by_ids, {"ids": list(ids)})} if ids else {}
 
 
 @pages.post("/orders/<int:order_id>/copy")
@@ -192,8 +225,22 @@ def copy_order(order_id: int) -> Page:
 
 
 def incident_panel(incident: Incident) -> dict[str, Any]:
-    rows = with_counts(visible(Order, actor())).filter_by(incident_id=incident.id).order_by(Order.id.desc())
-    return {"incident": incident, "orders": db.session.scalars(rows.limit(100)).all()}
+    parameters = {"incident_id": incident.id, **actor().parameters}
+    latest = db.session.scalars(_latest_orders(actor()), parameters).all()
+    gaps = db.session.execute(_GAPS_BY_LINE, {"ids": [order.id for order in latest]}) if latest else ()
+    return {
+        "incident": incident,
+        "orders": latest[:_ORDERS_SHOWN],
+        "has_more": len(latest) > _ORDERS_SHOWN,
+        "gaps": {line_id: max(0, gap) for line_id, gap in gaps},
+    }
+
+
+@prebuilt
+def _latest_orders(viewer: Actor) -> Select[Order]:
+    rows = visible(Order, viewer).where(Order.incident_id == bindparam("incident_id"))
+    loads = lazyload(Order.incident), selectinload(Order.lines).lazyload(Line.fills)
+    return rows.options(*loads).order_by(Order.id.desc()).limit(_ORDERS_SHOWN + 1)
 
 
 def routing_panel(line: Line) -> dict[str, Any] | None:

@@ -21,6 +21,7 @@ from exchange.reimbursement.pricing.kinds import DEPLOYED_HOURS
 from exchange.reimbursement.pricing.rate_cards import name_key
 
 _DAY = dt.timedelta(days=1)
+_MOST_NAMES = 10_000
 
 
 def duplicates_on(claim: Claim, evidence: Sequence[Evidence]) -> Iterator[tuple[Cost, str]]:
@@ -61,7 +62,12 @@ def _same_hours(claim: Claim, costs: Sequence[Cost]) -> Iterator[tuple[Cost, str
     )
     if len({cost.mission_id for cost in costs}) == 1:  # its own lines without clock times cannot overlap
         nearby = nearby.where((Cost.mission_id != costs[0].mission_id) | Cost.starts_at.is_not(None))
-    worked = defaultdict(list)
+    # Load only these people's lines, whose spellings are matched here because SQL cannot.
+    people, worked = {name_key(name) for name in {cost.person for cost in costs}}, defaultdict(list)
+    spellings = db.session.scalars(nearby.with_only_columns(Cost.person).distinct())
+    if not (names := [name for name in spellings if name_key(name) in people]):
+        return
+    nearby = nearby.where(Cost.person.in_(names)) if len(names) <= _MOST_NAMES else nearby
     for other in db.session.scalars(nearby.options(selectinload(Cost.mission), lazyload(Cost.receipts))):
         worked[name_key(other.person), other.date].append(other)
     for cost in costs if worked else ():

@@ -7,7 +7,7 @@ from flask import render_template, request, url_for
 from sqlalchemy import select
 from sqlalchemy.orm import joinedload
 
-from exchange.core import clock, events
+from exchange.core import clock
 from exchange.core.access import Actor, visible
 from exchange.core.database import db
 from exchange.core.errors import Invalid, NotFound
@@ -33,6 +33,7 @@ from exchange.ui.forms import Form, form_page
 from exchange.ui.pages import FORM_METHODS, Page, done, page_blueprint
 from exchange.ui.queues import Queue, Task
 from exchange.ui.tables import Column, Filter, Table, table_page
+from exchange.ui.timelines import latest_events
 
 pages = page_blueprint("reimbursement", __name__)
 
@@ -110,7 +111,7 @@ def show_claim(claim_id: int) -> Page:
         r1_claim=rollup.r1_claim_of(claim),
         seen_missions=db.session.scalars(missions).all(),
         may_reverse=may_reverse,
-        timeline=events.timeline(claim),
+        timeline=latest_events(claim),
         **(_drafting_advice(claim) if "submit" in moves else {}),
     )
 

@@ -1,17 +1,20 @@
 """Pages for a mission's costs, receipts and timesheet, and the mission's money panel."""
 
 import datetime as dt
+from decimal import Decimal
 from itertools import groupby
 from typing import Any
 
 from flask import render_template, request
+from sqlalchemy import Integer, Select, bindparam, func, select
 
 from exchange.core import clock
-from exchange.core.access import visible
+from exchange.core.access import Actor, visible, visible_among
 from exchange.core.attachments import LARGEST_ATTACHMENT, MEGABYTE, store_upload
 from exchange.core.database import db
 from exchange.core.guards import actor, body_limit, find, requires
 from exchange.core.money import show_money, total
+from exchange.core.prebuilt import prebuilt
 from exchange.core.roles import Permission
 from exchange.core.times import show_date, to_local
 from exchange.core.words import count_of, label_for
@@ -25,10 +28,12 @@ from exchange.reimbursement.models import (
     ClaimState,
     Cost,
     CostKind,
+    CostState,
     Injury,
     TimeEntry,
     WorkPeriod,
 )
+from exchange.reimbursement.models.claims import claim_missions
 from exchange.reimbursement.pricing.charges import show_number
 from exchange.reimbursement.pricing.terms import Terms
 from exchange.reimbursement.rates.agreed_estimates import agreed_estimate
@@ -46,20 +51,41 @@ _KINDS = {kind: label_for(kind) for kind in CostKind if kind is not CostKind.PRO
 
 
 def mission_panel(mission: Mission) -> dict[str, Any]:
-    """Return what the viewer may know of a mission's money. Only the provider sees drafts."""
-    incurred = visible(Cost, actor()).filter_by(mission_id=mission.id).where(Cost.incurred())
-    costs = db.session.scalars(incurred).all()
-    drafted = recording.drafted_costs(mission) if actor().own_id == mission.provider_id else []
-    claims = visible(Claim, actor()).where(Claim.missions.contains(mission)).order_by(Claim.id)
+    """Return what the viewer may know of a mission's money, in sums. Only the provider sees drafts."""
+    parameters = {"mission_id": mission.id, **actor().parameters}
+    sums, claims = _money_of_a_mission(actor())
+    confirmed, drafted, is_claimed = db.session.execute(sums, parameters).one()
     return {
         "mission": mission,
         "agreed": agreed_estimate(mission),
-        "costs": sorted(costs, key=lambda cost: (cost.date, cost.id)),
+        "confirmed_total": confirmed,
+        "drafted_total": drafted if actor().own_id == mission.provider_id else None,
+        "claims": db.session.scalars(claims, parameters).all() if is_claimed else [],
+        "may_record": actor().may(Permission.RECORD_COSTS, mission.provider_id),
+    }
+
+
+@prebuilt
+def _money_of_a_mission(viewer: Actor) -> tuple[Select[Decimal, Decimal, bool], Select[Claim]]:
+    """Return a query of the sums, each null if there is no such cost, and a query of the claims."""
+    mission_id = bindparam("mission_id", type_=Integer)
+    costs = select(func.sum(Cost.amount)).where(Cost.mission_id == mission_id)
+    confirmed = costs.where(Cost.incurred(), Cost.visible_to(viewer)).scalar_subquery()
+    drafted = costs.where(Cost.state == CostState.DRAFTED).scalar_subquery()
+    claim_ids = select(claim_missions.c.claim_id).where(claim_missions.c.mission_id == mission_id)
+    claims = visible_among(Claim, viewer, Claim.id.in_(claim_ids)).order_by(Claim.id)
+    return select(confirmed, drafted, claim_ids.exists()), claims
+
+
+def _costs_of(mission: Mission) -> dict[str, Any]:
+    incurred = visible(Cost, actor()).filter_by(mission_id=mission.id).where(Cost.incurred())
+    costs = db.session.scalars(incurred.order_by(Cost.date, Cost.id)).all()
+    drafted = recording.drafted_costs(mission) if actor().own_id == mission.provider_id else []
+    return mission_panel(mission) | {
+        "costs": costs,
         "confirmed_total": total(cost.amount for cost in costs),
         "drafted": drafted,
         "drafted_total": total(cost.amount for cost in drafted),
-        "claims": db.session.scalars(claims).all(),
-        "may_record": actor().may(Permission.RECORD_COSTS, mission.provider_id),
         "may_claim": actor().may(Permission.SETTLE, mission.provider_id)
         and mission.provider_id != mission.requester_id
         and any(cost.claim is None or cost.claim.state is ClaimState.DRAFT for cost in costs),
@@ -70,7 +96,7 @@ def mission_panel(mission: Mission) -> dict[str, Any]:
 @requires(Permission.VIEW)
 def show_costs(mission_id: int) -> Page:
     mission = find(Mission, mission_id)
-    context = mission_panel(mission)
+    context = _costs_of(mission)
     return render_template(
         "reimbursement/costs.html",
         **context,

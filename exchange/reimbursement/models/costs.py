@@ -4,7 +4,7 @@ import datetime as dt
 from decimal import Decimal
 from enum import StrEnum
 
-from sqlalchemy import ColumnElement, ForeignKey, or_, select
+from sqlalchemy import ColumnElement, ForeignKey, Index, or_, select
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from exchange.core.access import Actor, Guarded
@@ -49,6 +49,10 @@ class Cost(Guarded):
     """
 
     __tablename__ = "costs"
+    # An incident's costs are summed from this index alone.
+    __table_args__ = (
+        Index("ix_costs_to_sum", "mission_id", "state", "kind", "date", "claim_id", "provider_id", "amount"),
+    )
     noun = "cost"
 
     mission_id: Mapped[int] = mapped_column(ForeignKey("missions.id"), index=True)

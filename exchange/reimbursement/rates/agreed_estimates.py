@@ -1,21 +1,39 @@
 """A mission's current estimate: its offer's, its extension's, or the one that the states signed."""
 
 import datetime as dt
-from collections.abc import Collection, Mapping, Sequence
+import json
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
-from sqlalchemy import select
-from sqlalchemy.orm import selectinload
+from sqlalchemy import ColumnElement, Select, Text, bindparam, case, cast, func, select
 
 from exchange.core.database import db
+from exchange.core.id_lists import id_list
 from exchange.core.money import ZERO
 from exchange.missions.models import Mission
-from exchange.orders.emac.models import Revision, SupportAgreement
+from exchange.orders.emac.models import Revision, SupportAgreement, SupportState
+from exchange.orders.models import Line, Offer
 from exchange.reimbursement.models import ExtendedEstimate
 from exchange.reimbursement.pricing.kinds import Category
+
+_Signed = Revision.__table__.alias()
+_IS_REVISED = Revision.estimate.is_not(None) & Revision.estimate.is_distinct_from(Offer.estimate)
+_IS_EXTENDED = ExtendedEstimate.mission_id.is_not(None)
+
+
+def _current(revised: Any, extended: Any, offered: Any) -> ColumnElement[Any]:
+    """What the states signed counts if it differs from the offer, and otherwise any extension does."""
+    return case((_IS_REVISED, revised), (_IS_EXTENDED, extended), else_=offered)
+
+
+TOTAL = _current(Revision.estimate, ExtendedEstimate.estimate, Offer.estimate)
+ITEMS_AS_JSON = cast(
+    _current(Revision.estimate_items, ExtendedEstimate.estimate_items, Offer.estimate_items), Text
+)
+UNTIL = _current(Revision.until, ExtendedEstimate.until, Line.until)
 
 
 @dataclass(frozen=True)
@@ -29,12 +47,7 @@ class AgreedEstimate:
 
     @cached_property
     def amounts(self) -> dict[Category, Decimal]:
-        """The priced amount in each category. A total with no items counts as other."""
-        amounts = {Category.OTHER: self.total} if self.total and not self.items else {}
-        for item in self.items:
-            if item.get("amount"):
-                amounts[_category(item)] = amounts.get(_category(item), ZERO) + Decimal(item["amount"])
-        return amounts
+        return amounts_of(self.total, self.items)
 
     @property
     def incomplete(self) -> set[Category]:
@@ -43,26 +56,49 @@ class AgreedEstimate:
 
 
 def agreed_estimate(mission: Mission) -> AgreedEstimate:
-    return agreed_estimates([mission])[mission.id]
+    return _by_mission(db.session.execute(_of_one_mission(), {"mission_id": mission.id}))[mission.id]
 
 
 def agreed_estimates(missions: Collection[Mission]) -> dict[int, AgreedEstimate]:
     """Return each mission's current estimate, by mission ID."""
-    rows = select(SupportAgreement).where(SupportAgreement.offer_id.in_([one.offer_id for one in missions]))
-    agreements = db.session.scalars(rows.options(selectinload(SupportAgreement.revisions)))
-    signed = {agreement.offer_id: agreement.in_force for agreement in agreements}
-    longer = select(ExtendedEstimate).where(ExtendedEstimate.mission_id.in_([one.id for one in missions]))
-    extended = {one.mission_id: one for one in db.session.scalars(longer)}
-    return {one.id: _agreed(one, signed.get(one.offer_id), extended.get(one.id)) for one in missions}
+    return _by_mission(db.session.execute(_estimates(Mission.id.in_(id_list(one.id for one in missions)))))
 
 
-def _agreed(mission: Mission, signed: Revision | None, extended: ExtendedEstimate | None) -> AgreedEstimate:
-    offer = mission.offer
-    if signed and signed.estimate not in (None, offer.estimate):
-        return AgreedEstimate(signed.estimate, signed.estimate_items, signed.until)
-    if extended:
-        return AgreedEstimate(extended.estimate, extended.estimate_items, extended.until, extended=True)
-    return AgreedEstimate(offer.estimate, offer.estimate_items, offer.line.until)
+def with_estimates(missions: Select[Any]) -> Select[Any]:
+    """Join missions to their offers and lines, and to all that `TOTAL`, `ITEMS_AS_JSON` and `UNTIL` read."""
+    stands = (SupportAgreement.offer_id == Offer.id) & (SupportAgreement.state != SupportState.VOID)
+    signed = select(func.max(_Signed.c.sequence)).where(
+        _Signed.c.agreement_id == SupportAgreement.id, _Signed.c.requesting_signed_at.is_not(None)
+    )
+    in_force = (Revision.agreement_id == SupportAgreement.id) & (
+        Revision.sequence == signed.correlate(SupportAgreement).scalar_subquery()
+    )
+    missions = missions.join(Mission.offer).join(Offer.line)
+    missions = missions.outerjoin(SupportAgreement, stands).outerjoin(Revision, in_force)
+    return missions.outerjoin(ExtendedEstimate, ExtendedEstimate.mission_id == Mission.id)
+
+
+def amounts_of(total: Decimal | None, items: Sequence[Mapping[str, Any]]) -> dict[Category, Decimal]:
+    """Return the priced amount in each category. A total with no items counts as other."""
+    amounts = {Category.OTHER: total} if total and not items else {}
+    for item in items:
+        if item.get("amount"):
+            amounts[_category(item)] = amounts.get(_category(item), ZERO) + Decimal(item["amount"])
+    return amounts
+
+
+def _estimates(which: ColumnElement[bool]) -> Select[*tuple[Any, ...]]:
+    missions, is_extended = with_estimates(select(Mission).where(which)), ~_IS_REVISED & _IS_EXTENDED
+    return missions.with_only_columns(Mission.id, TOTAL, ITEMS_AS_JSON, UNTIL, is_extended)
+
+
+@cache
+def _of_one_mission() -> Select[*tuple[Any, ...]]:
+    return _estimates(Mission.id == bindparam("mission_id"))
+
+
+def _by_mission(rows: Iterable[Any]) -> dict[int, AgreedEstimate]:
+    return {one: AgreedEstimate(total, json.loads(items), *rest) for one, total, items, *rest in rows}
 
 
 def _category(item: Mapping[str, Any]) -> Category:

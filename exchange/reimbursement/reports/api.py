@@ -8,7 +8,7 @@ from exchange.core.roles import Permission
 from exchange.directory.models import Organization
 from exchange.incidents.models import Incident
 from exchange.reimbursement.reports import balances, recovery, schemas
-from exchange.reimbursement.reports.spending import Spending, spending_on
+from exchange.reimbursement.reports.spending import Spending
 
 api = ApiBlueprint("reimbursement", __name__, "Rates, costs, claims and payments")
 
@@ -38,7 +38,7 @@ def get_statement(organization_id: int, query: dict[str, Any]) -> dict[str, Any]
 @api.response(200, schemas.SpendingSchema)
 def get_spending(incident_id: int) -> Spending:
     """An incident's cost to date, daily burn and forecast, for the missions that the caller can see."""
-    return spending_on(find(Incident, incident_id), actor())
+    return Spending(find(Incident, incident_id), actor())
 
 
 @api.get("/incidents/<int:incident_id>/fema-estimate")

@@ -4,7 +4,7 @@ from operator import attrgetter
 from typing import Any
 
 from flask import render_template, request, url_for
-from sqlalchemy.orm import joinedload
+from sqlalchemy.orm import selectinload
 
 from exchange.core.access import visible
 from exchange.core.attachments import download
@@ -16,14 +16,16 @@ from exchange.incidents.models import Incident
 from exchange.missions.models import Mission
 from exchange.reimbursement.reports import balances, recovery, schemas
 from exchange.reimbursement.reports.chart import chart_of
-from exchange.reimbursement.reports.spending import spending_on
+from exchange.reimbursement.reports.spending import Spending
 from exchange.sheets.writing import XLSX_TYPE, write_xlsx
 from exchange.ui.forms import Form, current_values, form_page
 from exchange.ui.pages import FORM_METHODS, Page, done, page_blueprint
+from exchange.ui.paging import Paged
 
 pages = page_blueprint("reimbursement", __name__)
 
 STATEMENT_ROWS_SHOWN = 500
+MISSIONS_PRICED_AT_ONCE = 50
 
 
 _FEMA_COLUMNS = {
@@ -71,15 +73,19 @@ def show_statement(organization_id: int) -> Page:
 
 
 def incident_panel(incident: Incident) -> dict[str, Any] | None:
-    spending = spending_on(incident, actor())
-    return {"incident": incident, "spending": spending} if spending.outlays else None
+    """Show the totals. Those of a big incident follow the page, which need not wait for them."""
+    missions = visible(Mission, actor()).filter_by(incident_id=incident.id).with_only_columns(Mission.id)
+    if db.session.scalar(missions.offset(MISSIONS_PRICED_AT_ONCE).limit(1)):
+        return {"incident": incident, "spending": None}
+    spending = Spending(incident, actor())
+    return None if spending.is_empty else {"incident": incident, "spending": spending}
 
 
 @pages.get("/incidents/<int:incident_id>/costs")
 @requires(Permission.VIEW)
 def show_spending(incident_id: int) -> Page:
     incident = find(Incident, incident_id)
-    spending = spending_on(incident, actor())
+    spending = Spending(incident, actor())
     return render_template(
         "reimbursement/spending.html", incident=incident, spending=spending, chart=chart_of(spending)
     )
@@ -90,7 +96,10 @@ def show_spending(incident_id: int) -> Page:
 def show_fema_estimate(incident_id: int) -> Page:
     def save(data: dict[str, Any]) -> Page:
         recovery.plan_recovery(incident, actor(), **data)
-        return done("Updated the estimate.", url_for(".show_fema_estimate", incident_id=incident_id))
+        here = url_for(
+            ".show_fema_estimate", incident_id=incident_id, page=request.args.get("page", type=int)
+        )
+        return done("Updated the estimate.", here)
 
     incident = find(Incident, incident_id)
     estimate = recovery.recovery_for(incident, actor())
@@ -100,12 +109,13 @@ def show_fema_estimate(incident_id: int) -> Page:
         return _workbook({"FEMA estimate": sheet}, f"fema-estimate-{incident.number}", incident.exercise)
     work, schema = recovery.work_of(incident), schemas.RecoveryPlanInput()
     listed = (
-        visible(Mission, actor()).filter_by(incident_id=incident.id).options(joinedload(Mission.resource))
+        visible(Mission, actor()).filter_by(incident_id=incident.id).options(selectinload(Mission.resource))
     )
-    missions = {str(mission.id): mission for mission in db.session.scalars(listed.order_by(Mission.id))}
+    paged = Paged.of_query(listed.order_by(Mission.id))
+    missions = {str(mission.id): mission for mission in paged}
     chosen = [{"mission_id": one.id, "category": work[one.id]} for one in missions.values()]
     form = Form(schema, initial=current_values(schema, estimate, missions=chosen))
-    context = {"incident": incident, "estimate": estimate, "missions": missions}
+    context = {"incident": incident, "estimate": estimate, "missions": missions, "paged": paged}
     return form_page(form, save, template="reimbursement/fema.html", **context)
 
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import case, func, select
 
 from exchange.core import events
 from exchange.core.access import Actor, fetch
+from exchange.core.columns import Cents
 from exchange.core.database import db, lock
 from exchange.core.errors import Invalid
 from exchange.core.money import ZERO, total
@@ -19,9 +20,9 @@ from exchange.missions.models import Mission
 from exchange.reimbursement.models import Claim, ClaimState, Cost, MissionWork, RecoveryPlan, WorkCategory
 from exchange.reimbursement.pricing.allowances import federal_share
 from exchange.reimbursement.pricing.kinds import CostKind
-from exchange.reimbursement.reports.spending import allowed_costs
+from exchange.reimbursement.reports.allowed_costs import ALLOWED, incurred_on
 
-USUAL_FEDERAL_PERCENT = Decimal(75)
+USUAL_FEDERAL_PERCENT, USUAL_WORK = Decimal(75), WorkCategory.B
 
 _NEVER_ELIGIBLE = (CostKind.STANDBY, CostKind.INJURY, CostKind.ADMINISTRATION)
 _EMERGENCY_WORK = (WorkCategory.A, WorkCategory.B)
@@ -56,25 +57,23 @@ class Recovery:
 def recovery_for(incident: Incident, actor: Actor) -> Recovery:
     """Estimate by Public Assistance category, from approved claims and the requester's own costs."""
     actor.require(Permission.SETTLE, incident.requester_id)
-    plan, work = plan_of(incident), work_of(incident)
-    claims = {one.id: one for one in db.session.scalars(select(Claim).filter_by(incident_id=incident.id))}
-    rows = {category: RecoveryRow(category.label) for category in WorkCategory}
-    unspent = {claim.id: claim.waived for claim in claims.values()}
+    plan, rows = plan_of(incident), {category: RecoveryRow(category.label) for category in WorkCategory}
+    unspent: dict[int, Decimal] = {}
     in_review = ZERO
-    for cost, allowed in allowed_costs(incident, actor):
-        claim, category = claims.get(cost.claim_id or 0), work[cost.mission_id]
-        if claim and not claim.approved_at and claim.state is not ClaimState.WAIVED:
-            in_review += allowed
+    for costs in _summed_costs(incident, actor):
+        category, is_own = costs.category or USUAL_WORK, costs.claim_state is None
+        if not (is_own or costs.is_approved or costs.claim_state is ClaimState.WAIVED):
+            in_review += costs.allowed
             continue
-        allowed, waived = _less_waiver(cost, allowed, claim, unspent)
+        allowed, waived = _less_waiver(costs, unspent)
         row = rows[category]
-        if claim:
-            row.owed += allowed
-        else:
+        if is_own:
             row.own += allowed
-        if _is_eligible(cost, category, plan, own=claim is None):
+        else:
+            row.owed += allowed
+        if _is_eligible(costs.kind, category, plan, own=is_own):
             row.eligible += allowed
-            row.donated += cost.donated_value + waived
+            row.donated += costs.donated_value + waived
     used = [row for row in rows.values() if row.owed or row.own or row.donated]
     for row in used:
         row.federal = federal_share(row.eligible, row.donated, plan.federal_percent)
@@ -115,27 +114,49 @@ def plan_of(incident: Incident) -> RecoveryPlan:
 
 def work_of(incident: Incident) -> dict[int, WorkCategory]:
     chosen = db.session.scalars(select(MissionWork).join(Mission).where(Mission.incident_id == incident.id))
-    return defaultdict(lambda: WorkCategory.B, {work.mission_id: work.category for work in chosen})
+    return defaultdict(lambda: USUAL_WORK, {work.mission_id: work.category for work in chosen})
 
 
-def _less_waiver(
-    cost: Cost, allowed: Decimal, claim: Claim | None, unspent: dict[int, Decimal]
-) -> tuple[Decimal, Decimal]:
+def _summed_costs(incident: Incident, actor: Actor) -> Sequence[Any]:
+    """Sum the costs that are treated alike. The lines of a claim with a waiver stay apart, and in order."""
+    is_approved, has_waiver = Claim.approved_at.is_not(None), Claim.waived > ZERO
+    alike = (
+        MissionWork.category,
+        Cost.kind,
+        Claim.state.label("claim_state"),
+        is_approved.label("is_approved"),
+    )
+    costs = incurred_on(
+        incident,
+        actor,
+        *alike,
+        func.min(Claim.id).label("claim_id"),
+        func.max(Claim.waived).label("waived"),
+        func.sum(ALLOWED, type_=Cents).label("allowed"),
+        func.sum(Cost.amount).label("amount"),
+        func.sum(Cost.donated_value).label("donated_value"),
+    ).outerjoin(MissionWork, MissionWork.mission_id == Mission.id)
+    return db.session.execute(
+        costs.group_by(*alike, case((has_waiver, Cost.id))).order_by(func.min(Cost.id))
+    ).all()
+
+
+def _less_waiver(cost: Any, unspent: dict[int, Decimal]) -> tuple[Decimal, Decimal]:
     """Return what is left of a line, and what was waived. A waiver is set against the lines in order."""
-    if claim is None:
-        return allowed, ZERO
-    whole = claim.state is ClaimState.WAIVED
-    waived = max(min(cost.amount if whole else allowed, unspent[claim.id]), ZERO)
-    unspent[claim.id] -= waived
-    return (ZERO if whole else allowed - waived), waived
+    if not cost.waived:
+        return cost.allowed, ZERO
+    whole, left = cost.claim_state is ClaimState.WAIVED, unspent.get(cost.claim_id, cost.waived)
+    waived = max(min(cost.amount if whole else cost.allowed, left), ZERO)
+    unspent[cost.claim_id] = left - waived
+    return (ZERO if whole else cost.allowed - waived), waived
 
 
-def _is_eligible(cost: Cost, category: WorkCategory, plan: RecoveryPlan, *, own: bool) -> bool:
+def _is_eligible(kind: CostKind, category: WorkCategory, plan: RecoveryPlan, *, own: bool) -> bool:
     """Return whether FEMA may repay a cost.
 
     A provider's straight time is eligible. The requester's own is not, on emergency work.
     """
-    if cost.kind is CostKind.BACKFILL:
+    if kind is CostKind.BACKFILL:
         return plan.backfill_eligible
-    own_straight_time = own and cost.kind is CostKind.LABOR and category in _EMERGENCY_WORK
-    return cost.kind not in _NEVER_ELIGIBLE and not own_straight_time
+    own_straight_time = own and kind is CostKind.LABOR and category in _EMERGENCY_WORK
+    return kind not in _NEVER_ELIGIBLE and not own_straight_time

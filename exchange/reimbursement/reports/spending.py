@@ -1,36 +1,31 @@
 """What an incident has cost, is costing each day, and is likely to cost, as far as its viewer may know."""
 
 import datetime as dt
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+import json
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import NamedTuple
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
 
-from sqlalchemy import select
-from sqlalchemy.orm import joinedload, lazyload
+from sqlalchemy import BigInteger, Select, cast, func, select
 
 from exchange.core import clock
-from exchange.core.access import Actor, visible
+from exchange.core.access import Actor
 from exchange.core.database import db
-from exchange.core.money import ZERO, to_cents, total
+from exchange.core.money import to_cents
+from exchange.directory.models import Organization
 from exchange.incidents.models import Incident
 from exchange.missions.models import Mission, MissionState
-from exchange.orders.models import Line, Offer
-from exchange.reimbursement.models import Claim, ClaimState, Cost, LineNote
-from exchange.reimbursement.pricing.hours import NO_HOURS, hours_between, hours_by_day
+from exchange.orders.models import Line, Order
+from exchange.reimbursement.models import Cost
+from exchange.reimbursement.pricing.accruals import Pace
 from exchange.reimbursement.pricing.kinds import Category
-from exchange.reimbursement.rates.agreed_estimates import AgreedEstimate, agreed_estimates
+from exchange.reimbursement.rates import agreed_estimates as agreed
+from exchange.reimbursement.reports.allowed_costs import ALLOWED, incurred_on
 
-
-class Outlay(NamedTuple):
-    """One amount. `basis` is `estimate` for what was agreed, or else `recorded`, `accrued` or `ahead`."""
-
-    mission: Mission
-    category: Category
-    basis: str
-    amount: Decimal
-    day: dt.date | None = None
+_ALLOWED_CENTS = cast(func.sum(ALLOWED), BigInteger)
 
 
 class SpendingShare(NamedTuple):
@@ -40,125 +35,125 @@ class SpendingShare(NamedTuple):
     estimate: Decimal
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
+class _Cents:
+    recorded: int = 0
+    accrued: int = 0
+    accrued_by_the_end: int = 0
+    estimate: int = 0
+
+
 class Spending:
-    """A finished mission costs what was recorded. Until then its estimate accrues by the hour."""
+    """A finished mission costs what was recorded. Until then its estimate accrues by the hour.
 
-    outlays: Sequence[Outlay]
-    today: dt.date
-    unestimated: int
-    shows_funding: bool
+    It holds what the actor can see, so a requester's never includes a claim that has not been sent.
+    """
 
-    @property
-    def recorded(self) -> Decimal:
-        return _sum(self.outlays, "recorded")
-
-    @property
-    def to_date(self) -> Decimal:
-        return _sum(self.outlays, "recorded", "accrued")
-
-    @property
-    def forecast(self) -> Decimal:
-        return _sum(self.outlays, "recorded", "accrued", "ahead")
+    def __init__(self, incident: Incident, actor: Actor) -> None:
+        self._incident, self._actor = incident, actor
+        self._sums: dict[tuple[str, str, Category], _Cents] = defaultdict(_Cents)
+        self._accruing: list[tuple[Pace, int, int]] = []
+        self.today, self.unestimated = clock.today(incident.timezone), 0
+        self._add_missions()
+        _, self.to_date, self.forecast, self.estimate = _share("", self._sums.values())
+        self.recorded = _dollars(sum(one.recorded for one in self._sums.values()))
 
     @property
-    def estimate(self) -> Decimal:
-        return _sum(self.outlays, "estimate")
+    def is_empty(self) -> bool:
+        return not self._sums
 
     @property
     def daily_burn(self) -> Decimal:
         """What the whole of today is expected to cost."""
-        return self.by_day.get(self.today, ZERO)
+        return self.by_day.get(self.today, _dollars(0))
 
-    @property
+    @cached_property
     def by_day(self) -> dict[dt.date, Decimal]:
-        days: dict[dt.date, Decimal] = defaultdict(lambda: ZERO)
-        for outlay in self.outlays:
-            if outlay.day:
-                days[outlay.day] += outlay.amount
-        return dict(sorted(days.items()))
+        days: dict[dt.date, int] = defaultdict(int, self._recorded_by(Cost.date))
+        for pace, estimated, spent in self._accruing:
+            for day, cents in pace.by_day(estimated, spent):
+                days[day] += cents
+        return {day: _dollars(cents) for day, cents in sorted(days.items())}
 
     @property
     def by_provider(self) -> list[SpendingShare]:
-        return self._by(lambda outlay: outlay.mission.provider.name)
+        return self._by(provider for provider, _, _ in self._sums)
 
     @property
     def by_category(self) -> list[SpendingShare]:
-        return self._by(lambda outlay: outlay.category.capitalize())
+        return self._by(category.capitalize() for _, _, category in self._sums)
 
     @property
     def by_funding_code(self) -> list[SpendingShare]:
-        shares = self._by(lambda outlay: outlay.mission.offer.line.order.funding_code or "No funding code")
-        return shares if self.shows_funding else []
+        if not (self._actor.is_system or self._incident.requester_id in self._actor.overseen):
+            return []
+        return self._by(code or "No funding code" for _, code, _ in self._sums)
 
-    def _by(self, label_of: Callable[[Outlay], str]) -> list[SpendingShare]:
+    def _by(self, labels: Iterable[str]) -> list[SpendingShare]:
         groups = defaultdict(list)
-        for outlay in self.outlays:
-            groups[label_of(outlay)].append(outlay)
-        parts = {label: Spending(group, self.today, 0, False) for label, group in sorted(groups.items())}
-        return [
-            SpendingShare(label, part.to_date, part.forecast, part.estimate) for label, part in parts.items()
-        ]
+        for label, cents in zip(labels, self._sums.values(), strict=True):
+            groups[label].append(cents)
+        return [_share(label, groups[label]) for label in sorted(groups)]
+
+    def _recorded_by(self, *columns: Any) -> Any:
+        costs = incurred_on(self._incident, self._actor, *columns, _ALLOWED_CENTS).group_by(*columns)
+        return db.session.execute(costs.where(*_counted_for(self._actor))).all()
+
+    def _add_missions(self) -> None:
+        recorded: dict[int, Counter[Category]] = defaultdict(Counter)
+        for mission_id, kind, cents in self._recorded_by(Cost.mission_id, Cost.kind):
+            recorded[mission_id][kind.category] += cents
+        now, zone, nothing = clock.now(), self._incident.timezone, dict[Category, int]()
+        for row in db.session.execute(_missions_of(self._incident, self._actor)).all():
+            mission_id, provider, code, needed_by, until, came_at, released_at, ended_at, *estimate = row
+            total, items, estimated_until = estimate
+            spent, amounts = recorded.get(mission_id, nothing), _estimated_cents(total, items)
+            self.unestimated += total is None and not spent
+            for category, cents in spent.items():
+                self._sums[provider, code, category].recorded += cents
+            pace = None
+            if amounts and not (ended_at and spent):
+                start, end = came_at or max(needed_by, now), released_at or ended_at or max(until, now)
+                pace = Pace(start, end, estimated_until - needed_by, now, zone)
+            for category, estimated in amounts:
+                sums = self._sums[provider, code, category]
+                sums.estimate += estimated
+                if pace and estimated >= 0:
+                    by_now, by_the_end = pace.accruals(estimated, so_far := spent.get(category, 0))
+                    sums.accrued += by_now
+                    sums.accrued_by_the_end += by_the_end
+                    self._accruing.append((pace, estimated, so_far))
 
 
-def spending_on(incident: Incident, actor: Actor) -> Spending:
-    """Return the spending that the actor can see. A requester never sees a claim before it is sent."""
-    at_incident = visible(Mission, actor).filter_by(incident_id=incident.id)
-    rows = at_incident.where(Mission.state != MissionState.CANCELLED)
-    loaded = (
-        joinedload(Mission.provider),
-        joinedload(Mission.offer).joinedload(Offer.line).joinedload(Line.order),
-    )
-    missions = db.session.scalars(rows.options(*loaded)).all()
-    recorded = defaultdict(list)
-    for cost, amount in allowed_costs(incident, actor):
-        recorded[cost.mission_id].append(
-            Outlay(cost.mission, cost.kind.category, "recorded", amount, cost.date)
-        )
-    agreed = agreed_estimates(missions)
-    outlays = [outlay for one in missions for outlay in _outlays(one, agreed[one.id], recorded[one.id])]
-    unestimated = sum(agreed[one.id].total is None and not recorded[one.id] for one in missions)
-    shows_funding = actor.is_system or incident.requester_id in actor.overseen
-    return Spending(outlays, clock.today(incident.timezone), unestimated, shows_funding)
+def _counted_for(actor: Actor) -> list[Any]:
+    return [
+        Mission.state != MissionState.CANCELLED,
+        *([] if actor.is_system else [Mission.visible_to(actor)]),
+    ]
 
 
-def allowed_costs(incident: Incident, actor: Actor) -> list[tuple[Cost, Decimal]]:
-    """Return each cost that the actor can see, with what review allows of it: zero if it was waived."""
-    at_incident = Cost.mission_id.in_(select(Mission.id).filter_by(incident_id=incident.id))
-    notes = select(LineNote.cost_id, LineNote.amount).join(Cost).where(at_incident).order_by(LineNote.id)
-    allowed = {cost_id: amount for cost_id, amount in db.session.execute(notes) if amount is not None}
-    waived_claims = select(Claim.id).filter_by(incident_id=incident.id, state=ClaimState.WAIVED)
-    waived = set(db.session.scalars(waived_claims))
-    incurred = visible(Cost, actor).where(at_incident, Cost.incurred())
-    costs = db.session.scalars(incurred.options(lazyload(Cost.receipts)))
-    return [(cost, ZERO if cost.claim_id in waived else allowed.get(cost.id, cost.amount)) for cost in costs]
+def _missions_of(incident: Incident, actor: Actor) -> Select[*tuple[Any, ...]]:
+    """Select plain columns, since making thousands of records would take many times as long."""
+    missions = select(Mission).where(Mission.incident_id == incident.id, *_counted_for(actor))
+    missions = agreed.with_estimates(missions).join(Line.order).join(Mission.provider)
+    ended_at = func.coalesce(Mission.home_at, Mission.reassigned_at)
+    times = (Mission.needed_by, Mission.until, Mission.checked_in_at, Mission.released_at, ended_at)
+    estimate = (agreed.TOTAL, agreed.ITEMS_AS_JSON, agreed.UNTIL)
+    return missions.with_only_columns(Mission.id, Organization.name, Order.funding_code, *times, *estimate)
 
 
-def _outlays(mission: Mission, agreed: AgreedEstimate, recorded: list[Outlay]) -> Iterator[Outlay]:
-    yield from recorded
-    for category, amount in agreed.amounts.items():
-        yield Outlay(mission, category, "estimate", amount)
-        if not (mission.ended_at and recorded):
-            spent = total(outlay.amount for outlay in recorded if outlay.category is category)
-            yield from _accruals(mission, agreed, category, spent)
+@lru_cache(maxsize=5000)
+def _estimated_cents(total: Decimal | None, items: str) -> list[tuple[Category, int]]:
+    """Return an estimate's cents in each category. Its stored text is the key, so this is never stale."""
+    amounts = agreed.amounts_of(total, json.loads(items))
+    return [(category, int(to_cents(amount) * 100)) for category, amount in amounts.items()]
 
 
-def _accruals(
-    mission: Mission, agreed: AgreedEstimate, category: Category, spent: Decimal
-) -> Iterator[Outlay]:
-    """Run the estimate at its planned hourly pace over the time on scene, less what is already recorded."""
-    now, zone, estimated = clock.now(), mission.timezone, agreed.amounts[category]
-    start = mission.checked_in_at or max(mission.needed_by, now)
-    end = mission.released_at or mission.ended_at or max(mission.until, now)
-    planned = hours_between(mission.needed_by, agreed.until) or 1
-    hours, booked = NO_HOURS, spent
-    for basis, span in (("accrued", (start, min(end, now))), ("ahead", (max(start, now), end))):
-        for day, more in hours_by_day(*span, zone).items():
-            hours += more
-            if (amount := to_cents(estimated * hours / planned) - booked) > 0:
-                booked += amount
-                yield Outlay(mission, category, basis, amount, day)
+def _share(label: str, parts: Collection[_Cents]) -> SpendingShare:
+    to_date = sum(one.recorded + one.accrued for one in parts)
+    forecast = sum(one.recorded + one.accrued_by_the_end for one in parts)
+    return SpendingShare(label, *map(_dollars, (to_date, forecast, sum(one.estimate for one in parts))))
 
 
-def _sum(outlays: Sequence[Outlay], *bases: str) -> Decimal:
-    return total(outlay.amount for outlay in outlays if outlay.basis in bases)
+def _dollars(cents: int) -> Decimal:
+    return Decimal(cents).scaleb(-2)

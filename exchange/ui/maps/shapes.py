@@ -1,7 +1,7 @@
 """What a map shows, as data. `maps/map.html` draws it."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 from flask import current_app, url_for
@@ -45,8 +45,8 @@ class Map:
         """Everything that the page's script needs."""
         options = current_app.extensions["settings"].options
         return {
-            "markers": [asdict(marker) for marker in self.markers],
-            "routes": [asdict(route) for route in self.routes],
+            "markers": [vars(marker) for marker in self.markers],
+            "routes": [vars(route) for route in self.routes],
             "outlines": url_for("maps.outlines"),
             "tiles": options.get("TILE_URL"),
             "credit": options.get("TILE_CREDIT", ""),

@@ -49,6 +49,14 @@ for (const tab of document.querySelectorAll(".tabs [aria-current]")) {
   strip.scrollLeft = tab.offsetLeft - strip.offsetLeft - (strip.clientWidth - tab.clientWidth) / 2;
 }
 
+// <div id="..." data-taken-from="/address"> is filled, once the page has come, from its namesake on that page.
+for (const region of document.querySelectorAll("[data-taken-from]")) {
+  fetch(region.dataset.takenFrom).then(async (reply) => {
+    const found = new DOMParser().parseFromString(await reply.text(), "text/html").getElementById(region.id);
+    if (found) region.replaceChildren(...found.childNodes);
+  }, () => {});
+}
+
 // <div id="..." data-refresh="15"> re-reads itself every 15 seconds, but never under the user's hands.
 for (const region of document.querySelectorAll("[data-refresh]")) {
   const inUse = () => region.querySelector(":focus, input[type=checkbox]:checked, details[open]");
