@@ -1,9 +1,14 @@
-"""Building priced cost lines. The caller saves them."""
+"""Building priced cost lines, which the caller saves, and changing many at once."""
 
 import datetime as dt
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
+from sqlalchemy import update
+from sqlalchemy.orm.attributes import set_committed_value
+
+from exchange.core.database import db
 from exchange.core.errors import Invalid
 from exchange.core.money import ZERO, show_money
 from exchange.missions.models import Mission
@@ -11,6 +16,7 @@ from exchange.reimbursement.models import Cost, CostKind, Origin
 from exchange.reimbursement.pricing import price
 
 LARGEST_LINE = Decimal("999999999.99")
+_IDS_IN_A_STATEMENT = 5000
 
 _COPIED_TO_REVERSAL = (
     "kind",
@@ -69,3 +75,13 @@ def new_reversal(cost: Cost, **facts: Any) -> Cost:
     return new_cost(
         cost.mission, quantity=-cost.quantity, description=description, reverses_id=cost.id, **same | facts
     )
+
+
+def change_costs(costs: Sequence[Cost], **columns: Any) -> None:
+    """Give stored costs the same values in a few statements, where a flush would take one for each."""
+    for start in range(0, len(costs), _IDS_IN_A_STATEMENT):
+        some = update(Cost).where(Cost.id.in_([cost.id for cost in costs[start:][:_IDS_IN_A_STATEMENT]]))
+        db.session.execute(some.values(columns).execution_options(synchronize_session=False))
+    for cost in costs:
+        for name, value in columns.items():
+            set_committed_value(cost, name, value)

@@ -21,7 +21,7 @@ Grid = Iterable[Sequence[Any]]
 # Text that a spreadsheet would run, or that already looks guarded: reading takes one apostrophe off.
 FORMULA_GUARD = re.compile(r"'*[-=+@\t\r]")
 
-_PLAIN_TYPES = frozenset({str, int, float, Decimal, date, type(None)})
+_PLAIN_TYPES = frozenset({str, int, float, date, type(None)})
 _ROWS_IN_A_BATCH = 1000
 _NARROWEST, _WIDEST = 10, 80  # characters
 
@@ -62,7 +62,7 @@ def add_table(book: Any, name: str, rows: Grid) -> Any:
     """Add a worksheet of text, numbers and dates, whose first row is its header."""
     sheet, bold = book.add_worksheet(name[:31]), book.add_format({"bold": True, "bottom": 1})
     # write() would take some text for a formula or a link, and is slower.
-    writers = {date: sheet.write_datetime, **dict.fromkeys((int, float, Decimal), sheet.write_number)}
+    writers = {date: sheet.write_datetime, **dict.fromkeys((int, float), sheet.write_number)}
     for number, row in enumerate(rows):
         for column, cell in enumerate(row):
             if cell is not None:
@@ -102,10 +102,12 @@ def _csv_cell(cell: Any) -> Any:
 
 def _plain(cell: Any) -> Any:
     """Return a cell that is of none of the plain types as one that is."""
+    if isinstance(cell, Decimal | float):
+        return float(cell)  # as a spreadsheet keeps every number
     if isinstance(cell, bool):
         return "yes" if cell else "no"
     if isinstance(cell, datetime):
         return cell.isoformat(timespec="minutes")
-    if isinstance(cell, int | float):
-        return int(cell) if isinstance(cell, int) else float(cell)
+    if isinstance(cell, int):
+        return int(cell)
     return str.__str__(str(cell))  # str() alone may return a subclass

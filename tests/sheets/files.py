@@ -3,7 +3,7 @@
 import io
 import zipfile
 
-from exchange.sheets.writing import write_xlsx
+from exchange.sheets.writing import workbook, write_xlsx
 
 _ODS = """<?xml version="1.0" encoding="UTF-8"?>
 <office:document-content xmlns:office="urn:oasis:names:tc:opendocument:xmlns:office:1.0"
@@ -11,6 +11,7 @@ _ODS = """<?xml version="1.0" encoding="UTF-8"?>
  xmlns:text="urn:oasis:names:tc:opendocument:xmlns:text:1.0"><office:body><office:spreadsheet>
 <table:table table:name="Fleet">{}</table:table></office:spreadsheet></office:body>
 </office:document-content>"""
+LONG = "x" * 32_000
 ODS_CELL = '<table:table-cell office:value-type="string"{}><text:p>{}</text:p></table:table-cell>'
 
 
@@ -33,4 +34,19 @@ def zipped(parts):
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, text in parts.items():
             archive.writestr(name, text)
+    return content.getvalue()
+
+
+def with_stray_cell(where, sheets=1):
+    with workbook() as (book, content):
+        for _ in range(sheets):
+            page = book.add_worksheet()
+            page.write("A1", "id")
+            page.write(where, "stray")
+    return content.getvalue()
+
+
+def with_one_string_in(cells):
+    with workbook() as (book, content):
+        book.add_worksheet().write_column(0, 0, [LONG] * cells)
     return content.getvalue()

@@ -17,24 +17,7 @@ from exchange.sheets.problems import Problems
 from exchange.sheets.reading import read_sheet
 from exchange.sheets.workbooks import read_workbook
 from exchange.sheets.writing import workbook, write_xlsx
-from tests.sheets.files import ODS_CELL, ods_of, xlsx, zipped
-
-LONG = "x" * 32_000
-
-
-def with_stray_cell(where, sheets=1):
-    with workbook() as (book, content):
-        for _ in range(sheets):
-            page = book.add_worksheet()
-            page.write("A1", "id")
-            page.write(where, "stray")
-    return content.getvalue()
-
-
-def with_one_string_in(cells):
-    with workbook() as (book, content):
-        book.add_worksheet().write_column(0, 0, [LONG] * cells)
-    return content.getvalue()
+from tests.sheets.files import LONG, ODS_CELL, ods_of, with_one_string_in, with_stray_cell, xlsx, zipped
 
 
 def repeated(text, columns, rows):

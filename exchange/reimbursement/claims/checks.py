@@ -53,12 +53,13 @@ def _dates(record: Evidence) -> Flags:
 
 def _terms(record: Evidence) -> Flags:
     terms = record.terms
+    was_free, repaid = is_free(terms, record.hours_away), set(filter(terms.repays, CostKind))
     for cost in record.costs:
         if not terms.paid:
             yield cost, "The agreement makes this aid unpaid"
-        elif is_free(terms, record.hours_away):
+        elif was_free:
             yield cost, f"The mission was within the agreement's {show_number(terms.free_hours)} free hours"
-        elif not terms.repays(cost.kind):
+        elif cost.kind not in repaid:
             yield cost, "The agreement does not repay this kind of cost"
 
 
@@ -124,8 +125,8 @@ def _tracked_time(record: Evidence) -> Flags:
 
 def _confirmed_time(record: Evidence) -> Flags:
     changed = {
-        (entry.date, name_key(entry.shift.person), entry.equipment): entry
-        for entry in record.timesheet
+        (entry.date, name_key(entry.person), entry.equipment): entry
+        for entry in record.confirmed_time
         if entry.confirmed_hours is not None and entry.hours_worked > entry.confirmed_hours
     }
     for cost in record.costs if changed else ():
@@ -137,8 +138,11 @@ def _confirmed_time(record: Evidence) -> Flags:
 
 def _estimate(record: Evidence) -> Flags:
     """Flag the line that takes a category past its estimate, if all of that category could be estimated."""
+    by_category = defaultdict(list)
+    for cost in record.costs:
+        by_category[cost.kind.category].append(cost)
     for category, estimated in record.agreed.amounts.items():
-        costs = [cost for cost in record.costs if cost.kind.category is category]
+        costs = by_category[category]
         running = list(accumulate(cost.amount for cost in costs))
         most = estimated + CENT * len(costs)  # each line is rounded by itself, and the estimate only once
         if category in (*record.agreed.incomplete, Category.OTHER) or not costs or running[-1] <= most:

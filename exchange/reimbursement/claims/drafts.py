@@ -5,6 +5,7 @@ from datetime import timedelta
 from decimal import Decimal
 
 from sqlalchemy import Select, select
+from sqlalchemy.orm.attributes import set_committed_value
 
 from exchange.core import clock, events
 from exchange.core.access import SYSTEM, Actor, fetch
@@ -16,7 +17,7 @@ from exchange.core.times import to_local
 from exchange.core.words import capitalized
 from exchange.missions.models import Mission
 from exchange.orders.emac.signing import support_agreement_of
-from exchange.reimbursement.cost_lines import lump_sum
+from exchange.reimbursement.cost_lines import change_costs, lump_sum
 from exchange.reimbursement.models import Claim, ClaimForm, ClaimState, Cost, CostKind, claim_missions
 from exchange.reimbursement.pricing.allowances import admin_allowance
 from exchange.reimbursement.pricing.hours import is_free
@@ -45,8 +46,11 @@ def successor_of(claim_id: int, actor: Actor) -> Claim | None:
 
 
 def add_costs(claim: Claim, costs: Sequence[Cost]) -> None:
+    for claim_id in {claim.id, *(cost.claim_id for cost in costs)} - {None}:
+        db.session.expire(db.session.get_one(Claim, claim_id), ["costs"])
+    change_costs(costs, claim_id=claim.id)
     for cost in costs:
-        cost.claim = claim
+        set_committed_value(cost, "claim", claim)
     claim.total += total(cost.amount for cost in costs)
 
 

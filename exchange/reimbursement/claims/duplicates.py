@@ -36,8 +36,9 @@ def _same_lines(costs: Sequence[Cost]) -> Iterator[tuple[Cost, str]]:
         who = name_key(cost.person or cost.description)
         return cost.mission_id, cost.kind, cost.date, who, cost.quantity, cost.rate, cost.starts_at
 
-    counts = Counter(map(facts, costs))
-    return ((cost, "The same line is claimed more than once") for cost in costs if counts[facts(cost)] > 1)
+    keys = list(map(facts, costs))
+    counts, message = Counter(keys), "The same line is claimed more than once"
+    return ((cost, message) for cost, key in zip(costs, keys, strict=True) if counts[key] > 1)
 
 
 def _same_receipts(claim: Claim, costs: Sequence[Cost]) -> Iterator[tuple[Cost, str]]:

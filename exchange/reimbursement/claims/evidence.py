@@ -38,7 +38,7 @@ class Evidence:
     agreed: AgreedEstimate
     costs: Sequence[Cost]
     roster: Sequence[RosterEntry]
-    timesheet: Sequence[TimeEntry]
+    confirmed_time: Sequence[TimeEntry]
 
     @cached_property
     def terms(self) -> Terms:
@@ -58,13 +58,20 @@ class Evidence:
     def hours_possible(self, what: str, name: str) -> Decimal | None:
         """Return the most hours that a person, the crew or the equipment could have served, if known."""
         if what == "person":
-            entries = [one for one in self.roster if name_key(one.name) == name]
+            entries = self._roster_by_name.get(name)
             served = sum(map(self._hours_served, entries), NO_HOURS) if entries else self.hours_away
             return served + ROUNDING_HOURS
         kind = EntryKind.VEHICLE if what == "equipment" else EntryKind.PERSON
         usual = self.mission.quantity * (bool(self.card.equipment) if what == "equipment" else self.card.crew)
         heads = max(usual, sum(one.kind is kind for one in self.roster))
         return heads * (self.hours_away + ROUNDING_HOURS) if heads else None
+
+    @cached_property
+    def _roster_by_name(self) -> dict[str, list[RosterEntry]]:
+        named = defaultdict(list)
+        for entry in self.roster:
+            named[name_key(entry.name)].append(entry)
+        return named
 
     def _hours_served(self, entry: RosterEntry) -> Decimal:
         if entry.arrived is False:
@@ -101,7 +108,10 @@ def evidence_for(claim: Claim) -> list[Evidence]:
             costs[cost.mission_id].append(cost)
     for member in db.session.scalars(select(RosterEntry).where(RosterEntry.mission_id.in_(id_list(ids)))):
         rosters[member.mission_id].append(member)
-    for entry in db.session.scalars(select(TimeEntry).where(TimeEntry.mission_id.in_(id_list(ids)))):
+    confirmed = select(TimeEntry).where(
+        TimeEntry.mission_id.in_(id_list(ids)), TimeEntry.confirmed_hours.is_not(None)
+    )
+    for entry in db.session.scalars(confirmed):
         timesheets[entry.mission_id].append(entry)
     agreed = agreed_estimates(missions)
     return [

@@ -1,14 +1,13 @@
 """Where each line of a claim stands in review."""
 
 from collections import defaultdict
-from dataclasses import dataclass
 from decimal import Decimal
+from typing import NamedTuple
 
 from exchange.reimbursement.models import Claim, Cost, LineNote, Verdict
 
 
-@dataclass(frozen=True)
-class ClaimLine:
+class ClaimLine(NamedTuple):
     cost: Cost
     notes: list[LineNote]
 
@@ -44,4 +43,6 @@ def contested_lines(claim: Claim) -> dict[str, ClaimLine]:
 def unreversed(costs: list[Cost]) -> list[Cost]:
     """Return these costs without any pair of a cost and its reversal."""
     cancelled = {cost.reverses_id for cost in costs} & {cost.id for cost in costs}
+    if not cancelled:
+        return [*costs]
     return [cost for cost in costs if cost.id not in cancelled and cost.reverses_id not in cancelled]

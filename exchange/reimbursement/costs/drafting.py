@@ -53,9 +53,7 @@ def drafts_for(mission: Mission) -> list[DraftCost]:
     prior_hours = {
         one.name_key: PriorHours(one.starts_on, one.hours_before) for one in WorkPeriod.of(mission)
     }
-    timed = ShiftPricer(card, terms, away, prior_hours).charges(
-        entry.shift for entry in TimeEntry.of(mission)
-    )
+    timed = ShiftPricer(card, terms, away, prior_hours).charges(TimeEntry.shifts_of(mission))
     reported = (*_receipts(mission), *_mileage(mission, card), *_supplies(mission, card), *_damage(mission))
     return [
         *(DraftCost(Origin.TIMESHEET, charge) for charge in timed),
@@ -119,7 +117,7 @@ def _save(mission: Mission, drafts: Sequence[DraftCost]) -> None:
 
 
 def _columns(mission: Mission, draft: DraftCost) -> dict[str, Any]:
-    facts = {**vars(draft.charge), "origin": draft.origin, "state": CostState.DRAFTED}
+    facts = {**draft.charge._asdict(), "origin": draft.origin, "state": CostState.DRAFTED}
     if draft.origin is Origin.TIMESHEET:
         facts["source"] = f"Timesheet; {draft.charge.source}"
     return cost_columns(mission, **facts)

@@ -18,7 +18,7 @@ from exchange.core.words import count_of
 from exchange.missions.models import Mission
 from exchange.reimbursement.claims.drafts import add_costs, locked_draft_of
 from exchange.reimbursement.claims.lines import lines_of
-from exchange.reimbursement.cost_lines import lump_sum, new_cost, new_reversal
+from exchange.reimbursement.cost_lines import change_costs, lump_sum, new_cost, new_reversal
 from exchange.reimbursement.events import RECEIPT_ATTACHED
 from exchange.reimbursement.models import ClaimState, Cost, CostKind, CostReceipt, CostState, Injury
 from exchange.reimbursement.pricing.terms import Terms
@@ -75,8 +75,7 @@ def confirm_costs(mission: Mission, actor: Actor, *, cost_ids: Collection[int] |
 def discard_costs(mission: Mission, actor: Actor, *, cost_ids: Collection[int] | None = None) -> list[Cost]:
     """Leave drafted costs out. They are drafted again only if the facts behind them change."""
     costs = _chosen_drafts(mission, actor, cost_ids)
-    for cost in costs:
-        cost.state = CostState.DISCARDED
+    change_costs(costs, state=CostState.DISCARDED)
     events.record(costs[0], "discard", actor, f"Discarded {count_of(len(costs), 'drafted cost')}")
     return costs
 
@@ -138,9 +137,8 @@ def _chosen_drafts(mission: Mission, actor: Actor, cost_ids: Collection[int] | N
 
 
 def _confirm(mission: Mission, costs: Sequence[Cost], actor: Actor) -> None:
-    draft = locked_draft_of(mission)  # first, so that each cost is written once
-    for cost in costs:
-        cost.state, cost.recorder_id = CostState.CONFIRMED, actor.user_id
+    draft = locked_draft_of(mission)
+    change_costs(costs, state=CostState.CONFIRMED, recorder_id=actor.user_id)
     if draft:
         add_costs(draft, costs)
 

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
-from sqlalchemy import select
+from sqlalchemy import insert, select
 
 from exchange.core import events
 from exchange.core.access import Actor
@@ -40,12 +40,15 @@ def timesheet_of(mission: Mission) -> list[TimeEntry]:
 def refresh(mission: Mission) -> None:
     """Bring the timesheet, and the costs drafted from it, up to date with the mission's record."""
     stale = _by_key(mission)
-    entries = dict(stale)
+    entries, new = dict(stale), {}
     entered = {entry.name_key for entry in entries.values() if entry.edited and not entry.equipment}
     for facts in tracked_time(mission, agreed_card(mission), entered):
         stale.pop(key := entry_key(facts), None)
-        if key not in entries or not entries[key].edited:
-            entries[key] = _write(mission, entries.get(key), facts)
+        if key not in entries:
+            new[key] = facts
+        elif not entries[key].edited:
+            _change(entries[key], facts)
+    _insert(mission, new.values())
     for entry in stale.values():
         if not entry.edited:
             db.session.delete(entry)
@@ -100,18 +103,21 @@ def save_time(
     """Set these people's and machines' days, and draft their costs again. Zero hours mean a day off."""
     lock_costs(mission, actor)
     _refuse_duplicates(entries)
-    known, away, changed = _by_key(mission), time_away(mission), []
+    known, away, new, changed = _by_key(mission), time_away(mission), [], 0
+    edit = {"edited": True, "source": source or f"Entered by {actor.name}"}
     for given in entries:
         entry = known.get(entry_key(given))
         facts = {name: value for name, value in given.items() if value is not None}
         if entry is None:
-            facts = {"equipment": False, "hours_committed": away.get(facts["date"], NO_HOURS), **facts}
-        if entry is None or any(getattr(entry, name) != value for name, value in facts.items()):
-            facts |= {"edited": True, "source": source or f"Entered by {actor.name}"}
-            changed.append(_write(mission, entry, facts))
+            usual = {"equipment": False, "hours_committed": away.get(facts["date"], NO_HOURS)}
+            new.append(usual | facts | edit)
+        elif any(getattr(entry, name) != value for name, value in facts.items()):
+            _change(entry, facts | edit)
+            changed += 1
+    _insert(mission, new)
     refresh(mission)
-    if changed:
-        days = count_of(len(changed), "time entry", "time entries")
+    if new or changed:
+        days = count_of(len(new) + changed, "time entry", "time entries")
         events.record(mission, "timesheet", actor, f"Changed {days} on {mission}")
     return timesheet_of(mission)
 
@@ -144,12 +150,15 @@ def _by_key(mission: Mission) -> dict[EntryKey, TimeEntry]:
     return {(entry.equipment, entry.name_key, entry.date): entry for entry in TimeEntry.of(mission)}
 
 
-def _write(mission: Mission, entry: TimeEntry | None, facts: Mapping[str, Any]) -> TimeEntry:
-    if entry is None:
-        db.session.add(entry := TimeEntry(mission_id=mission.id, name_key=name_key(facts["name"])))
+def _change(entry: TimeEntry, facts: Mapping[str, Any]) -> None:
     for name, value in facts.items():
         setattr(entry, name, value)
-    return entry
+
+
+def _insert(mission: Mission, entries: Iterable[Mapping[str, Any]]) -> None:
+    """Insert entries in bulk, since a payroll file can bring thousands."""
+    if rows := [{"mission_id": mission.id, "name_key": name_key(one["name"]), **one} for one in entries]:
+        db.session.execute(insert(TimeEntry), rows)
 
 
 def _refuse_duplicates(entries: Iterable[Mapping[str, Any]]) -> None:

@@ -3,11 +3,12 @@
 import datetime as dt
 from decimal import Decimal
 
-from sqlalchemy import ColumnElement, UniqueConstraint, false
+from sqlalchemy import ColumnElement, UniqueConstraint, false, select
 from sqlalchemy.orm import Mapped, mapped_column
 
 from exchange.core.access import Actor
 from exchange.core.columns import Money
+from exchange.core.database import db
 from exchange.core.roles import Permission
 from exchange.missions.models import Mission, MissionRecord
 from exchange.reimbursement.pricing.shifts import Shift
@@ -44,18 +45,17 @@ class TimeEntry(MissionRecord):
         return self.confirmed_hours == self.hours_worked
 
     @property
-    def shift(self) -> Shift:
-        return Shift(
-            self.name,
-            self.date,
-            self.hours_worked,
-            self.hours_committed,
-            self.position,
-            self.equipment,
-            self.holiday,
-            tuple(self.meals_furnished),
-            self.units,
-        )
+    def person(self) -> str:
+        """The person's name. It is blank for a machine, and for a crew that is counted but not named."""
+        return "" if self.equipment or self.units > 1 else self.name
+
+    @classmethod
+    def shifts_of(cls, mission: Mission) -> list[Shift]:
+        """Return a mission's entries as pricing reads them, which is far cheaper than loading them whole."""
+        day = (cls.name, cls.date, cls.hours_worked, cls.hours_committed)
+        rows = select(*day, cls.position, cls.equipment, cls.holiday, cls.meals_furnished, cls.units)
+        ours = rows.where(cls.mission_id == mission.id).order_by(cls.id)
+        return list(map(Shift._make, db.session.execute(ours).all()))
 
 
 class WorkPeriod(MissionRecord):

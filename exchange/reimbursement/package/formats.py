@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -57,20 +58,22 @@ def as_csv(claim: Claim) -> bytes:
     """Return one row for each line, with no totals, for an accounting system to import."""
     missions = {mission.id: mission.number for mission in claim.missions}
     rows: list[Sequence[Any]] = [_CSV_HEADINGS.split()]
+    name, incident, parties = claim.number, claim.incident.number, (claim.provider.code, claim.payer.code)
     for number, line in enumerate(lines_of(claim), 1):
         cost, approved = line.cost, line.allowed if claim.approved_at else None
-        where = (claim.incident.number, missions[cost.mission_id], claim.provider.code, claim.payer.code)
+        where = (incident, missions[cost.mission_id], *parties)
         what = (str(cost.kind), str(cost.kind.category), cost.description)
         pricing = (cost.quantity, cost.rate, cost.fringe_percent)
         amounts = (cost.fringe, cost.amount, approved, cost.donated_value)
-        rows.append([claim.number, number, cost.date, *where, *what, *pricing, *amounts, claim.exercise])
+        rows.append([name, number, cost.date, *where, *what, *pricing, *amounts, claim.exercise])
     return write_csv(rows)
 
 
 def _printed(listing: PackageTable) -> dict[str, Any]:
     marks = [heading[-1] for heading in listing.headings]
     headings, numeric = listing.labels, [mark in "$#" for mark in marks]
-    rows = [[*map(_text, row, marks)] for row in listing.rows]
+    text = lru_cache(4096, typed=True)(_text)  # most days and amounts recur
+    rows = [[*map(text, row, marks)] for row in listing.rows]
     printed = {
         "title": listing.title,
         "headings": headings,

@@ -13,6 +13,8 @@ from exchange.reimbursement.claims.reconciliation import reconcile
 from exchange.reimbursement.models import Claim, Cost, CostKind
 from exchange.reimbursement.pricing.kinds import Category
 
+_KIND_LABELS = {kind: label_for(kind) for kind in CostKind}
+
 
 @dataclass(frozen=True)
 class PackageTable:
@@ -35,7 +37,7 @@ def summary(claim: Claim, lines: Sequence[ClaimLine]) -> PackageTable:
     for line in lines:
         by_kind[line.cost.kind].append(line)
     decided = claim.approved_at is not None
-    rows = [[label_for(kind), *_figures(by_kind[kind], decided)] for kind in CostKind if kind in by_kind]
+    rows = [[_KIND_LABELS[kind], *_figures(by_kind[kind], decided)] for kind in CostKind if kind in by_kind]
     if claim.waived and decided:
         rows.append(["Waived", None, None, None, None, -claim.waived])
     rows.append(["Total", *_figures(lines, decided)[:-1], claim.approved if decided else None])
@@ -54,9 +56,9 @@ def reconciliation(claim: Claim) -> PackageTable:
 def details(lines: Sequence[ClaimLine], missions: Mapping[int, str]) -> list[PackageTable]:
     """List every line once, numbered, under labor, equipment or other costs."""
     groups: dict[str, list[tuple[int, Cost]]] = {"Labor": [], "Equipment": [], "Other costs": []}
+    titles = {Category.PERSONNEL: "Labor", Category.EQUIPMENT: "Equipment"}
     for number, line in enumerate(lines, 1):
-        title = {Category.PERSONNEL: "Labor", Category.EQUIPMENT: "Equipment"}.get(line.cost.kind.category)
-        groups[title or "Other costs"].append((number, line.cost))
+        groups[titles.get(line.cost.kind.category, "Other costs")].append((number, line.cost))
     return [_detail(title, costs, missions) for title, costs in groups.items() if costs]
 
 
@@ -69,7 +71,7 @@ def usage(lines: Sequence[ClaimLine], category: Category) -> PackageTable:
     rows: list[list[Any]] = [
         [
             name,
-            label_for(kind),
+            _KIND_LABELS[kind],
             min(cost.date for cost in costs),
             max(cost.date for cost in costs),
             total(cost.quantity for cost in costs),
@@ -121,7 +123,8 @@ def _figures(lines: Sequence[ClaimLine], decided: bool) -> list[Decimal | None]:
     costs = [line.cost for line in lines]
     fringe, donated = total(cost.fringe for cost in costs), total(cost.donated_value for cost in costs)
     allowed = total(line.allowed for line in lines) if decided else None
-    return [_amount(costs) - fringe + donated, fringe, donated, _amount(costs), allowed]
+    claimed = _amount(costs)
+    return [claimed - fringe + donated, fringe, donated, claimed, allowed]
 
 
 def _detail(title: str, costs: Sequence[tuple[int, Cost]], missions: Mapping[int, str]) -> PackageTable:
@@ -130,7 +133,7 @@ def _detail(title: str, costs: Sequence[tuple[int, Cost]], missions: Mapping[int
             number,
             cost.date,
             missions[cost.mission_id],
-            label_for(cost.kind),
+            _KIND_LABELS[cost.kind],
             f"{cost.description} (donated)" if cost.donated else cost.description,
             cost.source,
             cost.quantity,

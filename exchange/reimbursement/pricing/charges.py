@@ -1,7 +1,6 @@
 """The arithmetic of one cost line."""
 
 import datetime as dt
-from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -18,8 +17,7 @@ class Price(NamedTuple):
         return self.base + self.fringe
 
 
-@dataclass(frozen=True)
-class Charge:
+class Charge(NamedTuple):
     """A calculated line. If its `rate` is None, it names something that could not be priced."""
 
     kind: CostKind

@@ -1,6 +1,7 @@
 """The kinds of cost, and the categories by which an agreement repays them."""
 
 from enum import StrEnum
+from functools import cached_property
 
 
 class Category(StrEnum):
@@ -35,7 +36,7 @@ class CostKind(StrEnum):
     OTHER = "other"
     PROVIDER_CLAIM = "provider_claim"  # a provider's approved R-2, as a line of its state's R-1
 
-    @property
+    @cached_property
     def category(self) -> Category:
         return _CATEGORY_OF.get(self, Category.OTHER)
 

@@ -96,10 +96,14 @@ class RateBook:
 
         An expired rate is used so that an out-of-date table does not stop the work.
         """
-        entries = self.under(kind, codes)
-        ended = (entry for entry in entries if entry.starts_on <= day)
-        covering = next((entry for entry in entries if entry.covers(day)), None)
-        return covering or max(ended, key=lambda entry: entry.ends_on or day, default=None)
+        ended = []
+        for code in codes:
+            for entry in self._entries.get((kind, name_key(code)), ()):
+                if entry.covers(day):
+                    return entry
+                if entry.starts_on <= day:
+                    ended.append(entry)
+        return max(ended, key=lambda entry: entry.ends_on or day, default=None)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
-from functools import partial
+from functools import lru_cache, partial
+from typing import NamedTuple
 
 from exchange.core.money import show_money
 from exchange.core.words import listed
@@ -17,8 +18,7 @@ from exchange.reimbursement.pricing.rate_cards import RateCard, RateEntry, RateK
 from exchange.reimbursement.pricing.terms import Terms, TimeBasis
 
 
-@dataclass(frozen=True)
-class Shift:
+class Shift(NamedTuple):
     """One person's or one machine's day. `committed` is time away, whether or not it was worked."""
 
     name: str
@@ -59,7 +59,8 @@ class ShiftPricer:
         charges: list[Charge] = []
         for (equipment, key), days in sheets.items():
             charges += self._equipment(days) if equipment else (*self._labor(key, days), *self._meals(days))
-        return [charge for charge in charges if charge.quantity and self.terms.repays(charge.kind)]
+        repaid = set(filter(self.terms.repays, CostKind))
+        return [charge for charge in charges if charge.quantity and charge.kind in repaid]
 
     @property
     def _hours_away(self) -> Decimal:
@@ -76,8 +77,9 @@ class ShiftPricer:
             premium = hours if shift.holiday else overtime[day]
             charge = partial(_charge, shift, pay)
             yield charge(CostKind.LABOR, hours - premium, *((pay.rate, pay.fringe_percent) if pay else ()))
-            kind = CostKind.HOLIDAY if shift.holiday else CostKind.OVERTIME
-            yield charge(kind, premium, *((pay.overtime, pay.overtime_fringe_percent) if pay else ()))
+            if premium:
+                kind = CostKind.HOLIDAY if shift.holiday else CostKind.OVERTIME
+                yield charge(kind, premium, *((pay.overtime, pay.overtime_fringe_percent) if pay else ()))
 
     def _meals(self, days: Mapping[dt.date, Shift]) -> Iterator[Charge]:
         away = sorted(day for day, shift in days.items() if shift.committed)
@@ -123,12 +125,18 @@ def _charge(
 
 
 def _meal(shift: Shift, entry: RateEntry, *, travel_day: bool) -> Charge:
-    furnished = allowances.value_of_meals(entry.rate, shift.furnished)
-    due = allowances.meal_allowance(entry.rate, travel_day=travel_day, furnished=furnished)
-    how = f"{'75% of ' if travel_day else ''}{show_money(entry.rate)} a day"
-    if furnished:
-        how += f", less {show_money(furnished)} for {listed(shift.furnished)} furnished"
+    due, how = _meal_allowance(entry.rate, travel_day, tuple(shift.furnished))
     source = f"{entry.cited(shift.date)}: {how}"
     return Charge(
         CostKind.MEALS, shift.date, shift.name, Decimal(shift.units), due, person=shift.person, source=source
     )
+
+
+@lru_cache(maxsize=256)
+def _meal_allowance(rate: Decimal, travel_day: bool, meals_furnished: tuple[str, ...]) -> tuple[Decimal, str]:
+    """Return a day's allowance, and how it is worked out. It is the same for most of a crew."""
+    furnished = allowances.value_of_meals(rate, meals_furnished)
+    how = f"{'75% of ' if travel_day else ''}{show_money(rate)} a day"
+    if furnished:
+        how += f", less {show_money(furnished)} for {listed(meals_furnished)} furnished"
+    return allowances.meal_allowance(rate, travel_day=travel_day, furnished=furnished), how

@@ -31,7 +31,7 @@
     let lines = if type(row) == str { row.split("\n").len() }
     if lines == none or lines > 20 { auto } else { lines * line + 2 * padding } // only an auto row can break
   }
-  set text(font: "DejaVu Sans Mono", size: pitch / 0.6021, ligatures: false, kerning: false)
+  set text(font: "DejaVu Sans Mono", size: pitch / 0.6021, ligatures: false, kerning: false, overhang: false)
   set text(top-edge: 0.75 * line, bottom-edge: -0.25 * line)
   set par(leading: 0pt)
   draw(listing, pitch, inset: (x: 0.9 * pitch, y: padding), rows: (auto, ..listing.rows.map(height)))
@@ -44,6 +44,8 @@
 #grid(columns: (1fr, auto), gutter: 14pt, labelled(data.facts), labelled(data.figures, align: (left, right)))
 
 #for listing in data.listings {
+  // Typst lays out what lies between page breaks on separate cores.
+  if listing.is_ledger { pagebreak(weak: true) }
   heading(level: 2, listing.title)
   if listing.is_ledger { ledger(listing) } else { text(size: 8.5pt, draw(listing, 1fr, inset: 3.5pt)) }
 }
