@@ -10,13 +10,13 @@ from sqlalchemy.orm.attributes import set_committed_value
 
 from exchange.core.database import db
 from exchange.core.errors import Invalid
+from exchange.core.id_lists import id_list
 from exchange.core.money import ZERO, show_money
 from exchange.missions.models import Mission
 from exchange.reimbursement.models import Cost, CostKind, Origin
 from exchange.reimbursement.pricing import price
 
 LARGEST_LINE = Decimal("999999999.99")
-_IDS_IN_A_STATEMENT = 5000
 
 _COPIED_TO_REVERSAL = (
     "kind",
@@ -78,10 +78,10 @@ def new_reversal(cost: Cost, **facts: Any) -> Cost:
 
 
 def change_costs(costs: Sequence[Cost], **columns: Any) -> None:
-    """Give stored costs the same values in a few statements, where a flush would take one for each."""
-    for start in range(0, len(costs), _IDS_IN_A_STATEMENT):
-        some = update(Cost).where(Cost.id.in_([cost.id for cost in costs[start:][:_IDS_IN_A_STATEMENT]]))
-        db.session.execute(some.values(columns).execution_options(synchronize_session=False))
+    """Give stored costs the same values in one statement, where a flush would take one for each."""
+    if costs:
+        chosen = update(Cost).where(Cost.id.in_(id_list(cost.id for cost in costs)))
+        db.session.execute(chosen.values(columns).execution_options(synchronize_session=False))
     for cost in costs:
         for name, value in columns.items():
             set_committed_value(cost, name, value)

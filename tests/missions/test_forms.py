@@ -2,6 +2,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 
 from exchange.core import clock
+from exchange.missions.ics_forms import units
 from exchange.missions.ics_forms.downloads import INCIDENT_FORMS
 from exchange.missions.ics_forms.printer import FormPrinter
 from exchange.missions.t_card_board.models import Card
@@ -92,3 +93,19 @@ def test_an_accepted_offer_leads_to_its_mission_and_within_a_state_is_not_emacs(
     mission, browser = a_mission(world), signed_in(world.provider)
     assert f'href="/missions/{mission.id}"' in browser.get(f"/offers/{mission.offer_id}").text
     assert "EMAC" not in text_of(browser.get(f"/offers/{mission.offer_id}/forms/rsa.pdf"))
+
+
+def test_a_form_is_the_same_however_its_units_are_batched(world, monkeypatch):
+    def documents():
+        printer = FormPrinter(incident, acting(world.requester))
+        return [form.document(printer) for form in INCIDENT_FORMS.values()]
+
+    incident = an_incident(world.requester)
+    for _ in range(3):
+        a_mission(world, "checked_in", line=a_line(world.requester, incident=incident))
+    moment = clock.now()
+    monkeypatch.setattr(clock, "now", lambda: moment)
+    at_once = documents()
+    monkeypatch.setattr(units, "UNITS_IN_A_BATCH", 2)
+    assert documents() == at_once
+    assert len(at_once[1].sheets[0].parts[0].rows) == 3

@@ -7,7 +7,6 @@ from sqlalchemy import event
 
 from exchange.core.database import db
 from exchange.core.money import total
-from exchange.reimbursement import cost_lines
 from exchange.reimbursement.costs.recording import confirm_costs, drafted_costs
 from exchange.reimbursement.costs.timesheets import save_time
 from exchange.reimbursement.models import CostState
@@ -44,11 +43,10 @@ def test_pricing_confirming_and_packaging_take_no_more_statements_for_more_lines
 
 
 @pytest.mark.both_databases
-def test_costs_confirmed_in_bulk_are_the_same_in_memory_and_in_the_database(world, monkeypatch):
+def test_costs_confirmed_in_bulk_are_the_same_in_memory_and_in_the_database(world):
     def facts():
         return [(cost.id, cost.state, cost.claim) for cost in claim.costs], claim.total
 
-    monkeypatch.setattr(cost_lines, "_IDS_IN_A_STATEMENT", 4)
     a_pay_rate(world.provider)
     mission, provider = a_trip(world), acting(world.provider)
     save_time(mission, provider, entries=days_of(5))

@@ -1,6 +1,6 @@
 """Each form as a PDF, at the same path for programs and for people."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -48,7 +48,7 @@ class IncidentForm:
     """A form that covers a whole incident. A large one comes in parts of `size` units or orders."""
 
     title: str
-    fill: Callable[[FormPrinter, Sequence[Any]], Document]
+    fill: Callable[[FormPrinter, Any], Document]
     size: int
     rows: Callable[[Incident], Select[Any]] = _checked_in
 

@@ -1,6 +1,6 @@
 """ICS 219: each unit's T-card, front and back, on the colour of its kind."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 from exchange.core import clock
 from exchange.documents.forms import Band, Block, Cards, Document, FormSheet, Part
@@ -11,7 +11,7 @@ from exchange.missions.t_card_board.models import Duty, Outage, StatusChange
 CHANGES_ON_THE_BACK = 4
 
 
-def ics_219(printer: FormPrinter, units: Sequence[PrintedUnit]) -> Document:
+def ics_219(printer: FormPrinter, units: Iterable[PrintedUnit]) -> Document:
     faces = [(unit.card.stock.fill, face(printer, unit)) for unit in units for face in (_front, _back)]
     parts: list[Part] = [Cards(faces)] if faces else [[Block("", "Nobody has checked in.")]]
     sheet = FormSheet([printer.name, printer.number], parts)

@@ -1,7 +1,7 @@
 """ICS 221: one sheet for each unit that checks out."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import starmap
 from typing import Any
 
@@ -36,7 +36,7 @@ _SECTIONS = {
 _SIGN_OFF_WIDTHS = {"": 0.15, "Unit": 1, "Remarks": 1.3, "Name": 1, "Signature": 1.3}
 
 
-def ics_221(printer: FormPrinter, units: Sequence[PrintedUnit]) -> Document:
+def ics_221(printer: FormPrinter, units: Iterable[PrintedUnit]) -> Document:
     missions = {unit.mission.id: unit for unit in units if unit.mission}
     records: dict[tuple[type, int], list[Any]] = defaultdict(list)
     for model in (CheckOut, SignOff, Damage):

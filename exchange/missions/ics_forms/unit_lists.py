@@ -1,8 +1,9 @@
 """The forms that list an incident's units: ICS 210, 211 and 218."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from datetime import datetime
 from operator import itemgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 from exchange.core import clock
 from exchange.documents.forms import Block, Document, FormSheet, Heading, Listing, Part
@@ -58,17 +59,17 @@ _VEHICLES = {
 _ROLLING = {CardKind.ENGINE, CardKind.EQUIPMENT}
 
 
-def ics_210(printer: FormPrinter, units: Sequence[PrintedUnit]) -> Document:
-    changes = [
-        (unit, old, now)
-        for unit in units
-        for old, now in zip([None, *unit.card.history], unit.card.history, strict=False)
-    ]
-    changes.sort(key=lambda change: (change[2].at, change[2].id))
-    rows = [
-        [unit.label, now.status, describe(old) if old else "Check-in", describe(now), printer.time(now.at)]
-        for unit, old, now in changes
-    ]
+class _Change(NamedTuple):
+    """A change of status, as the ICS 210 sorts and prints it."""
+
+    at: datetime
+    id: int
+    row: list[str]
+    comment: tuple[str, str] | None
+
+
+def ics_210(printer: FormPrinter, units: Iterable[PrintedUnit]) -> Document:
+    changes = sorted(change for unit in units for change in _changes(printer, unit))
     headings = [
         Heading("3. Resource Number", 1.2),
         Heading("4. New Status (Available, Assigned, O/S)"),
@@ -76,25 +77,28 @@ def ics_210(printer: FormPrinter, units: Sequence[PrintedUnit]) -> Document:
         Heading("6. To (Assignment and Status)", 1.3),
         Heading("7. Time and Date of Change", 1.1),
     ]
-    start = printer.time(changes[0][2].at) if changes else ""
+    start = printer.time(changes[0].at) if changes else ""
     span = [("From", start), ("To", printer.time(clock.now()))]
     period = Block("2. Operational Period", facts=span, width=1.3)
-    comments = [(f"{unit.card}, {printer.time(now.at)}", now.note) for unit, _, now in changes if now.note]
+    comments = [change.comment for change in changes if change.comment]
     parts: list[Part] = [
-        Listing("", headings, rows, least_rows=18),
+        Listing("", headings, [change.row for change in changes], least_rows=18),
         [Block("8. Comments", facts=comments, lines=4)],
     ]
     sheet = FormSheet([printer.name, period], parts, printer.prepared_by(9))
     return printer.document("Resource Status Change", "ICS 210", [sheet])
 
 
-def ics_211(printer: FormPrinter, units: Sequence[PrintedUnit]) -> Document:
+def ics_211(printer: FormPrinter, units: Iterable[PrintedUnit]) -> Document:
     staff = staff_of(printer.incident) if printer.part == 1 else []
     arrivals = [(one.checked_in_at, _staff_row(printer, one)) for one in staff]
-    arrivals += [(unit.card.history[0].at, _unit_row(printer, unit)) for unit in units]
+    kinds = {PlaceKind.COMMAND_POST} if staff else set()
+    for unit in units:
+        check_in = unit.card.history[0]
+        arrivals.append((check_in.at, _unit_row(printer, unit)))
+        if check_in.place:
+            kinds.add(check_in.place.kind)
     arrivals.sort(key=itemgetter(0))
-    kinds = {place.kind for unit in units if (place := unit.card.history[0].place)}
-    kinds |= {PlaceKind.COMMAND_POST} if staff else set()
     checks = [(label, bool(kinds & wanted)) for label, wanted in _LOCATIONS.items()]
     head = [
         printer.name,
@@ -113,7 +117,7 @@ def ics_211(printer: FormPrinter, units: Sequence[PrintedUnit]) -> Document:
     return printer.document("Incident Check-In List", "ICS 211", [sheet], landscape=True)
 
 
-def ics_218(printer: FormPrinter, units: Sequence[PrintedUnit]) -> Document:
+def ics_218(printer: FormPrinter, units: Iterable[PrintedUnit]) -> Document:
     head = [
         printer.name,
         printer.number,
@@ -129,6 +133,13 @@ def ics_218(printer: FormPrinter, units: Sequence[PrintedUnit]) -> Document:
     )
     sheet = FormSheet(head, [listing], printer.prepared_by(6))
     return printer.document("Support Vehicle/Equipment Inventory", "ICS 218", [sheet], landscape=True)
+
+
+def _changes(printer: FormPrinter, unit: PrintedUnit) -> Iterator[_Change]:
+    for old, now in zip([None, *unit.card.history], unit.card.history, strict=False):
+        when = printer.time(now.at)
+        row = [unit.label, now.status, describe(old) if old else "Check-in", describe(now), when]
+        yield _Change(now.at, now.id, row, (f"{unit.card}, {when}", now.note) if now.note else None)
 
 
 def _staff_row(printer: FormPrinter, member: StaffMember) -> list[str]:

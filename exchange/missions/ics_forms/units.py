@@ -1,10 +1,10 @@
 """A unit as the forms describe it, loaded with all that they print."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from sqlalchemy import Select
+from sqlalchemy import Select, select
 from sqlalchemy.orm import joinedload, selectinload
 
 from exchange.core.access import Actor, visible
@@ -16,6 +16,8 @@ from exchange.missions.models import Mission
 from exchange.missions.rosters.models import EntryKind, RosterEntry
 from exchange.missions.t_card_board.models import Card
 from exchange.orders.models import Line, Offer
+
+UNITS_IN_A_BATCH = 200
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,22 @@ class PrintedUnit:
         return [one for one in self.roster if one.kind is kind and one.arrived is not False]
 
 
-def load_units(cards: Select[Card], reader: Actor) -> list[PrintedUnit]:
+def load_units(cards: Select[Card], reader: Actor) -> Iterator[PrintedUnit]:
+    """Yield the units by card ID, a batch at a time, so that a long list leaves the server no larger.
+
+    Take what is needed from each unit as it comes: its records are let go when the next batch is loaded.
+    """
+    ids = db.session.scalars(cards.with_only_columns(Card.id)).all()
+    batch: list[PrintedUnit] = []
+    for start in range(0, len(ids), UNITS_IN_A_BATCH):
+        for unit in batch:
+            db.session.expire(unit.card)  # a card and its history refer to each other, so would linger
+        some = Card.id.in_(ids[start : start + UNITS_IN_A_BATCH])
+        batch = _load_batch(select(Card).where(some).order_by(Card.id), reader)
+        yield from batch
+
+
+def _load_batch(cards: Select[Card], reader: Actor) -> list[PrintedUnit]:
     mission = selectinload(Card.mission)
     related = (
         *map(selectinload, (Card.history, Card.formation, Card.arrival)),
