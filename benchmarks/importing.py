@@ -40,7 +40,7 @@ from exchange.inventory.importing import imports
 from exchange.inventory.models import Resource
 from exchange.inventory.resources import add_resource
 from exchange.inventory.upkeep import confirm_resource
-from exchange.sheets.writing import write_csv, write_long_xlsx
+from exchange.sheets.writing import write_csv, write_xlsx
 from tests.servers import PostgreSQL
 
 HEADER = ("Unit #", "Description", "Make", "Status", "Latitude", "Longitude", "Dept", "In Service Date")
@@ -88,7 +88,7 @@ def fleet_file(rows: int, extension: str, seed: int) -> bytes:
         return (f"{number:06}", *words, *pick.choice(stations), pick.choice(("Fire", "Roads")), bought)
 
     grid = [HEADER, *map(row, range(rows))]
-    return write_csv(grid) if extension == "csv" else write_long_xlsx("Fleet", grid)
+    return write_csv(grid) if extension == "csv" else write_xlsx({"Fleet": grid})
 
 
 def measure(rows: int, extension: str, seed: int, url: str | None) -> tuple[list[Result], str]:

@@ -44,10 +44,6 @@ def write_xlsx(sheets: Mapping[str, Grid]) -> bytes:
     return run_isolated(_write_packed, packed, what="Making this workbook", advice="Download it as CSV.")
 
 
-def write_long_xlsx(name: str, rows: Grid) -> bytes:
-    return write_xlsx({name: rows})
-
-
 @contextmanager
 def workbook(**options: Any) -> Iterator[tuple[Any, io.BytesIO]]:
     """A workbook to fill, and the buffer that holds it once the block ends."""

@@ -100,12 +100,9 @@ def test_a_form_is_the_same_however_its_units_are_batched(world, monkeypatch):
         printer = FormPrinter(incident, acting(world.requester))
         return [form.document(printer) for form in INCIDENT_FORMS.values()]
 
-    incident = an_incident(world.requester)
-    for _ in range(3):
-        a_mission(world, "checked_in", line=a_line(world.requester, incident=incident))
-    moment = clock.now()
-    monkeypatch.setattr(clock, "now", lambda: moment)
-    at_once = documents()
-    monkeypatch.setattr(units, "UNITS_IN_A_BATCH", 2)
-    assert documents() == at_once
+    incident, _ = units_on_one_incident(world, 3)
+    with clock.fixed_at(clock.now()):
+        at_once = documents()
+        monkeypatch.setattr(units, "UNITS_IN_A_BATCH", 2)
+        assert documents() == at_once
     assert len(at_once[1].sheets[0].parts[0].rows) == 3

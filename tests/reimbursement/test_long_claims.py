@@ -1,5 +1,6 @@
 """A long timesheet takes no more statements than a short one."""
 
+from collections import Counter
 from decimal import Decimal
 
 import pytest
@@ -16,14 +17,15 @@ from tests.reimbursement.builders import DAY, a_pay_rate, a_trip, draft_of
 
 
 def days_of(people):
-    return [{"name": f"Responder {one}", "date": DAY, "hours_worked": Decimal(8)} for one in range(people)]
+    names = (f"Responder {one} of {people}" for one in range(people))
+    return [{"name": name, "date": DAY, "hours_worked": Decimal(8)} for name in names]
 
 
 def statements_for(world, people):
     """Count each statement that reaches the database. Only an insert may be repeated for many rows."""
 
     def count(connection, cursor, statement, parameters, context, many):
-        counted.append(len(parameters) if many and not statement.startswith("INSERT") else 1)
+        counted.extend([statement] * (len(parameters) if many and not statement.startswith("INSERT") else 1))
 
     mission, provider, counted = a_trip(world), acting(world.provider), []
     event.listen(db.engine, "before_cursor_execute", count)
@@ -33,13 +35,13 @@ def statements_for(world, people):
         contents_of(draft_of(mission))
     finally:
         event.remove(db.engine, "before_cursor_execute", count)
-    return sum(counted)
+    return Counter(counted)
 
 
 def test_pricing_confirming_and_packaging_take_no_more_statements_for_more_lines(world):
     a_pay_rate(world.provider)
     few, many = (statements_for(world, people) for people in (5, 100))
-    assert many <= few
+    assert many.total() <= few.total(), many - few
 
 
 @pytest.mark.both_databases

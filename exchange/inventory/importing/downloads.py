@@ -12,7 +12,7 @@ from exchange.inventory.importing.passes import FileToRead
 from exchange.inventory.importing.tables import table_named
 from exchange.sheets.annotating import annotated_workbook
 from exchange.sheets.blanks import blank_workbook
-from exchange.sheets.writing import CSV_TYPE, XLSX_TYPE, write_csv, write_long_xlsx
+from exchange.sheets.writing import CSV_TYPE, XLSX_TYPE, write_csv, write_xlsx
 from exchange.ui.actions import Downloads
 
 downloads = Downloads("imports", __name__, "Importing and exporting spreadsheets")
@@ -24,7 +24,7 @@ def export(table: str, extension: str) -> Response:
     rows = table_named(table).export(actor())
     if extension == "csv":
         return download(write_csv(rows), f"{table}.csv", CSV_TYPE)
-    return download(write_long_xlsx(table, rows), f"{table}.xlsx", XLSX_TYPE)
+    return download(write_xlsx({table: rows}), f"{table}.xlsx", XLSX_TYPE)
 
 
 @downloads.api.get("/exports/<table>.csv")

@@ -16,7 +16,7 @@ from exchange.missions.crew.models import DayLog, Receipt
 from exchange.missions.demobilization.models import Damage
 from exchange.missions.models import Mission
 from exchange.missions.supplies.models import Fate, SupplyUse
-from exchange.reimbursement.cost_lines import LARGEST_LINE, cost_columns, new_reversal
+from exchange.reimbursement.cost_lines import LARGEST_LINE, change_costs, cost_columns, new_reversal
 from exchange.reimbursement.costs.tracking import time_away
 from exchange.reimbursement.models import Cost, CostReceipt, CostState, Origin, TimeEntry, WorkPeriod
 from exchange.reimbursement.pricing.charges import Charge
@@ -70,17 +70,19 @@ def redraft_costs(mission: Mission) -> None:
     for cost in costs:
         if not cost.reverses_id:
             unmatched[_signature(cost)].append(cost)
-    new = []
+    new, outdated = [], []
     for draft in drafts_for(mission):
         if same := unmatched[_signature(draft.charge)]:
-            _supersede(reversal_of.get(same.pop().id))
+            outdated.append(reversal_of.get(same.pop().id))
         elif draft.charge.rate is not None and draft.charge.amount <= LARGEST_LINE:
             new.append(draft)
     _save(mission, new)
     for cost in (cost for same in unmatched.values() for cost in same):
         if cost.state is CostState.CONFIRMED and cost.id not in reversal_of:
             db.session.add(new_reversal(cost, state=CostState.DRAFTED))
-        _supersede(cost)
+        outdated.append(cost)
+    drafts = [cost for cost in outdated if cost and cost.state is not CostState.CONFIRMED]
+    change_costs(drafts, state=CostState.SUPERSEDED, reverses_id=None)
     db.session.flush()
 
 
@@ -100,11 +102,6 @@ def unpriced_and_unentered(mission: Mission) -> list[UnpricedWork]:
 
 def _signature(line: Cost | Charge) -> tuple[Any, ...]:
     return line.kind, line.date, line.description, line.quantity, line.rate, line.fringe_percent
-
-
-def _supersede(cost: Cost | None) -> None:
-    if cost and cost.state is not CostState.CONFIRMED:
-        cost.state, cost.reverses_id = CostState.SUPERSEDED, None
 
 
 def _save(mission: Mission, drafts: Sequence[DraftCost]) -> None:
