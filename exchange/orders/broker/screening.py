@@ -1,5 +1,6 @@
 """Rules 1 to 5 of docs/broker.md: which units may fill a line, at what cost, and why the others may not."""
 
+import math
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from functools import cache, lru_cache, partial
@@ -60,7 +61,10 @@ class Screened(NamedTuple):
 
     def trip(self, slot: int) -> Trip:
         hours = float(self.lead_hours[slot]), float(self.road_hours[slot])
-        return Trip(float(np.nan_to_num(self.miles[slot])), *hours, bool(self.by_air[slot]))
+        miles = float(self.miles[slot])
+        return Trip(
+            miles if math.isfinite(miles) else float(np.nan_to_num(miles)), *hours, bool(self.by_air[slot])
+        )
 
 
 class Screener:
@@ -74,7 +78,7 @@ class Screener:
         )
         self._group = cache(lambda typed: TypeGroup(self.fleet, typed))
         self._trips = lru_cache(64)(lambda group, point: group.trips_to(point, situation.rules))
-        self._capacity = cache(self._survey_capacity)
+        self._capacity, self._wholly_taken = cache(self._survey_capacity), cache(_wholly_taken)
         self.substitutes_for = cache(
             lambda wanted: sorted((a for a, b in situation.substitutions if b == wanted != a), key=str)
         )
@@ -168,6 +172,13 @@ class Screener:
             exclusions |= broken * np.int32(exclusion)
         undated, none_to_spare = self._capacity(group)
         exclusions[(exclusions == 0) & undated & none_to_spare & (relation != OWN)] = Exclusion.KEPT_BACK
+        start, end = self._wholly_taken(
+            group
+        )  # settles most held units at once, which in a disaster are many
+        is_held = (start < need.until.timestamp()) & (
+            end > max(need.needed_by, self.situation.at).timestamp()
+        )
+        exclusions[(exclusions == 0) & is_held] = Exclusion.HELD
         cost = self._costs(need, group, relation, trips)
         kinds = np.full(len(exclusions), kind)
         found = Screened(
@@ -239,3 +250,13 @@ class Screener:
             return 0
         short = [self.fleet.units[s] for s, amount, limit in uses if isinstance(s, int) and limit < amount]
         return why_not_free(short, self.window(need, found, slot)) if short else Exclusion.KEPT_BACK
+
+
+def _wholly_taken(group: TypeGroup) -> tuple[Array, Array]:
+    """Return the start and end of each unit's longest commitment that leaves none of it, or an empty span."""
+    starts, ends = np.full(len(group.units), np.inf), np.full(len(group.units), -np.inf)
+    for slot, unit in enumerate(group.units):
+        if whole := [one for one in unit.taken if one.quantity >= unit.quantity]:
+            longest = max(whole, key=lambda one: one.end - one.start)
+            starts[slot], ends[slot] = longest.start.timestamp(), longest.end.timestamp()
+    return starts, ends
