@@ -60,6 +60,8 @@ class Criteria(NamedTuple):
 
 
 _NOTHING = SearchFilter(false(), [select(Resource.id).where(false())])
+_IS_OWNED = Resource.owner_id == bindparam("owner_id")
+_OWNED = SearchFilter(_IS_OWNED, [select(Resource.id).where(_IS_OWNED)])
 
 
 def by_words(text: str, seeker_id: int) -> Criteria:
@@ -73,6 +75,10 @@ def by_words(text: str, seeker_id: int) -> Criteria:
         parameters |= {f"term_{at}_{place}": bound for place, bound in enumerate(bounds)}
         parameters[f"codes_{at}"] = _definitions_named(current_catalogue(), word)
     return Criteria([*map(_word_filter, range(len(words)))], parameters)
+
+
+def by_owner(owner: Organization | None) -> Criteria:
+    return Criteria([_OWNED], {"owner_id": owner and owner.id})
 
 
 def by_definition(definition: Definition, level: int | None) -> Criteria:

@@ -100,7 +100,8 @@ class SearchRequest:
 
     @cached_property
     def _criteria(self) -> Criteria:
-        found = filters.by_words(self.q, self.actor.own_id)
+        found = filters.by_owner(organization_by_code(self.owner)) if self.owner else Criteria()
+        found = found.plus(filters.by_words(self.q, self.actor.own_id))
         if self.definition:
             found = found.plus(
                 filters.by_definition(resolve_definition(self.definition, self.type), self.type)
@@ -114,12 +115,10 @@ class SearchRequest:
 
     def _rows(self, criteria: Criteria) -> tuple[Select[Resource], dict[str, Any]]:
         """Return the query of all matches, and the parameters to run it with."""
-        owner = organization_by_code(self.owner) if self.owner else None
         level = None if self.definition else self.type
-        rows = _visible_rows(self.actor, self.status, self.kind, self.stale, bool(self.owner), bool(level))
+        rows = _visible_rows(self.actor, self.status, self.kind, self.stale, bool(level))
         conditions, parameters = narrowing_for(criteria)
-        chosen = {"owner_id": owner and owner.id, "type": level}
-        return _narrowed(rows, *conditions), {**self.actor.parameters, **chosen, **parameters}
+        return _narrowed(rows, *conditions), {**self.actor.parameters, "type": level, **parameters}
 
     def _within(self, miles: float | None) -> list[ColumnElement[bool]]:
         if miles is None or self.centre is None:
@@ -154,13 +153,11 @@ def narrowing_for(criteria: Criteria) -> Narrowing:
 
 @prebuilt
 def _visible_rows(
-    actor: Actor, status: Status | None, kind: ResourceKind | None, stale: bool, by_owner: bool, by_type: bool
+    actor: Actor, status: Status | None, kind: ResourceKind | None, stale: bool, by_type: bool
 ) -> Select[Resource]:
     rows = visible(Resource, actor).where(
         Resource.status == status if status else Resource.status != Status.RETIRED
     )
-    if by_owner:
-        rows = rows.where(Resource.owner_id == bindparam("owner_id"))
     if by_type:
         rows = rows.where(Resource.type == bindparam("type"))
     if kind:
