@@ -1,6 +1,6 @@
 """Adding and changing resources."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from sqlalchemy import func, select
@@ -36,6 +36,7 @@ def add_resource(
         raise Conflict(f"{owner} already has a resource with the ID {code}.", field="code")
     resource = add(Resource(owner=owner, code=code, name=name))
     _set_details(resource, actor, details)
+    db.session.flush()
     index.rewrite([resource.id])
     if resource.is_supply:
         stock.book_counts([resource.id])
@@ -47,18 +48,36 @@ def edit_resource(
     resource: Resource, actor: Actor, *, version: int | None = None, reason: str = "", **details: Any
 ) -> Resource:
     """Change the details that are given, and leave the rest. Its history says what changed."""
-    actor.require(Permission.KEEP_INVENTORY, resource.owner_id)
-    begin_edit(resource, version)
-    before, kind = history.snapshot(resource), resource.kind
-    _set_details(resource, actor, details)
-    if resource.kind is not kind and availability.most_held(resource):
-        raise Conflict(f"{resource} is promised, so it cannot become another kind now.", field="definition")
-    after_bulk_save([resource.id])
-    if resource.status is Status.RETIRED:
-        teams.leave_all(resource, actor)
-    resource.confirmed_at = clock.now()
-    history.record(resource, before, actor, reason)
+    edit_resources([resource], actor, version=version, reason=reason, **details)
     return resource
+
+
+def edit_resources(
+    resources: Sequence[Resource],
+    actor: Actor,
+    *,
+    version: int | None = None,
+    reason: str = "",
+    **details: Any,
+) -> None:
+    """Make the same edit to each, a stage at a time, so that their rows are written together."""
+    for resource in resources:
+        actor.require(Permission.KEEP_INVENTORY, resource.owner_id)
+        begin_edit(resource, version)
+    befores = [*map(history.snapshot, resources)]
+    for resource in resources:
+        kind = resource.kind
+        _set_details(resource, actor, {**details})
+        if resource.kind is not kind and availability.most_held(resource):
+            raise Conflict(
+                f"{resource} is promised, so it cannot become another kind now.", field="definition"
+            )
+        resource.confirmed_at = clock.now()
+    after_bulk_save(resource.id for resource in resources)
+    for resource, before in zip(resources, befores, strict=True):
+        if resource.status is Status.RETIRED:
+            teams.leave_all(resource, actor)
+        history.record(resource, before, actor, reason)
 
 
 def after_bulk_save(resource_ids: Iterable[int]) -> None:
@@ -123,7 +142,6 @@ def _set_details(resource: Resource, actor: Actor, details: dict[str, Any]) -> N
         setattr(resource, name, value)
     if resource.is_supply and resource.definition and not resource.unit:
         resource.unit = resource.definition.entry.unit
-    db.session.flush()
 
 
 def _set_typing(resource: Resource, details: dict[str, Any]) -> None:

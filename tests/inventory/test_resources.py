@@ -2,11 +2,16 @@ import re
 
 import lxml.html
 import pytest
+from sqlalchemy import event
 from werkzeug.datastructures import MultiDict
 
+from exchange.accounts.identity import actor_for
+from exchange.core import events
 from exchange.core.database import db
 from exchange.core.errors import Conflict, Invalid
+from exchange.core.roles import Role
 from exchange.inventory import holds, upkeep
+from exchange.inventory.models import Resource
 from exchange.inventory.resources import edit_resource
 from exchange.inventory.vocabulary import Sharing
 from tests.builders import ENGINE, STRIKE_TEAM, a_resource, acting, hours_from_now
@@ -222,3 +227,28 @@ def test_an_edit_form_sent_back_as_it_came_changes_nothing(world):
     assert (
         "Saved, unchanged" in page.post(path, data=MultiDict(form.form_values()), follow_redirects=True).text
     )
+
+
+def test_a_change_to_many_resources_writes_no_more_often_than_a_change_to_two(world):
+    ids, manager = (
+        [a_resource(world.provider).id for _ in range(20)],
+        actor_for(world.provider, [Role.MANAGER], "Ann"),
+    )
+
+    def writes(chosen, home):
+        sent = []
+
+        def note(connection, cursor, statement, *_):
+            sent.append(statement)
+
+        db.session.commit()
+        event.listen(db.engine, "before_cursor_execute", note)
+        upkeep.edit_all(manager, ids=chosen, home_location=home)
+        upkeep.confirm_all(manager, ids=chosen)
+        db.session.commit()
+        event.remove(db.engine, "before_cursor_execute", note)
+        return sum(not statement.startswith("SELECT") for statement in sent)
+
+    assert writes(ids, "North yard") == writes(ids[:2], "South yard")
+    summaries = [one.summary for one in events.timeline(db.session.get_one(Resource, ids[-1]))]
+    assert summaries[-2:] == ["Changed home location", "Confirmed as still correct"]
