@@ -54,6 +54,7 @@ class ResourcesTable(ImportTable):
         versions = Versions([run.actor.own_id])
         changes, report = self._plan(sheet, run, part_of(run.progress, 0, 0.45))
         run.problems.refuse_errors()
+        del sheet  # which makes room for the draft
         draft = draft_of(changes, versions.catalogue, part_of(run.progress, 0.45, 0.65))
         saving, writing = Saving(changes, draft, versions), part_of(run.progress, 0.65, 1)
 
