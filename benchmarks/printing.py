@@ -20,6 +20,7 @@ from flask.testing import FlaskClient
 from benchmarks.missions import populate
 from exchange.app import create_app, prepare_database
 from exchange.core.errors import Refusal
+from exchange.core.isolation import run_isolated
 from exchange.core.settings import Settings
 from exchange.missions.ics_forms.downloads import INCIDENT_FORMS
 from exchange.sheets.reading import read_sheet
@@ -54,7 +55,10 @@ def main(units: int, forms: tuple[str, ...]) -> None:
 def workbooks() -> Iterator[tuple[str, bytes]]:
     yield "A stray cell at BG500000", with_stray_cell("BG500000")
     yield "Eight such sheets", with_stray_cell("BG500000", sheets=8)
-    yield "One long string in 80,000 cells", with_one_string_in(80_000)
+    yield (
+        "One long string in 80,000 cells",
+        run_isolated(with_one_string_in, 80_000, what="Making the sample"),
+    )
 
 
 def download(client: FlaskClient, path: str) -> str:

@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from string import ascii_uppercase
 
 from exchange.sheets.writing import workbook, write_xlsx
 
@@ -38,12 +39,17 @@ def zipped(parts):
 
 
 def with_stray_cell(where, sheets=1):
-    with workbook() as (book, content):
-        for _ in range(sheets):
-            page = book.add_worksheet()
-            page.write("A1", "id")
-            page.write(where, "stray")
-    return content.getvalue()
+    """The cell is moved in the XML, because the writer is slow to pass so many rows."""
+    content = write_xlsx({f"Sheet {number}": [["id"], ["stray"]] for number in range(sheets)})
+    row = where.lstrip(ascii_uppercase)
+    return edited(edited(content, 'c r="A2"', f'c r="{where}"'), 'row r="2"', f'row r="{row}"')
+
+
+def edited(content, old, new):
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    assert any(old in text for text in parts.values())
+    return zipped({name: text.replace(old, new) for name, text in parts.items()})
 
 
 def with_one_string_in(cells):

@@ -1,7 +1,5 @@
 """Small files that would unfold hugely are refused from their XML, and large ones leave the process."""
 
-import io
-import zipfile
 from datetime import date
 from decimal import Decimal
 
@@ -17,19 +15,21 @@ from exchange.sheets.problems import Problems
 from exchange.sheets.reading import read_sheet
 from exchange.sheets.workbooks import read_workbook
 from exchange.sheets.writing import workbook, write_xlsx
-from tests.sheets.files import LONG, ODS_CELL, ods_of, with_one_string_in, with_stray_cell, xlsx, zipped
+from tests.sheets.files import (
+    LONG,
+    ODS_CELL,
+    edited,
+    ods_of,
+    with_one_string_in,
+    with_stray_cell,
+    xlsx,
+    zipped,
+)
 
 
 def repeated(text, columns, rows):
     cell = ODS_CELL.format(f' table:number-columns-repeated="{columns}"', text)
     return ods_of(f'<table:table-row table:number-rows-repeated="{rows}">{cell}</table:table-row>')
-
-
-def edited(content, part, old, new):
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        parts = {name: archive.read(name).decode() for name in archive.namelist()}
-    assert old in parts[part]
-    return zipped(parts | {part: parts[part].replace(old, new)})
 
 
 def rows_of(content):
@@ -90,7 +90,6 @@ def test_vast_merged_ranges_fill_only_the_rows_that_exist_and_their_text_counts(
     ranges = '<mergeCell ref="B1:B1048576"/>' * 1000 + '<mergeCell ref="C1:XFD1048576"/>'
     content = edited(
         xlsx([["E1", "Wake"], ["E2"]]),
-        "xl/worksheets/sheet1.xml",
         "</sheetData>",
         f"</sheetData><mergeCells>{ranges}</mergeCells>",
     )
@@ -110,7 +109,7 @@ def test_the_blank_repeats_that_end_an_ordinary_ods_file_cost_nothing():
 @pytest.mark.system
 def test_a_workbook_that_escapes_the_survey_meets_the_cap(monkeypatch):
     monkeypatch.setenv("EXCHANGE_HEAVY_WORK_MEGABYTES", "100")
-    content = edited(with_one_string_in(8_000), "xl/worksheets/sheet1.xml", 't="s"', "t='s'")
+    content = edited(with_one_string_in(8_000), 't="s"', "t='s'")
     with pytest.raises(PastCap, match=r"Reading “fleet” needed more memory .* as CSV") as caught:
         rows_of(content)
     assert list(caught.value.fields) == ["file"]

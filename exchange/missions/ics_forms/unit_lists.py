@@ -28,7 +28,7 @@ _CHECK_IN = {
     "Category": 8.5,
     "Kind": 7.5,
     "Type": 2.5,
-    "Resource Name or Identifier": 12,
+    "Resource Name or Identifier": 11,
     "ST or TF": 3,
     "6. Order Request #": 7,
     "7. Date/Time Check-In": 7,
@@ -39,7 +39,7 @@ _CHECK_IN = {
     "12. Departure Point, Date and Time": 10,
     "13. Method of Travel": 7,
     "14. Incident Assignment": 9,
-    "15. Other Qualifications": 7,
+    "15. Other Qualifications": 8,
     "16. Data Provided to Resources Unit": 7,
 }
 _VEHICLES = {

@@ -6,23 +6,22 @@
 
 #let cell(words) = if words.len() > 24 { fit(words, 24) } else { words }
 
-// A row is its cells or, in a ledger, a text that spans them.
-#let draw(listing, unit, ..options) = {
-  let span = listing.headings.len()
-  let cells(row, style: it => it) = if type(row) == str {
-    table.cell(colspan: span, align: left, inset: (x: 0pt), style(row))
-  } else { row.map(words => style(cell(words))) }
-  let (..rows, last) = listing.rows
+#let aligned(listing) = listing.numeric.map(numeric => if numeric { right } else { left })
+
+#let draw(listing) = {
+  let (..rows, last) = listing.rows.map(row => row.map(cell))
+  set text(size: 8.5pt)
   table(
-    columns: listing.widths.map(share => share * unit),
-    align: listing.numeric.map(numeric => if numeric { right } else { left }),
+    columns: listing.widths.map(share => share * 1fr),
+    align: aligned(listing),
     stroke: (x: none, y: rule),
-    ..options,
+    inset: 3.5pt,
     table.header(..listing.headings.map(words => table.cell(fill: shade, strong(words)))),
-    ..(rows.map(cells), if listing.has_total { cells(last, style: strong) } else { cells(last) }).flatten(),
+    ..(rows, if listing.has_total { last.map(strong) } else { last }).flatten(),
   )
 }
 
+// A ledger has one column, since cells that span many cost as much as many. A row is a text, or else its cells.
 // The type is as large as the page's width allows. A row of known height is laid out only once.
 #let ledger(listing) = {
   let pitch = calc.min(5pt, 9.8in / listing.widths.sum())
@@ -34,7 +33,20 @@
   set text(font: "DejaVu Sans Mono", size: pitch / 0.6021, ligatures: false, kerning: false, overhang: false)
   set text(top-edge: 0.75 * line, bottom-edge: -0.25 * line)
   set par(leading: 0pt)
-  draw(listing, pitch, inset: (x: 0.9 * pitch, y: padding), rows: (auto, ..listing.rows.map(height)))
+  let shown(row) = if type(row) == str { row } else {
+    let columns = listing.widths.map(width => width * pitch)
+    grid(columns: columns, align: aligned(listing), inset: (x: 0.9 * pitch), ..row.map(cell))
+  }
+  let (..rows, last) = listing.rows.map(shown)
+  table(
+    columns: listing.widths.sum() * pitch,
+    rows: (auto, ..listing.rows.map(height)),
+    stroke: (x: none, y: rule),
+    inset: (x: 0pt, y: padding),
+    table.header(table.cell(fill: shade, text(weight: "bold", shown(listing.headings)))),
+    ..rows,
+    if listing.has_total { text(weight: "bold", last) } else { last },
+  )
 }
 
 #let labelled(pairs, ..options) = grid(
@@ -47,7 +59,7 @@
   // Typst lays out what lies between page breaks on separate cores.
   if listing.is_ledger { pagebreak(weak: true) }
   heading(level: 2, listing.title)
-  if listing.is_ledger { ledger(listing) } else { text(size: 8.5pt, draw(listing, 1fr, inset: 3.5pt)) }
+  if listing.is_ledger { ledger(listing) } else { draw(listing) }
 }
 
 #for receipt in data.receipts {
