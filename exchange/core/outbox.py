@@ -14,7 +14,7 @@ from enum import StrEnum
 from typing import Any, NamedTuple
 
 from blinker import Signal
-from sqlalchemy import Index, Text, and_, bindparam, cast, func, or_, select, update
+from sqlalchemy import Index, Text, and_, bindparam, cast, delete, func, or_, select, update
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Mapped, Session, SessionTransaction, mapped_column
 
@@ -120,6 +120,11 @@ def enqueue(job: Callable[..., None] | str, *, after: datetime | None = None, **
 def enqueue_once(job: Callable[..., None] | str, **arguments: Any) -> None:
     """Like `enqueue`, for a job that does whatever is waiting. None is added if one is due to start."""
     db.session.info.setdefault(_WANTED, set()).add((name_of(job), json.dumps(arguments)))
+
+
+def cancel(job_id: int) -> None:
+    """Drop a job that is no longer needed, unless it has come due and so may be starting."""
+    db.session.execute(delete(Job).where(Job.id == job_id, Job.attempts == 0, Job.run_after > clock.now()))
 
 
 def name_of(job: Callable[..., None] | str) -> str:

@@ -8,7 +8,7 @@ from exchange.core import clock
 from exchange.core.batches import for_each
 from exchange.core.database import db, lock, transaction
 from exchange.core.edge import API_ROOT
-from exchange.core.outbox import enqueue, enqueue_once
+from exchange.core.outbox import Job, cancel, enqueue, enqueue_once
 from exchange.interop.peers import client, keys, pruning, recovery
 from exchange.interop.peers.client import CallFailed, CopiesPruned, NumberMismatch, PeerBusy, PeerUnreachable
 from exchange.interop.peers.models import Direction, Peer, PeerMessage, PeerMessageState, PeerState, Whose
@@ -30,13 +30,13 @@ def waiting_for(peer_id: int) -> Select[PeerMessage]:
 
 def deliver(peer_id: int) -> None:
     """Deliver one batch. If the numbering is in doubt, first compare it with the peer's."""
-    if not _is_due(db.session.get_one(Peer, peer_id)):
+    if not _has_work(db.session.get_one(Peer, peer_id)):
         return
     with transaction():
         lock(peer := db.session.get_one(Peer, peer_id))
         if not _is_due(peer):
             return
-        _pause(peer, _ROUND)  # keeps other rounds out, and schedules one in case this process dies
+        spare_id = _pause(peer, _ROUND).id  # keeps other rounds out, and schedules one in case this dies
         url, key, in_doubt = peer.url + API_ROOT, peer.key, peer.in_doubt
     failure = None
     try:
@@ -47,6 +47,7 @@ def deliver(peer_id: int) -> None:
         failure = error
     with transaction():
         _end_round(db.session.get_one(Peer, peer_id), failure)
+        cancel(spare_id)
 
 
 def send_heartbeats() -> None:
@@ -79,6 +80,10 @@ def _send_heartbeat(peer: Peer) -> None:
 def _is_due(peer: Peer) -> bool:
     if peer.state is PeerState.SUSPENDED or (peer.retry_at and peer.retry_at > clock.now()):
         return False
+    return _has_work(peer)
+
+
+def _has_work(peer: Peer) -> bool:
     return peer.in_doubt or db.session.scalar(waiting_for(peer.id).limit(1)) is not None
 
 
@@ -94,9 +99,9 @@ def _number_next_batch(peer_id: int) -> list[int]:
         return [message.id for message in messages]
 
 
-def _pause(peer: Peer, length: timedelta) -> None:
+def _pause(peer: Peer, length: timedelta) -> Job:
     peer.retry_at = clock.now() + length
-    enqueue(deliver, after=peer.retry_at, peer_id=peer.id)
+    return enqueue(deliver, after=peer.retry_at, peer_id=peer.id)
 
 
 def _post_all(url: str, key: str, message_ids: list[int]) -> None:

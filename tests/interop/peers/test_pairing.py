@@ -20,7 +20,7 @@ from exchange.notifications import outgoing
 from tests.builders import a_resource
 from tests.clients import signed_in
 from tests.interop.peers.conftest import PORTS
-from tests.jobs import failing_on, failures, write_transactions
+from tests.jobs import failing_on, failures, waiting_jobs, write_transactions
 
 XML, JSON = "application/xml", "application/json"
 
@@ -294,3 +294,14 @@ def test_a_busy_peer_is_left_alone_for_as_long_as_it_asks(pair, monkeypatch):
     pair.settle()
     with pair.north.inside() as session:
         assert 119 < (session.scalar(select(Peer.retry_at)) - clock.now()).total_seconds() <= 132
+
+
+def test_a_burst_of_messages_is_one_job_and_a_finished_round_leaves_none(pair):
+    north = pair.north
+    for _ in range(2):
+        north.ask(north.order())
+    with north.app.app_context():
+        assert waiting_jobs().count("peers.deliver") == 1
+        outbox.run_due_jobs()
+        assert waiting_jobs() == []
+    assert north.messages(direction="sent", state="waiting") == []
