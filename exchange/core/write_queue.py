@@ -3,6 +3,9 @@
 SQLite's own writers sleep and try again, for up to 100 ms at a time. The lock then stands idle while they
 sleep, and a newcomer overtakes one who has waited long. Here each is woken as the one before it commits.
 The queue only orders the writers: it is still SQLite's lock that keeps them apart.
+
+Python runs one thread at a time, so a writer beside busy readers would hold the lock about twice as long, while
+every process's writers wait. Readers in its process therefore give way to it, briefly, between statements.
 """
 
 import os
@@ -13,8 +16,9 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 from sqlalchemy import Connection, Engine, event
 
@@ -25,9 +29,19 @@ except ImportError:  # Windows, where only the threads of one process queue
 
 EndTurn: TypeAlias = Callable[[], None]
 
+# Readers give way only this early in a turn, and for only this long in all in one transaction.
+GIVE_WAY_SECONDS = 0.05
+
 _queues: dict[str, "WriteQueue"] = {}
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_queues.clear)
+
+
+@dataclass
+class _Writing:
+    thread: int = field(default_factory=threading.get_ident)
+    began: float = field(default_factory=time.monotonic)
+    ended: threading.Event = field(default_factory=threading.Event)
 
 
 class WriteQueue:
@@ -38,6 +52,7 @@ class WriteQueue:
         self._database = database
         self._waiting: deque[Future[EndTurn]] = deque()
         self._guard, self._instead_of_files = threading.Lock(), threading.Lock()
+        self.writing: _Writing | None = None
 
     def take_turn(self, seconds: float) -> EndTurn | None:
         """Return the function that ends the turn, or None if the turn did not come in time."""
@@ -90,8 +105,16 @@ class WriteQueue:
 class _QueuedConnection(sqlite3.Connection):
     """Ends its turn as soon as its transaction has ended. SQLAlchemy has no event for after a commit."""
 
-    database = ""
+    queue: WriteQueue
     end_turn: EndTurn | None = None
+    seconds_given_way = 0.0
+
+    def give_way(self) -> None:
+        writing = self.queue.writing
+        if writing and writing.thread != threading.get_ident():
+            now = time.monotonic()
+            writing.ended.wait(max(0, GIVE_WAY_SECONDS - max(now - writing.began, self.seconds_given_way)))
+            self.seconds_given_way += time.monotonic() - now
 
     def commit(self) -> None:
         try:
@@ -114,8 +137,12 @@ class _QueuedConnection(sqlite3.Connection):
 
     def leave_queue(self) -> None:
         end_turn, self.end_turn = self.end_turn, None
+        self.seconds_given_way = 0
         if end_turn:
+            writing, self.queue.writing = self.queue.writing, None
             end_turn()
+            if writing:
+                writing.ended.set()
 
     __del__ = leave_queue
 
@@ -126,9 +153,14 @@ def queue_writers(engine: Engine) -> None:
     @event.listens_for(engine, "do_connect")
     def connect(_dialect: Any, _record: Any, arguments: list[Any], options: dict[str, Any]) -> Any:
         connection = sqlite3.connect(*arguments, **options, factory=_QueuedConnection)
-        if Path(arguments[0]).is_file():
-            connection.database = str(Path(arguments[0]).resolve())
+        file = Path(arguments[0])
+        database = str(file.resolve()) if file.is_file() else ""
+        connection.queue = _queues.setdefault(database, WriteQueue(database))
         return connection
+
+    @event.listens_for(engine, "do_execute")
+    def before_statement(cursor: sqlite3.Cursor, *_: Any) -> None:
+        cast(_QueuedConnection, cursor.connection).give_way()
 
 
 @contextmanager
@@ -136,9 +168,8 @@ def in_turn(connection: Connection, seconds: int) -> Iterator[None]:
     """Wait for a turn, in which the block begins a transaction. The two wait about `seconds` in all."""
     sqlite = connection.connection.dbapi_connection
     assert isinstance(sqlite, _QueuedConnection)
-    queue = _queues.get(sqlite.database) or _queues.setdefault(sqlite.database, WriteQueue(sqlite.database))
     started = time.monotonic()
-    sqlite.end_turn = sqlite.end_turn or queue.take_turn(seconds)
+    sqlite.end_turn = sqlite.end_turn or sqlite.queue.take_turn(seconds)
     waited = time.monotonic() - started
     # A program that does not queue may hold the lock. With no time left, SQLite tries once and refuses.
     if is_late := waited > seconds / 30:
@@ -148,6 +179,9 @@ def in_turn(connection: Connection, seconds: int) -> Iterator[None]:
     except BaseException:
         sqlite.leave_queue()
         raise
+    else:
+        if sqlite.end_turn:
+            sqlite.queue.writing = _Writing()
     finally:
         if is_late:
             with suppress(sqlite3.ProgrammingError):  # an interruption closes the connection

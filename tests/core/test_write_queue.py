@@ -44,14 +44,23 @@ def written(engine):
 
 def test_writers_go_in_order_of_arrival_and_readers_do_not_wait(engine):
     queue = write_queue._queues[engine.url.database]
-    with ThreadPoolExecutor(8) as pool:
+    with ThreadPoolExecutor(9) as pool:
         with writing(engine):
             for writer in range(8):
                 pool.submit(write, engine, writer)
                 eventually(lambda before=writer: len(queue._waiting) > before)
-            assert written(engine) == []
+            assert pool.submit(written, engine).result() == []
         write(engine, 8)
     assert written(engine) == list(range(9))
+
+
+def test_a_reader_gives_way_to_a_writer_that_has_just_begun(engine, monkeypatch):
+    monkeypatch.setattr(write_queue, "GIVE_WAY_SECONDS", 600)
+    with ThreadPoolExecutor(1) as pool, writing(engine) as connection:
+        connection.exec_driver_sql("INSERT INTO turns VALUES (1)")
+        reading = pool.submit(written, engine)
+        assert written(engine) == []  # the writer's own thread never waits for itself
+    assert reading.result() == [1]
 
 
 def test_a_writer_gives_up_in_time_and_those_after_it_are_served(engine, monkeypatch):
