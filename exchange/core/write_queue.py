@@ -4,8 +4,8 @@ SQLite's own writers sleep and try again, for up to 100 ms at a time. The lock t
 sleep, and a newcomer overtakes one who has waited long. Here each is woken as the one before it commits.
 The queue only orders the writers: it is still SQLite's lock that keeps them apart.
 
-Python runs one thread at a time, so a writer beside busy readers would hold the lock about twice as long, while
-every process's writers wait. Readers in its process therefore give way to it, briefly, between statements.
+Python runs one thread at a time, so beside busy readers a writer would hold the lock for longer, while the
+writers of every process wait. Readers in its process therefore give way to it, briefly, between statements.
 """
 
 import os
