@@ -6,7 +6,20 @@ from functools import cache
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import ColumnElement, Integer, Select, and_, bindparam, case, exists, false, or_, select, true
+from sqlalchemy import (
+    ColumnElement,
+    Integer,
+    Select,
+    and_,
+    bindparam,
+    case,
+    exists,
+    false,
+    or_,
+    select,
+    text,
+    true,
+)
 
 from exchange.accounts.models import Administered, User, administers
 from exchange.core import chain
@@ -29,6 +42,8 @@ def search_log(actor: Actor, query: dict[str, Any]) -> Select[Event]:
     `since` and `until` are days in the reader's time zone, and both are included.
     """
     columns = (Event.summary, Event.note, Event.kind, Event.actor_name, Event.organization_name)
+    if db.engine.dialect.name == "postgresql":
+        db.session.execute(text("SET LOCAL jit = off"))  # compiling so many rules would take seconds
     tables = set(db.session.scalars(_tables_of(true())))
     may_see = or_(_is_about_accounts(actor), _concerns(actor) & _subject_is_visible(tables, actor))
     rows = select(Event).where(may_see, matching(query.get("q", ""), *columns))
