@@ -90,9 +90,11 @@ def time_pages(site: Site, repeats: int) -> dict[str, float]:
                 return ""  # a file, and not a page
             seconds, reply = site.timed_page(browser, path)
             if reply is not None and reply.status_code >= 500:
+                print(f"{user} {path} answered {reply.status_code}, which counts as a time-out")
                 seconds = site.timeout
-            elif seconds < 2:
-                seconds = median(site.timed_page(browser, path)[0] for _ in range(repeats))
+            elif reply is not None:  # the first view also compiles the page, and so is not counted
+                again = range(repeats if seconds < 2 else 1)
+                seconds = median(site.timed_page(browser, path)[0] for _ in again)
             times[f"{user} {kind_of(path)}"] = seconds * 1000
             return "" if reply is None else reply.text
 
