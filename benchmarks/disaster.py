@@ -159,7 +159,10 @@ def check_in_during(action: HeavyAction, site: Site) -> Outcome:
             peak = max(peak, release.megabytes_of(site.pid))
         return peak
 
-    act = action.prepare(site)
+    try:
+        act = action.prepare(site)
+    except (requests.RequestException, TimeoutError) as error:
+        return Outcome(f"failed to prepare: {error!r}", 0, 0, 0, (0, 0, 0))
     for _ in range(8):  # so that no process meets its first check-in while it is timed
         check_in()
     waits.clear()

@@ -90,9 +90,13 @@ def accept_offers(site: Site) -> Act:
     return lambda: f"{len(site.post('requester', '/offers/accept', offer_ids=ids)['items'])} offers accepted"
 
 
-def send_the_board(site: Site) -> Act:
+def plan_the_board(site: Site) -> Any:
     site.post("coordinator", "/board/plan")
-    plan = site.wait_for("coordinator", "/board", lambda one: one["plan_id"] and not one["is_planning"])
+    return site.wait_for("coordinator", "/board", lambda one: one["plan_id"] and not one["is_planning"])
+
+
+def send_the_board(site: Site) -> Act:
+    plan = plan_the_board(site)
     return lambda: (
         f"{site.post('coordinator', '/board/requests', plan_id=plan['plan_id'])['sent']} requests sent"
     )
@@ -136,6 +140,8 @@ def sign_in(site: Site) -> Act:
 
 
 def watch_the_board(site: Site) -> Act:
+    first = plan_the_board(site)["planned_at"]
+
     def act() -> str:
         browser, plans, until = site.browser("coordinator"), set(), time.monotonic() + BOARD_SECONDS
         while time.monotonic() < until:
@@ -145,7 +151,7 @@ def watch_the_board(site: Site) -> Act:
             if board["is_stale"] and not board["is_planning"]:  # as the page's script does
                 site.post("coordinator", "/board/plan")
             time.sleep(2)
-        return f"{len(plans - {None})} plans seen"
+        return f"{len(plans - {first})} new plans"
 
     return act
 
@@ -176,7 +182,7 @@ def upload_workbooks(site: Site) -> Act:
     def upload(content: bytes) -> str:
         reply = site.send("provider", "POST", "/imports", files={"file": ("fleet.xlsx", content)})
         if 400 <= reply.status_code < 500:
-            return "refused"
+            return f"refused ({reply.status_code})"
         site.wait_for("provider", f"/imports/{_json_of(reply)['id']}", lambda one: one["state"] != "checking")
         return "checked"
 
