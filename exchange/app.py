@@ -8,7 +8,7 @@ from flask import Flask
 
 from exchange.accounts.identity import identify
 from exchange.accounts.signing_in.installing import install_sign_in
-from exchange.core import database, events, outbox
+from exchange.core import database, events, flushing, outbox
 from exchange.core.api import ApiBlueprint
 from exchange.core.bodies import LARGEST_BODY
 from exchange.core.database import db, listen_to_sessions, transaction
@@ -17,6 +17,7 @@ from exchange.core.engines import engine_options, prepare_engine
 from exchange.core.migrating import lock_schema, migrate
 from exchange.core.rate_limits import Counters
 from exchange.core.settings import Settings
+from exchange.missions import models as mission_models
 from exchange.ui.feature import Feature, installed_features
 from exchange.ui.setup import install_ui
 from exchange.web.headers import protect
@@ -71,7 +72,15 @@ def create_app(settings: Settings, *, also: Sequence[Feature] = ()) -> Flask:
         settings=settings, features=features, workflow=WORKFLOW, hooks=hooks, rates=Counters(settings)
     )
     outbox.install(job for feature in features for job in feature.jobs)
-    listen_to_sessions([*database.SESSION_LISTENERS, *events.SESSION_LISTENERS, *outbox.SESSION_LISTENERS])
+    listen_to_sessions(
+        [
+            *database.SESSION_LISTENERS,
+            *flushing.SESSION_LISTENERS,
+            *events.SESSION_LISTENERS,
+            *outbox.SESSION_LISTENERS,
+            *mission_models.SESSION_LISTENERS,
+        ]
+    )
     db.init_app(app)
     with app.app_context():
         prepare_engine(db.engine, settings)

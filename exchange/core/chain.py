@@ -9,13 +9,12 @@ import json
 from collections.abc import Iterable, Mapping
 from datetime import UTC
 from functools import cache
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import Connection, Executable, select, update
 from sqlalchemy.orm import Mapped, mapped_column
 
-from exchange.core.database import Base, db
+from exchange.core.database import Base, db, insert_for
 
 if TYPE_CHECKING:
     from exchange.core.events import Event
@@ -72,7 +71,6 @@ def seal_of(content: str, position: int, previous: str) -> str:
 
 @cache
 def _locking_head(dialect_name: str) -> Executable:
-    dialect = import_module(f"sqlalchemy.dialects.{dialect_name}")  # only the one in use
-    first = dialect.insert(ChainHead).values(id=1, length=0, seal="")
+    first = insert_for(dialect_name, ChainHead).values(id=1, length=0, seal="")
     locking = first.on_conflict_do_update(index_elements=["id"], set_={"length": ChainHead.length})
     return locking.returning(ChainHead.length, ChainHead.seal)

@@ -1,12 +1,15 @@
 """The database, its base classes, and the only place where a transaction is committed."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
 from enum import StrEnum
 from functools import cache
+from importlib import import_module
 from typing import Any, ClassVar, TypeAlias, TypeVar
+from weakref import WeakSet
 
 from flask_sqlalchemy import SQLAlchemy
 from sqlalchemy import (
@@ -111,43 +114,23 @@ class Versioned:
 
 Row = TypeVar("Row", bound=Base)
 Answer = TypeVar("Answer")
-_MOST_WAITING = 100  # beyond this many changed rows, a flush costs less than looking through them again
-_MEMORY = "what this transaction has locked and learnt"
+
+
+@dataclass
+class _Memory:
+    """What a transaction has locked and learnt. Rows that it `added` need no lock: nobody else sees them."""
+
+    locked: set[Record] = field(default_factory=set)
+    guards: set[Record] = field(default_factory=set)
+    added: WeakSet[Base] = field(default_factory=WeakSet)
+    answers: dict[Hashable, Any] = field(default_factory=dict)
 
 
 def add(row: Row) -> Row:
     """Insert a row now, so that it has its ID and a broken constraint fails here."""
     db.session.add(row)
     db.session.flush()
-    if isinstance(row, Record):
-        _memory()[lock, type(row), row.id] = False  # as good as locked, since nobody else can see it yet
     return row
-
-
-def fill_in_keys() -> None:
-    """Give new rows their IDs, and make foreign keys match their relationships.
-
-    That takes a flush, so other changes are left to wait, and each row is updated once.
-    """
-    session = db.session()
-    new, changed = session.new, session.dirty
-    if (
-        len(new) + len(changed) > _MOST_WAITING
-        or any(not row.can_wait for row in new)
-        or any(map(_is_relinked, changed))
-        or session.deleted
-    ):
-        session.flush()
-
-
-def _is_relinked(row: Base) -> bool:
-    links = _links_of(type(row))
-    return inspect(row).unmodified_intersection(links) != links
-
-
-@cache
-def _links_of(model: type[Base]) -> set[str]:
-    return set(inspect(model).relationships.keys())
 
 
 def lock(record: Record, *, reread_all: bool = False) -> None:
@@ -156,18 +139,44 @@ def lock(record: Record, *, reread_all: bool = False) -> None:
     `reread_all` is for a lock that also guards other records. Neither has any work to do if the transaction
     holds the lock already, as on SQLite it always does. So do not count on this to show your own changes.
     """
-    if not locks_rows():
-        return
-    db.session.flush()
-    memory, key = _memory(), (lock, type(record), inspect(record).identity[0])  # type: ignore[index]
-    if key in memory and (memory[key] or not reread_all):
-        return
-    if reread_all:
+    if not reread_all:
+        lock_all([record])
+    elif locks_rows() and record not in (guards := _memory().guards):
+        db.session.flush()
         db.session.expire_all()
-    else:
-        db.session.expire(record)
-    db.session.execute(_locking(type(record)), {"id": key[2]}).all()
-    memory[key] = reread_all
+        _take_locks([record])
+        guards.add(record)
+
+
+def lock_all(records: Iterable[Record]) -> bool:
+    """Lock records of one model in ID order, so that writers cannot deadlock. Return whether any was new."""
+    if not locks_rows():
+        return False
+    memory = _memory()
+    wanted = [
+        one
+        for one in records
+        if one not in memory.locked and one not in memory.added and not inspect(one).pending
+    ]
+    if wanted:
+        db.session.flush()
+        for record in wanted:
+            db.session.expire(record)
+        _take_locks(wanted)
+    return bool(wanted)
+
+
+def _take_locks(records: Sequence[Record]) -> None:
+    ids = [inspect(record).identity[0] for record in records]  # type: ignore[index]
+    db.session.execute(_locking(type(records[0])), {"ids": ids}).all()
+    _memory().locked.update(records)
+    _memory().answers.clear()
+
+
+@cache
+def _locking(model: type[Record]) -> Select[Any]:
+    alone = select(model).options(lazyload("*")).where(model.id.in_(bindparam("ids")))
+    return alone.order_by(model.id).with_for_update(key_share=True)
 
 
 def reread(record: Record, *attributes: str) -> None:
@@ -181,32 +190,35 @@ def locks_rows() -> bool:
     return db.engine.dialect.name != "sqlite"
 
 
-@cache
-def _locking(model: type[Record]) -> Select[Any]:
-    alone = select(model).options(lazyload("*"))
-    return alone.where(model.id == bindparam("id")).with_for_update(key_share=True)
-
-
 def remembered(key: Hashable, ask: Callable[[], Answer]) -> Answer:
-    """Return `ask()`, asking once in a transaction. Code that changes the answer must `forget` its key."""
-    memory = _memory()
-    if key not in memory:
-        memory[key] = ask()
-    return memory[key]
+    """Return `ask()`, asking once in a transaction, and again after a wait for a lock.
+
+    Code that changes the answer must `forget` its key.
+    """
+    answers = _memory().answers
+    if key not in answers:
+        answers[key] = ask()
+    return answers[key]
 
 
 def forget(key: Hashable) -> None:
-    _memory().pop(key, None)
+    _memory().answers.pop(key, None)
 
 
-def _memory() -> dict[Hashable, Any]:
-    return db.session.info.setdefault(_MEMORY, {})
+def _memory() -> _Memory:
+    info = db.session().info
+    return info.get(_Memory) or info.setdefault(_Memory, _Memory())
+
+
+def _note_added(session: Session, *_: object) -> None:
+    if session.get_bind().dialect.name != "sqlite":
+        session.info.setdefault(_Memory, _Memory()).added.update(session.new)
 
 
 def _forget_all(session: Session, ended: SessionTransaction | None = None) -> None:
     """Forget at the end of a transaction, and at any rollback, which releases a savepoint's locks too."""
     if ended is None or ended.parent is None:
-        session.info.pop(_MEMORY, None)
+        session.info.pop(_Memory, None)
 
 
 def begin_edit(record: Record, version: int | None) -> None:
@@ -246,4 +258,13 @@ def count_of_rows(rows: Select[Any]) -> Select[int]:
     return select(func.count()).select_from(ones.subquery())
 
 
-SESSION_LISTENERS: Listeners = [("after_rollback", _forget_all), ("after_transaction_end", _forget_all)]
+def insert_for(dialect_name: str, model: type[Base]) -> Any:
+    """Return the database's own INSERT, which can say what to do on a conflict. Only that one is imported."""
+    return import_module(f"sqlalchemy.dialects.{dialect_name}").insert(model)
+
+
+SESSION_LISTENERS: Listeners = [
+    ("before_flush", _note_added),
+    ("after_rollback", _forget_all),
+    ("after_transaction_end", _forget_all),
+]

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cache
-from itertools import count
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, ForeignKey, Integer, bindparam, func, insert, select, update
@@ -14,7 +13,8 @@ from sqlalchemy.orm import Mapped, Session, SessionTransaction, mapped_column, r
 from exchange.core import chain, clock
 from exchange.core.access import Actor
 from exchange.core.bulk import Rows
-from exchange.core.database import Base, Listeners, Record, db, fill_in_keys
+from exchange.core.database import Base, Listeners, Record, db
+from exchange.core.flushing import fill_in_keys, next_sqlite_ids
 from exchange.core.hooks import Hook
 from exchange.core.workflow import EventKind, SubjectT, action_of, current_workflow
 
@@ -86,7 +86,6 @@ class _Journal:
 
 _MANY_PLACES = 100
 _JOURNAL = "events of this transaction"
-_LAST_ID = select(func.coalesce(func.max(Event.id), 0))
 _NEXT_IDS = select(func.nextval(func.pg_get_serial_sequence("events", "id"))).select_from(
     func.generate_series(1, bindparam("count", type_=Integer))
 )
@@ -208,7 +207,7 @@ def _give_ids(connection: Connection, entries: Sequence[_Entry]) -> None:
     """Choose the IDs before the rows are inserted, because a seal covers its event's ID."""
     ids: Iterable[int]
     if connection.dialect.name == "sqlite":
-        ids = count(connection.execute(_LAST_ID).scalar_one() + 1)
+        ids = next_sqlite_ids(db.session(), Event)
     else:
         ids = sorted(connection.scalars(_NEXT_IDS, {"count": len(entries)}))
     for entry, one in zip(entries, ids, strict=False):

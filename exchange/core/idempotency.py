@@ -4,14 +4,15 @@ import hashlib
 import json
 from collections.abc import Callable
 from datetime import timedelta
+from functools import cache
+from typing import Any
 
 from flask import Response, request
-from sqlalchemy import UniqueConstraint, select
-from sqlalchemy.exc import IntegrityError
+from sqlalchemy import Executable, UniqueConstraint, bindparam, select, update
 from sqlalchemy.orm import Mapped, mapped_column
 
 from exchange.core import clock
-from exchange.core.database import Record, add, db
+from exchange.core.database import Record, db, insert_for
 from exchange.core.errors import Conflict, Invalid
 from exchange.core.pruning import delete_in_batches
 
@@ -34,6 +35,9 @@ class Reply(Record):
     body: Mapped[bytes | None]
 
 
+_KEEP = update(Reply).where(Reply.id == bindparam("reply_id"))
+
+
 def once(caller: str, respond: Callable[[], Response]) -> Response:
     """Answer the current request, or repeat the answer that its key already got."""
     header = request.headers.get(HEADER)
@@ -43,18 +47,16 @@ def once(caller: str, respond: Callable[[], Response]) -> Response:
         return respond()
     fingerprint = _fingerprint()
     # A form that is edited and sent again is a new request, so its whole content is its key.
-    reply = Reply(
-        caller=caller, key=_digest(header.encode()) if header else fingerprint, fingerprint=fingerprint
-    )
-    try:
-        with db.session.begin_nested():
-            add(reply)  # waits here for a twin request that is still running
-    except IntegrityError:
-        first = db.session.scalars(select(Reply).filter_by(caller=caller, key=reply.key)).one()
+    key = _digest(header.encode()) if header else fingerprint
+    connection, begun = db.session.connection(), db.session().get_transaction()
+    claim = {"caller": caller, "key": key, "fingerprint": fingerprint}
+    # This waits for a twin request that is still running.
+    if (reply_id := connection.scalar(_claiming(connection.dialect.name), claim)) is None:
+        first = db.session.scalars(select(Reply).filter_by(caller=caller, key=key)).one()
         return _repeat(first, fingerprint)
     response = respond()
-    if response.status_code < 400:
-        _keep(reply, response)
+    if response.status_code < 400 and db.session().get_transaction() is begun:
+        connection.execute(_KEEP, {"reply_id": reply_id, **_columns_of(response)})
     return response
 
 
@@ -62,12 +64,20 @@ def forget_old_replies() -> None:
     delete_in_batches(Reply, Reply.created_at < clock.now() - KEPT_FOR)
 
 
-def _keep(reply: Reply, response: Response) -> None:
-    reply.status = response.status_code
-    reply.content_type = response.content_type
-    reply.location = response.headers.get("Location")
+@cache
+def _claiming(dialect_name: str) -> Executable:
+    claim = insert_for(dialect_name, Reply).on_conflict_do_nothing(index_elements=["caller", "key"])
+    return claim.returning(Reply.id)
+
+
+def _columns_of(response: Response) -> dict[str, Any]:
     response.direct_passthrough = False
-    reply.body = None if response.cache_control.no_store else response.get_data()
+    return {
+        "status": response.status_code,
+        "content_type": response.content_type,
+        "location": response.headers.get("Location"),
+        "body": None if response.cache_control.no_store else response.get_data(),
+    }
 
 
 def _repeat(reply: Reply, fingerprint: str) -> Response:

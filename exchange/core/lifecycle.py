@@ -9,6 +9,7 @@ from exchange.core import events
 from exchange.core.access import Actor
 from exchange.core.database import Record, lock
 from exchange.core.errors import Conflict
+from exchange.core.flushing import fill_in_keys
 from exchange.core.roles import Permission
 from exchange.core.words import capitalized, listed, spoken
 from exchange.core.workflow import EventKind, SubjectT, action_of
@@ -83,6 +84,7 @@ class Lifecycle(Generic[SubjectT]):
 
     def _make(self, subject: SubjectT, move: Move, actor: Actor, **facts: Any) -> events.Event:
         subject.state = move.target  # type: ignore[attr-defined]
+        fill_in_keys()
         summary = f"{move.past} {subject}"
         return events.record(subject, move.name, actor, summary, also=self._also(subject), **facts)
 

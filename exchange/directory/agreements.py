@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import func, select
+from sqlalchemy import bindparam, func, select
 from werkzeug.datastructures import FileStorage
 
 from exchange.core import events
@@ -11,9 +11,22 @@ from exchange.core.access import Actor, fetch
 from exchange.core.attachments import store_upload
 from exchange.core.database import add, begin_edit, db
 from exchange.core.errors import Conflict, Forbidden, Invalid
+from exchange.core.prepared import Prepared
 from exchange.core.roles import Permission
-from exchange.directory.models import Agreement, Organization, coverage_join
+from exchange.directory.models import Agreement, Lineage, Organization, coverage_join
 from exchange.directory.vocabulary import Scope
+
+_COVERING_BOTH = Prepared(
+    select(Agreement).where(
+        Agreement.in_force(),
+        Agreement.covering(bindparam("one_id")),
+        Agreement.covering(bindparam("other_id")),
+    ),
+    Agreement.starts_on,
+    Agreement.ends_on,
+    Agreement.members,
+    Lineage,
+)
 
 
 def add_agreement(actor: Actor, *, code: str, member_ids: Sequence[int], **details: Any) -> Agreement:
@@ -74,9 +87,8 @@ def agreement_between(requester: Organization, provider: Organization, *, declar
     """Return the nearest agreement that applies, or None if an organization uses its own resources."""
     if requester.id == provider.id:
         return None
-    covers_both = (Agreement.covering(requester.id), Agreement.covering(provider.id))
-    both = select(Agreement).where(Agreement.in_force(), *covers_both)
-    shared = sorted(db.session.scalars(both), key=lambda one: (list(Scope).index(one.scope), one.code))
+    both = _COVERING_BOTH.all(one_id=requester.id, other_id=provider.id)
+    shared = sorted(both, key=lambda one: (list(Scope).index(one.scope), one.code))
     if usable := [agreement for agreement in shared if declared or not agreement.needs_declaration]:
         return usable[0]
     if shared:

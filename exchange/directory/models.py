@@ -113,7 +113,7 @@ class Agreement(Versioned, Guarded):
         )
 
     @classmethod
-    def covering(cls, *organization_ids: int) -> ColumnElement[bool]:
+    def covering(cls, *organization_ids: int | ColumnElement[int]) -> ColumnElement[bool]:
         """Match agreements that cover any of these organizations, as a member or through an ancestor."""
         agreements, covered_id = coverage_join()
         return cls.id.in_(agreements.where(covered_id.in_(organization_ids)))

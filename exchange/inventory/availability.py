@@ -4,21 +4,48 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import datetime
 
-from sqlalchemy import func, select
+from sqlalchemy import bindparam, func, select
+from sqlalchemy.orm.attributes import set_committed_value
 
 from exchange.core import clock
-from exchange.core.database import db
-from exchange.inventory.batches import batches, rows_for
+from exchange.core.database import db, locks_rows
+from exchange.core.prepared import Prepared
+from exchange.inventory.batches import batches
 from exchange.inventory.hold_models import Blackout, Hold
-from exchange.inventory.models import Resource
+from exchange.inventory.models import Resource, team_members
 from exchange.inventory.vocabulary import Status
 from exchange.inventory.windows import FOREVER, Taken, most_taken
 
+_ACTIVE = select(Hold).where(Hold.active(), Hold.resource_id.in_(bindparam("ids")))
+_HOLDS = Prepared(_ACTIVE, Hold.state)
+_HOLDS_AFRESH = Prepared(
+    _ACTIVE.execution_options(populate_existing=True),
+    *(getattr(Hold, name) for name in (*Hold.__table__.c.keys(), "parts")),
+)
+_BLACKOUTS = Prepared(
+    select(Blackout)
+    .where(Blackout.ends_at > bindparam("now"), Blackout.resource_id.in_(bindparam("ids")))
+    .order_by(Blackout.starts_at),
+    Blackout.starts_at,
+    Blackout.ends_at,
+    usually_empty=True,
+)
+_MEMBER_IDS = Prepared(
+    select(team_members.c.team_id, Resource.id)
+    .join(Resource, Resource.id == team_members.c.member_id)
+    .where(team_members.c.team_id.in_(bindparam("ids")))
+    .order_by(Resource.code),
+    Resource.code,
+    Resource.members,
+)
+_RESOURCES = Prepared(select(Resource).where(Resource.id.in_(bindparam("ids"))))
+
 
 def active_holds(resource_ids: Iterable[int]) -> list[Hold]:
-    """Return the holds on these resources that have not been released, earliest first."""
-    held = select(Hold).where(Hold.active()).execution_options(populate_existing=True)
-    return sorted(rows_for(held, Hold.resource_id, resource_ids), key=lambda hold: (hold.starts_at, hold.id))
+    """Return the holds on these resources that have not been released, earliest first, as they now are."""
+    query = _HOLDS_AFRESH if locks_rows() else _HOLDS
+    held = (hold for batch in batches(resource_ids) for hold in query.all(ids=batch))
+    return sorted(held, key=lambda hold: (hold.starts_at, hold.id))
 
 
 def held_among(resource_ids: Iterable[int]) -> Iterator[Resource]:
@@ -29,8 +56,7 @@ def held_among(resource_ids: Iterable[int]) -> Iterator[Resource]:
 
 def blackouts_of(resource_ids: Iterable[int]) -> list[Blackout]:
     """Return the blackouts of these resources that are not yet over."""
-    coming = select(Blackout).where(Blackout.ends_at > clock.now()).order_by(Blackout.starts_at)
-    return rows_for(coming, Blackout.resource_id, resource_ids)
+    return [one for batch in batches(resource_ids) for one in _BLACKOUTS.all(ids=batch, now=clock.now())]
 
 
 def unavailable(resource_ids: Collection[int]) -> dict[int, list[Taken]]:
@@ -49,6 +75,7 @@ def free_units(resource: Resource, spans: Iterable[Taken], start: datetime, end:
 
 def free_among(resources: Sequence[Resource], start: datetime, end: datetime) -> list[Resource]:
     """Return the resources of which one unit, with all its members, could be held for a whole window."""
+    _load_members(resources)
     members = {resource: everyone_in(resource) for resource in resources}
     spans = unavailable([one.id for resource in resources for one in (resource, *members[resource])])
 
@@ -108,6 +135,7 @@ def pools_now(owner_id: int) -> dict[int | None, tuple[int, int]]:
 
 def everyone_in(team: Resource) -> list[Resource]:
     """Return a team's members, and their members, each once."""
+    _load_members([team])
     found: dict[int, Resource] = {}
     waiting = list(team.members)
     while waiting:
@@ -116,3 +144,20 @@ def everyone_in(team: Resource) -> list[Resource]:
             found[member.id] = member
             waiting += member.members
     return list(found.values())
+
+
+def _load_members(teams: Iterable[Resource]) -> None:
+    """Load the members of teams a level at a time, not a member at a time."""
+    seen = level = set(teams)
+    while level:
+        unread = {team.id: team for team in level if "members" not in vars(team) and team.id}
+        pairs = [pair for batch in batches(unread) for pair in _MEMBER_IDS.rows(ids=batch)]
+        ids = batches(member_id for _, member_id in pairs)
+        resources = {one.id: one for batch in ids for one in _RESOURCES.all(ids=batch)}
+        members = defaultdict(list)
+        for team_id, member_id in pairs:
+            members[team_id].append(resources[member_id])
+        for team_id, team in unread.items():
+            set_committed_value(team, "members", members[team_id])
+        level = {member for team in level for member in team.members} - seen
+        seen = seen | level

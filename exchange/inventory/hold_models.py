@@ -54,7 +54,7 @@ class Hold(Record):
 
     @property
     def with_parts(self) -> list["Hold"]:
-        return [self, *self.active_parts]
+        return [self] if self.parent_id else [self, *self.active_parts]  # a part has no parts
 
     @property
     def is_overdue(self) -> bool:

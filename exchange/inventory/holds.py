@@ -1,13 +1,16 @@
 """The only code that writes holds. It locks the resources, checks again that they are free, and writes."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import datetime, timedelta
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
+from sqlalchemy.orm import lazyload
 
 from exchange.core import clock
-from exchange.core.database import add, db, lock
+from exchange.core.database import add, db, lock, lock_all
 from exchange.core.errors import Conflict, Invalid
+from exchange.core.prepared import Prepared
+from exchange.core.related import load_related
 from exchange.core.times import show_time
 from exchange.core.words import spoken
 from exchange.inventory import present_location
@@ -18,6 +21,16 @@ from exchange.inventory.vocabulary import Status
 from exchange.inventory.windows import FOREVER
 
 _ONE_SECOND = timedelta(seconds=1)
+_LEVELS = Prepared(
+    select(KeepBack)
+    .options(lazyload("*"))
+    .where(
+        KeepBack.owner_id.in_(bindparam("owner_ids")), KeepBack.definition_id.in_(bindparam("definition_ids"))
+    )
+    .order_by(KeepBack.id),
+    KeepBack,
+    usually_empty=True,
+)
 
 
 def place(
@@ -159,10 +172,9 @@ def _locked_members(team: Resource) -> list[Resource]:
     return sorted(found - {team}, key=lambda member: member.id)
 
 
-def _lock_all(resources: Iterable[Resource]) -> None:
-    """Lock resources in ID order, so that two writers cannot deadlock."""
-    for resource in sorted(resources, key=lambda resource: resource.id):
-        lock(resource)
+def _lock_all(resources: Collection[Resource]) -> None:
+    if lock_all(resources):
+        load_related(resources, "owner", "definition")
 
 
 def _check_active(hold: Hold) -> None:
@@ -178,7 +190,7 @@ def _check_window(start: datetime, end: datetime) -> None:
 def _check(holds: list[Hold], start: datetime, end: datetime, *, keep_back: bool) -> None:
     if not (wanted := [hold for hold in holds if not hold.shipped]):
         return
-    _lock_all(hold.resource for hold in wanted if hold.id)  # those of unsaved holds are locked already
+    _lock_all([hold.resource for hold in wanted if hold.id])  # those of unsaved holds are locked already
     ids = [hold.resource.id for hold in wanted]
     others: list[Hold | Blackout] = [*active_holds(ids), *blackouts_of(ids)]
     for hold in wanted:
@@ -213,11 +225,10 @@ def _why_taken(competitor: Hold | Blackout) -> str:
 
 
 def _levels_of(resources: list[Resource]) -> list[KeepBack]:
-    levels = select(KeepBack).where(
-        KeepBack.owner_id.in_({resource.owner_id for resource in resources}),
-        KeepBack.definition_id.in_({resource.definition_id for resource in resources}),
+    return _LEVELS.all(
+        owner_ids=[*{resource.owner_id for resource in resources}],
+        definition_ids=[*{resource.definition_id for resource in resources}],
     )
-    return list(db.session.scalars(levels.order_by(KeepBack.id)))
 
 
 def _check_keep_back(level: KeepBack, wanted: list[Hold], start: datetime, end: datetime) -> None:

@@ -2,11 +2,12 @@
 
 from datetime import datetime, timedelta
 
-from sqlalchemy import ColumnElement, select
+from sqlalchemy import ColumnElement, bindparam, select
 
 from exchange.core import clock, events
 from exchange.core.access import Actor
 from exchange.core.database import add, db, lock
+from exchange.core.prepared import Prepared
 from exchange.inventory import blackouts, holds
 from exchange.inventory.travel import Rules
 from exchange.missions.arrivals import arrivals
@@ -27,6 +28,7 @@ _MODES: dict[ResourceKind | None, Mode] = {
     ResourceKind.SUPPLY: Mode.SUPPLY,
 }
 _TIME_TO_PACK = timedelta(hours=2)
+_OF_OFFER = Prepared(select(Mission).filter_by(offer_id=bindparam("offer_id")), Mission)
 
 
 def create_from_offer(offer: Offer, actor: Actor, _: events.Event) -> None:
@@ -35,11 +37,11 @@ def create_from_offer(offer: Offer, actor: Actor, _: events.Event) -> None:
     mission = Mission(
         offer=offer,
         incident_id=line.order.incident_id,
-        resource_id=offer.resource_id,
+        resource=offer.resource,
         requester_id=offer.requester_id,
         provider_id=offer.provider_id,
         agreement_id=offer.agreement_id,
-        hold_id=offer.hold_id,
+        hold=offer.hold,
         previous=mission_of(offer.previous) if offer.previous else None,
         mode=mode,
         title=offer.resource.title,
@@ -50,15 +52,16 @@ def create_from_offer(offer: Offer, actor: Actor, _: events.Event) -> None:
         journey_hours=0 if mode is Mode.FACILITY else _journey_hours(offer),
         eta=max(line.needed_by, offer.arrives_at or line.needed_by),
     )
-    make_card(add(mission))
-    start_roster(mission)
+    db.session.add(mission)
+    start_roster(mission, make_card(mission))
+    add(mission)
     summary = f"Committed {offer.resource} to {mission}"
     events.record(mission, MISSION_COMMITTED, actor, summary, also=[line.order])
     arrivals.check_in_if_present(mission, actor)
 
 
 def mission_of(offer: Offer) -> Mission:
-    return db.session.scalars(select(Mission).filter_by(offer_id=offer.id)).one()
+    return _OF_OFFER.one(offer_id=offer.id)
 
 
 def cancel(mission: Mission, actor: Actor, *, reason: str, at: datetime | None = None) -> Mission:

@@ -2,15 +2,17 @@
 
 from datetime import datetime, timedelta
 from enum import StrEnum
-from typing import Any, Self
+from functools import cache
+from typing import Any, ClassVar, Self
 
-from sqlalchemy import ColumnElement, ForeignKey, Index, or_, select
-from sqlalchemy.orm import Mapped, declared_attr, mapped_column, relationship
+from sqlalchemy import ColumnElement, ForeignKey, Index, bindparam, exists, or_, select
+from sqlalchemy.orm import Mapped, Session, declared_attr, mapped_column, relationship
 
 from exchange.core import events
 from exchange.core.access import Actor, Guarded
-from exchange.core.database import Numbered, db
+from exchange.core.database import Listeners, Numbered, db, forget, remembered
 from exchange.core.errors import Conflict
+from exchange.core.prepared import Prepared
 from exchange.directory.models import Agreement, Organization
 from exchange.incidents.models import Incident
 from exchange.inventory.holds import Hold
@@ -148,9 +150,14 @@ class Mission(Numbered, OnIncident, Guarded):
 
 
 class MissionRecord(Guarded):
-    """Something recorded on a mission, and seen by that mission's parties alone."""
+    """Something recorded on a mission, and seen by that mission's parties alone.
+
+    Most missions have none of a kind that `is_rare`, so one statement asks which of them a mission has.
+    Add rows of such a kind only through the session, which sees to it that this is asked again.
+    """
 
     __abstract__ = True
+    is_rare: ClassVar[bool] = False
 
     mission_id: Mapped[int] = mapped_column(ForeignKey("missions.id"), index=True)
 
@@ -174,8 +181,39 @@ class MissionRecord(Guarded):
     @classmethod
     def of(cls, mission: Mission) -> list[Self]:
         """Return the mission's records, oldest first. The caller must check that it may be seen."""
-        return list(db.session.scalars(select(cls).where(cls.mission_id == mission.id).order_by(cls.id)))
+        if cls.is_rare and cls in _rare_kinds_not_on(mission):
+            return []
+        return _records_of(cls).all(mission_id=mission.id)
 
     @classmethod
     def visible_to(cls, actor: Actor) -> ColumnElement[bool]:
         return cls.mission.has(Mission.visible_to(actor))
+
+
+@cache
+def _records_of(kind: type[MissionRecord]) -> Prepared:
+    return Prepared(select(kind).where(kind.mission_id == bindparam("mission_id")).order_by(kind.id), kind)
+
+
+def _rare_kinds_not_on(mission: Mission) -> set[type[MissionRecord]]:
+    known: dict[int, set[type[MissionRecord]]] = remembered(MissionRecord, dict)
+    if mission.id not in known:
+        kinds, query = _rare_kinds()
+        (found,) = query.rows(mission_id=mission.id)
+        known[mission.id] = {kind for kind, has_any in zip(kinds, found, strict=True) if not has_any}
+    return known[mission.id]
+
+
+@cache
+def _rare_kinds() -> tuple[list[type[MissionRecord]], Prepared]:
+    kinds = [kind for kind in MissionRecord.__subclasses__() if kind.is_rare]
+    having = (exists().where(kind.mission_id == bindparam("mission_id")) for kind in kinds)
+    return kinds, Prepared(select(*having), *kinds)
+
+
+def _ask_again(_: Session, added: object) -> None:
+    if isinstance(added, MissionRecord) and added.is_rare:
+        forget(MissionRecord)
+
+
+SESSION_LISTENERS: Listeners = [("transient_to_pending", _ask_again)]

@@ -8,6 +8,7 @@ from exchange.core import events
 from exchange.core.access import Actor
 from exchange.core.database import lock
 from exchange.core.errors import Conflict, Invalid
+from exchange.core.related import load_related
 from exchange.core.times import show_time
 from exchange.core.words import spoken
 from exchange.core.workflow import EventKind
@@ -141,7 +142,7 @@ def end_service(
     """Record a release, a recall, a turning back or a reassignment, whose times the caller has set."""
 
     def leave_incident() -> None:
-        cards.take_off_board(Card.of(mission), at, note)
+        cards.take_off_board(Card.of(mission, with_history=True), at, note)
         pending.withdraw_extension(mission)
         if step is MISSION_RECALLED:
             pending.withdraw_reassignment(mission)
@@ -215,6 +216,10 @@ def check_step(
 ) -> datetime:
     """Check that the actor may take a step now, and return its time, which follows the last step's."""
     lifecycle_of(mission).check(mission, step, actor)
+    load_related(
+        [mission], "offer.line.order.incident.requester", "provider", "resource.definition", "hold.parts"
+    )
+    load_related(mission.hold.parts if mission.hold else (), "resource.definition")
     return resolve_time(at, mission.timezone, after=last_step_time(mission))
 
 

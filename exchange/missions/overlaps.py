@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import timedelta
 
-from sqlalchemy import func, or_, select
+from sqlalchemy import bindparam, func, or_, select
 
-from exchange.core.database import db
 from exchange.core.errors import Conflict
+from exchange.core.prepared import Prepared
 from exchange.core.times import show_time
 from exchange.inventory.hold_models import Hold
 from exchange.inventory.windows import FOREVER, Taken, most_taken
@@ -15,6 +15,20 @@ from exchange.missions.models import Mission
 from exchange.missions.steps import times_of
 
 _ROUNDING = timedelta(minutes=1)  # a form's times have no seconds
+_ENDED_AT = func.coalesce(Mission.home_at, Mission.reassigned_at)
+_OTHER_TRIPS = Prepared(
+    select(Mission, Hold)
+    .join(Hold, Mission.hold_id == func.coalesce(Hold.parent_id, Hold.id))
+    .where(Hold.resource_id.in_(bindparam("resource_ids")), ~Hold.relieved)
+    .where(Mission.id != bindparam("mission_id"), Mission.departed_at.is_not(None))
+    .where(or_(_ENDED_AT.is_(None), bindparam("since") < _ENDED_AT))
+    .order_by(Mission.departed_at),
+    Mission.departed_at,
+    Mission.home_at,
+    Mission.reassigned_at,
+    Hold.relieved,
+    usually_empty=True,
+)
 
 
 def refuse_overlapping_missions(mission: Mission) -> None:
@@ -37,15 +51,8 @@ def refuse_overlapping_missions(mission: Mission) -> None:
 
 
 def _other_trips(mission: Mission, parts: list[Hold]) -> Iterable[tuple[Mission, Hold]]:
-    ended_at = func.coalesce(Mission.home_at, Mission.reassigned_at)
-    trips = (
-        select(Mission, Hold)
-        .join(Hold, Mission.hold_id == func.coalesce(Hold.parent_id, Hold.id))
-        .where(Hold.resource_id.in_([part.resource_id for part in parts]), ~Hold.relieved)
-        .where(Mission.id != mission.id, Mission.departed_at.is_not(None))
-        .where(or_(ended_at.is_(None), ended_at > mission.departed_at))
-    )
-    return [(one, part) for one, part in db.session.execute(trips.order_by(Mission.departed_at))]
+    which = {"mission_id": mission.id, "resource_ids": [part.resource_id for part in parts]}
+    return _OTHER_TRIPS.rows(ignoring=mission, since=mission.departed_at, **which)
 
 
 def _time_away(mission: Mission, part: Hold) -> Taken:

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from exchange.core import clock
 from exchange.core.distances import show_distance
 from exchange.core.errors import Conflict, Invalid
+from exchange.core.related import load_related
 from exchange.core.states import STATES
 from exchange.core.times import show_span, show_time
 from exchange.core.words import spoken
@@ -17,7 +18,7 @@ from exchange.inventory.trips import trip_of
 from exchange.inventory.vocabulary import Sharing, Status
 from exchange.orders.models import Line, Offer
 from exchange.typing.capabilities import shortfalls
-from exchange.typing.catalogue import Typed
+from exchange.typing.catalogue import ResourceKind, Typed
 from exchange.typing.definitions import current_catalogue
 
 
@@ -107,7 +108,9 @@ def _kind_deviations(resource: Resource, line: Line) -> Iterator[str]:
     zone = line.order.incident.timezone
     if serves_as and (lapses := max(resource.positions[typed] for typed in serves_as)) < line.until:
         yield f"Its credential lapses at {show_time(lapses, zone)}, before the work ends."
-    for member in holds.everyone_in(resource):
+    members = holds.everyone_in(resource)
+    load_related([one for one in members if one.kind is ResourceKind.PERSONNEL], "qualifications.definition")
+    for member in members:
         if member.positions and (lapses := max(member.positions.values())) < line.until:
             yield f"A member's credential lapses at {show_time(lapses, zone)}, before the work ends."
 

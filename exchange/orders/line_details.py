@@ -27,7 +27,7 @@ def new_line(order: Order, actor: Actor, *, code: str | None = None, **details: 
     number = len(taken) + 1
     while str(number) in taken:
         number += 1
-    line = Line(code=code or str(number), **validated_columns(order, actor, **details))
+    line = Line(code=code or str(number), offers=[], fills=[], **validated_columns(order, actor, **details))
     check_not_past(line.needed_by, "needed_by", actor)
     order.lines.append(line)
     return add(line)

@@ -11,17 +11,19 @@ from sqlalchemy import (
     ForeignKey,
     UniqueConstraint,
     and_,
+    bindparam,
     case,
     func,
     or_,
     select,
 )
-from sqlalchemy.orm import Mapped, mapped_column, relationship
+from sqlalchemy.orm import Mapped, mapped_column, relationship, validates
 
 from exchange.core import clock
 from exchange.core.access import Actor, Guarded
 from exchange.core.columns import Money
-from exchange.core.database import Numbered, Versioned
+from exchange.core.database import Numbered, Versioned, forget, remembered
+from exchange.core.prepared import Prepared, unindexed
 from exchange.core.times import show_span
 from exchange.directory.models import Agreement, Organization, partner_ids
 from exchange.incidents.models import Incident
@@ -176,7 +178,7 @@ class Line(Guarded):
     @property
     def committed(self) -> int:
         outside = sum(fill.quantity for fill in self.fills if fill.state is not FillState.CANCELLED)
-        return self._units(OfferState.ACCEPTED) + outside
+        return self._accepted() + outside
 
     @property
     def on_scene(self) -> int:
@@ -250,6 +252,15 @@ class Line(Guarded):
             return NextMove.DEFINE
         return NextMove.ROUTE if self.escalated else NextMove.ASK
 
+    def _accepted(self) -> int:
+        """Count the accepted units. The database counts unless the offers are loaded, as they may be many."""
+        if "offers" in vars(self) or self.id is None:
+            return self._units(OfferState.ACCEPTED)
+        counted: dict[int, int] = remembered(_ACCEPTED_UNITS, dict)
+        if self.id not in counted:
+            counted[self.id] = _ACCEPTED_UNITS.one(line_id=self.id)
+        return counted[self.id]
+
     def _units(self, state: OfferState) -> int:
         return sum(offer.quantity for offer in self.offers if offer.state is state)
 
@@ -306,6 +317,12 @@ class Offer(Numbered, Guarded):
     agreement: Mapped[Agreement | None] = relationship()
     hold: Mapped[Hold | None] = relationship()
 
+    @validates("state", "quantity")
+    def _count_again(self, _: str, value: Any) -> Any:
+        if OfferState.ACCEPTED in (value, self.state):
+            forget(_ACCEPTED_UNITS)
+        return value
+
     @property
     def expected_at(self) -> datetime | None:
         """When it would arrive. Until it is accepted this moves later, unless its owner set the time."""
@@ -328,6 +345,15 @@ class Offer(Numbered, Guarded):
 
     def __str__(self) -> str:
         return f"offer {self.number} of {self.resource}"
+
+
+_ACCEPTED_UNITS = Prepared(
+    select(func.coalesce(func.sum(Offer.quantity), 0)).where(
+        Offer.line_id == bindparam("line_id"), unindexed(Offer.state) == OfferState.ACCEPTED
+    ),
+    Offer.state,
+    Offer.quantity,
+)
 
 
 class Fill(Guarded):

@@ -3,8 +3,11 @@
 from collections.abc import Collection, Sequence
 from datetime import timedelta
 
+from sqlalchemy import bindparam, exists, select
+
 from exchange.core import clock
 from exchange.core.access import Actor
+from exchange.core.prepared import Prepared, unindexed
 from exchange.core.roles import Permission
 from exchange.core.times import show_time
 from exchange.notifications.notices import notify
@@ -13,6 +16,18 @@ from exchange.orders.vocabulary import Priority
 
 # An order's requests to one owner within this time share one notice, whose page shows them all.
 _SAME_BATCH = timedelta(minutes=5)
+_EARLIER_IN_BATCH = Prepared(
+    select(Line.id)
+    .filter_by(order_id=bindparam("order_id"))
+    .where(
+        exists()
+        .where(Offer.line_id == Line.id, unindexed(Offer.state) == OfferState.REQUESTED)
+        .where(unindexed(Offer.provider_id) == bindparam("provider_id"))
+        .where(Offer.id < bindparam("offer_id"), Offer.created_at > bindparam("since"))
+    )
+    .limit(1),
+    Offer.state,
+)
 
 
 def mark_if_exercise(order: Order, title: str) -> str:
@@ -70,9 +85,12 @@ def request_passed_on(line: Line, why: str) -> None:
 
 
 def offer_requested(offer: Offer) -> None:
-    order = offer.line.order
-    earlier = (one for line in order.lines for one in line.offers if one.id < offer.id)
-    if not any(_is_same_batch(one, offer) for one in earlier):
+    batch = {
+        "order_id": offer.line.order_id,
+        "provider_id": offer.provider_id,
+        "since": clock.now() - _SAME_BATCH,
+    }
+    if not _EARLIER_IN_BATCH.first(offer_id=offer.id, **batch):
         title = f"{offer.requester} asks for {offer.resource}"
         _notify_provider(offer, title, describe_need(offer.line), urgent=True)
 
@@ -126,11 +144,6 @@ def _notify_requester(line: Line, permission: Permission, title: str, body: str 
 
 def _notify_provider(offer: Offer, title: str, body: str, urgent: bool) -> None:
     _notify(offer, offer.provider_id, Permission.OFFER, title, body, urgent)
-
-
-def _is_same_batch(one: Offer, other: Offer) -> bool:
-    is_recent = clock.now() - one.created_at < _SAME_BATCH
-    return one.state is OfferState.REQUESTED and one.provider_id == other.provider_id and is_recent
 
 
 def _notify(

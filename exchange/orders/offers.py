@@ -2,12 +2,17 @@
 
 from collections.abc import Sequence
 from datetime import datetime
+from typing import Any
+
+from sqlalchemy import bindparam, select
 
 from exchange.core import clock, events
 from exchange.core.access import Actor, fetch
-from exchange.core.database import add
+from exchange.core.database import add, db, lock
 from exchange.core.errors import Conflict, Refusal
 from exchange.core.lifecycle import Lifecycle, Move
+from exchange.core.prepared import Prepared
+from exchange.core.related import load_related
 from exchange.core.roles import Permission
 from exchange.core.times import show_time
 from exchange.core.workflow import EventKind
@@ -44,6 +49,14 @@ OFFER_LIFECYCLE = Lifecycle[Offer](
     Move("undo", [State.ACCEPTED], State.WITHDRAWN, Permission.ORDER, [], "Undo", "Called off"),
     also=lambda offer: [offer.line.order],
 )
+_ON_LINE = select(Offer).where(Offer.line_id == bindparam("line_id")).order_by(Offer.id)
+_OF_RESOURCE = Prepared(_ON_LINE.where(Offer.resource_id == bindparam("resource_id")), Offer)
+_PENDING = Prepared(
+    _ON_LINE.where(Offer.state.in_(PENDING_STATES), Offer.quantity > bindparam("units")),
+    Offer.state,
+    Offer.quantity,
+    usually_empty=True,
+)
 
 
 def ask(actor: Actor, *, line_id: int, resource_id: int, quantity: int = 1, again: bool = False) -> Offer:
@@ -73,15 +86,18 @@ def make_offer(
     line = fetch(Line, line_id, actor, field="line_id")
     resource = fetch(Resource, resource_id, actor, field="resource_id")
     actor.require(Permission.OFFER, resource.owner_id)
-    orders.lock_order(line.order)
-    asked = _latest(line, resource, State.REQUESTED)
+    orders.lock_order_of(line)
+    load_related([resource], "owner", "definition")
+    if asked := _latest(line, resource, State.REQUESTED):
+        lock(asked)
     quantity = quantity or (asked.quantity if asked else 1)
     orders.lock_open_line(line, quantity)
     if not asked:
         fit.require_difference(resource, line, difference)
-    offer = asked or new_offer(line, resource, quantity)
-    offer.quantity, offer.difference = quantity, difference
-    return hold_and_offer(offer, actor, arrives_at=arrives_at, keep_back_override=keep_back_override)
+    agreement = fit.lending_agreement(resource, line)
+    db.session.add(offer := asked or _unsaved_offer(line, resource))
+    offer.quantity, offer.difference, offer.agreement = quantity, difference, agreement
+    return _hold_and_offer(offer, actor, arrives_at, keep_back_override)
 
 
 def hold_and_offer(
@@ -89,6 +105,12 @@ def hold_and_offer(
 ) -> Offer:
     """Hold what an owner agreed to lend, and offer it to the requester. The caller must lock the order."""
     offer.agreement = fit.lending_agreement(offer.resource, offer.line)
+    return _hold_and_offer(offer, actor, arrives_at, keep_back_override)
+
+
+def _hold_and_offer(
+    offer: Offer, actor: Actor, arrives_at: datetime | None, keep_back_override: str
+) -> Offer:
     offer_holds.place_hold(offer, actor, arrives_at, keep_back_override)
     offer.deviations, offer.expires_at = fit.deviations(offer), deadlines.for_offer(offer.line)
     by_phone = f"By phone, from {offer.answered_by}. " if offer.answered_by else ""
@@ -105,7 +127,7 @@ def record_offer(offer: Offer, actor: Actor, note: str = "") -> None:
 
 def accept(offer: Offer, actor: Actor) -> Offer:
     """Bind both sides to an offer. The workflow's step for `OFFER_ACCEPTED` then creates its mission."""
-    orders.lock_order(offer.line.order)
+    orders.lock_order_of(offer)
     OFFER_LIFECYCLE.check(offer, OFFER_ACCEPTED, actor)
     orders.lock_open_line(offer.line, offer.quantity)
     if offer.expires_at and offer.expires_at <= clock.now():
@@ -178,9 +200,9 @@ def withdraw_surplus(line: Line, actor: Actor) -> None:
     if not line.gap:
         line.broadcast_at = None
         retract_pending(line, actor, "The line is filled.")
-    for offer in _pending(line):
-        if offer.quantity > line.gap:
-            trim(offer, line.gap, actor)
+        return
+    for offer in _pending(line, larger_than=line.gap):
+        trim(offer, line.gap, actor)
 
 
 def retract_pending(line: Line, actor: Actor, reason: str) -> None:
@@ -198,8 +220,12 @@ def ask_again(line: Line, actor: Actor) -> None:
 
 def new_offer(line: Line, resource: Resource, quantity: int) -> Offer:
     agreement = fit.lending_agreement(resource, line)
+    return add(_unsaved_offer(line, resource, quantity=quantity, agreement=agreement))
+
+
+def _unsaved_offer(line: Line, resource: Resource, **details: Any) -> Offer:
     parties = {"requester_id": line.requester_id, "provider_id": resource.owner_id}
-    return add(Offer(line=line, resource=resource, quantity=quantity, agreement=agreement, **parties))
+    return Offer(line=line, resource=resource, **parties, **details)
 
 
 def _request(line: Line, resource: Resource, quantity: int, actor: Actor) -> Offer:
@@ -239,17 +265,17 @@ def _end_as_party(
     offer: Offer, actor: Actor, reason: str, by_provider: EventKind[Offer], by_requester: EventKind[Offer]
 ) -> Offer:
     """End an offer by the owner's move or the requester's, according to who is acting."""
-    orders.lock_order(offer.line.order)
+    orders.lock_order_of(offer)
     is_provider = OFFER_LIFECYCLE.allows(offer, by_provider, actor)
     move = by_requester if not is_provider and offer.requester_id in actor.overseen else by_provider
     OFFER_LIFECYCLE.check(offer, move, actor)
     return end(offer, move, actor, reason)
 
 
-def _pending(line: Line) -> list[Offer]:
-    return [offer for offer in line.offers if offer.state in PENDING_STATES]
+def _pending(line: Line, larger_than: int = 0) -> list[Offer]:
+    return _PENDING.all(line_id=line.id, units=larger_than)
 
 
 def _latest(line: Line, resource: Resource, *states: State) -> Offer | None:
-    found = [one for one in line.offers if one.resource_id == resource.id and one.state in states]
+    found = [one for one in _OF_RESOURCE.all(line_id=line.id, resource_id=resource.id) if one.state in states]
     return found[-1] if found else None

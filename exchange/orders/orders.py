@@ -4,19 +4,21 @@ from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
 
-from sqlalchemy import ColumnElement, select
+from sqlalchemy import ColumnElement, bindparam, select
 
 from exchange.core import clock, events
 from exchange.core.access import Actor, fetch, visible
 from exchange.core.database import add, begin_edit, db, lock
 from exchange.core.errors import Conflict, Invalid, NotFound
 from exchange.core.lifecycle import Lifecycle, Move
+from exchange.core.prepared import Prepared
+from exchange.core.related import load_related
 from exchange.core.roles import Permission
 from exchange.core.words import capitalized, listed, spoken
 from exchange.incidents.models import Incident, IncidentState
 from exchange.orders import line_details, notices
 from exchange.orders.events import ORDER_APPROVED
-from exchange.orders.models import Line, LineState, Offer, Order
+from exchange.orders.models import Fill, Line, LineState, Offer, Order
 from exchange.orders.models import OrderState as State
 from exchange.orders.vocabulary import Priority
 
@@ -51,6 +53,20 @@ ORDER_LIFECYCLE = Lifecycle[Order](
     ),
     also=lambda order: [order.incident],
 )
+_IS_SHORT = Prepared(
+    select(select(Line.id).where(Line.order_id == bindparam("order_id"), Line.gap_in_sql() > 0).exists()),
+    Line.state,
+    Line.quantity,
+    Offer.state,
+    Offer.quantity,
+    Fill.state,
+    Fill.quantity,
+)
+_AROUND_A_LINE = ("order.incident.requester", "definition", "fills")
+_AROUND_AN_OFFER = (
+    *(f"line.{path}" for path in _AROUND_A_LINE),
+    *("resource.owner", "resource.definition", "agreement", "hold.parts"),
+)
 
 
 def place_order(
@@ -74,8 +90,9 @@ def place_order(
     if code and db.session.scalar(select(Order.id).filter_by(code=code)):
         raise Conflict(f"There is already an order {code}.", field="code")
     placed = {"requester_id": incident.requester_id, "requested_by": actor.name, "priority": priority}
-    order = add(Order(incident=incident, code=code, **placed, **details))
+    db.session.add(order := Order(incident=incident, code=code, lines=[], **placed, **details))
     _add_lines(order, actor, lines)
+    add(order)
     opens = bool(lines) and not draft and actor.may(Permission.SIGN, order.requester_id)
     awaits_approval = not (opens or draft)
     events.record(order, "draft", actor, f"Drafted {order}", detail={"awaits_approval": awaits_approval})
@@ -148,7 +165,7 @@ def copy_order(order: Order, actor: Actor, *, incident_id: int | None = None) ->
 def update_filled_state(order: Order, actor: Actor) -> None:
     """Mark an open order as filled once no line has a gap, or reopen a filled one when a line does."""
     lock(order)
-    is_short = any(line.gap for line in order.lines)
+    is_short = _IS_SHORT.one(order_id=order.id)
     if order.state is (State.FILLED if is_short else State.OPEN):
         ORDER_LIFECYCLE.follow(order, "reopen" if is_short else "fill", actor)
 
@@ -161,9 +178,19 @@ def lock_order(order: Order) -> None:
     lock(order, reread_all=True)
 
 
+def lock_order_of(subject: Line | Offer) -> None:
+    """Lock the order of a line or an offer, and load together the records that a step on it reads."""
+    paths = _AROUND_A_LINE if isinstance(subject, Line) else _AROUND_AN_OFFER
+    load_related([subject], *paths)
+    lock_order(subject.order if isinstance(subject, Line) else subject.line.order)
+    if isinstance(subject, Offer):
+        lock(subject)
+    load_related([subject], *paths)  # again only if the locks had to reread them
+
+
 def lock_open_line(line: Line, quantity: int = 1) -> None:
     """Lock the line's order, and refuse unless the line is open and still needs this many."""
-    lock_order(line.order)
+    lock_order_of(line)
     if line.order.state is not State.OPEN:
         raise Conflict(f"{capitalized(str(line.order))} is {line.order.state}, so it takes no offers.")
     if line.state is not LineState.OPEN:

@@ -5,13 +5,17 @@ from contextlib import contextmanager
 from functools import lru_cache
 from uuid import uuid4
 
-from sqlalchemy import select, update
+from sqlalchemy import bindparam, select, update
 
 from exchange.core.database import add, db
 from exchange.core.errors import Invalid
+from exchange.core.prepared import Prepared
 from exchange.typing.catalogue import Catalogue, built_in, check_type
 from exchange.typing.models import CatalogueRevision, Definition
 from exchange.typing.searching import search
+
+_TOKEN = Prepared(select(CatalogueRevision.token), CatalogueRevision.token)
+_BY_CODE = Prepared(select(Definition).filter_by(code=bindparam("code")), Definition.code)
 
 
 def install_built_in() -> None:
@@ -32,15 +36,12 @@ def install_built_in() -> None:
             db.session.add(definition)
 
 
-_REVISION = select(CatalogueRevision.token)
-
-
 def current_catalogue() -> Catalogue:
     """Return the stored catalogue. It is cached, and costs one small query in each transaction."""
     session = db.session()
     read_in, catalogue = session.info.get("catalogue", (None, None))
     if read_in is None or read_in is not session.get_transaction():
-        catalogue = _catalogue_at(session.scalars(_REVISION).one())
+        catalogue = _catalogue_at(_TOKEN.one())
         session.info["catalogue"] = (session.get_transaction(), catalogue)
     return catalogue
 
@@ -67,7 +68,7 @@ def resolve_definition(text: str, level: int | None = None, *, type_required: bo
     except ValueError as error:
         raise Invalid(str(error), field="definition") from None
     check_type(entry.name, entry.types, level, required=type_required)
-    return db.session.scalars(select(Definition).filter_by(code=entry.code)).one()
+    return _BY_CODE.one(code=entry.code)
 
 
 def search_definitions(words: str) -> list[Definition]:

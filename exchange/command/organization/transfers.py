@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
+from sqlalchemy.orm import lazyload
 
 from exchange.command import notices
 from exchange.command.organization import people, positions
@@ -11,13 +12,23 @@ from exchange.command.organization.models import Position, Staffer, Transfer
 from exchange.command.organization.titles import PositionKind
 from exchange.core import events
 from exchange.core.access import Actor
-from exchange.core.database import add, db
+from exchange.core.database import add
 from exchange.core.errors import Conflict
+from exchange.core.prepared import Prepared
 from exchange.missions.arrivals.models import Arrival
 from exchange.missions.models import Mission
 from exchange.missions.steps import MissionStep
 from exchange.missions.t_card_board.models import Card
 from exchange.missions.timing import resolve_time
+
+_HELD_FROM_MISSION, _HELD_FROM_ARRIVAL = (
+    Prepared(
+        select(Position).options(lazyload("*")).join(Card).where(unit_id == bindparam("id")),
+        Position.card_id,
+        usually_empty=True,
+    )
+    for unit_id in (Card.mission_id, Card.arrival_id)
+)
 
 
 def transfer_command(
@@ -89,8 +100,7 @@ def refuse_if_crew_holds_a_position(mission: Mission, _: Actor, event: events.Ev
 
 
 def _positions_held_from(unit: Mission | Arrival) -> Sequence[Position]:
-    own_card = Card.mission_id if isinstance(unit, Mission) else Card.arrival_id
-    return db.session.scalars(select(Position).join(Card).where(own_card == unit.id)).all()
+    return (_HELD_FROM_MISSION if isinstance(unit, Mission) else _HELD_FROM_ARRIVAL).all(id=unit.id)
 
 
 def _vacate(position: Position, actor: Actor) -> None:

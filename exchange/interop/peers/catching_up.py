@@ -9,10 +9,11 @@ from exchange.core.access import SYSTEM, Actor
 from exchange.core.database import db, lock
 from exchange.core.errors import Conflict
 from exchange.core.outbox import enqueue_once
+from exchange.core.prepared import Prepared
 from exchange.interop.peers import delivering, links, pairing, sending, wire
 from exchange.interop.peers.applying import apply_waiting
 from exchange.interop.peers.messages.offers import GRACE_PERIOD, own_resource
-from exchange.interop.peers.models import Peer, PeerLink, PeerMessage, PeerMessageState, Whose
+from exchange.interop.peers.models import Peer, PeerLink, PeerMessage, PeerMessageState, Whose, has_peers
 from exchange.inventory.availability import everyone_in
 from exchange.inventory.models import Resource
 from exchange.orders import offers, orders
@@ -20,6 +21,7 @@ from exchange.orders.events import WITHDRAWN_BY_REQUESTER
 from exchange.orders.models import PENDING_STATES, Line, Offer
 
 _NOT_HELD = "Its owner's exchange was restored from a backup, and could not hold the unit again."
+_CATCHING_UP = Prepared(select(Peer).filter_by(catching_up=Whose.OURS), Peer.catching_up, usually_empty=True)
 
 
 def check_for_restore() -> None:
@@ -55,9 +57,9 @@ def call_off_loan(peer: Peer, actor: Actor) -> Peer:
 
 def refuse_if_offered_before_restore(offer: Offer, _: Actor, __: events.Event) -> None:
     """Refuse to offer a resource that was offered to a peer before the restore and is not yet held again."""
-    if not offer.hold or sending.is_replaying():
+    if not (offer.hold and has_peers()) or sending.is_replaying():
         return
-    for peer in db.session.scalars(select(Peer).filter_by(catching_up=Whose.OURS)).all():
+    for peer in _CATCHING_UP.all():
         if {one.resource for one in offer.hold.with_parts}.intersection(_offered_to(peer)):
             raise Conflict(
                 f"{offer.resource} was offered to {peer} before this exchange was restored from a backup. "

@@ -8,7 +8,8 @@ from sqlalchemy import ColumnElement, ForeignKey, Index, Select, UniqueConstrain
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from exchange.core.access import Actor, Guarded
-from exchange.core.database import Base, Versioned
+from exchange.core.database import Base, Versioned, remembered
+from exchange.core.prepared import Prepared
 from exchange.core.roles import Permission
 from exchange.directory.models import Agreement
 from exchange.directory.vocabulary import Scope
@@ -97,6 +98,14 @@ class Peer(Versioned, Guarded):
 
     def __str__(self) -> str:
         return self.name
+
+
+_ANY_PEER = Prepared(select(Peer.id).limit(1), Peer)
+
+
+def has_peers() -> bool:
+    """Return whether there is any peer. Most exchanges have none, and their steps need ask nothing more."""
+    return remembered(has_peers, _ANY_PEER.first) is not None
 
 
 class Sharer(Base):

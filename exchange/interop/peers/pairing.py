@@ -4,14 +4,14 @@ from sqlalchemy import func, select
 
 from exchange.core import events
 from exchange.core.access import Actor, fetch
-from exchange.core.database import add, begin_edit, db
+from exchange.core.database import add, begin_edit, db, forget
 from exchange.core.errors import Conflict, Forbidden, Invalid
 from exchange.core.outbox import enqueue_once
 from exchange.directory.models import Agreement
 from exchange.interop.peers import delivering, keys, remote_organizations
 from exchange.interop.peers.applying import apply_waiting
 from exchange.interop.peers.messages.control import send_greeting
-from exchange.interop.peers.models import Peer, PeerState, is_host_admin
+from exchange.interop.peers.models import Peer, PeerState, has_peers, is_host_admin
 from exchange.notifications import outgoing
 
 
@@ -28,6 +28,7 @@ def add_peer(actor: Actor, *, code: str, name: str, url: str, key: str, agreemen
         raise Conflict(f"There is already a peer with the code {code}.", field="code")
     details = {"url": _checked_url(url), "key": _checked_key(key), "our_key": keys.own_key()}
     peer = add(Peer(code=code, name=name, agreement=agreement, **details))
+    forget(has_peers)
     events.record(peer, "add", actor, f"Approved {peer} as a peer", note=keys.fingerprint(key))
     send_greeting(peer)
     return peer

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
-from sqlalchemy import Select, delete, insert, select
+from sqlalchemy import Select, bindparam, delete, insert, select
 from sqlalchemy.exc import OperationalError
 
 from exchange.core import events
@@ -13,11 +13,12 @@ from exchange.core.database import db, lock, transaction
 from exchange.core.errors import Conflict
 from exchange.core.id_lists import id_list
 from exchange.core.outbox import enqueue, enqueue_once
+from exchange.core.prepared import Prepared
 from exchange.core.roles import Permission
 from exchange.directory.models import Agreement, Lineage, Organization
 from exchange.interop.peers import links, remote_organizations
 from exchange.interop.peers.messages.listings import FOR_LISTING, MOST_IN_A_MESSAGE, listings_of
-from exchange.interop.peers.models import Peer, PeerLink, PeerState, Sharer, Whose
+from exchange.interop.peers.models import Peer, PeerLink, PeerState, Sharer, Whose, has_peers
 from exchange.interop.peers.protocol import Facts
 from exchange.interop.peers.sending import send
 from exchange.inventory.models import Resource, team_members
@@ -27,6 +28,15 @@ from exchange.orders.models import Offer
 
 # The kind of link that one of our own resources has while a peer lists it.
 LISTED = "listings"
+_ANY_SHARER = Prepared(select(Sharer.peer_id).limit(1), Sharer)
+_SHARED_AMONG = Prepared(
+    select(Resource.id)
+    .join(Sharer, Sharer.owner_id == Resource.owner_id)
+    .distinct()
+    .where(Resource.id.in_(bindparam("ids", literal_execute=True))),
+    Sharer,
+    Resource,
+)
 
 
 class _Listing(NamedTuple):
@@ -74,7 +84,7 @@ def republish_resource(resource: Resource, _: Actor, __: events.Event) -> None:
 
 def republish_held_resources(subject: Offer | Mission, _: Actor, __: events.Event) -> None:
     """Republish the resources of an offer or a mission, which changes the times at which they are free."""
-    if subject.hold:
+    if has_peers() and subject.hold:
         resources_changed(one.resource_id for one in (subject.hold, *subject.hold.parts))
 
 
@@ -84,10 +94,8 @@ def republish_everything(subject: Peer | Agreement, _: Actor, __: events.Event) 
 
 
 def resources_changed(resource_ids: Iterable[int]) -> None:
-    if _anyone_shares():
-        owned = select(Resource.id).join(Sharer, Sharer.owner_id == Resource.owner_id).distinct()
-        if ids := db.session.scalars(owned.where(Resource.id.in_(id_list(resource_ids)))).all():
-            enqueue(publish, resource_ids=[*ids])
+    if _anyone_shares() and (ids := _SHARED_AMONG.all(ids=[*resource_ids])):
+        enqueue(publish, resource_ids=ids)
 
 
 def publish(resource_ids: list[int]) -> None:
@@ -105,7 +113,7 @@ def compare_all(owner_id: int | None = None) -> None:
 
 
 def _anyone_shares() -> bool:
-    return db.session.scalar(select(Sharer.peer_id).limit(1)) is not None
+    return has_peers() and _ANY_SHARER.first() is not None
 
 
 def _with_teams(resource_ids: Collection[int]) -> set[int]:

@@ -3,13 +3,15 @@
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
+from sqlalchemy.orm import lazyload
 
 from exchange.core import clock, events
 from exchange.core.access import Actor, fetch
-from exchange.core.database import add, db, lock
+from exchange.core.database import add, db, lock, reread
 from exchange.core.errors import Conflict, Invalid
 from exchange.core.lifecycle import Lifecycle, Move
+from exchange.core.prepared import Prepared
 from exchange.core.roles import Permission
 from exchange.core.times import show_time
 from exchange.core.words import label_for
@@ -40,6 +42,16 @@ ARRIVAL_LIFECYCLE = Lifecycle[Arrival](
     ),
     Move("check_out", PRESENT, State.LEFT, Permission.TRACK, _OURS, "Check out", "Checked out"),
     Move("regularize", PRESENT, State.ON_MISSION, Permission.SIGN, [], "Order", "Put on a mission:"),
+)
+_HERE = Prepared(
+    select(Arrival)
+    .options(lazyload("*"))
+    .filter_by(incident_id=bindparam("incident_id"), resource_id=bindparam("resource_id"))
+    .where(Arrival.state.in_(PRESENT)),
+    Arrival.state,
+    Arrival.resource_id,
+    Arrival.resource,
+    usually_empty=True,
 )
 
 
@@ -135,8 +147,7 @@ def card_of(arrival: Arrival) -> Card | None:
 
 def check_in_if_present(mission: Mission, actor: Actor) -> None:
     """Check in a new mission's unit if it is already here unrequested. Costs start at its acceptance."""
-    here = select(Arrival).filter_by(incident_id=mission.incident_id, resource_id=mission.resource_id)
-    arrival = db.session.scalar(here.where(Arrival.state.in_(PRESENT)))
+    arrival = _HERE.first(incident_id=mission.incident_id, resource_id=mission.resource_id)
     if arrival is None or mission.offer.awaits_signatures:
         return
     arrival.mission_id, at = mission.id, arrival.accepted_at or clock.now()
@@ -151,6 +162,7 @@ def check_in_if_present(mission: Mission, actor: Actor) -> None:
 
 
 def _move_history(earlier: Card, card: Card) -> None:
+    reread(earlier, "history")
     for change in list(earlier.history):
         change.card = card
     card.formation = earlier.formation

@@ -28,6 +28,7 @@ PENDING = (ChangeState.REQUESTED, ChangeState.AWAITING_SIGNATURES)
 class Extension(MissionRecord):
     __tablename__ = "extensions"
     noun = "extension"
+    is_rare = True
 
     state: Mapped[ChangeState] = mapped_column(default=ChangeState.REQUESTED, index=True)
     until: Mapped[datetime]
@@ -48,6 +49,7 @@ class Reassignment(MissionRecord):
 
     __tablename__ = "reassignments"
     noun = "reassignment"
+    is_rare = True
 
     line_id: Mapped[int] = mapped_column(ForeignKey("lines.id"))
     receiver_id: Mapped[int] = mapped_column(ForeignKey("organizations.id"), index=True)

@@ -39,6 +39,7 @@ class DayLog(MissionRecord):
 
     __tablename__ = "day_logs"
     noun = "day's hours"
+    is_rare = True
 
     entry_id: Mapped[int | None] = mapped_column(ForeignKey("roster_entries.id"))
     day: Mapped[date]
@@ -65,6 +66,7 @@ class ReceiptKind(StrEnum):
 class Receipt(MissionRecord):
     __tablename__ = "crew_receipts"
     noun = "receipt"
+    is_rare = True
 
     kind: Mapped[ReceiptKind]
     day: Mapped[date]

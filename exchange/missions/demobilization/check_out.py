@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
-from sqlalchemy import delete, select
+from sqlalchemy import bindparam, delete, select
 from werkzeug.datastructures import FileStorage
 
 from exchange.core import events
@@ -13,6 +13,7 @@ from exchange.core.access import Actor
 from exchange.core.attachments import store_upload
 from exchange.core.database import add, db, lock
 from exchange.core.errors import Conflict, Invalid
+from exchange.core.prepared import Prepared
 from exchange.core.roles import Permission
 from exchange.core.settings import current_settings
 from exchange.core.words import label_for, listed, spoken
@@ -26,9 +27,11 @@ from exchange.missions.models import HOMEWARD, Mission, MissionState, Mode
 from exchange.missions.notices import notify_other_side
 from exchange.missions.timing import resolve_time
 
+_REQUIRED = Prepared(select(RequiredDesk.desk).filter_by(incident_id=bindparam("incident_id")), RequiredDesk)
+
 
 def required_desks(incident: Incident) -> list[Desk]:
-    chosen = set(db.session.scalars(select(RequiredDesk.desk).filter_by(incident_id=incident.id)))
+    chosen = set(_REQUIRED.all(incident_id=incident.id))
     return [desk for desk in Desk if desk in chosen]
 
 

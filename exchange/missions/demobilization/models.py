@@ -43,6 +43,7 @@ class SignOff(MissionRecord):
     __tablename__ = "sign_offs"
     __table_args__ = (UniqueConstraint("mission_id", "desk"),)
     noun = "sign-off"
+    is_rare = True
 
     desk: Mapped[Desk]
     name: Mapped[str]
@@ -56,6 +57,7 @@ class CheckOut(MissionRecord):
     __tablename__ = "check_outs"
     __table_args__ = (UniqueConstraint("mission_id"),)
     noun = "check-out"
+    is_rare = True
 
     planned_release_at: Mapped[datetime | None]
     condition: Mapped[Condition | None]
@@ -71,6 +73,7 @@ class Damage(MissionRecord):
 
     __tablename__ = "damage_reports"
     noun = "damage report"
+    is_rare = True
 
     side_id: Mapped[int] = mapped_column(ForeignKey("organizations.id"))
     item: Mapped[str]

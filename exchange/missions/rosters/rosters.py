@@ -50,20 +50,20 @@ def serving_on(mission: Mission) -> list[RosterEntry]:
     return [entry for entry in RosterEntry.of(mission) if entry.is_serving]
 
 
-def start_roster(mission: Mission) -> None:
+def start_roster(mission: Mission, card: Card) -> None:
     """Fill a new mission's roster with the previous mission's crew, or else the team's members."""
     if mission.previous:
         crew = serving_on(mission.previous)
         entries = [RosterEntry(**{name: getattr(one, name) for name in _COPIED_COLUMNS}) for one in crew]
-        Card.of(mission).unnamed = Card.of(mission.previous).unnamed
+        card.unnamed = Card.of(mission.previous).unnamed
     else:
         entries = _members_of(mission)
     for entry in entries:
         entry.mission = mission
-        add(entry)
-        if mission.previous and mission.hold and entry.resource:
-            holds.add_part(mission.hold, entry.resource, override_keep_back=True)
-    recount(mission)
+        db.session.add(entry)
+        if mission.previous and mission.hold and (resource := add(entry).resource):
+            holds.add_part(mission.hold, resource, override_keep_back=True)
+    _count(card, [entry for entry in entries if entry.kind is EntryKind.PERSON])
 
 
 def change_roster(
@@ -142,7 +142,10 @@ def remove_entry(mission: Mission, entry: RosterEntry) -> None:
 
 def recount(mission: Mission) -> Card:
     """Put the roster's head count and leader on the mission's card."""
-    card, people = Card.of(mission), _people(mission)
+    return _count(Card.of(mission), _people(mission))
+
+
+def _count(card: Card, people: Sequence[RosterEntry]) -> Card:
     card.people = len(people) + card.unnamed
     card.leader = next((one.name for one in people if one.is_leader), "")
     return card

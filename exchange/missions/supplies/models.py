@@ -21,6 +21,7 @@ class SupplyUse(MissionRecord):
     __tablename__ = "supply_uses"
     __table_args__ = (CheckConstraint("quantity > 0", "quantity"),)
     noun = "use of supplies"
+    is_rare = True
 
     fate: Mapped[Fate]
     quantity: Mapped[int]

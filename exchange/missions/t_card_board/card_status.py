@@ -6,14 +6,15 @@ from itertools import pairwise
 from typing import Any
 
 from sqlalchemy.orm import selectinload
+from sqlalchemy.orm.attributes import set_committed_value
 
-from exchange.core import events
+from exchange.core import clock, events
 from exchange.core.access import Actor, visible
 from exchange.core.database import add, db, reread
 from exchange.core.errors import Conflict, Invalid, NotFound
 from exchange.core.roles import Permission
 from exchange.core.times import show_time
-from exchange.incidents.models import Incident
+from exchange.incidents.models import Incident, Place
 from exchange.incidents.places import find_open_place
 from exchange.missions.events import STATUS_CHANGED, STATUS_STRUCK_OUT
 from exchange.missions.models import Mode
@@ -78,6 +79,7 @@ def change_status(
     if back_at and back_at <= at:
         raise Invalid("The expected return must come after this change.", field="back_at")
     add_to_history(card, change)
+    add(change)
     detail = {"duty": change.duty, "outage": change.outage, "assignment": change.assignment}
     summary = describe(change)
     events.record(card.subject, STATUS_CHANGED.action, actor, summary, at=at, note=note, detail=detail)
@@ -98,14 +100,20 @@ def strike_out(change: StatusChange, actor: Actor, *, reason: str) -> Card:
 
 def add_to_history(card: Card, change: StatusChange) -> None:
     """Add to a card's history, and bring the card into line with it."""
-    change.card_id = card.id
-    add(change)
-    refresh(card)
+    change.place = db.session.get(Place, change.place_id) if change.place_id else None
+    change.card_id, change.assignment, change.created_at = card.id, change.assignment or "", clock.now()
+    set_committed_value(card, "history", sorted([*card.history, change], key=lambda one: one.at))
+    db.session.add(change)
+    _show_latest(card)
 
 
 def refresh(card: Card) -> None:
     """Make a card show the last entry of its history."""
     reread(card, "history")
+    _show_latest(card)
+
+
+def _show_latest(card: Card) -> None:
     latest = card.history[-1] if card.history else StatusChange(assignment="")
     for name in _STATUS_COLUMNS:
         setattr(card, name, getattr(latest, name))

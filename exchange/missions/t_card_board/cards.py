@@ -6,8 +6,9 @@ from sqlalchemy import select
 
 from exchange.core import events
 from exchange.core.access import Actor
-from exchange.core.database import add, db
+from exchange.core.database import db, lock
 from exchange.core.errors import Conflict
+from exchange.core.related import load_related
 from exchange.incidents.models import Place
 from exchange.missions.models import Mission, Mode
 from exchange.missions.steps import MissionStep
@@ -21,24 +22,26 @@ def make_card(mission: Mission) -> Card:
         incident_id=mission.incident_id,
         requester_id=mission.requester_id,
         agency_id=mission.provider_id,
-        mission_id=mission.id,
+        mission=mission,
         kind=kind_for(mission.resource.definition),
         name=mission.resource.name,
         title=mission.title,
-        agency=mission.provider.name,
+        agency=mission.offer.provider.name,
+        unnamed=0,
     )
-    return add(card)
+    db.session.add(card)
+    return card
 
 
 def put_on_board(mission: Mission, at: datetime, place_id: int | None) -> None:
-    card = Card.of(mission)
+    card = _locked(Card.of(mission, with_history=True))
     if mission.mode is not Mode.SUPPLY and not card.history:
         card_status.add_to_history(card, StatusChange(duty=Duty.AVAILABLE, place_id=place_id, at=at))
 
 
 def take_off_board(card: Card, at: datetime, note: str) -> None:
     """Take a card off the board, no earlier than its last change, even if the release is dated before."""
-    if card.duty and card.since:
+    if _locked(card).duty and card.since:
         card_status.add_to_history(card, StatusChange(at=max(at, card.since), note=note))
 
 
@@ -73,3 +76,10 @@ def require_place_empty(place: Place, _: Actor, __: events.Event) -> None:
     there = select(Card).where(Card.incident_id == place.incident_id, Card.place_id == place.id)
     if card := db.session.scalar(there.limit(1)):
         raise Conflict(f"{place} cannot close while {card} is there. Move its units first.")
+
+
+def _locked(card: Card) -> Card:
+    """Lock a card, since a change of its status does not wait for its mission's lock."""
+    lock(card)
+    load_related([card], "history")
+    return card

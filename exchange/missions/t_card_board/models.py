@@ -2,12 +2,14 @@
 
 from datetime import datetime
 from enum import StrEnum
+from functools import cache
 
-from sqlalchemy import ColumnElement, ForeignKey, Index, and_, or_, select
-from sqlalchemy.orm import Mapped, mapped_column, relationship
+from sqlalchemy import ColumnElement, ForeignKey, Index, and_, bindparam, or_, select
+from sqlalchemy.orm import Mapped, joinedload, mapped_column, relationship
 
 from exchange.core.access import Actor, Guarded
-from exchange.core.database import db
+from exchange.core.database import remembered
+from exchange.core.prepared import Prepared
 from exchange.incidents.models import Incident, Place
 from exchange.missions.arrivals.models import Arrival
 from exchange.missions.models import Mission, OnIncident
@@ -123,8 +125,8 @@ class Card(CardStatus, OnIncident, Guarded):
         return STOCKS[self.kind]
 
     @classmethod
-    def of(cls, mission: Mission) -> "Card":
-        return db.session.scalars(select(cls).filter_by(mission_id=mission.id)).one()
+    def of(cls, mission: Mission, *, with_history: bool = False) -> "Card":
+        return remembered((cls, mission.id), lambda: _card_query(with_history).one(mission_id=mission.id))
 
     @classmethod
     def visible_to(cls, actor: Actor) -> ColumnElement[bool]:
@@ -141,6 +143,7 @@ class StatusChange(CardStatus, Guarded):
 
     __tablename__ = "status_changes"
     noun = "status change"
+    can_wait = True
 
     card_id: Mapped[int] = mapped_column(ForeignKey("cards.id"), index=True)
     at: Mapped[datetime]
@@ -156,3 +159,11 @@ class StatusChange(CardStatus, Guarded):
     @classmethod
     def visible_to(cls, actor: Actor) -> ColumnElement[bool]:
         return cls.card.has(Card.visible_to(actor))
+
+
+@cache
+def _card_query(with_history: bool) -> Prepared:
+    card = select(Card).filter_by(mission_id=bindparam("mission_id"))
+    return Prepared(
+        card.options(joinedload(Card.history).lazyload("*")) if with_history else card, Card, StatusChange
+    )

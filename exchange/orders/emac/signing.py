@@ -4,13 +4,15 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
+from sqlalchemy.orm import lazyload
 
 from exchange.core import clock, events
 from exchange.core.access import Actor
-from exchange.core.database import add, db
+from exchange.core.database import add
 from exchange.core.errors import Conflict, Forbidden, Invalid
 from exchange.core.lifecycle import Lifecycle, Move
+from exchange.core.prepared import Prepared
 from exchange.core.roles import Permission
 from exchange.directory.organizations import state_of
 from exchange.directory.vocabulary import Scope
@@ -42,10 +44,15 @@ SUPPORT_LIFECYCLE = Lifecycle[SupportAgreement](
     Move("void", _LIVE, State.VOID, Permission.ORDER, [], "Void", "Voided"),
     also=lambda agreement: [agreement.offer, agreement.offer.line.order],
 )
+_OF_OFFER = Prepared(
+    select(SupportAgreement).options(lazyload("*")).filter_by(offer_id=bindparam("offer_id")),
+    SupportAgreement,
+    usually_empty=True,
+)
 
 
 def support_agreement_of(offer: Offer) -> SupportAgreement | None:
-    return db.session.scalar(select(SupportAgreement).filter_by(offer_id=offer.id))
+    return _OF_OFFER.first(offer_id=offer.id)
 
 
 def is_signed(offer: Offer) -> bool:

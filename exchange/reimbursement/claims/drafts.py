@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Sequence
 from datetime import timedelta
 from decimal import Decimal
+from typing import Any
 
-from sqlalchemy import Select, select
+from sqlalchemy import Select, bindparam, select
+from sqlalchemy.orm import lazyload
 from sqlalchemy.orm.attributes import set_committed_value
 
 from exchange.core import clock, events
@@ -12,6 +14,7 @@ from exchange.core.access import SYSTEM, Actor, fetch
 from exchange.core.database import add, db, lock
 from exchange.core.errors import Conflict
 from exchange.core.money import ZERO, show_money, total
+from exchange.core.prepared import Prepared, unindexed
 from exchange.core.roles import Permission
 from exchange.core.times import to_local
 from exchange.core.words import capitalized
@@ -26,16 +29,43 @@ from exchange.reimbursement.pricing.terms import Terms
 
 def claims_on(mission: Mission) -> Select[Claim]:
     """Select the provider's own claims for a mission, oldest first."""
-    covering = select(claim_missions.c.claim_id).where(claim_missions.c.mission_id == mission.id)
-    own = select(Claim).where(Claim.id.in_(covering), Claim.provider_id == mission.provider_id)
+    return _own_claims(mission.id, mission.provider_id)
+
+
+def _own_claims(mission_id: Any, provider_id: Any) -> Select[Claim]:
+    covering = select(claim_missions.c.claim_id).where(claim_missions.c.mission_id == mission_id)
+    own = select(Claim).where(Claim.id.in_(covering), unindexed(Claim.provider_id) == provider_id)
     return own.where(Claim.state != ClaimState.MERGED).order_by(Claim.id)
+
+
+_OWN_CLAIMS = Prepared(
+    _own_claims(bindparam("mission_id"), bindparam("provider_id")).options(lazyload("*")),
+    Claim.state,
+    Claim.missions,
+    usually_empty=True,
+)
+_UNCLAIMED = Prepared(
+    select(Cost).filter_by(mission_id=bindparam("mission_id"), claim_id=None).where(Cost.incurred()),
+    Cost.state,
+    Cost.claim_id,
+    Cost.claim,
+    usually_empty=True,
+)
 
 
 def locked_draft_of(mission: Mission) -> Claim | None:
     """Return the mission's draft claim, locked so that nobody can submit it during this transaction."""
-    if draft := db.session.scalar(claims_on(mission).where(Claim.state == ClaimState.DRAFT)):
+    return _locked_draft_among(_claims_of(mission))
+
+
+def _locked_draft_among(claims: Iterable[Claim]) -> Claim | None:
+    if draft := next((claim for claim in claims if claim.state is ClaimState.DRAFT), None):
         lock(draft)
     return draft if draft and draft.state is ClaimState.DRAFT else None
+
+
+def _claims_of(mission: Mission) -> list[Claim]:
+    return _OWN_CLAIMS.all(mission_id=mission.id, provider_id=mission.provider_id)
 
 
 def successor_of(claim_id: int, actor: Actor) -> Claim | None:
@@ -68,7 +98,7 @@ def draft_claim(actor: Actor, *, mission_id: int, mission_ids: Iterable[int] = (
         lock(mission)
     if first.provider_id == first.requester_id:
         raise Conflict("An organization does not claim from itself.")
-    claim = locked_draft_of(first) or _open_draft(first, actor)
+    claim = locked_draft_of(first) or _open_draft(first, actor, next(iter(_claims_of(first)), None))
     for mission in others:
         _add_mission(claim, mission, actor)
     return claim
@@ -76,11 +106,12 @@ def draft_claim(actor: Actor, *, mission_id: int, mission_ids: Iterable[int] = (
 
 def draft_for_ended_mission(mission: Mission, hours_away: Decimal) -> Claim | None:
     """Return the draft claim of an ended mission. Open one unless the aid was free or already claimed."""
-    if draft := locked_draft_of(mission):
+    claims = _claims_of(mission)
+    if draft := _locked_draft_among(claims):
         _set_deadline(draft)
         return draft
     owed = mission.provider_id != mission.requester_id and not is_free(Terms.of(mission.terms), hours_away)
-    return _open_draft(mission, SYSTEM) if owed and not db.session.scalar(claims_on(mission)) else None
+    return _open_draft(mission, SYSTEM, None) if owed and not claims else None
 
 
 def refuse_if_claim_sent(mission: Mission) -> None:
@@ -132,8 +163,7 @@ def open_claim(mission: Mission, actor: Actor, *, provider_id: int, payer_id: in
     return claim
 
 
-def _open_draft(mission: Mission, actor: Actor) -> Claim:
-    earlier = db.session.scalar(claims_on(mission))
+def _open_draft(mission: Mission, actor: Actor, earlier: Claim | None) -> Claim:
     payer_id, form = _payer_and_form(mission)
     claim = open_claim(mission, actor, provider_id=mission.provider_id, payer_id=payer_id, form=form)
     claim.supplements = earlier
@@ -167,8 +197,7 @@ def _add_mission(claim: Claim, mission: Mission, actor: Actor) -> None:
 
 
 def _unclaimed(mission: Mission) -> list[Cost]:
-    costs = select(Cost).filter_by(mission_id=mission.id, claim_id=None).where(Cost.incurred())
-    return list(db.session.scalars(costs))
+    return _UNCLAIMED.all(mission_id=mission.id)
 
 
 def _set_deadline(claim: Claim) -> None:

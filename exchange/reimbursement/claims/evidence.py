@@ -7,16 +7,14 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 
-from sqlalchemy import select
-from sqlalchemy.orm import selectinload
+from sqlalchemy import BindParameter, bindparam, exists, select
 
 from exchange.core import clock
-from exchange.core.database import db
-from exchange.core.id_lists import id_list
+from exchange.core.prepared import Prepared, unindexed
+from exchange.core.related import load_related
 from exchange.core.times import to_local
 from exchange.missions.models import Mission
 from exchange.missions.rosters.models import EntryKind, RosterEntry
-from exchange.orders.models import Offer
 from exchange.reimbursement.claims.lines import unreversed
 from exchange.reimbursement.models import Claim, Cost, CostKind, Quote, TimeEntry
 from exchange.reimbursement.pricing.hours import NO_HOURS, hours_between
@@ -26,6 +24,28 @@ from exchange.reimbursement.rates.agreed_estimates import AgreedEstimate, agreed
 
 # Hours are commonly rounded up on a timesheet, so tracking contradicts them only beyond this.
 ROUNDING_HOURS = Decimal(1)
+
+_IDS: BindParameter[list[int]] = bindparam("ids", literal_execute=True)
+_QUOTES = Prepared(select(Quote).where(Quote.offer_id.in_(_IDS)), Quote)
+_ROSTERS = Prepared(select(RosterEntry).where(RosterEntry.mission_id.in_(_IDS)), RosterEntry)
+_CONFIRMED_TIME = Prepared(
+    select(TimeEntry).where(TimeEntry.mission_id.in_(_IDS), TimeEntry.confirmed_hours.is_not(None)),
+    TimeEntry.confirmed_hours,
+    usually_empty=True,
+)
+_CLAIMED_EARLIER = Prepared(
+    select(Cost)
+    .where(Cost.mission_id.in_(_IDS), Cost.claim_id != bindparam("claim_id"))
+    .where(
+        exists()
+        .where(Claim.id == Cost.claim_id, unindexed(Claim.provider_id) == bindparam("provider_id"))
+        .where(Claim.submitted_at <= bindparam("by"))
+    ),
+    Cost.claim_id,
+    Cost.claim,
+    Claim.submitted_at,
+    usually_empty=True,
+)
 
 
 @dataclass(frozen=True)
@@ -86,32 +106,21 @@ def span_of(mission: Mission) -> tuple[dt.datetime, dt.datetime]:
 
 def evidence_for(claim: Claim) -> list[Evidence]:
     """Return the evidence for each of the claimant's own missions, in a fixed number of queries."""
-    ids = [mission.id for mission in claim.missions if mission.provider_id == claim.provider_id]
-    with_lines = selectinload(Mission.offer).selectinload(Offer.line)
-    missions = db.session.scalars(
-        select(Mission).where(Mission.id.in_(id_list(ids))).options(with_lines)
-    ).all()
-    quotes = db.session.scalars(
-        select(Quote).where(Quote.offer_id.in_(id_list(one.offer_id for one in missions)))
-    )
+    own = (mission for mission in claim.missions if mission.provider_id == claim.provider_id)
+    missions = sorted(own, key=lambda mission: mission.id)
+    load_related(missions, "offer.line", "incident")
+    ids = [mission.id for mission in missions]
+    quotes = _QUOTES.all(ids=[mission.offer_id for mission in missions])
     cards = {quote.offer_id: RateCard.of(quote.card) for quote in quotes}
-    earlier = select(Claim.id).where(
-        Claim.provider_id == claim.provider_id, Claim.submitted_at <= (claim.submitted_at or clock.now())
-    )
-    before = select(Cost).where(
-        Cost.mission_id.in_(id_list(ids)), Cost.claim_id.in_(earlier), Cost.claim_id != claim.id
-    )
-    charges = sorted([*db.session.scalars(before), *claim.costs], key=lambda cost: cost.id)
+    which = {"claim_id": claim.id, "provider_id": claim.provider_id, "by": claim.submitted_at or clock.now()}
+    charges = sorted([*_CLAIMED_EARLIER.all(ids=ids, **which), *claim.costs], key=lambda cost: cost.id)
     costs, rosters, timesheets = defaultdict(list), defaultdict(list), defaultdict(list)
     for cost in unreversed(charges):
         if cost.amount > 0 and cost.kind is not CostKind.PROVIDER_CLAIM:
             costs[cost.mission_id].append(cost)
-    for member in db.session.scalars(select(RosterEntry).where(RosterEntry.mission_id.in_(id_list(ids)))):
+    for member in _ROSTERS.all(ids=ids):
         rosters[member.mission_id].append(member)
-    confirmed = select(TimeEntry).where(
-        TimeEntry.mission_id.in_(id_list(ids)), TimeEntry.confirmed_hours.is_not(None)
-    )
-    for entry in db.session.scalars(confirmed):
+    for entry in _CONFIRMED_TIME.all(ids=ids):
         timesheets[entry.mission_id].append(entry)
     agreed = agreed_estimates(missions)
     return [

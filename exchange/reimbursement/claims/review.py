@@ -9,6 +9,7 @@ from exchange.core import clock, events
 from exchange.core.access import Actor
 from exchange.core.errors import Conflict, Forbidden, Invalid, NotFound
 from exchange.core.money import ZERO, show_money, total
+from exchange.core.related import load_related
 from exchange.core.words import count_of
 from exchange.core.workflow import EventKind
 from exchange.reimbursement import notices
@@ -33,6 +34,7 @@ def submit(claim: Claim, actor: Actor) -> Claim:
     Its flags go to the payer with it, and never stop it.
     """
     CLAIM_LIFECYCLE.check(claim, CLAIM_SUBMITTED, actor)
+    _load_for_step(claim)
     if claim.total <= 0:
         raise Conflict("The claim has nothing to pay. Add or confirm its costs first.")
     claim.submitted_at, claim.submitted_by, claim.submitter_id = clock.now(), actor.name, actor.user_id
@@ -123,8 +125,14 @@ def undecided_flags(lines: Sequence[ClaimLine], flags: Mapping[int, list[str]]) 
 
 def _begin_review(claim: Claim, move: EventKind[Claim], actor: Actor) -> None:
     CLAIM_LIFECYCLE.check(claim, move, actor)
+    _load_for_step(claim)
     if actor.user_id and actor.user_id in {claim.submitter_id, *(cost.recorder_id for cost in claim.costs)}:
         raise Forbidden("You helped to make this claim, so somebody else must review it.")
+
+
+def _load_for_step(claim: Claim) -> None:
+    load_related(claim.missions, "offer.line", "incident")
+    load_related([claim], "notes", "payments")
 
 
 def _reviewable(claim: Claim) -> dict[int, ClaimLine]:

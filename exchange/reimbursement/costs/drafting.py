@@ -6,10 +6,13 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from sqlalchemy import insert, select
+from sqlalchemy import bindparam, insert, select
+from sqlalchemy.orm import lazyload
 
 from exchange.core.attachments import Attachment
 from exchange.core.database import db
+from exchange.core.flushing import fill_in_keys
+from exchange.core.prepared import Prepared
 from exchange.core.times import to_local
 from exchange.core.words import label_for
 from exchange.missions.crew.models import DayLog, Receipt
@@ -28,6 +31,14 @@ from exchange.reimbursement.pricing.terms import Terms
 from exchange.reimbursement.rates.lookup import agreed_card
 
 _ONE = Decimal(1)
+_DRAFTED_HERE = Prepared(
+    select(Cost)
+    .options(lazyload("*"))
+    .where(Cost.mission_id == bindparam("mission_id"), Cost.origin.in_([Origin.TIMESHEET, Origin.CREW]))
+    .where(Cost.state != CostState.SUPERSEDED)
+    .order_by(Cost.id.desc()),
+    Cost.state,
+)
 
 
 class DraftCost(NamedTuple):
@@ -63,8 +74,7 @@ def drafts_for(mission: Mission) -> list[DraftCost]:
 
 def redraft_costs(mission: Mission) -> None:
     """Draft new costs, and supersede drafts that are no longer due. For a confirmed one, draft a reversal."""
-    made = select(Cost).where(Cost.mission_id == mission.id, Cost.origin.in_([Origin.TIMESHEET, Origin.CREW]))
-    costs = db.session.scalars(made.where(Cost.state != CostState.SUPERSEDED).order_by(Cost.id.desc())).all()
+    costs = _DRAFTED_HERE.all(mission_id=mission.id)
     reversal_of = {cost.reverses_id: cost for cost in costs if cost.reverses_id}
     unmatched = defaultdict(list)
     for cost in costs:
@@ -83,7 +93,7 @@ def redraft_costs(mission: Mission) -> None:
         outdated.append(cost)
     drafts = [cost for cost in outdated if cost and cost.state is not CostState.CONFIRMED]
     change_costs(drafts, state=CostState.SUPERSEDED, reverses_id=None)
-    db.session.flush()
+    fill_in_keys()
 
 
 def unpriced_on(mission: Mission) -> list[UnpricedWork]:

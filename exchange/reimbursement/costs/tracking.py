@@ -54,7 +54,8 @@ def _crew_and_equipment(
     mission: Mission, card: RateCard
 ) -> Iterator[tuple[RosterEntry | None, dict[str, Any]]]:
     """Yield the roster's people and vehicles, or failing those, the resource and its usual crew."""
-    roster, name = [one for one in RosterEntry.of(mission) if one.arrived is not False], mission.resource.name
+    everyone = RosterEntry.of(mission)
+    roster, name = [one for one in everyone if one.arrived is not False], mission.resource.name
     seen: set[str] = set()
     for entry in roster:
         shown = (
@@ -65,7 +66,7 @@ def _crew_and_equipment(
             yield entry, {"name": shown, "position": entry.position, "equipment": False, "units": 1}
         elif card.equipment:
             yield entry, {"name": shown, "position": entry.position, "equipment": True, "units": 1}
-    named = {entry.kind for entry in RosterEntry.of(mission)}
+    named = {entry.kind for entry in everyone}
     if card.crew and EntryKind.PERSON not in named:
         crew = name if card.positions else f"Crew of {name}"
         yield None, {"name": crew, "position": "", "equipment": False, "units": card.crew * mission.quantity}

@@ -64,6 +64,7 @@ class WorkPeriod(MissionRecord):
     __tablename__ = "work_periods"
     __table_args__ = (UniqueConstraint("mission_id", "name_key"),)
     noun = "work period"
+    is_rare = True
 
     name: Mapped[str]
     name_key: Mapped[str]

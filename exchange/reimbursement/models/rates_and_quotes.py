@@ -54,6 +54,7 @@ class Quote(Base):
     """The rate card behind an offer. Once the offer is accepted, these are the agreed rates."""
 
     __tablename__ = "quotes"
+    can_wait = True
 
     offer_id: Mapped[int] = mapped_column(ForeignKey("offers.id"), primary_key=True)
     card: Mapped[dict[str, Any]]

@@ -6,10 +6,9 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 from decimal import Decimal
 
-from sqlalchemy import or_, select
+from sqlalchemy import bindparam, exists, or_, select
 
-from exchange.core.database import db
-from exchange.core.id_lists import id_list
+from exchange.core.prepared import Prepared
 from exchange.directory.models import Lineage
 from exchange.incidents.models import Incident
 from exchange.inventory.models import Resource
@@ -29,6 +28,24 @@ from exchange.typing.catalogue import ResourceKind
 
 _PER_DIEM = (RateKind.LODGING, RateKind.MEALS)
 _COST_CODE_NAMES = ("cost code", "cost_code")
+_RATES = Prepared(
+    select(Rate)
+    .where(Rate.owner_id.in_(bindparam("owner_ids", literal_execute=True)))
+    .where(or_(Rate.kind.not_in(_PER_DIEM), Rate.key.in_(bindparam("places"))))
+    .order_by(Rate.starts_on.desc()),
+    Rate.kind,
+    Rate.key,
+    Rate.starts_on,
+)
+_PUBLISHERS = Prepared(
+    select(Lineage.descendant_id, Lineage.ancestor_id).where(
+        Lineage.descendant_id.in_(bindparam("owner_ids", literal_execute=True)),
+        exists().where(Rate.owner_id == Lineage.ancestor_id, Rate.published),
+    ),
+    Rate.published,
+    Lineage,
+)
+_QUOTE = Prepared(select(Quote).filter_by(offer_id=bindparam("offer_id")), Quote)
 
 
 class RateTables:
@@ -40,11 +57,7 @@ class RateTables:
         self._rates: dict[tuple[int, bool], list[RateEntry]] = defaultdict(list)
         self._books: dict[int, RateBook] = {}
         places = {"", *(name_key(place) for places in self._places.values() for place in places)}
-        rows = select(Rate).where(
-            Rate.owner_id.in_(id_list(set().union(*self._above.values()))),
-            or_(Rate.kind.not_in(_PER_DIEM), Rate.key.in_(places)),
-        )
-        for rate in db.session.scalars(rows.order_by(Rate.starts_on.desc())):
+        for rate in _RATES.all(owner_ids=[*set().union(*self._above.values())], places=[*places]):
             self._rates[rate.owner_id, rate.published].append(rate.entry)
 
     def book_of(self, owner_id: int) -> RateBook:
@@ -72,17 +85,17 @@ class RateTables:
 
 def agreed_card(mission: Mission) -> RateCard:
     """Return the rates that the accepted offer quoted. Later edits to a rate do not change them."""
-    quote = db.session.get(Quote, mission.offer_id)
+    quote = quote_of(mission.offer_id)
     return RateCard.of(quote.card) if quote else RateCard()
+
+
+def quote_of(offer_id: int) -> Quote | None:
+    return _QUOTE.first(offer_id=offer_id)
 
 
 def _publishers_for(owner_ids: Collection[int]) -> dict[int, set[int]]:
     above = {owner_id: {owner_id} for owner_id in owner_ids}
-    publishers = select(Rate.owner_id).where(Rate.published)
-    pairs = select(Lineage.descendant_id, Lineage.ancestor_id).where(
-        Lineage.descendant_id.in_(id_list(owner_ids)), Lineage.ancestor_id.in_(publishers)
-    )
-    for owner_id, ancestor_id in db.session.execute(pairs):
+    for owner_id, ancestor_id in _PUBLISHERS.rows(owner_ids=[*owner_ids]):
         above[owner_id].add(ancestor_id)
     return above
 

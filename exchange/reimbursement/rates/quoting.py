@@ -17,7 +17,7 @@ from exchange.reimbursement.pricing.estimates import Estimate, estimate
 from exchange.reimbursement.pricing.hours import LONGEST_PRICED, DailyHours, hours_by_day
 from exchange.reimbursement.pricing.rate_cards import RateCard
 from exchange.reimbursement.pricing.terms import Terms
-from exchange.reimbursement.rates.lookup import RateTables, agreed_card
+from exchange.reimbursement.rates.lookup import RateTables, agreed_card, quote_of
 
 # Agreed rates reach back this far, since a unit may leave ahead of its paperwork.
 _EARLY_DEPARTURE = timedelta(days=30)
@@ -37,12 +37,16 @@ def quote_offer(offer: Offer, actor: Actor, event: events.Event) -> None:
     incident = offer.line.order.incident
     card = RateTables([offer.provider_id], [incident]).card_for(offer.resource, incident)
     since = min(offer.line.needed_by, event.occurred_at) - _EARLY_DEPARTURE
-    db.session.merge(Quote(offer_id=offer.id, card=card.stored(since.date())))
-    estimate_offer(offer, actor, event)
+    db.session.add(quote := quote_of(offer.id) or Quote(offer_id=offer.id))
+    quote.card = card.stored(since.date())
+    _estimate_from(quote, offer)
 
 
 def estimate_offer(offer: Offer, actor: Actor, _: events.Event) -> None:
-    quoted = db.session.get(Quote, offer.id)
+    _estimate_from(quote_of(offer.id), offer)
+
+
+def _estimate_from(quoted: Quote | None, offer: Offer) -> None:
     candidate = Candidate(offer.line, offer.resource, offer.quantity, offer.agreement, offer.miles or 0)
     likely = _estimate(candidate, RateCard.of(quoted.card if quoted else {}))
     offer.estimate, offer.estimate_items = likely.total, likely.items

@@ -1,8 +1,9 @@
 """Asking a peer's owners for a named resource or for offers, and sending changes to what is needed."""
 
+from functools import cache
 from typing import TypeAlias
 
-from sqlalchemy import Select, select
+from sqlalchemy import bindparam, select
 
 from exchange.core import events
 from exchange.core import fields as f
@@ -10,13 +11,14 @@ from exchange.core.access import Actor
 from exchange.core.database import db
 from exchange.core.errors import Conflict, NotFound
 from exchange.core.id_lists import id_list
+from exchange.core.prepared import Prepared
 from exchange.directory.models import Agreement, Organization
 from exchange.incidents.models import Incident
 from exchange.interop.edxl.messages import MessageKind as Kind
 from exchange.interop.peers import links, notices, publishing, remote_organizations
 from exchange.interop.peers.fields import key, name, text
 from exchange.interop.peers.messages import needs
-from exchange.interop.peers.models import Peer, PeerLink, PeerState
+from exchange.interop.peers.models import Peer, PeerLink, PeerState, has_peers
 from exchange.interop.peers.protocol import Facts, MessageType, Received
 from exchange.interop.peers.sending import peer_to_send_to, send
 from exchange.inventory.models import Resource
@@ -64,9 +66,10 @@ def send_escalation(line: Line, actor: Actor, event: events.Event) -> None:
 
 def send_changed_lines(subject: AboutLines, actor: Actor, _: events.Event) -> None:
     """Send an update for each of these lines that differs from what a peer was last sent."""
-    line_links = select(PeerLink).filter_by(kind=Line.__tablename__)
-    sent = line_links.where(PeerLink.record_id.in_(_lines_of(subject)), PeerLink.digest != "")
-    for link in db.session.scalars(sent).all():
+    if not has_peers():
+        return
+    whole = subject.line if isinstance(subject, Offer | Fill) else subject
+    for link in _sent_lines_of(type(whole)).all(id=whole.id):
         line, before = db.session.get_one(Line, link.record_id), link.digest
         need = _latest_need(link.peer, line)
         if link.digest != before:
@@ -148,16 +151,13 @@ def _peers_for(line: Line) -> list[Peer]:
     return [one for one in peers if line.order.incident.declared or not one.agreement.needs_declaration]
 
 
-def _lines_of(subject: AboutLines) -> Select[int] | list[int]:
-    match subject:
-        case Incident():
-            return select(Line.id).join(Line.order).where(Order.incident_id == subject.id)
-        case Order():
-            return select(Line.id).filter_by(order_id=subject.id)
-        case Line():
-            return [subject.id]
-        case Offer() | Fill():
-            return [subject.line_id]
+@cache
+def _sent_lines_of(model: type[Incident | Order | Line]) -> Prepared:
+    """Select the links of an incident's lines, an order's or one line, that a peer has been sent."""
+    which = {Incident: Order.incident_id, Order: Order.id, Line: Line.id}[model] == bindparam("id")
+    sent = select(PeerLink).filter_by(kind=Line.__tablename__).where(PeerLink.digest != "")
+    lines = select(Line.id).join(Line.order).where(which)
+    return Prepared(sent.where(PeerLink.record_id.in_(lines)), PeerLink.digest, Line)
 
 
 MESSAGE_TYPES = [
