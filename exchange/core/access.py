@@ -1,5 +1,6 @@
 """Who is acting, what they may do, and what they may see."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any, NoReturn, TypeVar
@@ -20,6 +21,7 @@ from sqlalchemy import (
 
 from exchange.core.database import Record, db
 from exchange.core.errors import Forbidden, NotFound
+from exchange.core.id_lists import id_list
 from exchange.core.prebuilt import prebuilt
 from exchange.core.roles import HOLDERS, REACHING_ROLES, Permission, Role
 from exchange.core.words import listed
@@ -167,6 +169,13 @@ def fetch(model: type[Seen], record_id: int, actor: Actor, *, field: str | None 
     if record := db.session.scalar(_by_id(actor, model), {"record_id": record_id, **actor.parameters}):
         return record
     raise NotFound(f"There is no such {model.noun}, or it was not shared with you.", field=field)
+
+
+def fetch_all(model: type[Seen], ids: Sequence[int], actor: Actor, *, field: str | None = None) -> list[Seen]:
+    """Return what `fetch` would for each of these IDs, in their order, from one statement."""
+    rows = visible(model, actor).where(model.id.in_(id_list(set(ids))))
+    found = {one.id: one for one in db.session.scalars(rows)} if ids else {}
+    return [found.get(one) or fetch(model, one, actor, field=field) for one in ids]
 
 
 @prebuilt

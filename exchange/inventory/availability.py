@@ -75,7 +75,7 @@ def free_units(resource: Resource, spans: Iterable[Taken], start: datetime, end:
 
 def free_among(resources: Sequence[Resource], start: datetime, end: datetime) -> list[Resource]:
     """Return the resources of which one unit, with all its members, could be held for a whole window."""
-    _load_members(resources)
+    load_members(resources)
     members = {resource: everyone_in(resource) for resource in resources}
     spans = unavailable([one.id for resource in resources for one in (resource, *members[resource])])
 
@@ -135,7 +135,7 @@ def pools_now(owner_id: int) -> dict[int | None, tuple[int, int]]:
 
 def everyone_in(team: Resource) -> list[Resource]:
     """Return a team's members, and their members, each once."""
-    _load_members([team])
+    load_members([team])
     found: dict[int, Resource] = {}
     waiting = list(team.members)
     while waiting:
@@ -146,7 +146,7 @@ def everyone_in(team: Resource) -> list[Resource]:
     return list(found.values())
 
 
-def _load_members(teams: Iterable[Resource]) -> None:
+def load_members(teams: Iterable[Resource]) -> None:
     """Load the members of teams a level at a time, not a member at a time."""
     seen = level = set(teams)
     while level:

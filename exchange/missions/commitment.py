@@ -1,12 +1,13 @@
 """A mission begins when its offer is accepted, and may be called off until it leaves home."""
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from sqlalchemy import ColumnElement, bindparam, select
 
 from exchange.core import clock, events
 from exchange.core.access import Actor
-from exchange.core.database import add, db, lock
+from exchange.core.database import add, db, lock, remembered
 from exchange.core.prepared import Prepared
 from exchange.inventory import blackouts, holds
 from exchange.inventory.travel import Rules
@@ -33,6 +34,24 @@ _OF_OFFER = Prepared(select(Mission).filter_by(offer_id=bindparam("offer_id")), 
 
 def create_from_offer(offer: Offer, actor: Actor, _: events.Event) -> None:
     """Create the mission of an accepted offer, with its terms frozen."""
+    mission = _made_ahead().pop(offer, None) or add(_new_mission(offer))
+    summary = f"Committed {offer.resource} to {mission}"
+    events.record(mission, MISSION_COMMITTED, actor, summary, also=[offer.line.order])
+    arrivals.check_in_if_present(mission, actor)
+
+
+def make_ahead(accepted: Sequence[Offer]) -> None:
+    """Store together the missions that `create_from_offer` is about to need, which is far quicker."""
+    with db.session.no_autoflush:
+        _made_ahead().update({offer: _new_mission(offer) for offer in accepted if not offer.previous_id})
+    db.session.flush()
+
+
+def _made_ahead() -> dict[Offer, Mission]:
+    return remembered(make_ahead, dict)
+
+
+def _new_mission(offer: Offer) -> Mission:
     line, mode = offer.line, _MODES.get(offer.resource.kind, Mode.UNIT)
     mission = Mission(
         offer=offer,
@@ -54,10 +73,7 @@ def create_from_offer(offer: Offer, actor: Actor, _: events.Event) -> None:
     )
     db.session.add(mission)
     start_roster(mission, make_card(mission))
-    add(mission)
-    summary = f"Committed {offer.resource} to {mission}"
-    events.record(mission, MISSION_COMMITTED, actor, summary, also=[line.order])
-    arrivals.check_in_if_present(mission, actor)
+    return mission
 
 
 def mission_of(offer: Offer) -> Mission:

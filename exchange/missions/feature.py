@@ -4,7 +4,7 @@ from datetime import timedelta
 
 from exchange.core.outbox import JobQueue, JobSpec
 from exchange.core.roles import Role
-from exchange.missions import actions, api, downloads, pages
+from exchange.missions import actions, api, commitment, downloads, pages
 from exchange.missions.accountability import api as accountability_api
 from exchange.missions.accountability import pages as accountability_pages
 from exchange.missions.accountability.notices import send_new_alerts, warn_next_borrowers
@@ -19,6 +19,7 @@ from exchange.missions.ics_forms import downloads as form_downloads
 from exchange.missions.t_card_board import actions as board_actions
 from exchange.missions.t_card_board import api as board_api
 from exchange.missions.t_card_board import pages as board_pages
+from exchange.orders.offers import accepting_together
 from exchange.ui.feature import Feature, Link, Panel
 
 FEATURE = Feature(
@@ -68,4 +69,5 @@ FEATURE = Feature(
             queue=JobQueue.DEADLINES,
         ),
     ],
+    hooks=[accepting_together.calls(commitment.make_ahead)],
 )

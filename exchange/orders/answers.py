@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import Select
 
-from exchange.core.access import Actor, fetch, visible
+from exchange.core.access import Actor, fetch_all, visible
 from exchange.core.database import lock
 from exchange.core.errors import Conflict, Forbidden, Invalid
 from exchange.core.roles import Permission
@@ -44,7 +44,7 @@ def answer_together(
     keep_back_override: str = "",
 ) -> list[Offer]:
     """Answer several of an order's requests, all or none."""
-    to_offer, to_decline = ([fetch(Offer, one, actor) for one in ids] for ids in (offer_ids, decline_ids))
+    to_offer, to_decline = (fetch_all(Offer, ids, actor) for ids in (offer_ids, decline_ids))
     requests = [*to_offer, *to_decline]
     if not requests:
         raise Invalid("Choose an answer for at least one request.")
@@ -53,6 +53,7 @@ def answer_together(
     if to_decline and not reason:
         raise Invalid("Say why you decline. The requester sees this.", field="reason")
     orders.lock_order(order)
+    offers.load_for_bulk_step(requests)
     _lock_resources(to_offer)
     for request in to_decline:
         OFFER_LIFECYCLE.check(request, DECLINED_BY_OWNER, actor)

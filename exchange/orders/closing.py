@@ -5,6 +5,7 @@ from sqlalchemy import select
 from exchange.core import events
 from exchange.core.access import Actor
 from exchange.core.database import db
+from exchange.core.related import load_related
 from exchange.core.workflow import EventKind
 from exchange.incidents.models import Incident
 from exchange.orders import offers
@@ -29,10 +30,14 @@ def cancel_order(order: Order, actor: Actor, *, reason: str) -> Order:
 
 def end_orders_of_incident(incident: Incident, actor: Actor, _: events.Event) -> None:
     """End every order of an incident that has closed, so that no unit stays held for it."""
-    unfinished = select(Order).filter_by(incident_id=incident.id).order_by(Order.id)
-    for order in db.session.scalars(unfinished).all():
+    states = (OrderState.DRAFT, *ACTIVE_STATES)
+    of_incident = select(Order).where(Order.incident_id == incident.id, Order.state.in_(states))
+    unfinished = db.session.scalars(of_incident.order_by(Order.id)).all()
+    for order in unfinished:
         lock_order(order)
-        if order.state in (OrderState.DRAFT, *ACTIVE_STATES):
+    load_related(unfinished, "lines")
+    for order in unfinished:
+        if order.state in states:
             move = ORDER_CANCELLED if order.state is OrderState.DRAFT else ORDER_CLOSED
             _end(order, move, actor, "The incident was closed.")
 

@@ -1,7 +1,8 @@
 """Checks that a resource may be lent to a line, and describes how it differs from what was ordered."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
+from functools import cache
 
 from exchange.core import clock
 from exchange.core.distances import show_distance
@@ -24,26 +25,34 @@ from exchange.typing.definitions import current_catalogue
 
 def lending_agreement(resource: Resource, line: Line) -> Agreement | None:
     """Return the agreement for the loan. Refuse if there is none, or the resource is unshared or unready."""
-    if resource.owner_id != line.requester_id:
-        if resource.sharing is Sharing.OWNER:
-            raise Conflict(f"{resource} is not shared. Its owner must share it first.", field="resource_id")
-        if not resource.mutual_aid:
-            raise Conflict(f"{resource} is not offered for mutual aid.", field="resource_id")
-    _check_ready(resource)
-    return agreement_between(line.order.requester, resource.owner, declared=line.order.incident.declared)
+    return lending_agreements([resource], line)[0]
 
 
-def check_still_lendable(offer: Offer) -> None:
-    """Refuse if the unit has become unavailable since it was offered, or its agreement no longer applies."""
-    _check_ready(offer.resource)
-    order = offer.line.order
-    if offer.agreement is not agreement_between(
-        order.requester, offer.provider, declared=order.incident.declared
-    ):
-        raise Conflict(
-            f"{offer.resource} was offered under {offer.agreement}, but another agreement now applies. "
-            "Withdraw the offer and ask again."
-        )
+def lending_agreements(resources: Sequence[Resource], line: Line) -> list[Agreement | None]:
+    for resource in resources:
+        if resource.owner_id != line.requester_id:
+            if resource.sharing is Sharing.OWNER:
+                raise Conflict(
+                    f"{resource} is not shared. Its owner must share it first.", field="resource_id"
+                )
+            if not resource.mutual_aid:
+                raise Conflict(f"{resource} is not offered for mutual aid.", field="resource_id")
+        _check_ready(resource)
+    applying, order = cache(agreement_between), line.order
+    return [applying(order.requester, one.owner, declared=order.incident.declared) for one in resources]
+
+
+def check_still_lendable(*offers: Offer) -> None:
+    """Refuse if a unit has become unavailable since it was offered, or its agreement no longer applies."""
+    applying = cache(agreement_between)
+    for offer in offers:
+        _check_ready(offer.resource)
+        order = offer.line.order
+        if offer.agreement is not applying(order.requester, offer.provider, declared=order.incident.declared):
+            raise Conflict(
+                f"{offer.resource} was offered under {offer.agreement}, but another agreement now applies. "
+                "Withdraw the offer and ask again."
+            )
 
 
 def fits(resource: Resource, line: Line) -> bool:

@@ -1,21 +1,25 @@
 """Asking an owner, the owner's answer, and the requester's acceptance."""
 
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
 from sqlalchemy import bindparam, select
 
 from exchange.core import clock, events
-from exchange.core.access import Actor, fetch
+from exchange.core.access import Actor, fetch, fetch_all
 from exchange.core.database import add, db, lock
 from exchange.core.errors import Conflict, Refusal
+from exchange.core.hooks import Hook
+from exchange.core.id_lists import id_list
 from exchange.core.lifecycle import Lifecycle, Move
 from exchange.core.prepared import Prepared
 from exchange.core.related import load_related
 from exchange.core.roles import Permission
 from exchange.core.times import show_time
 from exchange.core.workflow import EventKind
+from exchange.inventory.availability import load_members
 from exchange.inventory.models import Resource
 from exchange.orders import deadlines, fit, notices, offer_holds, orders
 from exchange.orders.emac import signing
@@ -58,6 +62,9 @@ _PENDING = Prepared(
     usually_empty=True,
 )
 
+# Called with offers that are about to be accepted one after another, so that records are made in bulk.
+accepting_together = Hook[[Sequence[Offer]], None]()
+
 
 def ask(actor: Actor, *, line_id: int, resource_id: int, quantity: int = 1, again: bool = False) -> Offer:
     """Ask an owner for a resource, without holding it. Asking for one that was declined takes `again`."""
@@ -65,11 +72,31 @@ def ask(actor: Actor, *, line_id: int, resource_id: int, quantity: int = 1, agai
     actor.require(Permission.ORDER, line.requester_id)
     resource = fetch(Resource, resource_id, actor, field="resource_id")
     orders.lock_open_line(line, quantity)
-    if pending := _latest(line, resource, *PENDING_STATES):
-        raise Conflict(f"{resource} is already {pending.state} for this line.", field="resource_id")
-    if not again and (declined := _latest(line, resource, State.DECLINED)):
-        raise Conflict(f"{resource} was declined for this line: {declined.reason}", field="again")
+    _check_not_asked(resource, _OF_RESOURCE.all(line_id=line.id, resource_id=resource.id), again=again)
     return _request(line, resource, quantity, actor)
+
+
+def ask_for_all(line: Line, actor: Actor, quantities: Mapping[int, int]) -> None:
+    """Do as `ask` does for each of these resources, given by ID, but read and store them together."""
+    actor.require(Permission.ORDER, line.requester_id)
+    orders.lock_open_line(line, max(quantities.values()))
+    resources = fetch_all(Resource, list(quantities), actor, field="resource_id")
+    load_members(resources)
+    earlier = defaultdict(list)
+    for offer in db.session.scalars(
+        _ON_LINE.where(Offer.resource_id.in_(id_list(quantities))), {"line_id": line.id}
+    ):
+        earlier[offer.resource_id].append(offer)
+    for resource in resources:
+        _check_not_asked(resource, earlier[resource.id], again=False)
+        _check_listed(resource, quantities[resource.id])
+    agreements = fit.lending_agreements(resources, line)
+    requests = [
+        _unsaved_offer(line, one, quantity=quantities[one.id], agreement=agreement)
+        for one, agreement in zip(resources, agreements, strict=True)
+    ]
+    db.session.add_all(requests)
+    _record_requests(requests, actor)
 
 
 def make_offer(
@@ -128,33 +155,65 @@ def record_offer(offer: Offer, actor: Actor, note: str = "") -> None:
 def accept(offer: Offer, actor: Actor) -> Offer:
     """Bind both sides to an offer. The workflow's step for `OFFER_ACCEPTED` then creates its mission."""
     orders.lock_order_of(offer)
-    OFFER_LIFECYCLE.check(offer, OFFER_ACCEPTED, actor)
-    orders.lock_open_line(offer.line, offer.quantity)
-    if offer.expires_at and offer.expires_at <= clock.now():
-        lapsed = show_time(offer.expires_at, offer.line.order.incident.timezone)
-        raise Conflict(f"The offer of {offer.resource} expired at {lapsed}. Ask its owner again.")
-    fit.check_still_lendable(offer)
-    offer.deviations, offer.arrives_at = offer.cautions, offer.expected_at
+    _prepare_to_accept([offer], actor)
     return record_acceptance(offer, actor)
 
 
 def accept_all(actor: Actor, *, offer_ids: Sequence[int]) -> list[Offer]:
-    """Accept several offers, or none of them."""
-    chosen = [fetch(Offer, one, actor, field="offer_ids") for one in dict.fromkeys(offer_ids)]
-    for order in sorted({offer.line.order for offer in chosen}, key=lambda order: order.id):
+    """Accept several offers, or none of them. Each line is counted, and each order updated, only once."""
+    chosen = fetch_all(Offer, list(dict.fromkeys(offer_ids)), actor, field="offer_ids")
+    their_orders = sorted({offer.line.order for offer in chosen}, key=lambda order: order.id)
+    for order in their_orders:
         orders.lock_order(order)
-    for line in dict.fromkeys(offer.line for offer in chosen):
-        units = sum(one.quantity for one in chosen if one.line is line and one.state is State.OFFERED)
-        if units > line.gap:
-            raise Conflict(f"Request {line.number} needs only {line.gap:,} more, and you chose {units:,}.")
-    return [accept(offer, actor) for offer in chosen]
+    load_for_bulk_step(chosen)
+    units = Counter[Line]()
+    for offer in chosen:
+        units[offer.line] += offer.quantity if offer.state is State.OFFERED else 0
+    for line, count in units.items():
+        if count > line.gap:
+            raise Conflict(f"Request {line.number} needs only {line.gap:,} more, and you chose {count:,}.")
+    _prepare_to_accept(chosen, actor)
+    for offer in chosen:
+        offer_holds.confirm(offer)
+    accepting_together(chosen)
+    for offer in chosen:
+        _commit(offer, actor)
+    for line in units:
+        withdraw_surplus(line, actor)
+    for order in their_orders:
+        orders.update_filled_state(order, actor)
+    return chosen
+
+
+def load_for_bulk_step(offers: Sequence[Offer]) -> None:
+    """Load in a few statements what a step on each of these offers would read. Lock their orders first."""
+    load_related(
+        offers, "line", "provider", "agreement", "resource.owner", "resource.definition", "hold.parts"
+    )
+    load_members(offer.resource for offer in offers)
+
+
+def _prepare_to_accept(chosen: Sequence[Offer], actor: Actor) -> None:
+    for offer in chosen:
+        OFFER_LIFECYCLE.check(offer, OFFER_ACCEPTED, actor)
+        orders.lock_open_line(offer.line, offer.quantity)
+        if offer.expires_at and offer.expires_at <= clock.now():
+            lapsed = show_time(offer.expires_at, offer.line.order.incident.timezone)
+            raise Conflict(f"The offer of {offer.resource} expired at {lapsed}. Ask its owner again.")
+    fit.check_still_lendable(*chosen)
+    for offer in chosen:
+        offer.deviations, offer.arrives_at = offer.cautions, offer.expected_at
+
+
+def _commit(offer: Offer, actor: Actor) -> None:
+    OFFER_LIFECYCLE.follow(offer, OFFER_ACCEPTED, actor)
+    notices.offer_accepted(offer)
 
 
 def record_acceptance(offer: Offer, actor: Actor) -> Offer:
     """Commit an offer to which both sides have consented. The caller must lock the order."""
     offer_holds.confirm(offer)
-    OFFER_LIFECYCLE.follow(offer, OFFER_ACCEPTED, actor)
-    notices.offer_accepted(offer)
+    _commit(offer, actor)
     withdraw_surplus(offer.line, actor)
     orders.update_filled_state(offer.line.order, actor)
     return offer
@@ -206,7 +265,8 @@ def withdraw_surplus(line: Line, actor: Actor) -> None:
 
 
 def retract_pending(line: Line, actor: Actor, reason: str) -> None:
-    for offer in _pending(line):
+    load_for_bulk_step(pending := _pending(line))
+    for offer in pending:
         end(offer, WITHDRAWN_BY_REQUESTER, actor, reason)
 
 
@@ -229,14 +289,33 @@ def _unsaved_offer(line: Line, resource: Resource, **details: Any) -> Offer:
 
 
 def _request(line: Line, resource: Resource, quantity: int, actor: Actor) -> Offer:
+    _check_listed(resource, quantity)
+    offer = new_offer(line, resource, quantity)
+    _record_requests([offer], actor)
+    return offer
+
+
+def _record_requests(requests: Sequence[Offer], actor: Actor) -> None:
+    for offer in requests:
+        offer.asked_quantity, offer.expires_at = offer.quantity, deadlines.for_request(offer.line)
+        offer.line.route_to(Tier.under(offer.agreement.scope if offer.agreement else None))
+    for offer in requests:
+        summary = f"Asked {offer.resource.owner} for {offer.resource}"
+        events.record(offer, OFFER_REQUESTED, actor, summary, also=[offer.line.order])
+        notices.offer_requested(offer)
+
+
+def _check_listed(resource: Resource, quantity: int) -> None:
     if quantity > resource.quantity:
         raise Conflict(f"{resource.owner} lists only {resource.quantity:,} of {resource}.", field="quantity")
-    offer = new_offer(line, resource, quantity)
-    offer.asked_quantity, offer.expires_at = quantity, deadlines.for_request(line)
-    line.route_to(Tier.under(offer.agreement.scope if offer.agreement else None))
-    events.record(offer, OFFER_REQUESTED, actor, f"Asked {resource.owner} for {resource}", also=[line.order])
-    notices.offer_requested(offer)
-    return offer
+
+
+def _check_not_asked(resource: Resource, earlier: Sequence[Offer], *, again: bool) -> None:
+    """Refuse if the line's earlier offers of the resource include a pending one, or else a declined one."""
+    if pending := [one for one in earlier if one.state in PENDING_STATES]:
+        raise Conflict(f"{resource} is already {pending[-1].state} for this line.", field="resource_id")
+    if not again and (declined := [one for one in earlier if one.state is State.DECLINED]):
+        raise Conflict(f"{resource} was declined for this line: {declined[-1].reason}", field="again")
 
 
 def _may_be_asked(offer: Offer) -> bool:

@@ -1,16 +1,18 @@
 """The broker's advice on an order's page, asking for what it proposes, and its hint on the order form."""
 
+from collections import defaultdict
 from typing import Any
 
 from flask import jsonify, render_template, request
 from marshmallow import Schema, ValidationError
 
+from exchange.core.access import fetch
 from exchange.core.errors import Invalid
 from exchange.core.guards import actor, find, requires
 from exchange.core.roles import Permission
 from exchange.core.words import count_of
 from exchange.orders import offers
-from exchange.orders.models import Order
+from exchange.orders.models import Line, Order
 from exchange.orders.planning.needs import is_wanted
 from exchange.orders.planning.outlook import outlook_for, stored_or_unsaved_incident
 from exchange.orders.planning.proposals import PLANNED_STATES, advise, plan_for
@@ -52,9 +54,12 @@ def ask(order_id: int) -> Page:
     chosen = [one for one in Form(ProposalChoices()).load()["requests"] if one.pop("chosen")]
     if not chosen:
         raise Invalid("Tick at least one proposal to ask for.")
+    by_line: dict[int, dict[int, int]] = defaultdict(dict)
     for choice in chosen:
-        offers.ask(actor(), **choice)
-    return done(f"Sent {count_of(len(chosen), 'request')}.", order_url(order))
+        by_line[choice["line_id"]][choice["resource_id"]] = choice["quantity"]
+    for line_id, quantities in by_line.items():
+        offers.ask_for_all(fetch(Line, line_id, actor(), field="line_id"), actor(), quantities)
+    return done(f"Sent {count_of(sum(map(len, by_line.values())), 'request')}.", order_url(order))
 
 
 @pages.get("/orders/outlook")

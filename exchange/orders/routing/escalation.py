@@ -27,9 +27,13 @@ def ask_owners(line: Line, actor: Actor, *, owner_ids: Sequence[int]) -> Line:
         agreement = agreement_between(line.order.requester, owner, declared=line.order.incident.declared)
         line.route_to(Tier.under(agreement.scope if agreement else None))
     best = chosen_outside_lock(line, lambda: best_of_each_owner(line, owner_ids, wanted))
+    quantities: dict[int, int] = {}
     for owner in owners:
-        if not send_requests(line, actor, [one for one in best if one.owner_id == owner.id], wanted):
+        if not (its := _up_to(wanted, [one for one in best if one.owner_id == owner.id])):
             called.append(owner)
+        quantities |= its
+    if quantities:
+        offers.ask_for_all(line, actor, quantities)
     if called:
         calls.call_for_offers(line, [owner.id for owner in called])
         summary = f"Asked {listed(map(str, called))} for offers on {line}"
@@ -39,12 +43,17 @@ def ask_owners(line: Line, actor: Actor, *, owner_ids: Sequence[int]) -> Line:
 
 def send_requests(line: Line, actor: Actor, choices: Sequence[NextBest], wanted: int) -> int:
     """Request up to `wanted` units from these choices in order, and return how many were requested."""
-    asked = 0
+    if quantities := _up_to(wanted, choices):
+        offers.ask_for_all(line, actor, quantities)
+    return sum(quantities.values())
+
+
+def _up_to(wanted: int, choices: Sequence[NextBest]) -> dict[int, int]:
+    quantities = {}
     for choice in choices:
-        if quantity := min(choice.quantity, wanted - asked):
-            offers.ask(actor, line_id=line.id, resource_id=choice.resource_id, quantity=quantity)
-            asked += quantity
-    return asked
+        if quantity := min(choice.quantity, wanted):
+            quantities[choice.resource_id], wanted = quantity, wanted - quantity
+    return quantities
 
 
 def broadcast(line: Line, actor: Actor, *, tier: Tier = Tier.STATE) -> Line:
