@@ -10,6 +10,7 @@ IS_FOCUSED = """name => {
 
 def tab_to(page, name):
     """Take the skip link on a new page, then press Tab until the control with this name has the focus."""
+    page.locator("[aria-busy]").wait_for(state="detached")
     if page.evaluate("document.activeElement === document.body && !location.hash"):
         page.keyboard.press("Tab")
         page.keyboard.press("Enter")
