@@ -145,10 +145,10 @@ def watch_the_board(site: Site) -> Act:
     def act() -> str:
         browser, plans, until = site.browser("coordinator"), set(), time.monotonic() + BOARD_SECONDS
         while time.monotonic() < until:
-            browser.get(f"{site.url}/board", timeout=site.timeout).raise_for_status()
+            (page := browser.get(f"{site.url}/board", timeout=site.timeout)).raise_for_status()
             board = site.get("coordinator", "/board")
             plans.add(board["planned_at"])
-            if board["is_stale"] and not board["is_planning"]:  # as the page's script does
+            if re.search("data-(due|stale)", page.text):  # as the script does, now and in the release
                 site.post("coordinator", "/board/plan")
             time.sleep(2)
         return f"{len(plans - {first})} new plans"
