@@ -7,7 +7,7 @@ from decimal import Decimal
 import pytest
 
 from exchange.core.money import to_cents
-from exchange.reimbursement.pricing.accruals import Pace
+from exchange.reimbursement.pricing.accruals import Stay
 from exchange.reimbursement.pricing.hours import hours_between, hours_by_day
 
 # Clocks go back on the next day in North America.
@@ -42,7 +42,7 @@ def test_whole_numbers_give_the_same_cents_on_every_day(zone):
         estimated = chance.choice([0, 1, chance.randint(1, 10**7), 10**15])
         spent = chance.choice([0, 0, -500, chance.randint(0, 10**7)])
         right = list(plainly(start, end, until, now, zone, Decimal(estimated) / 100, Decimal(spent) / 100))
-        pace = Pace(start, end, until - EVE, now, zone)
-        assert list(pace.by_day(estimated, spent)) == [(day, cents) for _, day, cents in right]
+        stay = Stay(start, end, until - EVE, now, zone)
+        assert list(stay.by_day(estimated, spent)) == [(day, cents) for _, day, cents in right]
         by_now = sum(cents for is_past, _, cents in right if is_past)
-        assert pace.accruals(estimated, spent) == (by_now, sum(cents for *_, cents in right))
+        assert stay.accruals(estimated, spent) == (by_now, sum(cents for *_, cents in right))

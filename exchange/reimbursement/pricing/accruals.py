@@ -15,7 +15,7 @@ from exchange.reimbursement.pricing.hours import LONGEST_PRICED, day_bounds
 _SECOND, _DAY, _AN_HOUR = dt.timedelta(seconds=1), dt.timedelta(days=1), 100
 
 
-class Pace:
+class Stay:
     """A stay from `start` to `end`, cut at each local midnight and at `now`.
 
     Its estimate was made for the `planned` span. Whatever is `spent` already is not accrued again.

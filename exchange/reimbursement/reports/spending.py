@@ -20,7 +20,7 @@ from exchange.incidents.models import Incident
 from exchange.missions.models import Mission, MissionState
 from exchange.orders.models import Line, Order
 from exchange.reimbursement.models import Cost
-from exchange.reimbursement.pricing.accruals import Pace
+from exchange.reimbursement.pricing.accruals import Stay
 from exchange.reimbursement.pricing.kinds import Category
 from exchange.reimbursement.rates import agreed_estimates as agreed
 from exchange.reimbursement.reports.allowed_costs import ALLOWED, incurred_on
@@ -52,7 +52,7 @@ class Spending:
     def __init__(self, incident: Incident, actor: Actor) -> None:
         self._incident, self._actor = incident, actor
         self._sums: dict[tuple[str, str, Category], _Cents] = defaultdict(_Cents)
-        self._accruing: list[tuple[Pace, int, int]] = []
+        self._accruing: list[tuple[Stay, int, int]] = []
         self.today, self.unestimated = clock.today(incident.timezone), 0
         self._add_missions()
         _, self.to_date, self.forecast, self.estimate = _share("", self._sums.values())
@@ -70,8 +70,8 @@ class Spending:
     @cached_property
     def by_day(self) -> dict[dt.date, Decimal]:
         days: dict[dt.date, int] = defaultdict(int, self._recorded_by(Cost.date))
-        for pace, estimated, spent in self._accruing:
-            for day, cents in pace.by_day(estimated, spent):
+        for stay, estimated, spent in self._accruing:
+            for day, cents in stay.by_day(estimated, spent):
                 days[day] += cents
         return {day: _dollars(cents) for day, cents in sorted(days.items())}
 
@@ -111,18 +111,18 @@ class Spending:
             self.unestimated += total is None and not spent
             for category, cents in spent.items():
                 self._sums[provider, code, category].recorded += cents
-            pace = None
+            stay = None
             if amounts and not (ended_at and spent):
                 start, end = came_at or max(needed_by, now), released_at or ended_at or max(until, now)
-                pace = Pace(start, end, estimated_until - needed_by, now, zone)
+                stay = Stay(start, end, estimated_until - needed_by, now, zone)
             for category, estimated in amounts:
                 sums = self._sums[provider, code, category]
                 sums.estimate += estimated
-                if pace and estimated >= 0:
-                    by_now, by_the_end = pace.accruals(estimated, so_far := spent.get(category, 0))
+                if stay and estimated >= 0:
+                    by_now, by_the_end = stay.accruals(estimated, so_far := spent.get(category, 0))
                     sums.accrued += by_now
                     sums.accrued_by_the_end += by_the_end
-                    self._accruing.append((pace, estimated, so_far))
+                    self._accruing.append((stay, estimated, so_far))
 
 
 def _counted_for(actor: Actor) -> list[Any]:
