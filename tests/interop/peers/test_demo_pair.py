@@ -17,7 +17,9 @@ def test_the_second_demo_starts_two_paired_exchanges_and_one_proposes_the_others
     requester = enter(carolina.url, "requester")
     newest = max(map(int, re.findall(r'href="/orders/(\d+)"', requester.get(f"{carolina.url}/orders").text)))
     eventually(
-        lambda: "on a peer exchange, as listed" in requester.get(f"{carolina.url}/orders/{newest}").text
+        lambda: (
+            "on a peer exchange, as listed" in requester.get(f"{carolina.url}/orders/{newest}/proposals").text
+        )
     )
     assert "Stop sharing" in enter(virginia_url, "provider").get(f"{virginia_url}/peers").text
     assert "other reimbursement terms" not in enter(virginia_url, "admin").get(f"{virginia_url}/peers/1").text
