@@ -8,7 +8,7 @@ from sqlalchemy import bindparam, inspect, select
 from sqlalchemy.orm import Load, RelationshipProperty
 
 from exchange.core.database import Record
-from exchange.core.prepared import Dependency, Prepared
+from exchange.core.hot_queries import Dependency, HotQuery
 
 _MOST_AT_ONCE = 2000
 
@@ -40,7 +40,7 @@ def _has(record: Record | None, names: Sequence[str]) -> bool:
 
 
 @cache
-def _loading(model: type[Record], paths: Sequence[str], *, many: bool) -> Prepared:
+def _loading(model: type[Record], paths: Sequence[str], *, many: bool) -> HotQuery:
     options: list[Any] = [Load(model).lazyload("*")]
     depends_on: list[Dependency] = []
     for path in paths:
@@ -54,7 +54,7 @@ def _loading(model: type[Record], paths: Sequence[str], *, many: bool) -> Prepar
             options.append(option.lazyload("*"))
             depends_on += _dependencies_of(link)
     which = model.id.in_(bindparam("ids")) if many else model.id == bindparam("id")
-    return Prepared(select(model).where(which).options(*options), *depends_on)
+    return HotQuery(select(model).where(which).options(*options), *depends_on)
 
 
 def _dependencies_of(link: RelationshipProperty[Any]) -> list[Dependency]:

@@ -11,12 +11,12 @@ from exchange.core.access import Actor, fetch
 from exchange.core.attachments import store_upload
 from exchange.core.database import add, begin_edit, db
 from exchange.core.errors import Conflict, Forbidden, Invalid
-from exchange.core.prepared import Prepared
+from exchange.core.hot_queries import HotQuery
 from exchange.core.roles import Permission
 from exchange.directory.models import Agreement, Lineage, Organization, coverage_join
 from exchange.directory.vocabulary import Scope
 
-_COVERING_BOTH = Prepared(
+_COVERING_BOTH = HotQuery(
     select(Agreement).where(
         Agreement.in_force(),
         Agreement.covering(bindparam("one_id")),

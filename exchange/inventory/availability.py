@@ -9,7 +9,7 @@ from sqlalchemy.orm.attributes import set_committed_value
 
 from exchange.core import clock
 from exchange.core.database import db, locks_rows
-from exchange.core.prepared import Prepared
+from exchange.core.hot_queries import HotQuery
 from exchange.inventory.batches import batches
 from exchange.inventory.hold_models import Blackout, Hold
 from exchange.inventory.models import Resource, team_members
@@ -17,12 +17,12 @@ from exchange.inventory.vocabulary import Status
 from exchange.inventory.windows import FOREVER, Taken, most_taken
 
 _ACTIVE = select(Hold).where(Hold.active(), Hold.resource_id.in_(bindparam("ids")))
-_HOLDS = Prepared(_ACTIVE, Hold.state)
-_HOLDS_AFRESH = Prepared(
+_HOLDS = HotQuery(_ACTIVE, Hold.state)
+_HOLDS_AFRESH = HotQuery(
     _ACTIVE.execution_options(populate_existing=True),
     *(getattr(Hold, name) for name in (*Hold.__table__.c.keys(), "parts")),
 )
-_BLACKOUTS = Prepared(
+_BLACKOUTS = HotQuery(
     select(Blackout)
     .where(Blackout.ends_at > bindparam("now"), Blackout.resource_id.in_(bindparam("ids")))
     .order_by(Blackout.starts_at),
@@ -30,7 +30,7 @@ _BLACKOUTS = Prepared(
     Blackout.ends_at,
     usually_empty=True,
 )
-_MEMBER_IDS = Prepared(
+_MEMBER_IDS = HotQuery(
     select(team_members.c.team_id, Resource.id)
     .join(Resource, Resource.id == team_members.c.member_id)
     .where(team_members.c.team_id.in_(bindparam("ids")))
@@ -38,7 +38,7 @@ _MEMBER_IDS = Prepared(
     Resource.code,
     Resource.members,
 )
-_RESOURCES = Prepared(select(Resource).where(Resource.id.in_(bindparam("ids"))))
+_RESOURCES = HotQuery(select(Resource).where(Resource.id.in_(bindparam("ids"))))
 
 
 def active_holds(resource_ids: Iterable[int]) -> list[Hold]:

@@ -9,7 +9,7 @@ from sqlalchemy.orm import lazyload
 from exchange.core import clock
 from exchange.core.database import add, db, lock, lock_all
 from exchange.core.errors import Conflict, Invalid
-from exchange.core.prepared import Prepared
+from exchange.core.hot_queries import HotQuery
 from exchange.core.related import load_related
 from exchange.core.times import show_time
 from exchange.core.words import spoken
@@ -21,7 +21,7 @@ from exchange.inventory.vocabulary import Status
 from exchange.inventory.windows import FOREVER
 
 _ONE_SECOND = timedelta(seconds=1)
-_LEVELS = Prepared(
+_LEVELS = HotQuery(
     select(KeepBack)
     .options(lazyload("*"))
     .where(

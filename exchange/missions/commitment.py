@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, bindparam, select
 from exchange.core import clock, events
 from exchange.core.access import Actor
 from exchange.core.database import add, db, lock, remembered
-from exchange.core.prepared import Prepared
+from exchange.core.hot_queries import HotQuery
 from exchange.inventory import blackouts, holds
 from exchange.inventory.travel import Rules
 from exchange.missions.arrivals import arrivals
@@ -29,7 +29,7 @@ _MODES: dict[ResourceKind | None, Mode] = {
     ResourceKind.SUPPLY: Mode.SUPPLY,
 }
 _TIME_TO_PACK = timedelta(hours=2)
-_OF_OFFER = Prepared(select(Mission).filter_by(offer_id=bindparam("offer_id")), Mission)
+_OF_OFFER = HotQuery(select(Mission).filter_by(offer_id=bindparam("offer_id")), Mission)
 
 
 def create_from_offer(offer: Offer, actor: Actor, _: events.Event) -> None:

@@ -12,7 +12,7 @@ from exchange.core import events
 from exchange.core.access import Actor, Guarded
 from exchange.core.database import Listeners, Numbered, db, forget, remembered
 from exchange.core.errors import Conflict
-from exchange.core.prepared import Prepared
+from exchange.core.hot_queries import HotQuery
 from exchange.directory.models import Agreement, Organization
 from exchange.incidents.models import Incident
 from exchange.inventory.holds import Hold
@@ -191,8 +191,8 @@ class MissionRecord(Guarded):
 
 
 @cache
-def _records_of(kind: type[MissionRecord]) -> Prepared:
-    return Prepared(select(kind).where(kind.mission_id == bindparam("mission_id")).order_by(kind.id), kind)
+def _records_of(kind: type[MissionRecord]) -> HotQuery:
+    return HotQuery(select(kind).where(kind.mission_id == bindparam("mission_id")).order_by(kind.id), kind)
 
 
 def _rare_kinds_not_on(mission: Mission) -> set[type[MissionRecord]]:
@@ -205,10 +205,10 @@ def _rare_kinds_not_on(mission: Mission) -> set[type[MissionRecord]]:
 
 
 @cache
-def _rare_kinds() -> tuple[list[type[MissionRecord]], Prepared]:
+def _rare_kinds() -> tuple[list[type[MissionRecord]], HotQuery]:
     kinds = [kind for kind in MissionRecord.__subclasses__() if kind.is_rare]
     having = (exists().where(kind.mission_id == bindparam("mission_id")) for kind in kinds)
-    return kinds, Prepared(select(*having), *kinds)
+    return kinds, HotQuery(select(*having), *kinds)
 
 
 def _ask_again(_: Session, added: object) -> None:

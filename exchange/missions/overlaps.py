@@ -7,7 +7,7 @@ from datetime import timedelta
 from sqlalchemy import bindparam, func, or_, select
 
 from exchange.core.errors import Conflict
-from exchange.core.prepared import Prepared
+from exchange.core.hot_queries import HotQuery
 from exchange.core.times import show_time
 from exchange.inventory.hold_models import Hold
 from exchange.inventory.windows import FOREVER, Taken, most_taken
@@ -16,7 +16,7 @@ from exchange.missions.steps import times_of
 
 _ROUNDING = timedelta(minutes=1)  # a form's times have no seconds
 _ENDED_AT = func.coalesce(Mission.home_at, Mission.reassigned_at)
-_OTHER_TRIPS = Prepared(
+_OTHER_TRIPS = HotQuery(
     select(Mission, Hold)
     .join(Hold, Mission.hold_id == func.coalesce(Hold.parent_id, Hold.id))
     .where(Hold.resource_id.in_(bindparam("resource_ids")), ~Hold.relieved)

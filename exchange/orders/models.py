@@ -23,7 +23,7 @@ from exchange.core import clock
 from exchange.core.access import Actor, Guarded
 from exchange.core.columns import Money
 from exchange.core.database import Numbered, Versioned, forget, remembered
-from exchange.core.prepared import Prepared, unindexed
+from exchange.core.hot_queries import HotQuery, unindexed
 from exchange.core.times import show_span
 from exchange.directory.models import Agreement, Organization, partner_ids
 from exchange.incidents.models import Incident
@@ -347,7 +347,7 @@ class Offer(Numbered, Guarded):
         return f"offer {self.number} of {self.resource}"
 
 
-_ACCEPTED_UNITS = Prepared(
+_ACCEPTED_UNITS = HotQuery(
     select(func.coalesce(func.sum(Offer.quantity), 0)).where(
         Offer.line_id == bindparam("line_id"), unindexed(Offer.state) == OfferState.ACCEPTED
     ),

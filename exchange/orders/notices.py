@@ -7,7 +7,7 @@ from sqlalchemy import bindparam, exists, select
 
 from exchange.core import clock
 from exchange.core.access import Actor
-from exchange.core.prepared import Prepared, unindexed
+from exchange.core.hot_queries import HotQuery, unindexed
 from exchange.core.roles import Permission
 from exchange.core.times import show_time
 from exchange.notifications.notices import notify
@@ -16,7 +16,7 @@ from exchange.orders.vocabulary import Priority
 
 # An order's requests to one owner within this time share one notice, whose page shows them all.
 _SAME_BATCH = timedelta(minutes=5)
-_EARLIER_IN_BATCH = Prepared(
+_EARLIER_IN_BATCH = HotQuery(
     select(Line.id)
     .filter_by(order_id=bindparam("order_id"))
     .where(

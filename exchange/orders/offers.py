@@ -12,9 +12,9 @@ from exchange.core.access import Actor, fetch, fetch_all
 from exchange.core.database import add, db, lock
 from exchange.core.errors import Conflict, Refusal
 from exchange.core.hooks import Hook
+from exchange.core.hot_queries import HotQuery
 from exchange.core.id_lists import id_list
 from exchange.core.lifecycle import Lifecycle, Move
-from exchange.core.prepared import Prepared
 from exchange.core.related import load_related
 from exchange.core.roles import Permission
 from exchange.core.times import show_time
@@ -54,8 +54,8 @@ OFFER_LIFECYCLE = Lifecycle[Offer](
     also=lambda offer: [offer.line.order],
 )
 _ON_LINE = select(Offer).where(Offer.line_id == bindparam("line_id")).order_by(Offer.id)
-_OF_RESOURCE = Prepared(_ON_LINE.where(Offer.resource_id == bindparam("resource_id")), Offer)
-_PENDING = Prepared(
+_OF_RESOURCE = HotQuery(_ON_LINE.where(Offer.resource_id == bindparam("resource_id")), Offer)
+_PENDING = HotQuery(
     _ON_LINE.where(Offer.state.in_(PENDING_STATES), Offer.quantity > bindparam("units")),
     Offer.state,
     Offer.quantity,

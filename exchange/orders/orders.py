@@ -10,8 +10,8 @@ from exchange.core import clock, events
 from exchange.core.access import Actor, fetch, visible
 from exchange.core.database import add, begin_edit, db, lock
 from exchange.core.errors import Conflict, Invalid, NotFound
+from exchange.core.hot_queries import HotQuery
 from exchange.core.lifecycle import Lifecycle, Move
-from exchange.core.prepared import Prepared
 from exchange.core.related import load_related
 from exchange.core.roles import Permission
 from exchange.core.words import capitalized, listed, spoken
@@ -53,7 +53,7 @@ ORDER_LIFECYCLE = Lifecycle[Order](
     ),
     also=lambda order: [order.incident],
 )
-_IS_SHORT = Prepared(
+_IS_SHORT = HotQuery(
     select(select(Line.id).where(Line.order_id == bindparam("order_id"), Line.gap_in_sql() > 0).exists()),
     Line.state,
     Line.quantity,

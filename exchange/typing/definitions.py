@@ -9,13 +9,13 @@ from sqlalchemy import bindparam, select, update
 
 from exchange.core.database import add, db
 from exchange.core.errors import Invalid
-from exchange.core.prepared import Prepared
+from exchange.core.hot_queries import HotQuery
 from exchange.typing.catalogue import Catalogue, built_in, check_type
 from exchange.typing.models import CatalogueRevision, Definition
 from exchange.typing.searching import search
 
-_TOKEN = Prepared(select(CatalogueRevision.token), CatalogueRevision.token)
-_BY_CODE = Prepared(select(Definition).filter_by(code=bindparam("code")), Definition.code)
+_TOKEN = HotQuery(select(CatalogueRevision.token), CatalogueRevision.token)
+_BY_CODE = HotQuery(select(Definition).filter_by(code=bindparam("code")), Definition.code)
 
 
 def install_built_in() -> None:

@@ -1,7 +1,7 @@
 """List pages that sort, filter, page and export, from one description of their columns."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property, lru_cache
@@ -171,12 +171,16 @@ class Table:
         kind = request.args.get("export")
         if kind not in ("csv", "xlsx"):
             return None
-        grid: list[Sequence[Any]] = [[column.heading for column in self.columns]]
-        for rows in db.session.scalars(self._all, self._parameters).partitions(EXPORT_BATCH):
-            grid += zip(*(column.exported(rows) for column in self.columns), strict=True)
         if kind == "csv":
-            return download(write_csv(grid), f"{name}.csv", CSV_TYPE)
-        return download(write_xlsx({"Rows": grid}), f"{name}.xlsx", XLSX_TYPE)
+            return download(write_csv(self._exported_rows()), f"{name}.csv", CSV_TYPE)
+        return download(write_xlsx({"Rows": self._exported_rows()}), f"{name}.xlsx", XLSX_TYPE)
+
+    def _exported_rows(self) -> Iterator[Sequence[Any]]:
+        """Yield the heading and the rows, reading a batch at a time to save memory."""
+        yield [column.heading for column in self.columns]
+        every = db.session.scalars(self._all, self._parameters, execution_options={"yield_per": EXPORT_BATCH})
+        for rows in every.partitions():
+            yield from zip(*(column.exported(rows) for column in self.columns), strict=True)
 
 
 class _Statements:

@@ -5,7 +5,7 @@ from sqlalchemy import bindparam, inspect, select
 
 from exchange.core.database import Base, db
 from exchange.core.flushing import fill_in_keys
-from exchange.core.prepared import Prepared
+from exchange.core.hot_queries import HotQuery
 from exchange.core.related import load_related
 from exchange.directory.models import Organization
 from exchange.missions.demobilization.check_out import sign_off
@@ -19,7 +19,7 @@ NAMED = select(Organization).filter_by(name=bindparam("name"))
 
 @pytest.mark.parametrize("usually_empty", [False, True])
 def test_a_prepared_query_flushes_only_the_changes_that_it_depends_on(world, usually_empty):
-    named = Prepared(NAMED, Organization.name, usually_empty=usually_empty)
+    named = HotQuery(NAMED, Organization.name, usually_empty=usually_empty)
     world.provider.timezone = "UTC"
     assert named.all(name="Renamed") == []
     assert world.provider in db.session.dirty

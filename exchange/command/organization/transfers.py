@@ -14,7 +14,7 @@ from exchange.core import events
 from exchange.core.access import Actor
 from exchange.core.database import add
 from exchange.core.errors import Conflict
-from exchange.core.prepared import Prepared
+from exchange.core.hot_queries import HotQuery
 from exchange.missions.arrivals.models import Arrival
 from exchange.missions.models import Mission
 from exchange.missions.steps import MissionStep
@@ -22,7 +22,7 @@ from exchange.missions.t_card_board.models import Card
 from exchange.missions.timing import resolve_time
 
 _HELD_FROM_MISSION, _HELD_FROM_ARRIVAL = (
-    Prepared(
+    HotQuery(
         select(Position).options(lazyload("*")).join(Card).where(unit_id == bindparam("id")),
         Position.card_id,
         usually_empty=True,

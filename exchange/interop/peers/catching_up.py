@@ -8,8 +8,8 @@ from exchange.core import clock, events
 from exchange.core.access import SYSTEM, Actor
 from exchange.core.database import db, lock
 from exchange.core.errors import Conflict
+from exchange.core.hot_queries import HotQuery
 from exchange.core.outbox import enqueue_once
-from exchange.core.prepared import Prepared
 from exchange.interop.peers import delivering, links, pairing, sending, wire
 from exchange.interop.peers.applying import apply_waiting
 from exchange.interop.peers.messages.offers import GRACE_PERIOD, own_resource
@@ -21,7 +21,7 @@ from exchange.orders.events import WITHDRAWN_BY_REQUESTER
 from exchange.orders.models import PENDING_STATES, Line, Offer
 
 _NOT_HELD = "Its owner's exchange was restored from a backup, and could not hold the unit again."
-_CATCHING_UP = Prepared(select(Peer).filter_by(catching_up=Whose.OURS), Peer.catching_up, usually_empty=True)
+_CATCHING_UP = HotQuery(select(Peer).filter_by(catching_up=Whose.OURS), Peer.catching_up, usually_empty=True)
 
 
 def check_for_restore() -> None:

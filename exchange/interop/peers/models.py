@@ -9,7 +9,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from exchange.core.access import Actor, Guarded
 from exchange.core.database import Base, Versioned, remembered
-from exchange.core.prepared import Prepared
+from exchange.core.hot_queries import HotQuery
 from exchange.core.roles import Permission
 from exchange.directory.models import Agreement
 from exchange.directory.vocabulary import Scope
@@ -100,7 +100,7 @@ class Peer(Versioned, Guarded):
         return self.name
 
 
-_ANY_PEER = Prepared(select(Peer.id).limit(1), Peer)
+_ANY_PEER = HotQuery(select(Peer.id).limit(1), Peer)
 
 
 def has_peers() -> bool:

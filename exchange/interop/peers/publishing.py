@@ -11,9 +11,9 @@ from exchange.core.access import Actor
 from exchange.core.batches import Failures
 from exchange.core.database import db, lock, transaction
 from exchange.core.errors import Conflict
+from exchange.core.hot_queries import HotQuery
 from exchange.core.id_lists import id_list
 from exchange.core.outbox import enqueue, enqueue_once
-from exchange.core.prepared import Prepared
 from exchange.core.roles import Permission
 from exchange.directory.models import Agreement, Lineage, Organization
 from exchange.interop.peers import links, remote_organizations
@@ -28,8 +28,8 @@ from exchange.orders.models import Offer
 
 # The kind of link that one of our own resources has while a peer lists it.
 LISTED = "listings"
-_ANY_SHARER = Prepared(select(Sharer.peer_id).limit(1), Sharer)
-_SHARED_AMONG = Prepared(
+_ANY_SHARER = HotQuery(select(Sharer.peer_id).limit(1), Sharer)
+_SHARED_AMONG = HotQuery(
     select(Resource.id)
     .join(Sharer, Sharer.owner_id == Resource.owner_id)
     .distinct()

@@ -10,8 +10,8 @@ from exchange.core import clock, events
 from exchange.core.access import Actor, fetch
 from exchange.core.database import add, db, lock, reread
 from exchange.core.errors import Conflict, Invalid
+from exchange.core.hot_queries import HotQuery
 from exchange.core.lifecycle import Lifecycle, Move
-from exchange.core.prepared import Prepared
 from exchange.core.roles import Permission
 from exchange.core.times import show_time
 from exchange.core.words import label_for
@@ -43,7 +43,7 @@ ARRIVAL_LIFECYCLE = Lifecycle[Arrival](
     Move("check_out", PRESENT, State.LEFT, Permission.TRACK, _OURS, "Check out", "Checked out"),
     Move("regularize", PRESENT, State.ON_MISSION, Permission.SIGN, [], "Order", "Put on a mission:"),
 )
-_HERE = Prepared(
+_HERE = HotQuery(
     select(Arrival)
     .options(lazyload("*"))
     .filter_by(incident_id=bindparam("incident_id"), resource_id=bindparam("resource_id"))

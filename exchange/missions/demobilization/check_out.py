@@ -13,7 +13,7 @@ from exchange.core.access import Actor
 from exchange.core.attachments import store_upload
 from exchange.core.database import add, db, lock
 from exchange.core.errors import Conflict, Invalid
-from exchange.core.prepared import Prepared
+from exchange.core.hot_queries import HotQuery
 from exchange.core.roles import Permission
 from exchange.core.settings import current_settings
 from exchange.core.words import label_for, listed, spoken
@@ -27,7 +27,7 @@ from exchange.missions.models import HOMEWARD, Mission, MissionState, Mode
 from exchange.missions.notices import notify_other_side
 from exchange.missions.timing import resolve_time
 
-_REQUIRED = Prepared(select(RequiredDesk.desk).filter_by(incident_id=bindparam("incident_id")), RequiredDesk)
+_REQUIRED = HotQuery(select(RequiredDesk.desk).filter_by(incident_id=bindparam("incident_id")), RequiredDesk)
 
 
 def required_desks(incident: Incident) -> list[Desk]:

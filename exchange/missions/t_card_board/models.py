@@ -9,7 +9,7 @@ from sqlalchemy.orm import Mapped, joinedload, mapped_column, relationship
 
 from exchange.core.access import Actor, Guarded
 from exchange.core.database import remembered
-from exchange.core.prepared import Prepared
+from exchange.core.hot_queries import HotQuery
 from exchange.incidents.models import Incident, Place
 from exchange.missions.arrivals.models import Arrival
 from exchange.missions.models import Mission, OnIncident
@@ -162,8 +162,8 @@ class StatusChange(CardStatus, Guarded):
 
 
 @cache
-def _card_query(with_history: bool) -> Prepared:
+def _card_query(with_history: bool) -> HotQuery:
     card = select(Card).filter_by(mission_id=bindparam("mission_id"))
-    return Prepared(
+    return HotQuery(
         card.options(joinedload(Card.history).lazyload("*")) if with_history else card, Card, StatusChange
     )

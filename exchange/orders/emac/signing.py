@@ -11,8 +11,8 @@ from exchange.core import clock, events
 from exchange.core.access import Actor
 from exchange.core.database import add
 from exchange.core.errors import Conflict, Forbidden, Invalid
+from exchange.core.hot_queries import HotQuery
 from exchange.core.lifecycle import Lifecycle, Move
-from exchange.core.prepared import Prepared
 from exchange.core.roles import Permission
 from exchange.directory.organizations import state_of
 from exchange.directory.vocabulary import Scope
@@ -44,7 +44,7 @@ SUPPORT_LIFECYCLE = Lifecycle[SupportAgreement](
     Move("void", _LIVE, State.VOID, Permission.ORDER, [], "Void", "Voided"),
     also=lambda agreement: [agreement.offer, agreement.offer.line.order],
 )
-_OF_OFFER = Prepared(
+_OF_OFFER = HotQuery(
     select(SupportAgreement).options(lazyload("*")).filter_by(offer_id=bindparam("offer_id")),
     SupportAgreement,
     usually_empty=True,

@@ -13,8 +13,8 @@ from exchange.core import clock, events
 from exchange.core.access import SYSTEM, Actor, fetch
 from exchange.core.database import add, db, lock
 from exchange.core.errors import Conflict
+from exchange.core.hot_queries import HotQuery, unindexed
 from exchange.core.money import ZERO, show_money, total
-from exchange.core.prepared import Prepared, unindexed
 from exchange.core.roles import Permission
 from exchange.core.times import to_local
 from exchange.core.words import capitalized
@@ -38,13 +38,13 @@ def _own_claims(mission_id: Any, provider_id: Any) -> Select[Claim]:
     return own.where(Claim.state != ClaimState.MERGED).order_by(Claim.id)
 
 
-_OWN_CLAIMS = Prepared(
+_OWN_CLAIMS = HotQuery(
     _own_claims(bindparam("mission_id"), bindparam("provider_id")).options(lazyload("*")),
     Claim.state,
     Claim.missions,
     usually_empty=True,
 )
-_UNCLAIMED = Prepared(
+_UNCLAIMED = HotQuery(
     select(Cost).filter_by(mission_id=bindparam("mission_id"), claim_id=None).where(Cost.incurred()),
     Cost.state,
     Cost.claim_id,

@@ -10,7 +10,7 @@ from functools import cached_property
 from sqlalchemy import BindParameter, bindparam, exists, select
 
 from exchange.core import clock
-from exchange.core.prepared import Prepared, unindexed
+from exchange.core.hot_queries import HotQuery, unindexed
 from exchange.core.related import load_related
 from exchange.core.times import to_local
 from exchange.missions.models import Mission
@@ -26,14 +26,14 @@ from exchange.reimbursement.rates.agreed_estimates import AgreedEstimate, agreed
 ROUNDING_HOURS = Decimal(1)
 
 _IDS: BindParameter[list[int]] = bindparam("ids", literal_execute=True)
-_QUOTES = Prepared(select(Quote).where(Quote.offer_id.in_(_IDS)), Quote)
-_ROSTERS = Prepared(select(RosterEntry).where(RosterEntry.mission_id.in_(_IDS)), RosterEntry)
-_CONFIRMED_TIME = Prepared(
+_QUOTES = HotQuery(select(Quote).where(Quote.offer_id.in_(_IDS)), Quote)
+_ROSTERS = HotQuery(select(RosterEntry).where(RosterEntry.mission_id.in_(_IDS)), RosterEntry)
+_CONFIRMED_TIME = HotQuery(
     select(TimeEntry).where(TimeEntry.mission_id.in_(_IDS), TimeEntry.confirmed_hours.is_not(None)),
     TimeEntry.confirmed_hours,
     usually_empty=True,
 )
-_CLAIMED_EARLIER = Prepared(
+_CLAIMED_EARLIER = HotQuery(
     select(Cost)
     .where(Cost.mission_id.in_(_IDS), Cost.claim_id != bindparam("claim_id"))
     .where(

@@ -12,7 +12,7 @@ from sqlalchemy.orm import lazyload
 from exchange.core.attachments import Attachment
 from exchange.core.database import db
 from exchange.core.flushing import fill_in_keys
-from exchange.core.prepared import Prepared
+from exchange.core.hot_queries import HotQuery
 from exchange.core.times import to_local
 from exchange.core.words import label_for
 from exchange.missions.crew.models import DayLog, Receipt
@@ -31,7 +31,7 @@ from exchange.reimbursement.pricing.terms import Terms
 from exchange.reimbursement.rates.lookup import agreed_card
 
 _ONE = Decimal(1)
-_DRAFTED_HERE = Prepared(
+_DRAFTED_HERE = HotQuery(
     select(Cost)
     .options(lazyload("*"))
     .where(Cost.mission_id == bindparam("mission_id"), Cost.origin.in_([Origin.TIMESHEET, Origin.CREW]))

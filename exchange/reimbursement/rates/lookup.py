@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from sqlalchemy import bindparam, exists, or_, select
 
-from exchange.core.prepared import Prepared
+from exchange.core.hot_queries import HotQuery
 from exchange.directory.models import Lineage
 from exchange.incidents.models import Incident
 from exchange.inventory.models import Resource
@@ -28,7 +28,7 @@ from exchange.typing.catalogue import ResourceKind
 
 _PER_DIEM = (RateKind.LODGING, RateKind.MEALS)
 _COST_CODE_NAMES = ("cost code", "cost_code")
-_RATES = Prepared(
+_RATES = HotQuery(
     select(Rate)
     .where(Rate.owner_id.in_(bindparam("owner_ids", literal_execute=True)))
     .where(or_(Rate.kind.not_in(_PER_DIEM), Rate.key.in_(bindparam("places"))))
@@ -37,7 +37,7 @@ _RATES = Prepared(
     Rate.key,
     Rate.starts_on,
 )
-_PUBLISHERS = Prepared(
+_PUBLISHERS = HotQuery(
     select(Lineage.descendant_id, Lineage.ancestor_id).where(
         Lineage.descendant_id.in_(bindparam("owner_ids", literal_execute=True)),
         exists().where(Rate.owner_id == Lineage.ancestor_id, Rate.published),
@@ -45,7 +45,7 @@ _PUBLISHERS = Prepared(
     Rate.published,
     Lineage,
 )
-_QUOTE = Prepared(select(Quote).filter_by(offer_id=bindparam("offer_id")), Quote)
+_QUOTE = HotQuery(select(Quote).filter_by(offer_id=bindparam("offer_id")), Quote)
 
 
 class RateTables:

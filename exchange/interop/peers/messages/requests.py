@@ -10,8 +10,8 @@ from exchange.core import fields as f
 from exchange.core.access import Actor
 from exchange.core.database import db
 from exchange.core.errors import Conflict, NotFound
+from exchange.core.hot_queries import HotQuery
 from exchange.core.id_lists import id_list
-from exchange.core.prepared import Prepared
 from exchange.directory.models import Agreement, Organization
 from exchange.incidents.models import Incident
 from exchange.interop.edxl.messages import MessageKind as Kind
@@ -152,12 +152,12 @@ def _peers_for(line: Line) -> list[Peer]:
 
 
 @cache
-def _sent_lines_of(model: type[Incident | Order | Line]) -> Prepared:
+def _sent_lines_of(model: type[Incident | Order | Line]) -> HotQuery:
     """Select the links of an incident's lines, an order's or one line, that a peer has been sent."""
     which = {Incident: Order.incident_id, Order: Order.id, Line: Line.id}[model] == bindparam("id")
     sent = select(PeerLink).filter_by(kind=Line.__tablename__).where(PeerLink.digest != "")
     lines = select(Line.id).join(Line.order).where(which)
-    return Prepared(sent.where(PeerLink.record_id.in_(lines)), PeerLink.digest, Line)
+    return HotQuery(sent.where(PeerLink.record_id.in_(lines)), PeerLink.digest, Line)
 
 
 MESSAGE_TYPES = [

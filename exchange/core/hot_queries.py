@@ -16,7 +16,7 @@ from exchange.core.database import Base, db
 Dependency: TypeAlias = type[Base] | QueryableAttribute[Any]
 
 
-class Prepared:
+class HotQuery:
     """A query with named parameters, and the changes that could alter which rows it finds, or their order.
 
     A model in `depends_on` stands for its added and deleted rows. An attribute stands for those too, and for
