@@ -42,8 +42,7 @@ def search_log(actor: Actor, query: dict[str, Any]) -> Select[Event]:
     `since` and `until` are days in the reader's time zone, and both are included.
     """
     columns = (Event.summary, Event.note, Event.kind, Event.actor_name, Event.organization_name)
-    if db.engine.dialect.name == "postgresql":
-        db.session.execute(text("SET LOCAL jit = off"))  # compiling so many rules would take seconds
+    _turn_off_jit()
     tables = set(db.session.scalars(_tables_of(true())))
     may_see = or_(_is_about_accounts(actor), _concerns(actor) & _subject_is_visible(tables, actor))
     rows = select(Event).where(may_see, matching(query.get("q", ""), *columns))
@@ -62,6 +61,7 @@ def read_feed(actor: Actor, after: int, limit: int, kinds: list[str]) -> tuple[l
 
     The log is read in ever longer stretches, so that the cost follows the page and not the log's length.
     """
+    _turn_off_jit()
     newest, _ = chain.head()
     found: list[Event] = []
     start, length = after, FIRST_STRETCH
@@ -86,6 +86,12 @@ def _feed(actor: Actor, tables: frozenset[str], *kinds: str) -> Select[Event]:
     shared = _reaches_feed(actor) & _subject_is_visible(tables, actor)
     rows = select(Event).where(_in_stretch(kinds), or_(_is_about_accounts(actor), shared))
     return rows.order_by(Event.position).limit(bindparam("most", type_=Integer))
+
+
+def _turn_off_jit() -> None:
+    """PostgreSQL would take seconds to compile a query with so many visibility rules."""
+    if db.engine.dialect.name == "postgresql":
+        db.session.execute(text("SET LOCAL jit = off"))
 
 
 def _in_stretch(kinds: Sequence[str]) -> ColumnElement[bool]:
