@@ -57,6 +57,16 @@ class Resource(Versioned, Guarded):
         CheckConstraint("quantity >= 0", "quantity"),
         Index(None, "owner_id", "id"),
         Index(None, "latitude", "longitude"),
+        # The units of one kind that are near a place are found in this index alone.
+        Index(
+            "ix_resources_by_definition",
+            "definition_id",
+            "latitude",
+            "longitude",
+            "air_travel",
+            "owner_id",
+            "id",
+        ),
     )
     noun = "resource"
 
@@ -65,7 +75,7 @@ class Resource(Versioned, Guarded):
     name: Mapped[str]
     aliases: Mapped[list[str]] = mapped_column(default=list)
     description: Mapped[Words]
-    definition_id: Mapped[int | None] = mapped_column(ForeignKey("definitions.id"), index=True)
+    definition_id: Mapped[int | None] = mapped_column(ForeignKey("definitions.id"))
     type: Mapped[int | None]
     stated_kind: Mapped[ResourceKind | None]
     capabilities: Mapped[dict[str, Any]] = mapped_column(default=dict)

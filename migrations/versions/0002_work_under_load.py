@@ -26,3 +26,6 @@ def upgrade() -> None:
     columns = ["mission_id", "state", "kind", "date", "claim_id", "provider_id", "amount"]
     op.create_index("ix_costs_to_sum", "costs", columns)
     op.create_index(op.f("ix_events_subject_table"), "events", ["subject_table"])
+    op.drop_index("ix_resources_definition_id", "resources")
+    placed = ["latitude", "longitude", "air_travel", "owner_id", "id"]
+    op.create_index("ix_resources_by_definition", "resources", ["definition_id", *placed])

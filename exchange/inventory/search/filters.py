@@ -13,9 +13,9 @@ from sqlalchemy import (
     Select,
     and_,
     bindparam,
-    exists,
     false,
     func,
+    literal_column,
     or_,
     select,
     union_all,
@@ -172,7 +172,9 @@ def _definition_filter(has_level: bool) -> SearchFilter:
 
 
 def _has_term(condition: ColumnElement[bool]) -> ColumnElement[bool]:
-    return exists().where(terms.c.resource_id == Resource.id, condition).correlate(Resource)
+    """Look up one resource's terms. For a plain EXISTS, PostgreSQL would first list every match there is."""
+    of_resource = select(terms.c.resource_id).where(terms.c.resource_id == Resource.id, condition)
+    return of_resource.correlate(Resource).offset(literal_column("0")).exists()
 
 
 def _definition_ids(codes: Sequence[str] | BindParameter[Any]) -> Select[int]:

@@ -81,13 +81,17 @@ def situation_for(
     *,
     exercise_id: int | None = None,
     among: ColumnElement[bool] | None = None,
+    roughly: ColumnElement[bool] | None = None,
     of_peers: Mapping[int, str] | None = None,
 ) -> Situation:
     """Load every unit that could fill these needs. `among` narrows them by resource and owner.
 
+    `roughly` is a looser condition on the resource alone. It is tried in an index, before any row is read.
     A process that has no hooks must give the result of `peer_agreements` as `of_peers`.
     """
-    listed = _resources_of_kind() if among is None else _resources_of_kind().where(among)
+    listed = _all_of_kind() if roughly is None else _resources_of_kind(roughly)
+    if among is not None:
+        listed = listed.where(among)
     found = db.session.execute(listed, {"kinds": definition_ids_for(needs)}).all()
     rows = {row.id: row for row in map(_Row._make, found)}
     teams = members_of([row.id for row in rows.values() if row.is_team])
@@ -108,11 +112,13 @@ def situation_for(
     )
 
 
-def ids_of_kind() -> Any:
-    """Select the resources that are typed as one of the list `kinds`. Unlike an OR, this can use indexes."""
-    typed = aliased(Resource)
+def ids_of_kind(*conditions: ColumnElement[bool]) -> Any:
+    """Select the resources that are typed as one of the list `kinds`. Unlike an OR, this can use indexes.
+
+    The conditions do not narrow the people who hold one of the kinds only as a qualification.
+    """
     return union_all(
-        select(typed.id).where(in_list(typed.definition_id, "kinds")),
+        select(Resource.id).where(in_list(Resource.definition_id, "kinds"), *conditions).correlate(None),
         select(Qualification.resource_id).where(in_list(Qualification.definition_id, "kinds")),
     )
 
@@ -170,9 +176,13 @@ def _resources() -> Query:
     ).join_from(Resource, Resource.owner)
 
 
+def _resources_of_kind(*conditions: ColumnElement[bool]) -> Query:
+    return _resources().where(Resource.status != Status.RETIRED, Resource.id.in_(ids_of_kind(*conditions)))
+
+
 @cache
-def _resources_of_kind() -> Query:
-    return _resources().where(Resource.status != Status.RETIRED, Resource.id.in_(ids_of_kind()))
+def _all_of_kind() -> Query:
+    return _resources_of_kind()
 
 
 @cache

@@ -98,10 +98,9 @@ def _still_allowed(line: Line, chosen: list[NextBest]) -> list[NextBest]:
     if not (chosen and line.typed):
         return []
     planned = {one.resource_id: one.quantity for one in chosen}
+    need, among = need_for(line, sum(planned.values())), Resource.id.in_(id_list(planned))
     situation = situation_for(
-        [need_for(line, sum(planned.values()))],
-        exercise_id=exercise_of(line.order.incident),
-        among=Resource.id.in_(id_list(planned)),
+        [need], exercise_id=exercise_of(line.order.incident), among=among, roughly=among
     )
     free = {unit.key: quantity for _, unit, quantity in still_allowed(situation, {line.id: planned})}
     return [one._replace(quantity=free[one.resource_id]) for one in chosen if one.resource_id in free]

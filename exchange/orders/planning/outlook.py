@@ -6,8 +6,6 @@ from datetime import datetime, timedelta
 from math import inf
 from typing import Any
 
-from sqlalchemy import true
-
 from exchange.core import clock
 from exchange.core.access import Actor, fetch
 from exchange.core.database import db
@@ -136,10 +134,12 @@ def _free(need: Need, exercise_id: int | None) -> tuple[list[Proposal], bool]:
     last = search_radius.hours_left(need)
     hours = min(HOURS_COUNTED, last) if need.point and search_radius.is_large([need]) else inf
     while True:
-        among = (
-            search_radius.within(hours, need.point, current_rules()) if need.point and hours < inf else true()
-        )
-        free = Screener(situation_for([need], exercise_id=exercise_id, among=among)).all_that_could_go(need)
+        among = roughly = None
+        if need.point and hours < inf:
+            among = search_radius.within(hours, need.point, current_rules())
+            roughly = search_radius.roughly_within(hours, need.point, current_rules())
+        situation = situation_for([need], exercise_id=exercise_id, among=among, roughly=roughly)
+        free = Screener(situation).all_that_could_go(need)
         if hours >= last or sum(one.quantity for one in free) >= need.quantity:
             return free, hours >= last
         hours = min(2 * hours, last)

@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
-from functools import cache
+from functools import cache, partial
+from typing import Any
 
 from sqlalchemy import ColumnElement, Select, and_, bindparam, func, or_, select, true
 
@@ -47,7 +48,8 @@ def plan_nearby(needs: Sequence[Need], exercise_id: int | None) -> Plan:
     while hours < last:
         others = competing.nearest(MOST_COMPETING_NEARBY, hours * _speed(rules))
         among = and_(_of_owners(needs, others), within(hours, point, rules))
-        found = _plan(situation_for([*needs, *others], exercise_id=exercise_id, among=among))
+        roughly = roughly_within(hours, point, rules)
+        found = _plan(situation_for([*needs, *others], exercise_id=exercise_id, among=among, roughly=roughly))
         if found.gaps or found.crowds_out:
             hours *= 2
         elif (dearest := max(one.cost for one in found.proposals)) > hours:
@@ -68,12 +70,28 @@ def hours_left(need: Need) -> float:
 
 def within(hours: float, point: Point, rules: Rules) -> ColumnElement[bool]:
     """Return a condition that every unit within so many hours meets, and few others do."""
+    is_near = _is_near(LATITUDE, LONGITUDE, hours, point, rules, lead_hours=Resource.lead_hours)
+    return and_(Resource.lead_hours <= hours, or_(is_near, LATITUDE.is_(None), Resource.air_travel))
+
+
+def roughly_within(hours: float, point: Point, rules: Rules) -> ColumnElement[bool]:
+    """Return a looser `within`, which needs only the columns in the index of resources by definition."""
+    is_near = partial(_is_near, hours=hours, point=point, rules=rules)
+    owners = select(Organization.id).where(
+        or_(is_near(Organization.latitude, Organization.longitude), Organization.latitude.is_(None))
+    )
+    with_owner = and_(Resource.latitude.is_(None), Resource.owner_id.in_(owners.correlate(None)))
+    return or_(with_owner, is_near(Resource.latitude, Resource.longitude), Resource.air_travel)
+
+
+def _is_near(
+    latitude: Any, longitude: Any, hours: float, point: Point, rules: Rules, lead_hours: Any = 0
+) -> ColumnElement[bool]:
     degrees_an_hour = math.degrees(_speed(rules) / rules.earth_radius_miles)
     narrowest = math.cos(math.radians(min(90, abs(point.latitude) + hours * degrees_an_hour)))
-    north, east = LATITUDE - point.latitude, (LONGITUDE - point.longitude) * narrowest
-    reach = (hours - Resource.lead_hours) * degrees_an_hour
-    is_near = or_(north * north + east * east <= reach * reach, LATITUDE.is_(None), Resource.air_travel)
-    return and_(Resource.lead_hours <= hours, is_near)
+    north, east = latitude - point.latitude, (longitude - point.longitude) * narrowest
+    reach = (hours - lead_hours) * degrees_an_hour
+    return north * north + east * east <= reach * reach
 
 
 def _plan_all_in_reach(

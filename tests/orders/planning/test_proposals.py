@@ -8,10 +8,13 @@ from exchange.inventory import batches
 from exchange.inventory.blackouts import black_out
 from exchange.inventory.qualifications import record_position
 from exchange.inventory.resources import set_keep_back
+from exchange.inventory.trips import current_rules
 from exchange.inventory.vocabulary import QualificationStage, Sharing
 from exchange.orders import offers
 from exchange.orders.planning import search_radius
+from exchange.orders.planning.broker_input import situation_for
 from exchange.orders.planning.candidates import next_best
+from exchange.orders.planning.needs import need_of
 from exchange.orders.planning.proposals import plan_for
 from exchange.orders.vocabulary import Priority, Tier
 from tests.builders import (
@@ -157,6 +160,28 @@ def test_a_gap_counts_units_too_far_away_to_be_read(world, any_size):
     assert Api(world.requester).get(f"/orders/{line.order_id}/gaps")["items"][0]["reasons"] == [
         "1 fits: 1 too late."
     ]
+
+
+@pytest.mark.both_databases
+def test_the_index_passes_every_unit_that_is_within_reach_and_few_others(world):
+    need = need_of(a_line(world.requester), [])
+    here, far = need.point._asdict(), {"latitude": 47.6, "longitude": -122.3}
+    a_resource(world.requester, name="With a near owner")
+    a_resource(world.provider, name="With a far owner")
+    a_resource(world.provider, name="Placed near", **here)
+    a_resource(world.provider, name="Near but slow", lead_hours=3, **here)
+    a_resource(world.requester, name="Placed far", **far)
+    a_resource(world.provider, name="Flies", air_travel=True, **far)
+    a_resource(world.partner, name="Nowhere")
+    world.partner.latitude = world.partner.longitude = None
+    reach = (1, need.point, current_rules())
+
+    def names(**narrowing):
+        return {unit.name for unit in situation_for([need], **narrowing).units}
+
+    in_reach = {"With a near owner", "Placed near", "Flies", "Nowhere"}
+    assert names(among=search_radius.within(*reach)) == in_reach
+    assert names(roughly=search_radius.roughly_within(*reach)) == in_reach | {"Near but slow"}
 
 
 def test_the_requester_may_take_a_unit_that_would_be_late(world):

@@ -82,7 +82,7 @@ def _still_allowed(requests: Sequence[_Request], *, keep_minimums: bool = True) 
     among = Resource.id.in_(id_list({one.resource_id for one in requests}))
     return sorted(
         _Request(cast(int, need.key), cast(int, unit.key), quantity)
-        for situation in situations_of(needs, among=among)
+        for situation in situations_of(needs, among=among, roughly=among)
         for need, unit, quantity in still_allowed(situation, planned)
     )
 
