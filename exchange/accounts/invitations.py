@@ -34,10 +34,10 @@ def new_setup_secret() -> str | None:
 
 def check_setup_secret(secret: str) -> None:
     link = db.session.scalar(select(SetupLink).filter_by(secret_hash=hash_of(secret)))
-    if link is None or link.created_at + LIFETIME < clock.now() or _has_users():
-        raise NotFound(
-            "This set-up link has been used or has expired. Sign in, or restart the server for a new one."
-        )
+    if _has_users():
+        raise NotFound("This exchange has been set up. Sign in, or ask its admin to invite you.")
+    if link is None or link.created_at + LIFETIME < clock.now():
+        raise NotFound("This set-up link has expired or been replaced. Restart the server for a new one.")
 
 
 def set_up(secret: str, *, your_name: str, email: str, password: str, **host: Any) -> Membership:

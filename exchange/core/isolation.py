@@ -105,7 +105,8 @@ def _ask_child(question: bytes, task: _Task, at_once: int) -> bytes:
         return answer
     refusal = watch.refusal or task.refusal("stopped unexpectedly, most likely for lack of memory")
     last_words = complaints[-2000:].decode(errors="replace")
-    log.warning("%s Its process ended with status %s. %s", refusal.message, child.returncode, last_words)
+    cause = refusal.message.removeprefix(task.what)  # which may name a user's file
+    log.warning("Heavy work%s Its process ended with status %s. %s", cause, child.returncode, last_words)
     raise refusal
 
 

@@ -5,6 +5,7 @@ from typing import Any
 from flask import Response
 
 from exchange.core.api import ApiBlueprint, Paging, list_of, page_of
+from exchange.core.errors import Forbidden
 from exchange.core.guards import actor, requires
 from exchange.core.outbox import Job
 from exchange.core.roles import Permission
@@ -37,5 +38,7 @@ def retry_job(job_id: int) -> Job:
 def read_metrics() -> Response:
     """Prometheus metrics. For any token of the exchange's host, so that a scraper can be a viewer."""
     if not actor().hosts_exchange:
-        jobs.require_operator(actor())
+        raise Forbidden(
+            "Metrics are for the organization that hosts the exchange, which is that of its first admin."
+        )
     return Response(metrics.exposition(), content_type="text/plain; version=0.0.4; charset=utf-8")

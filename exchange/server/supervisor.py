@@ -44,7 +44,8 @@ class Supervisor:
             wait([process.sentinel for process in self._processes.values()], timeout=0.2)
             for name, process in list(self._processes.items()):
                 if not process.is_alive() and not self._is_stopping:
-                    log.error("The %s ended with code %s, and will be replaced", name, process.exitcode)
+                    ending = (name, process.pid, process.exitcode)
+                    log.error("The %s (process %s) ended with code %s, and will be replaced", *ending)
                     self._processes.pop(name).close()
             for name in self._tasks.keys() - self._processes.keys():
                 if time.monotonic() - self._started_at[name] >= RESTART_SECONDS:

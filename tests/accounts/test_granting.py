@@ -136,7 +136,8 @@ def test_the_set_up_link_makes_one_admin_and_adopts_a_loaded_organization(world)
     fields = {"your_name": "Admin", "password": PASSWORD, "name": "NC", "code": "NC", "state_code": "NC"}
     send(client := a_browser(), f"/setup/{first}", email="first@example.org", level="state", **fields)
     assert is_in(client)
-    assert a_browser().get(f"/setup/{second}").status_code == 404
+    used = a_browser().get(f"/setup/{second}")
+    assert (used.status_code, "has been set up" in used.text) == (404, True)
     assert [user.memberships[0].organization for user in stored(select(User))] == [world.state]
     assert world.state.hosts_exchange
     assert invitations.new_setup_secret() is None

@@ -48,6 +48,7 @@ def test_only_the_host_sees_jobs_and_metrics(world, host, failed_job):
     county = Api(world.provider)
     calls = [("GET", "/failed-jobs"), ("POST", f"/failed-jobs/{failed_job.id}/retry"), ("GET", "/metrics")]
     assert [county.send(*call).status_code for call in calls] == [403, 403, 403]
+    assert "that of its first admin" in county.send("GET", "/metrics").text
     assert [job["name"] for job in Api(host).get("/failed-jobs")["items"]] == ["tests.fails_once"]
 
 

@@ -107,12 +107,14 @@ def test_the_blank_repeats_that_end_an_ordinary_ods_file_cost_nothing():
 
 
 @pytest.mark.system
-def test_a_workbook_that_escapes_the_survey_meets_the_cap(monkeypatch):
+def test_a_workbook_that_escapes_the_survey_meets_the_cap(monkeypatch, caplog):
     monkeypatch.setenv("EXCHANGE_HEAVY_WORK_MEGABYTES", "100")
     content = edited(with_one_string_in(8_000), 't="s"', "t='s'")
     with pytest.raises(PastCap, match=r"Reading “fleet” needed more memory .* as CSV") as caught:
         rows_of(content)
     assert list(caught.value.fields) == ["file"]
+    assert "Heavy work needed more memory" in caplog.text
+    assert "fleet" not in caplog.text
 
 
 @pytest.mark.system

@@ -64,7 +64,7 @@ def plan_again() -> Page:
 def send_plan() -> Page:
     sent, skipped, left = sending.send_plan(actor(), **Form(SendingInput()).load())
     message = f"Sent {count_of(sent, 'request')}."
-    message += f" Left out {skipped:,} that the rules no longer allow." if skipped else ""
+    message += f" Left out {skipped:,}, already sent or no longer allowed." if skipped else ""
     message += f" The other {left:,} will be in the next plan." if left else ""
     return done(message, url_for(".show_board"))
 
