@@ -3,7 +3,7 @@
 import io
 import os
 import subprocess
-import tarfile
+import zipfile
 from pathlib import Path
 
 from tests.processes import ROOT
@@ -13,9 +13,9 @@ COMMIT = "96ebc48"
 
 def checkout(folder: Path) -> Path:
     """Unpack the release into a folder, and return its root. It runs on the packages installed here."""
-    archive = subprocess.run(["git", "archive", COMMIT], cwd=ROOT, capture_output=True, check=True).stdout
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder / "release", filter="data")
+    archive = subprocess.check_output(["git", "archive", "--format=zip", COMMIT], cwd=ROOT)
+    with zipfile.ZipFile(io.BytesIO(archive)) as files:
+        files.extractall(folder / "release")
     return folder / "release"
 
 
