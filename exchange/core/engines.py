@@ -18,6 +18,8 @@ CONNECTIONS = 24
 COMPILED_QUERIES = 2_000
 # The common pages and steps use more than the 128 that each SQLite connection would keep prepared.
 PREPARED_STATEMENTS = 400
+# With SQLite's usual 2 MB, changing a large inventory writes the same pages of its indexes again and again.
+BULK_CACHE_MEGABYTES = 96
 
 
 def engine_options(settings: Settings, *, pooled: bool = True) -> dict[str, Any]:
@@ -48,6 +50,13 @@ def prepare_engine(engine: Engine, settings: Settings) -> None:
         from exchange.core.postgresql import watch_connections
 
         watch_connections(engine, _timeout_seconds(settings))
+
+
+def prepare_for_bulk_writes(engine: Engine) -> None:
+    """Give SQLite a large cache. Use it only in a process that soon ends, and so gives the memory back."""
+    if engine.dialect.name == "sqlite":
+        pragma = f"PRAGMA cache_size=-{1024 * BULK_CACHE_MEGABYTES}"
+        event.listen(engine, "checkout", lambda connection, *_: connection.execute(pragma))
 
 
 def is_read_only(connection: Connection) -> bool:
